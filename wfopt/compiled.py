@@ -1,0 +1,118 @@
+"""How kernels are compiled, cached and handed to one another."""
+
+import hashlib
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic
+
+from wfopt.user_cache import user_cache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Fused multiply-add is the only liberty taken with floating point: an incremental update must compute
+# the same bits for a pair of turbines every time.
+_OPTIONS: dict[str, Any] = {"cache": True, "error_model": "numpy", "fastmath": {"contract"}}
+
+
+@cache
+def _cache_folder() -> str:
+    """A writable folder for this exact source.
+
+    Numba only notices edits to a kernel's own file, not to the kernels that it calls.
+    """
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in sorted(Path(__file__).parent.rglob("*.py")):
+        source = path.read_bytes()
+        if b"wfopt.compiled import" in source:
+            digest.update(source)
+    folder = Path(numba.config.CACHE_DIR or user_cache(), "kernels", digest.hexdigest()[:16])
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return tempfile.mkdtemp(prefix="wfopt-kernels-")
+    return str(folder)
+
+
+@contextmanager
+def _own_cache() -> Iterator[None]:
+    folder, previous = _cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = folder
+    try:
+        yield
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use. A kernel cannot allocate, which spares it all reference counting."""
+    with _own_cache():
+        return cast(Function, numba.njit(nogil=True, _nrt=False, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """A small helper that is compiled into the loops that call it."""
+    return cast(Function, numba.njit(forceinline=True, _nrt=False, **_OPTIONS | {"cache": False})(function))
+
+
+_DOUBLES = types.CPointer(types.float64)
+_FORMULA = types.void(_DOUBLES, _DOUBLES, types.intp, _DOUBLES, types.intp, _DOUBLES, _DOUBLES)
+
+
+@cache
+def _compiled_formula(formula: Callable[..., None]) -> Any:
+    with _own_cache():
+        return numba.cfunc(_FORMULA, **_OPTIONS)(formula)
+
+
+def address_of(formula: Callable[..., None]) -> int:
+    """Compile a wake formula to a C function, so that one compiled engine serves every model.
+
+    Its arguments are `(d, s, pairs, thrust, speeds, constants, out)`: see `evaluators.engine.wake`.
+    """
+    return int(_compiled_formula(formula).address)
+
+
+def _call_formula(
+    _context: Any, address: Any, d: Any, s: Any, pairs: Any, thrust: Any, speeds: Any, constants: Any, out: Any
+) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        arguments = [
+            context.make_array(kind)(context, builder, value).data if isinstance(kind, types.Array) else value
+            for kind, value in zip(signature.args[1:], values[1:], strict=True)
+        ]
+        prototype = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+        builder.call(builder.inttoptr(values[0], prototype.as_pointer()), arguments)
+
+    return types.void(types.intp, d, s, types.intp, thrust, types.intp, constants, out), generate
+
+
+def _float_from_bits(_context: Any, bits: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], ir.DoubleType())
+
+    return types.float64(types.int64), generate
+
+
+call_formula: Callable[..., None] = intrinsic(_call_formula)
+float_from_bits: Callable[[int], float] = intrinsic(_float_from_bits)
+
+
+@inlined
+def exp_of_minus(x: float) -> float:
+    """exp(−x) for x ≥ 0, to 1e-14. Unlike the library's, it lets a loop vectorise."""
+    x = min(x, 700.0)
+    halvings = int(x * 1.4426950408889634 + 0.5)
+    r = halvings * 0.6931471805599453 - x
+    r2 = r * r
+    even = 1 + r2 * (1 / 2 + r2 * (1 / 24 + r2 * (1 / 720 + r2 * (1 / 40320 + r2 * (1 / 3628800)))))
+    odd = 1 + r2 * (1 / 6 + r2 * (1 / 120 + r2 * (1 / 5040 + r2 * (1 / 362880 + r2 * (1 / 39916800)))))
+    return (even + r * odd) * float_from_bits((1023 - halvings) << 52)

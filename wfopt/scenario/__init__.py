@@ -1,0 +1,1 @@
+"""What is optimised, as frozen data: site, wind and turbine."""

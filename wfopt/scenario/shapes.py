@@ -1,0 +1,211 @@
+"""The shapes of boundaries and exclusion zones. Lengths are metres, and `xy` is always [n, 2]."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from wfopt import limits
+from wfopt.arrays import BoolArray, FloatArray
+from wfopt.errors import InputError, require
+from wfopt.scenario.outline import Outline, outline_of_points, placed
+
+Bounds = tuple[float, float, float, float]
+
+
+def check_coordinates(values: object) -> None:
+    within = np.abs(np.asarray(values, dtype=float)) <= limits.METRES
+    require(within.all(), f"coordinates must be finite and within {limits.METRES:g} m of the origin")
+
+
+class Shape(ABC):
+    """A closed part of the plane."""
+
+    @property
+    @abstractmethod
+    def geometry(self) -> shapely.Geometry: ...
+
+    @abstractmethod
+    def covers(self, xy: FloatArray) -> BoolArray:
+        """Which points lie inside or on the edge."""
+
+    def surrounds(self, xy: FloatArray) -> BoolArray:
+        """Which points lie strictly inside."""
+        return np.asarray(shapely.contains_xy(self.geometry, xy[:, 0], xy[:, 1]))
+
+    def distance_to_edge(self, xy: FloatArray) -> FloatArray:
+        return np.asarray(shapely.distance(shapely.boundary(self.geometry), shapely.points(xy)))
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        xmin, ymin, xmax, ymax = shapely.bounds(self.geometry).tolist()
+        return xmin, ymin, xmax, ymax
+
+    @abstractmethod
+    def scaled(self, factor: float) -> "Shape":
+        """The shape with every coordinate multiplied by `factor`."""
+
+
+@dataclass(frozen=True)
+class Rectangle(Shape):
+    xmin: float
+    ymin: float
+    xmax: float
+    ymax: float
+
+    def __post_init__(self) -> None:
+        check_coordinates([self.xmin, self.ymin, self.xmax, self.ymax])
+        require(self.xmin < self.xmax and self.ymin < self.ymax, "xmax and ymax must exceed xmin and ymin")
+
+    @cached_property
+    def geometry(self) -> shapely.Geometry:
+        return shapely.box(self.xmin, self.ymin, self.xmax, self.ymax)
+
+    def covers(self, xy: FloatArray) -> BoolArray:
+        x, y = xy.T
+        return np.asarray((x >= self.xmin) & (x <= self.xmax) & (y >= self.ymin) & (y <= self.ymax))
+
+    def surrounds(self, xy: FloatArray) -> BoolArray:
+        x, y = xy.T
+        return np.asarray((x > self.xmin) & (x < self.xmax) & (y > self.ymin) & (y < self.ymax))
+
+    def scaled(self, factor: float) -> "Rectangle":
+        return Rectangle(self.xmin * factor, self.ymin * factor, self.xmax * factor, self.ymax * factor)
+
+
+@dataclass(frozen=True)
+class Circle(Shape):
+    x: float
+    y: float
+    radius: float
+
+    def __post_init__(self) -> None:
+        check_coordinates([self.x, self.y, self.radius])
+        require(self.radius > 0, "the radius must be above 0")
+
+    @cached_property
+    def geometry(self) -> shapely.Geometry:
+        """The inscribed polygon of 256 sides."""
+        return shapely.Point(self.x, self.y).buffer(self.radius, quad_segs=64)
+
+    def _beyond(self, xy: FloatArray) -> FloatArray:
+        return np.asarray(np.hypot(xy[:, 0] - self.x, xy[:, 1] - self.y) - self.radius)
+
+    def covers(self, xy: FloatArray) -> BoolArray:
+        return self._beyond(xy) <= 0
+
+    def surrounds(self, xy: FloatArray) -> BoolArray:
+        return self._beyond(xy) < 0
+
+    def distance_to_edge(self, xy: FloatArray) -> FloatArray:
+        return np.abs(self._beyond(xy))
+
+    def scaled(self, factor: float) -> "Circle":
+        return Circle(self.x * factor, self.y * factor, self.radius * factor)
+
+
+def polygon(outline: FloatArray, holes: tuple[FloatArray, ...] = ()) -> shapely.Polygon:
+    """A checked polygon from its vertices [m, 2], in either order, closed or not."""
+    for ring in (outline, *holes):
+        check_coordinates(ring)
+        require(len(ring) <= limits.VERTICES, f"a polygon may have at most {limits.VERTICES:,} vertices")
+        require(len(np.unique(ring, axis=0)) >= 3, "a polygon needs at least three distinct vertices")
+    shape = shapely.Polygon(outline, holes)
+    if not shape.is_valid:
+        cause, _, place = str(shapely.is_valid_reason(shape)).rstrip("]").partition("[")
+        cause = "crosses itself" if "self-intersection" in cause.lower() else f"is invalid ({cause.lower()})"
+        raise InputError(f"the polygon {cause} at ({place.replace(' ', ', ')}); list its vertices in order")
+    return shape
+
+
+@dataclass(frozen=True)
+class Polygons(Shape):
+    """One or more parcels, which may be concave and have holes."""
+
+    parts: tuple[shapely.Polygon, ...]
+
+    def __post_init__(self) -> None:
+        require(self.parts, "there is no polygon")
+
+    @cached_property
+    def geometry(self) -> shapely.Geometry:
+        return shapely.union_all(self.parts)
+
+    def covers(self, xy: FloatArray) -> BoolArray:
+        shapely.prepare(self.parts)
+        return np.asarray(np.any([shapely.intersects_xy(part, *xy.T) for part in self.parts], axis=0))
+
+    def scaled(self, factor: float) -> "Polygons":
+        return Polygons(tuple(shapely.transform(part, lambda xy: xy * factor) for part in self.parts))
+
+
+@dataclass(frozen=True, eq=False)
+class Inequalities(Shape):
+    """The convex region where a x + b y ≤ c for each row (a, b, c) of `rows` [m, 3]."""
+
+    rows: FloatArray
+
+    def __post_init__(self) -> None:
+        require(len(self.rows) <= limits.INEQUALITIES, f"the limit is {limits.INEQUALITIES} inequalities")
+        require(np.hypot(*self.rows[:, :2].T).all(), "an inequality needs a or b other than 0")
+        normals = np.sort(np.arctan2(self.rows[:, 1], self.rows[:, 0]))
+        closed = len(normals) >= 3 and np.diff(normals, append=normals[0] + 2 * np.pi).max() < np.pi - 1e-9
+        require(closed, "the inequalities leave the site open on one side")
+        require(shapely.area(self.geometry) > 0, "no area satisfies all the inequalities")
+        check_coordinates(self.bounds)
+
+    @cached_property
+    def geometry(self) -> shapely.Geometry:
+        rows = self.rows / np.hypot(*self.rows[:, :2].T)[:, None]
+        first, second = np.triu_indices(len(rows), 1)
+        meeting = np.cross(rows[first], rows[second])
+        meeting = meeting[np.abs(meeting[:, 2]) > 1e-12]
+        corners = -meeting[:, :2] / meeting[:, 2:]
+        slack = 1e-12 * (1 + np.abs(corners).max(axis=1, keepdims=True, initial=0))
+        inside = (corners @ rows[:, :2].T <= rows[:, 2] + slack).all(axis=1)
+        return shapely.convex_hull(shapely.MultiPoint(corners[inside]))
+
+    def covers(self, xy: FloatArray) -> BoolArray:
+        a, b, c = self.rows.T
+        return np.asarray((xy[:, :1] * a + xy[:, 1:] * b <= c).all(axis=1))
+
+    def scaled(self, factor: float) -> "Inequalities":
+        return Inequalities(self.rows * [1, 1, factor])
+
+
+@dataclass(frozen=True, eq=False)
+class Points(Shape):
+    """A discrete site: turbines stand on these points [m, 2], give or take a micrometre, and nowhere else."""
+
+    xy: FloatArray
+
+    def __post_init__(self) -> None:
+        require(len(self.xy), "the site has no legal point")
+        require(len(self.xy) <= limits.GRID_POINTS, f"the limit is {limits.GRID_POINTS:,} points")
+        check_coordinates(self.xy)
+        object.__setattr__(self, "xy", np.unique(np.asarray(self.xy, dtype=float), axis=0))
+
+    @cached_property
+    def geometry(self) -> shapely.Geometry:
+        return shapely.MultiPoint(self.xy)
+
+    @cached_property
+    def _outline(self) -> Outline:
+        return outline_of_points(self.xy)
+
+    def covers(self, xy: FloatArray) -> BoolArray:
+        return self.distance_to_edge(xy) <= 1e-6
+
+    def distance_to_edge(self, xy: FloatArray) -> FloatArray:
+        return np.asarray(np.hypot(*(placed(self._outline, xy) - xy).T))
+
+    def scaled(self, factor: float) -> "Points":
+        return Points(self.xy * factor)
+
+
+def mask_points(cells: BoolArray, cell: float, x: float, y: float) -> Points:
+    """The points of a binary mask [rows, columns], drawn as on a map: its last row starts at (x, y)."""
+    rows, columns = np.nonzero(cells[::-1])
+    return Points(np.column_stack([x + cell * columns, y + cell * rows]))

@@ -1,0 +1,191 @@
+"""Where turbines may stand."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.random import Generator
+
+from wfopt import limits
+from wfopt.arrays import BoolArray, FloatArray
+from wfopt.errors import require
+from wfopt.scenario.outline import Outline, outline_of_circle, outline_of_points, outline_of_region, placed
+from wfopt.scenario.shapes import Bounds, Circle, Points, Shape
+from wfopt.scenario.spacing import crowded_pairs, keep_apart
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken rule: `boundary`, `exclusion`, `spacing` or `count`. Turbines are numbered from 0."""
+
+    rule: str
+    turbines: tuple[int, ...]
+    message: str
+
+
+@dataclass(frozen=True, eq=False)
+class Site:
+    """A boundary, less the insides of its exclusions, and a least `spacing` between turbines in metres.
+
+    Edges are legal, also where two exclusions touch. Points `xy` are [n, 2] metres throughout.
+    """
+
+    boundary: Shape
+    exclusions: tuple[Shape, ...] = ()
+    spacing: float = 0.0
+    grid_pitch: float | None = None
+
+    def __post_init__(self) -> None:
+        require(0 <= self.spacing <= limits.METRES, f"the spacing must be from 0 to {limits.METRES:g} m")
+        require(self.grid_pitch is None or self.grid_pitch > 0, "the grid pitch must be above 0")
+        require(len(self.exclusions) <= limits.EXCLUSIONS, f"the limit is {limits.EXCLUSIONS:,} exclusions")
+        has_room = len(self.grid) > 0 if self.discrete else self.area > 0
+        require(has_room, "the site has no legal point: its exclusions cover all of it")
+
+    @property
+    def discrete(self) -> bool:
+        """Whether turbines may stand only on the points of `grid`."""
+        return isinstance(self.boundary, Points)
+
+    @property
+    def bounds(self) -> Bounds:
+        """xmin, ymin, xmax, ymax."""
+        return self.boundary.bounds
+
+    @property
+    def size(self) -> float:
+        """The longer side of the bounding box."""
+        xmin, ymin, xmax, ymax = self.bounds
+        return max(xmax - xmin, ymax - ymin) or 1.0
+
+    @cached_property
+    def region(self) -> shapely.Geometry:
+        """The legal area as shapely geometry. For a discrete site, a cell around each point."""
+        if self.discrete:
+            half = self.pitch / 2
+            return shapely.union_all(shapely.box(*(self.grid - half).T, *(self.grid + half).T))
+        # A circle's polygon is inscribed, so it must grow to hold all of an excluded circle.
+        holes = [
+            replace(zone, radius=zone.radius / math.cos(math.pi / 256)) if isinstance(zone, Circle) else zone
+            for zone in self.exclusions
+        ]
+        if not holes:
+            return self.boundary.geometry
+        return shapely.difference(self.boundary.geometry, shapely.union_all([hole.geometry for hole in holes]))
+
+    @cached_property
+    def area(self) -> float:
+        """Square metres."""
+        return len(self.grid) * self.pitch**2 if self.discrete else float(shapely.area(self.region))
+
+    @cached_property
+    def pitch(self) -> float:
+        """The distance between neighbouring grid points: by default the competition's 8.001 R for 8 R."""
+        if not self.discrete:
+            return self.grid_pitch or self.spacing * 8.001 / 8 or self.size / 40
+        return float(np.median(self._neighbour_distances)) if len(self.grid) > 1 else self.spacing or 1.0
+
+    @cached_property
+    def grid(self) -> FloatArray:
+        """The legal positions [m, 2] that grid methods choose from, x outermost."""
+        points = self.boundary.xy if isinstance(self.boundary, Points) else self._lattice()
+        points = points[self.contains(points)]
+        if not len(points) and not self.discrete:
+            points = self.project(np.array([self.bounds[:2]]))
+        points.flags.writeable = False
+        return points
+
+    def _lattice(self) -> FloatArray:
+        xmin, ymin, xmax, ymax = self.bounds
+        if isinstance(self.boundary, Circle):
+            inset = self.boundary.radius % self.pitch
+            xmin, ymin = xmin + inset, ymin + inset
+        columns, rows = (xmax - xmin) / self.pitch + 1, (ymax - ymin) / self.pitch + 1
+        require(
+            columns * rows <= limits.GRID_POINTS,
+            f"a grid with a pitch of {self.pitch:g} m has {columns * rows:,.0f} points here; "
+            f"the limit is {limits.GRID_POINTS:,}",
+        )
+        steps = np.indices((int(columns + 1e-9), int(rows + 1e-9))).reshape(2, -1).T
+        return np.asarray(steps * self.pitch + [xmin, ymin])
+
+    @cached_property
+    def grid_is_fine(self) -> bool:
+        """Whether some grid points are too close to hold turbines at the same time."""
+        if not self.discrete:
+            return self.pitch < self.spacing * (1 + 1e-9)
+        return bool(self._neighbour_distances.min() < self.spacing)
+
+    @cached_property
+    def _neighbour_distances(self) -> FloatArray:
+        from scipy.spatial import KDTree
+
+        return np.asarray(KDTree(self.grid).query(self.grid, k=2)[0][:, 1])
+
+    @cached_property
+    def _outline(self) -> Outline:
+        if self.discrete:
+            return outline_of_points(self.grid.copy())
+        if isinstance(self.boundary, Circle) and not self.exclusions:
+            return outline_of_circle(self.boundary.x, self.boundary.y, self.boundary.radius)
+        drawn = [shape.geometry for shape in (self.boundary, *self.exclusions)]
+        return outline_of_region(self.region, drawn, self.contains)
+
+    def contains(self, xy: FloatArray) -> BoolArray:
+        """Which points are legal places for a turbine, spacing aside."""
+        legal = self.boundary.covers(xy)
+        for zone in self.exclusions:
+            legal &= ~zone.surrounds(xy)
+        return legal
+
+    def project(self, xy: FloatArray) -> FloatArray:
+        """The nearest legal place to each point."""
+        return placed(self._outline, xy)
+
+    def sample(self, count: int, rng: Generator) -> FloatArray:
+        """Legal places [count, 2], uniformly at random and with no regard to spacing."""
+        if self.discrete:
+            return self.grid[rng.integers(len(self.grid), size=count)]
+        corners, shares = self._triangles
+        chosen = corners[np.searchsorted(shares, rng.random(count))]
+        weights = rng.dirichlet(np.ones(3), size=count)
+        return self.project(np.einsum("nc,ncx->nx", weights, chosen))
+
+    @cached_property
+    def _triangles(self) -> tuple[FloatArray, FloatArray]:
+        triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(self.region))
+        areas = np.cumsum(shapely.area(triangles))
+        return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], areas / areas[-1]
+
+    def is_legal(self, xy: FloatArray) -> bool:
+        """Whether a layout keeps every rule of the site."""
+        return bool(self.contains(xy).all()) and len(keep_apart(xy, self.spacing)) == len(xy)
+
+    def violations(self, xy: FloatArray, tolerance: float = 0.0) -> list[Violation]:
+        """Every rule that the layout breaks by more than `tolerance` metres."""
+        found = [] if self.contains(xy).all() else self._misplaced(xy, tolerance)
+        for i, j, distance in crowded_pairs(xy, max(self.spacing - tolerance, 0.0)):
+            rule = f"the least spacing is {self.spacing:g} m" if distance else "they stand on one spot"
+            message = f"turbines {i} and {j} are {distance:.9g} m apart; {rule}"
+            found.append(Violation("spacing", (i, j), message))
+        return found
+
+    def _misplaced(self, xy: FloatArray, tolerance: float) -> list[Violation]:
+        outside = "from the nearest legal point" if self.discrete else "outside the boundary"
+        checks = [("boundary", self.boundary, ~self.boundary.covers(xy), outside)]
+        for number, zone in enumerate(self.exclusions):
+            checks.append(("exclusion", zone, zone.surrounds(xy), f"inside exclusion {number}"))
+        found = []
+        for rule, shape, wrong, where in checks:
+            for i, depth in zip(np.flatnonzero(wrong), shape.distance_to_edge(xy[wrong]), strict=True):
+                if depth > tolerance or not tolerance:
+                    message = f"turbine {i} at ({xy[i, 0]:.10g}, {xy[i, 1]:.10g}) is {depth:.4g} m {where}"
+                    found.append(Violation(rule, (int(i),), message))
+        return found
+
+    def scaled(self, factor: float) -> "Site":
+        """The site stretched about the origin. The spacing rule stays as it is."""
+        exclusions = tuple(zone.scaled(factor) for zone in self.exclusions)
+        return replace(self, boundary=self.boundary.scaled(factor), exclusions=exclusions)

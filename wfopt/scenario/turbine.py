@@ -1,0 +1,151 @@
+"""A turbine: rotor, power curve and thrust. Speeds are m/s and power is kW."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from wfopt import limits
+from wfopt.arrays import FloatArray
+from wfopt.errors import require
+
+HIGHEST_SPEED = 100.0
+HIGHEST_POWER = 1e9
+
+
+class PowerCurve(ABC):
+    """Power against wind speed. It is zero below `cut_in` and above `cut_out`."""
+
+    cut_in: float
+    cut_out: float
+    rated_speed: float
+    rated_power: float
+
+    @abstractmethod
+    def __call__(self, speed: FloatArray) -> FloatArray: ...
+
+    @property
+    @abstractmethod
+    def knots(self) -> FloatArray:
+        """The speeds between which the curve is one polynomial."""
+
+    def bins(self) -> tuple[FloatArray, FloatArray]:
+        """Edges [b + 1] and power [b] of the competition's integral: 0.5 m/s steps, then the flat top."""
+        top = min(self.rated_speed, self.cut_out, HIGHEST_SPEED)
+        edges = np.append(np.arange(self.cut_in, top - 1e-9, 0.5), top)
+        power = self((edges[1:] + edges[:-1]) / 2)
+        if self.cut_out > top:
+            return np.append(edges, self.cut_out), np.append(power, self(np.array([top])))
+        return edges, power
+
+
+@dataclass(frozen=True)
+class PolynomialCurve(PowerCurve):
+    """Σ `coefficients[k]` vᵏ, held between 0 and `rated_power`, and `rated_power` from `rated_speed` on."""
+
+    coefficients: tuple[float, ...]
+    cut_in: float = 0.0
+    rated_speed: float = math.inf
+    rated_power: float = math.inf
+    cut_out: float = math.inf
+
+    def __post_init__(self) -> None:
+        require(1 <= len(self.coefficients) <= 10, "a power polynomial needs 1 to 10 coefficients")
+        sizes = np.abs(self.coefficients)
+        usable = (sizes == 0) | ((sizes > 1e-30) & (sizes <= HIGHEST_POWER))
+        require(usable.all(), f"each coefficient must be 0, or between 1e-30 and {HIGHEST_POWER:g} in size")
+        ordered = 0 <= self.cut_in < min(self.rated_speed, self.cut_out, HIGHEST_SPEED)
+        require(ordered, "the cut-in speed must be at least 0, and below the rated and cut-out speeds")
+        require(self.rated_power > 0, "the rated power must be above 0")
+        require(math.isinf(self.rated_speed) or self.rated_power <= HIGHEST_POWER, "the rated power is missing")
+
+    def __call__(self, speed: FloatArray) -> FloatArray:
+        power = np.clip(Polynomial(self.coefficients)(speed), 0, self.rated_power)
+        power = np.where(speed >= self.rated_speed, self.rated_power, power)
+        return np.where((speed >= self.cut_in) & (speed <= self.cut_out), power, 0.0)
+
+    @property
+    def knots(self) -> FloatArray:
+        levels = [0.0] if math.isinf(self.rated_power) else [0.0, self.rated_power]
+        roots = np.concatenate([(Polynomial(self.coefficients) - level).trim().roots() for level in levels])
+        crossings = roots.real[(roots.imag == 0) & (roots.real > self.cut_in) & (roots.real < self.rated_speed)]
+        return np.append(crossings, [self.cut_in, self.rated_speed, self.cut_out])
+
+
+def cubic_curve(cut_in: float, rated_speed: float, rated_power: float, cut_out: float) -> PolynomialCurve:
+    """Rated power × ((v − cut-in) / (rated speed − cut-in))³, as in IEA Wind Task 37."""
+    ordered = cut_in >= 0 and cut_in + 1e-3 < rated_speed <= HIGHEST_SPEED
+    require(ordered, f"the rated speed must lie above the cut-in speed, and both from 0 to {HIGHEST_SPEED:g} m/s")
+    scale = rated_power / (rated_speed - cut_in) ** 3
+    coefficients = (-scale * cut_in**3, 3 * scale * cut_in**2, -3 * scale * cut_in, scale)
+    return PolynomialCurve(coefficients, cut_in, rated_speed, rated_power, cut_out)
+
+
+def _check_table(speeds: FloatArray, values: FloatArray, name: str, highest: float) -> None:
+    require(len(speeds) == len(values), f"the {name} table has {len(speeds)} speeds but {len(values)} values")
+    require(2 <= len(speeds) <= limits.SPEEDS, f"the {name} table needs 2 to {limits.SPEEDS} rows")
+    require((np.diff(speeds) > 0).all(), f"the speeds of the {name} table must rise, with none twice")
+    require(speeds[0] >= 0 and speeds[-1] <= 1000, f"the speeds of the {name} table must be from 0 to 1000 m/s")
+    require(((values >= 0) & (values <= highest)).all(), f"{name} must be from 0 to {highest:g}")
+
+
+class TabulatedCurve(PowerCurve):
+    """Straight lines between tabulated points, and nothing outside the table."""
+
+    def __init__(self, speeds: FloatArray, power: FloatArray) -> None:
+        _check_table(speeds, power, "power", HIGHEST_POWER)
+        require(power.any(), "the power table holds only zeros")
+        self.speeds, self.power = speeds, power
+        running = np.flatnonzero(power)
+        self.cut_in = float(speeds[max(running[0] - 1, 0)])
+        self.cut_out = float(speeds[min(running[-1] + 1, len(speeds) - 1)])
+        self.rated_power = float(power.max())
+        self.rated_speed = self.cut_out  # A table need not have a flat top.
+
+    def __call__(self, speed: FloatArray) -> FloatArray:
+        return np.asarray(np.interp(speed, self.speeds, self.power, left=0.0, right=0.0))
+
+    @property
+    def knots(self) -> FloatArray:
+        return self.speeds
+
+
+@dataclass(frozen=True, eq=False)
+class ThrustCurve:
+    """The thrust coefficient between tabulated points, and `idle` outside the table."""
+
+    speeds: FloatArray
+    values: FloatArray
+    idle: float = 0.0
+
+    def __post_init__(self) -> None:
+        _check_table(self.speeds, self.values, "thrust coefficient", 3.0)
+        require(0 <= self.idle <= 1, "the idle thrust coefficient must be from 0 to 1")
+
+    def __call__(self, speed: FloatArray) -> FloatArray:
+        return np.asarray(np.interp(speed, self.speeds, self.values, left=self.idle, right=self.idle))
+
+
+@dataclass(frozen=True)
+class Turbine:
+    """`radius` and `hub_height` are metres. `thrust` is the coefficient Ct: one number, or a curve."""
+
+    radius: float
+    hub_height: float
+    power: PowerCurve
+    thrust: float | ThrustCurve
+
+    def __post_init__(self) -> None:
+        require(1e-3 <= self.radius <= 1e3, "the rotor diameter must be from 0.002 to 2,000 m")
+        require(0 < self.hub_height <= 1e4, "the hub height must be above 0, and at most 10,000 m")
+        constant_is_valid = isinstance(self.thrust, ThrustCurve) or 0 < self.thrust < 1
+        require(constant_is_valid, "a constant thrust coefficient must lie between 0 and 1")
+
+    @property
+    def diameter(self) -> float:
+        return 2 * self.radius
+
+
+GECCO_TURBINE = Turbine(38.5, 80.0, PolynomialCurve((-500.0, 140.86), 3.5, 14.0, 1500.0), 0.8)

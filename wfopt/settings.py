@@ -1,0 +1,130 @@
+"""Settings of algorithms, evaluators and objectives: dataclass fields that are parsed and checked alike."""
+
+import dataclasses
+import math
+import numbers
+import types
+import typing
+from collections.abc import Collection, Mapping
+from typing import Any, TypeVar, cast
+
+from wfopt.errors import InputError, quoted, require, unknown
+
+Value = TypeVar("Value")
+
+_BOOLEANS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
+
+
+def setting(
+    default: Value,
+    about: str,
+    *,
+    low: float | None = None,
+    high: float | None = None,
+    above: float | None = None,
+    choices: Collection[str] = (),
+) -> Value:
+    """Declare a dataclass field with its help text and its range: `low` ≤ value ≤ `high`, value > `above`."""
+    rules = {"about": about, "low": low, "high": high, "above": above, "choices": tuple(choices)}
+    return cast(Value, dataclasses.field(default=default, metadata=rules))
+
+
+class Configurable:
+    """Base of a dataclass whose fields are checked against their types and ranges when it is made."""
+
+    def __post_init__(self) -> None:
+        kinds = _kinds(type(self))
+        for field in fields_of(self):
+            value = _converted(field.name, getattr(self, field.name), kinds.get(field.name, ()))
+            _check_range(field, value)
+            object.__setattr__(self, field.name, value)
+
+
+def fields_of(part: Any) -> list[dataclasses.Field[Any]]:
+    """The settings of a class or an object. A plain function has none."""
+    if not dataclasses.is_dataclass(part):
+        return []
+    return [field for field in dataclasses.fields(part) if field.init and field.name != "scenario"]
+
+
+def settings_of(part: Any) -> dict[str, Any]:
+    """Every setting of an object, as JSON values."""
+    return {field.name: _plain(getattr(part, field.name)) for field in fields_of(part)}
+
+
+def configure(part: Any, name: str, settings: Mapping[str, Any], *arguments: Any) -> Any:
+    """Make an object from a class, or change a copy of one. Values may be text; unknown keys are refused."""
+    known = [field.name for field in fields_of(part)]
+    kinds = _kinds(part if isinstance(part, type) else type(part)) if known else {}
+    values = {}
+    for written, value in settings.items():
+        key = written.replace("-", "_")
+        if key not in known:
+            raise unknown(f"{name} setting", written, known)
+        values[key] = _converted(key, value, kinds.get(key, ()))
+    if not isinstance(part, type):
+        return dataclasses.replace(part, **values) if values else part
+    for field in fields_of(part):
+        has_default = (field.default, field.default_factory) != (dataclasses.MISSING, dataclasses.MISSING)
+        require(has_default or field.name in values, f"{name} needs the setting {field.name}")
+    return part(*arguments, **values)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    return value if value is None or isinstance(value, bool | int | float | str) else repr(value)
+
+
+def _kinds(owner: type) -> dict[str, tuple[Any, ...]]:
+    """The types that each field admits."""
+    try:
+        hints = typing.get_type_hints(owner)
+    except NameError:  # A plug-in's annotations may name things that exist only for type checkers.
+        hints = {field.name: type(field.default) for field in fields_of(owner)}
+    unions = (types.UnionType, typing.Union)
+    return {
+        name: typing.get_args(hint) if typing.get_origin(hint) in unions else (hint,)
+        for name, hint in hints.items()
+    }
+
+
+def _converted(key: str, value: Any, kinds: tuple[Any, ...]) -> Any:
+    text = value.strip().lower() if isinstance(value, str) else None
+    if type(None) in kinds and (value is None or text == "none"):
+        return None
+    if bool in kinds:
+        value = _BOOLEANS.get(text or "", value)
+        require(isinstance(value, bool), f"{key} is {quoted(value)}; it must be true or false")
+    elif (int in kinds or float in kinds) and str not in kinds:
+        return _number(key, value, whole=float not in kinds)
+    elif str in kinds and not isinstance(value, str):
+        others = tuple(typing.get_origin(kind) or kind for kind in kinds)
+        require(isinstance(value, others), f"{key} is {quoted(value)}; it must be a name")
+    return value
+
+
+def _number(key: str, value: Any, whole: bool) -> float:
+    wrong = InputError(f"{key} is {quoted(value)}; it must be a {'whole' if whole else 'finite'} number")
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Real):
+        raise wrong
+    try:
+        number = float(value)
+    except (ValueError, OverflowError):
+        raise wrong from None
+    if not math.isfinite(number) or (whole and not number.is_integer()):
+        raise wrong
+    return int(number) if whole else number
+
+
+def _check_range(field: dataclasses.Field[Any], value: Any) -> None:
+    rules = field.metadata
+    if isinstance(value, str) and rules.get("choices") and value not in rules["choices"]:
+        raise unknown(field.name, value, rules["choices"])
+    if isinstance(value, int | float):
+        low, high, above = rules.get("low"), rules.get("high"), rules.get("above")
+        require(low is None or value >= low, f"{field.name} is {value}; it must be at least {low}")
+        require(high is None or value <= high, f"{field.name} is {value}; it must be at most {high}")
+        require(above is None or value > above, f"{field.name} is {value}; it must be above {above}")

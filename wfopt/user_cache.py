@@ -1,0 +1,10 @@
+"""The folder for fetched scenarios and compiled kernels."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+
+def user_cache() -> Path:
+    return Path(os.environ.get("WFOPT_CACHE") or platformdirs.user_cache_dir("wfopt"))
