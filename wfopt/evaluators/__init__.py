@@ -1,0 +1,1 @@
+"""Wake models: a layout in, expected power per direction and turbine out."""

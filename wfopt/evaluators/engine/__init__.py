@@ -1,0 +1,1 @@
+"""The compiled machinery that the built-in wake models share."""

@@ -1,0 +1,142 @@
+"""Genomes on the legal grid under a pairwise model, each reached by updating the one before.
+
+Deficits and power are summed as integers, so a genome's result does not depend on what came before it,
+nor therefore on how a population is shared among workers.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from wfopt.arrays import Array, BoolArray, FloatArray
+from wfopt.compiled import inlined, kernel
+from wfopt.evaluators.engine.pairs import BLOCK, Pairs, Work, deficit_of, to_fixed, wakes_with, work_for
+from wfopt.evaluators.engine.response import respond
+
+_CACHED_WAKES = 30_000_000  # 420 MB when full. The wakes of further points are computed each time.
+_FLIPS_WORTH_UPDATING = 20  # Beyond this, rescoring every turbine once is quicker.
+
+
+class _Wakes(NamedTuple):
+    """The wakes that each grid point casts on the others, filled in as points are first used."""
+
+    span: Array  # [points + 1, 2]: start and stop, or -1. The last row starts the free space.
+    other: Array
+    ray: Array
+    strength: Array
+
+
+class _Grid(NamedTuple):
+    pairs: Pairs
+    work: Work
+    wakes: _Wakes
+    xs: FloatArray
+    ys: FloatArray
+    everyone: Array
+    genome: Array
+    sums: Array  # [points, rays]
+    power: Array  # [points, rays] in units of 1 / `scale` kW, up to date where the genome is set
+    total: Array  # [1]
+    scale: float
+    touched: Array
+
+
+class PairGrid:
+    def __init__(self, pairs: Pairs, points: FloatArray) -> None:
+        count, rays = len(points), pairs.rays.size
+        room = min(count * count * rays, _CACHED_WAKES) + count * rays
+        span = np.full((count + 1, 2), -1)
+        span[-1] = 0
+        wakes = _Wakes(span, np.empty(room, np.uint32), np.empty(room, np.uint16), np.empty(room, np.int64))
+        most_power = np.abs(pairs.response.coefficients[:, :, 0]).max(axis=1).sum() * count
+        xs, ys = np.array(points.T, order="C")
+        sums, power = np.zeros((2, count, rays), dtype=np.int64)
+        self._grid = _Grid(
+            pairs, work_for(pairs, count), wakes, xs, ys, np.ones(count, np.uint8), np.zeros(count, np.uint8),
+            sums, power, np.zeros(1, np.int64), 2.0**60 / (most_power or 1), np.empty(count * rays + 1, np.uint32),
+        )  # fmt: skip
+
+    def totals(self, genomes: BoolArray) -> FloatArray:
+        """Expected power in kW [k] of genomes [k, points]."""
+        packed = np.ascontiguousarray(np.packbits(genomes, axis=1))
+        # Sorting drops repeats and puts relatives side by side.
+        _, first, index = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), True, True)
+        totals = np.empty(len(first))
+        _totals(self._grid, np.ascontiguousarray(genomes[first]).view(np.uint8), totals)
+        return totals[index]
+
+    def turbine_power(self, genome: BoolArray) -> FloatArray:
+        """Expected power in kW [n] of the turbines of one genome."""
+        self.totals(genome[None])
+        return np.asarray(self._grid.power[genome].sum(axis=1) / self._grid.scale)
+
+
+@kernel
+def _wakes_of(grid: _Grid, point: int) -> tuple[int, int]:
+    wakes, work = grid.wakes, grid.work
+    start = stop = wakes.span[-1, 0]
+    grid.everyone[point] = 0
+    for first in range(0, len(grid.xs), BLOCK):
+        block = slice(first, first + BLOCK)
+        x, y = grid.xs[point], grid.ys[point]
+        for k in range(wakes_with(grid.pairs, work, x, y, grid.xs[block], grid.ys[block], grid.everyone[block])):
+            wakes.other[stop], wakes.ray[stop] = first + work.other[k], work.ray[k]
+            wakes.strength[stop] = to_fixed(work.strength[k])
+            stop += wakes.strength[stop] != 0
+    grid.everyone[point] = 1
+    if stop + grid.sums.size < len(wakes.other):
+        wakes.span[point, 0], wakes.span[point, 1], wakes.span[-1, 0] = start, stop, stop
+    return start, stop
+
+
+@inlined
+def _rescore(grid: _Grid, point: int, ray: int) -> int:
+    """Bring one cell of `power` up to date, and return its change."""
+    value = int(grid.scale * respond(grid.pairs.response, ray, deficit_of(grid.sums[point, ray])))
+    change: int = value - grid.power[point, ray]
+    grid.power[point, ray] = value
+    return change
+
+
+@inlined
+def _flip(grid: _Grid, point: int, rescore: bool) -> None:
+    start, stop = grid.wakes.span[point, 0], grid.wakes.span[point, 1]
+    if start < 0:
+        start, stop = _wakes_of(grid, point)
+    other, ray, strength = grid.wakes.other[start:stop], grid.wakes.ray[start:stop], grid.wakes.strength[start:stop]
+    grid.genome[point] ^= 1
+    sign = 1 if grid.genome[point] else -1
+    touched = np.uint64(0)
+    for k in range(len(other)):
+        grid.sums[other[k], ray[k]] += sign * strength[k]
+        grid.touched[touched] = k
+        touched += grid.genome[other[k]]
+    if rescore:
+        change = 0
+        for k in grid.touched[:touched]:
+            change += _rescore(grid, other[k], ray[k])
+        for own in range(grid.sums.shape[1]):
+            if sign > 0:
+                _rescore(grid, point, own)
+            change += sign * grid.power[point, own]
+        grid.total[0] += change
+
+
+@kernel
+def _totals(grid: _Grid, genomes: Array, totals: FloatArray) -> None:
+    for number in range(len(genomes)):
+        genome = genomes[number]
+        flips = 0
+        for point in range(len(genome)):
+            flips += genome[point] != grid.genome[point]
+        for point in range(len(genome)):
+            if genome[point] != grid.genome[point]:
+                _flip(grid, point, flips <= _FLIPS_WORTH_UPDATING)
+        if flips > _FLIPS_WORTH_UPDATING:
+            total = 0
+            for point in range(len(genome)):
+                for ray in range(grid.sums.shape[1] * genome[point]):
+                    _rescore(grid, point, ray)
+                    total += grid.power[point, ray]
+            grid.total[0] = total
+        totals[number] = grid.total[0] / grid.scale

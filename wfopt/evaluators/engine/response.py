@@ -1,0 +1,80 @@
+"""Functions of the wake deficit δ, such as a direction's expected power, as piecewise quartics.
+
+Integrating a Weibull distribution for each turbine and direction would cost more than all the wakes.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from wfopt.arrays import Array, FloatArray
+from wfopt.compiled import inlined
+from wfopt.scenario.turbine import PolynomialCurve, PowerCurve
+from wfopt.scenario.wind import TableWind, Wind
+
+_BUCKETS = 1024
+SMOOTH_BREAKS = np.arange(256) / 256  # Fine enough for 1e-11 at the steepest official Weibull shape.
+_NODES = (np.cos(np.pi * (np.arange(5) + 0.5) / 5) - 1) / 2
+_TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES, increasing=True))
+
+
+class Response(NamedTuple):
+    """Piece 0 is δ = 0 alone, so that an unwaked turbine is exact even on a step of the power curve."""
+
+    ends: FloatArray  # [pieces]: the upper end of each
+    first_piece: Array  # [buckets + 1]: where to start looking
+    coefficients: FloatArray  # [rows, pieces, 5], in powers of δ − end
+
+
+def fit(function: Callable[[FloatArray], FloatArray], breaks: FloatArray) -> Response:
+    """Tabulate `function`, which takes deficits [k] to values [rows, k] and is smooth between `breaks`."""
+    inner = np.unique(breaks[(breaks > 1e-12) & (breaks < 1 - 1e-9)])
+    ends = np.concatenate([[0.0], inner[np.diff(inner, prepend=0) > 1e-12], [1 - 1e-10, 1.0]])
+    widths = np.diff(ends)
+    unwaked, stopped = function(np.array([0.0, 1.0])).T
+    values = function((ends[1:, None] + widths[:, None] * _NODES).ravel()).reshape(len(unwaked), -1, 5)
+    coefficients = np.zeros((len(unwaked), len(ends), 5))
+    coefficients[:, 1:] = np.einsum("cn,rpn->rpc", _TO_COEFFICIENTS, values) / widths[:, None] ** np.arange(5)
+    coefficients[:, -1] = 0
+    coefficients[:, 0, 0], coefficients[:, -1, 0] = unwaked, stopped
+    first_piece = np.searchsorted(ends, np.arange(_BUCKETS + 1) / _BUCKETS)
+    return Response(ends, first_piece.astype(np.uint32), coefficients)
+
+
+def breaks_of(curve: PowerCurve, speeds: FloatArray, knots: FloatArray) -> FloatArray:
+    """The deficits that take one of the free `speeds` to one of the `knots`."""
+    breaks = (1 - knots[:, None] / speeds[speeds > 0]).ravel()
+    beyond_quartic = isinstance(curve, PolynomialCurve) and len(curve.coefficients) > 5
+    return np.append(breaks, SMOOTH_BREAKS) if beyond_quartic else breaks
+
+
+def power_response(wind: Wind, curve: PowerCurve) -> Response:
+    """Probability × mean power in kW, with one row per direction."""
+    breaks = breaks_of(curve, wind.speeds, curve.knots) if isinstance(wind, TableWind) else SMOOTH_BREAKS
+    return fit(lambda deficits: wind.expected_power(curve, 1 - deficits), breaks)
+
+
+@inlined
+def piece_of(response: Response, deficit: float) -> tuple[np.uint32, float]:
+    """The piece that holds `deficit`, and the offset from that piece's end."""
+    deficit = min(deficit, 1.0)
+    piece = response.first_piece[np.uint32(deficit * _BUCKETS)]
+    piece = np.uint32(piece + np.uint32(deficit > response.ends[piece]))
+    while deficit > response.ends[piece]:
+        piece = np.uint32(piece + 1)
+    return piece, deficit - response.ends[piece]
+
+
+@inlined
+def value_in(response: Response, row: int, piece: np.uint32, x: float) -> float:
+    c, r = response.coefficients, np.uint32(row)
+    value: float = c[r, piece, 4] * x + c[r, piece, 3]
+    value = ((value * x + c[r, piece, 2]) * x + c[r, piece, 1]) * x + c[r, piece, 0]
+    return value
+
+
+@inlined
+def respond(response: Response, row: int, deficit: float) -> float:
+    piece, offset = piece_of(response, deficit)
+    return value_in(response, row, piece, offset)
