@@ -1,0 +1,1 @@
+"""All that an algorithm sees: the rules, the scores and the budget."""

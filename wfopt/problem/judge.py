@@ -1,0 +1,116 @@
+"""Scoring with no budget: the rules of a problem, and the model behind them."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from wfopt.arrays import FloatArray
+from wfopt.errors import InputError, located, require, unknown
+from wfopt.evaluators.base import LayoutEvaluator
+from wfopt.objectives import Objective
+from wfopt.problem.score import Score
+from wfopt.registry import EVALUATORS, OBJECTIVES, Registry
+from wfopt.scenario.scenario import COMPETITION_FACTOR, Choice, Scenario
+from wfopt.scenario.site import Site, Violation
+from wfopt.scenario.wind import flip_convention
+
+
+class Judge(ABC):
+    """The public rules, and some way to score under them. `turbines` is the fixed count, if there is one."""
+
+    def __init__(
+        self, site: Site, rotor_radius: float, objective: Objective, turbines: int | None, usual_turbines: int | None
+    ) -> None:
+        self.site, self.rotor_radius, self.objective = site, rotor_radius, objective
+        self.turbines, self.usual_turbines = turbines, usual_turbines
+        self.objective_name = OBJECTIVES.name_of(objective)
+
+    @abstractmethod
+    def score(self, xy: FloatArray) -> Score: ...
+
+    def admits(self, count: int) -> bool:
+        return count > 0 and self.turbines in (None, count)
+
+    def count_violations(self, count: int) -> list[Violation]:
+        if self.admits(count):
+            return []
+        return [Violation("count", (), f"the layout has {count} turbines; it needs {self.turbines or 'at least 1'}")]
+
+    def loss(self, power_kw: float, count: int) -> float:
+        loss = self.objective.loss(power_kw, count) if count else math.inf
+        if math.isnan(loss):
+            raise InputError(f"the objective {self.objective_name} gave NaN for {count} turbines and {power_kw:g} kW")
+        return loss
+
+    def value_of(self, loss: float) -> float:
+        return -loss if self.objective.maximise else loss
+
+
+class ModelJudge(Judge):
+    """Scores with an evaluator in this process."""
+
+    def __init__(self, evaluator: LayoutEvaluator, objective: Objective, turbines: int | None) -> None:
+        self.evaluator, self.scenario = evaluator, evaluator.scenario
+        site, radius = self.scenario.site, self.scenario.turbine.radius
+        super().__init__(site, radius, objective, turbines, self.scenario.turbines)
+
+    @cached_property
+    def lone_power(self) -> float:
+        """What the wake-free ratio divides by, in kW."""
+        computed = float(self.evaluator.total_power([self.site.project(np.array([self.site.bounds[:2]]))])[0])
+        require(computed > 1e-100, f"{self.scenario.name}: the wind never turns this turbine; check its speeds")
+        stated = (self.scenario.wake_free_energy or 0) / COMPETITION_FACTOR
+        return stated or computed
+
+    @cached_property
+    def _directions(self) -> FloatArray:
+        directions = flip_convention(self.evaluator.wind.directions)
+        directions.flags.writeable = False
+        return directions
+
+    def score(self, xy: FloatArray, *, tolerance: float = 0.0, even_if_illegal: bool = False) -> Score:
+        misplaced = self.site.violations(xy, tolerance)
+        violations = (*misplaced, *self.count_violations(len(xy)))
+        if len(xy) and (even_if_illegal or not misplaced):
+            power = self.evaluator._checked_power(xy)
+        else:
+            power = np.zeros((len(self._directions), len(xy)))
+        ratios = power.sum(axis=0) / self.lone_power
+        loss = self.loss(float(power.sum()), len(xy)) if even_if_illegal or not violations else math.inf
+        xy.flags.writeable = False
+        return Score(xy, violations, self.objective_name, self.value_of(loss), loss, power, self._directions, ratios)
+
+
+def build_judge(
+    scenario: Scenario, evaluator: Any = None, objective: Any = None, settings: Mapping[str, Any] | None = None
+) -> ModelJudge:
+    """A judge of any count. `settings` has keys such as `evaluator.decay` and `objective.price`."""
+    groups: dict[str, dict[str, Any]] = {"evaluator": {}, "objective": {}}
+    for key, value in (settings or {}).items():
+        group, _, name = key.partition(".")
+        if group not in groups or not name:
+            raise unknown("problem setting", key, ["evaluator.NAME", "objective.NAME"])
+        groups[group][name] = value
+    model = _made(EVALUATORS, evaluator, scenario.evaluator, groups["evaluator"], scenario)
+    require(model.scenario is scenario, "the evaluator was made for another scenario")
+    return ModelJudge(model, _made(OBJECTIVES, objective, scenario.objective, groups["objective"]), None)
+
+
+def _made(registry: Registry, choice: Any, default: Choice, settings: dict[str, Any], *arguments: Any) -> Any:
+    if choice is None or (isinstance(choice, str) and choice == default.name):
+        with located(default.place):
+            # A scenario is data. Only the person at the keyboard may name a file to run.
+            if default.name not in registry.built_in and default.name not in registry.names():
+                raise unknown(registry.kind, default.name, registry.names())
+            if default.settings:
+                registry.make(default.name, default.settings, *arguments)
+        choice, settings = default.name, {**default.settings, **settings}
+    return registry.make(choice, settings, *arguments)
+
+
+def is_problem_setting(key: str) -> bool:
+    return key.startswith(("evaluator.", "objective."))

@@ -1,0 +1,97 @@
+"""The figures of one layout."""
+
+import math
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from wfopt import limits
+from wfopt.arrays import FloatArray
+from wfopt.errors import InputError, require
+from wfopt.scenario.scenario import COMPETITION_FACTOR, HOURS_PER_YEAR
+from wfopt.scenario.site import Violation
+
+
+def as_layout(xy: object) -> FloatArray:
+    """A checked copy [n, 2] of anything that looks like a layout."""
+    try:
+        layout = np.array(xy, dtype=np.float64, order="C")
+    except (TypeError, ValueError):
+        raise InputError("a layout must be an (n, 2) array of numbers") from None
+    if layout.size == 0:
+        return np.empty((0, 2))
+    require(layout.ndim == 2 and layout.shape[1] == 2, f"a layout must have shape (n, 2), not {layout.shape}")
+    require(len(layout) <= limits.TURBINES, f"a layout may have at most {limits.TURBINES:,} turbines")
+    if not np.abs(layout).max() <= 1e15:
+        wrong = np.flatnonzero(~(np.abs(layout) <= 1e15).all(axis=1))[0]
+        raise InputError(f"turbine {wrong} is at ({layout[wrong, 0]}, {layout[wrong, 1]}), which is no place")
+    return layout
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """An illegal layout has the worst possible `value`, an infinite `loss`, and its `violations`."""
+
+    layout: FloatArray
+    """Metres [n, 2]."""
+    violations: tuple[Violation, ...]
+    objective: str
+    value: float
+    loss: float
+    """`value` with the sign that makes lower better."""
+    direction_power: FloatArray
+    """Probability × mean power in kW [directions, n]."""
+    directions: FloatArray
+    """Where the wind of each row comes from, in degrees clockwise from north."""
+    turbine_ratios: FloatArray
+    """Each turbine's power over that of a lone turbine [n]."""
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    @property
+    def turbines(self) -> int:
+        return len(self.layout)
+
+    @property
+    def turbine_power(self) -> FloatArray:
+        """Expected kW [n]."""
+        return np.asarray(self.direction_power.sum(axis=0))
+
+    @property
+    def power_kw(self) -> float:
+        return float(self.direction_power.sum())
+
+    @property
+    def aep_mwh(self) -> float:
+        return self.power_kw * HOURS_PER_YEAR / 1000
+
+    @property
+    def energy_output(self) -> float:
+        """The competition's figure: 15 × `power_kw`."""
+        return self.power_kw * COMPETITION_FACTOR
+
+    @property
+    def wake_free_ratio(self) -> float:
+        return float(self.turbine_ratios.mean()) if self.turbines else 0.0
+
+    def summary(self) -> dict[str, Any]:
+        """The figures as strict JSON values."""
+        value = self.value if math.isfinite(self.value) else None
+        return {
+            "valid": self.valid,
+            "violations": [asdict(violation) for violation in self.violations],
+            "turbines": self.turbines,
+            "objective": self.objective,
+            "value": value,
+            **({"cost_of_energy": value} if self.objective == "coe" else {}),
+            "wake_free_ratio": self.wake_free_ratio,
+            "power_kw": self.power_kw,
+            "aep_mwh": self.aep_mwh,
+            "energy_output": self.energy_output,
+            "turbine_ratios": self.turbine_ratios.tolist(),
+            "directions": self.directions.tolist(),
+            "direction_power_kw": self.direction_power.sum(axis=1).tolist(),
+        }
