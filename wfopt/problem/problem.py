@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from wfopt.arrays import BoolArray, FloatArray
-from wfopt.errors import InputError, WfoptError, require
+from wfopt.errors import BudgetExhausted, InputError, WfoptError, require
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.objectives import Objective
 from wfopt.parallel import Pool
@@ -70,6 +70,7 @@ class Problem:
         self._judge, self._tally, self._pool = judge, Tally(budget, time_limit), Pool(judge, jobs)
         self._account = Account(judge, self._tally, blind)
         self._jobs, self._pace = jobs, 1.0
+        self._after_spread: Callable[[], None] = lambda: None
         self.budget, self.time_limit, self.blind = budget, time_limit, blind
 
     @classmethod
@@ -184,6 +185,11 @@ class Problem:
         """Open a layout for changes of one turbine at a time, which most evaluators score much faster."""
         return Editor(self._account, as_layout(xy))
 
+    def _nominal_seconds(self, turbines: int) -> tuple[float, float]:
+        """The rough cost of a full evaluation and of a one-turbine change. It is never timed."""
+        model = self._account.model
+        return (0.01, 0.01) if model is None else model._nominal_seconds(turbines)
+
     def end_generation(self) -> None:
         """Add a row to the history, and count a generation."""
         self._tally.end_generation()
@@ -206,24 +212,31 @@ class Problem:
     ) -> list[Outcome]:
         """Run `task` on each item with `each` evaluations of its own, on any number of cores alike.
 
-        Tasks must return before their budget stops them. Items for which nothing is left are dropped.
+        Tasks should return before their budget stops them: those that are stopped have no outcome.
         """
         allowed = self._tally.allow(each * len(items))
         shares = [min(each, allowed - start) for start in range(0, allowed, each)]
-        calls = [(task, item, share, self.blind) for item, share in zip(items, shares, strict=False)]
+        deadline = time.time() + self._tally.seconds_left if self._tally.best else math.inf
+        calls = [(task, item, share, deadline, self.blind) for item, share in zip(items, shares, strict=False)]
         outcomes = []
         for outcome, spent, best in self._pool.map(_run_task, calls):
             self._tally.evaluations += spent
             if best is not None and self._tally.is_record(best.loss):
                 self._tally.record(best)
-            outcomes.append(outcome)
+            outcomes += outcome
+        self._after_spread()
         return outcomes
 
 
-def _run_task(judge: Judge, call: tuple[Callable[[Problem, Any], Any], Any, int, bool]) -> Any:
-    task, item, budget, blind = call
-    problem = Problem._judged_by(judge, budget, blind=blind)
-    return task(problem, item), problem.evaluations, problem._tally.best
+def _run_task(judge: Judge, call: tuple[Callable[[Problem, Any], Any], Any, int, float, bool]) -> Any:
+    task, item, budget, deadline, blind = call
+    seconds, outcome = deadline - time.time(), []
+    if seconds <= 0:
+        return [], 0, None
+    problem = Problem._judged_by(judge, budget, seconds if seconds < math.inf else None, blind=blind)
+    with suppress(BudgetExhausted):
+        outcome.append(task(problem, item))
+    return outcome, problem.evaluations, problem._tally.best
 
 
 def _layout_power(judge: ModelJudge, layouts: list[FloatArray]) -> FloatArray:

@@ -1,0 +1,97 @@
+"""The steps of simulated annealing, shared by `annealing` and `auto`. Temperatures are in kW."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+import shapely
+from numpy.random import Generator
+
+from wfopt.arrays import FloatArray
+from wfopt.problem.problem import Problem
+from wfopt.problem.score import Score
+from wfopt.problem.walk import JUMP, SHOVE, SLIDE, STEP, Moves, Walk
+from wfopt.scenario.site import Site
+from wfopt.scenario.spacing import clear_of
+
+_TRIES = 8  # Proposals in a row for one turbine, which is taken out of the farm once for all of them.
+_BATCH_SECONDS = 0.1
+
+
+def wake_loss(score: Score) -> float:
+    """The kW that wakes take from the average turbine. Temperatures are multiples of it."""
+    ratio = score.wake_free_ratio
+    return score.power_kw / score.turbines * max(1 / ratio - 1, 1e-6) if ratio > 0 else 1.0
+
+
+@lru_cache(maxsize=4)
+def rim_of(site: Site) -> FloatArray:
+    """Legal points [m, 2] along every edge of the site, corners included."""
+    if site.discrete:
+        return site.grid
+    edges = shapely.boundary(site.region)
+    return site.project(shapely.get_coordinates(shapely.segmentize(edges, shapely.length(edges) / 4000)))
+
+
+def random_places(site: Site, count: int, rng: Generator) -> FloatArray:
+    """Places [count, 2], half of them on an edge, where turbines are waked least."""
+    rim = rim_of(site)
+    return np.where(rng.random((count, 1)) < 0.5, site.sample(count, rng), rim[rng.integers(len(rim), size=count)])
+
+
+def propose(
+    site: Site, turbines: int, temperatures: FloatArray, jumps: float, group_moves: float, rng: Generator
+) -> Moves:
+    """One move for each temperature: steps of every length, `jumps` anywhere, and shoves and row slides."""
+    count, gap = len(temperatures), math.sqrt(site.area / turbines)
+    turbine = np.repeat(rng.integers(turbines, size=count // _TRIES + 1), _TRIES)[:count]
+    kind = np.where(rng.random(count) < jumps, JUMP, STEP)
+    last = kind[_TRIES - 1 :: _TRIES]
+    grouped = rng.random(len(last)) < group_moves * _TRIES
+    last[grouped] = rng.choice([SHOVE, SHOVE, SLIDE], size=int(grouped.sum()))
+    shortest = 0.7 * site.pitch if site.discrete else gap / 300
+    longest = max(1.5 * gap, 2 * shortest)
+    length = shortest * (longest / shortest) ** rng.random(count)
+    heading = rng.uniform(0, 2 * np.pi, count)
+    x, y = length * np.cos(heading), length * np.sin(heading)
+    jumping = kind == JUMP
+    x[jumping], y[jumping] = random_places(site, int(jumping.sum()), rng).T
+    return Moves(kind, turbine, x, y, gap * rng.uniform(1, 6, count), temperatures * rng.exponential(size=count))
+
+
+def cool(
+    problem: Problem, xy: FloatArray, rng: Generator, evaluations: int, hot: float, cold: float,
+    jumps: float = 0.15, group_moves: float = 0.0,
+) -> Walk:  # fmt: skip
+    """Anneal a legal layout for exactly `evaluations`, from one temperature to another."""
+    last = problem.evaluations + evaluations
+    walk = Walk(problem._account, xy)
+    batch = min(max(int(_BATCH_SECONDS / problem._nominal_seconds(len(xy))[1]), _TRIES), 20_000)
+    while (left := last - problem.evaluations) > 0:
+        temperatures = cold * (hot / cold) ** ((left - np.arange(min(batch, left))) / evaluations)
+        walk.take(propose(problem.site, len(xy), temperatures, jumps, group_moves, rng))
+    return walk
+
+
+def free_places(site: Site, xy: FloatArray, most: int, rng: Generator) -> FloatArray:
+    """Up to `most` places [m, 2] where one more turbine may stand."""
+    places = np.unique(random_places(site, 8 * most, rng), axis=0)
+    return rng.permutation(places[clear_of(xy, places, site.spacing)])[:most]
+
+
+def recount_cost(turbines: int) -> int:
+    """The most evaluations that `recount` makes."""
+    return 2 * turbines + 16
+
+
+def recount(problem: Problem, xy: FloatArray, power_kw: float, temperature: float, rng: Generator) -> FloatArray:
+    """Add one turbine, remove one, or keep the layout, with Boltzmann's odds on the best of each."""
+    editor, count = problem.edit(xy), len(xy)
+    places = free_places(problem.site, xy, count + 16, rng)
+    loss = problem.objective.loss(power_kw, count)
+    warmth = abs(problem.objective.loss(power_kw + temperature, count) - loss)
+    installs, removals = np.append(editor.try_installs(places), math.inf), editor.try_removals()
+    choice = np.argmin([loss, installs.min(), removals.min()] - rng.gumbel(size=3) * (warmth if warmth < math.inf else 0))
+    if choice == 1:
+        return np.vstack([xy, places[installs.argmin()]])
+    return np.delete(xy, removals.argmin(), axis=0) if choice == 2 else xy
