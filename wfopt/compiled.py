@@ -11,6 +11,7 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import ir
 from numba import types
+from numba.core import event
 from numba.extending import intrinsic
 
 from wfopt.user_cache import user_cache
@@ -116,3 +117,15 @@ def exp_of_minus(x: float) -> float:
     even = 1 + r2 * (1 / 2 + r2 * (1 / 24 + r2 * (1 / 720 + r2 * (1 / 40320 + r2 * (1 / 3628800)))))
     odd = 1 + r2 * (1 / 6 + r2 * (1 / 120 + r2 * (1 / 5040 + r2 * (1 / 362880 + r2 * (1 / 39916800)))))
     return (even + r * odd) * float_from_bits((1023 - halvings) << 52)
+
+
+def on_first_compilation(announce: Callable[[], None]) -> None:
+    """Call `announce` once, should a kernel be missing from the cache."""
+    pending = [announce]
+
+    def started(_listener: Any, _event: Any) -> None:
+        while pending:
+            pending.pop()()
+
+    methods = {"on_start": started, "on_end": lambda _listener, _event: None}
+    event.register("numba:compile", type("Announcer", (event.Listener,), methods)())

@@ -7,6 +7,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import Any
@@ -94,6 +95,16 @@ def _call_with_shared(shared: bytes, call: bytes) -> bytes:
     return pack(function(_unpack_once(shared), item))
 
 
+def _call_for_plain_result(shared: bytes, call: bytes) -> Any:
+    return unpack(_call_with_shared(shared, call))
+
+
+def finished(result: Any) -> Future[Any]:
+    future: Future[Any] = Future()
+    future.set_result(result)
+    return future
+
+
 class Pool:
     """Maps `function(shared, item)`. Each worker unpacks `shared` once, and keeps its tables.
 
@@ -103,6 +114,7 @@ class Pool:
     def __init__(self, shared: Any, jobs: int | None) -> None:
         self._shared, self._packed = shared, b""
         self._undecided = jobs is None
+        self._executor: Any = None
         self.width = 1 if jobs is None else core_count(jobs)
         self._spent = self._previous_batch = 0.0
 
@@ -117,6 +129,20 @@ class Pool:
             result = function(self._shared, item)
             self._weigh(time.perf_counter() - started, len(items))
             yield result
+
+    def submit(self, function: Callable[[Any, Any], Any], item: Any) -> Future[Any]:
+        """Start one call on a worker, unless the pool is one process wide."""
+        if self.width == 1 and not self._undecided:
+            return finished(function(self._shared, item))
+        from joblib.externals.loky import ProcessPoolExecutor
+
+        self._packed = self._packed or pack(self._shared)
+        if self._executor is None:
+            # Not joblib's shared executor, which it expects to have made itself.
+            width = core_count(None) if self._undecided else self.width
+            self._executor = ProcessPoolExecutor(width, timeout=30, initializer=follow_parent, initargs=(os.getpid(),))
+        future: Future[Any] = self._executor.submit(_call_for_plain_result, self._packed, pack((function, item)))
+        return future
 
     def _weigh(self, seconds: float, items: int) -> None:
         # Two heavy batches in a row: one alone may have been compiling.

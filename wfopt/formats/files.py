@@ -1,12 +1,16 @@
 """Reading text in whatever encoding it was saved, and writing files whole or not at all."""
 
 import codecs
+import csv
 import gzip
+import io
+import itertools
 import json
 import math
 import os
 import threading
 import zlib
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -106,3 +110,10 @@ def spreadsheet_safe(cell: Any) -> Any:
     """Lead text that a spreadsheet would run as a formula with an apostrophe."""
     risky = isinstance(cell, str) and cell.lstrip(" ").startswith(("=", "+", "-", "@", "\t", "\r", "\n"))
     return f"'{cell}" if risky else cell
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerows([spreadsheet_safe(cell) for cell in row] for row in itertools.chain([header], rows))
+    return text.getvalue()

@@ -78,6 +78,13 @@ class Editor:
     def remove(self, turbine: int) -> None:
         self._tracker.lift(self._slots[turbine])
 
+    def _power_with(self, point: FloatArray) -> float:
+        """The farm's kW with one more turbine at a legal place, for one evaluation."""
+        self._account.tally.allow(1)
+        powers = self._tracker.probe_each(point[None])
+        self._losses(powers, len(self._slots) + 1, lambda _: np.vstack([self.layout, point]))
+        return float(powers[0])
+
     @property
     def _slots(self) -> IndexArray:
         return np.flatnonzero(self._tracker.present)

@@ -112,5 +112,7 @@ def _made(registry: Registry, choice: Any, default: Choice, settings: dict[str, 
     return registry.make(choice, settings, *arguments)
 
 
-def is_problem_setting(key: str) -> bool:
-    return key.startswith(("evaluator.", "objective."))
+def split_settings(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The settings of the evaluator and the objective, and those of the algorithm."""
+    ours = {key: value for key, value in settings.items() if key.startswith(("evaluator.", "objective."))}
+    return ours, {key: value for key, value in settings.items() if key not in ours}

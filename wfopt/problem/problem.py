@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Future
 from contextlib import AbstractContextManager, suppress
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -14,7 +15,7 @@ from wfopt.arrays import BoolArray, FloatArray
 from wfopt.errors import BudgetExhausted, InputError, WfoptError, require
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.objectives import Objective
-from wfopt.parallel import Pool
+from wfopt.parallel import Pool, finished
 from wfopt.problem.account import Account
 from wfopt.problem.editor import Editor
 from wfopt.problem.judge import Judge, ModelJudge, build_judge
@@ -158,6 +159,20 @@ class Problem:
         require(genomes.shape[1:] == (len(grid),), f"genomes must have shape (k, {len(grid)}), not {genomes.shape}")
         counts = np.count_nonzero(genomes, axis=1).tolist()
         return self._batch(genomes, counts, _genome_power, lambda k: grid[genomes[k]])
+
+    def _start_genomes(self, genomes: BoolArray) -> Future[FloatArray]:
+        """Send genomes to a worker without waiting. `_finish_genomes` turns the outcome into losses."""
+        if self._account.model is None:
+            return finished(self.grid_losses(genomes))
+        return self._pool.submit(_genome_power, genomes[: self._tally.allow(len(genomes))])
+
+    def _finish_genomes(self, genomes: BoolArray, outcome: FloatArray) -> FloatArray:
+        if self._account.model is None:
+            return outcome
+        allowed = self._tally.allow(len(outcome))
+        counts = np.count_nonzero(genomes[:allowed], axis=1).tolist()
+        losses = self._account.enter(outcome[:allowed], counts, lambda k: self.site.grid[genomes[k]])
+        return np.pad(losses, (0, len(genomes) - allowed), constant_values=math.inf)
 
     def _batch(
         self, items: Any, counts: list[int], power_of: Callable[[Any, Any], FloatArray],

@@ -52,6 +52,7 @@ class Tally:
     def __init__(self, budget: int | None, seconds: float | None) -> None:
         self._budget, self._seconds = budget, seconds
         self.evaluations = self.generation = 0
+        self.stopped = False
         self.best: Best | None = None
         self.milestones: list[Milestone] = []
         self.start_clock()
@@ -79,6 +80,8 @@ class Tally:
 
     def allow(self, wanted: int) -> int:
         """How many of the `wanted` evaluations may be made now. Raises if none may."""
+        if self.stopped:
+            raise BudgetExhausted("the search was stopped")
         if self.remaining <= 0:
             raise BudgetExhausted("the evaluations are spent")
         # Compiling may take all of a short limit, and a search should still end with a layout.

@@ -1,6 +1,7 @@
 """Random scenarios in the manner of the GECCO competition and of Haugland and Haugland's instances."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.random import Generator
@@ -80,3 +81,14 @@ def haugland_mask(rng: Generator) -> Scenario:
         name="generated", site=Site(mask_points(cells, 1.0, 0.0, 0.0)), wind=_haugland_wind(rng, rng.uniform(85, 100)),
         turbine=_haugland_turbine(1.0), turbines=40, evaluator=Choice("haugland"), objective=Choice("profit"),
     )  # fmt: skip
+
+
+KINDS: dict[str, Callable[..., Scenario]] = {
+    "gecco": gecco_scenario,
+    "haugland-polygon": haugland_polygon,
+    "haugland-mask": haugland_mask,
+}
+
+
+def generated(kind: str, seed: int, **sizes: float) -> Scenario:
+    return KINDS[kind](np.random.default_rng(seed), **sizes)

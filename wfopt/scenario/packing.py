@@ -93,3 +93,13 @@ def filled(site: Site, xy: FloatArray, count: int, rng: Generator) -> FloatArray
 def random_layout(site: Site, count: int, rng: Generator) -> FloatArray:
     """A legal layout [count, 2] at random."""
     return filled(site, np.empty((0, 2)), count, rng)
+
+
+def mended(site: Site, xy: FloatArray, fallback: FloatArray, rng: Generator) -> FloatArray:
+    """`xy` [n, 2] made legal, each turbine keeping its row. One that crowds another goes to its `fallback`."""
+    xy = site.project(xy)
+    clear = np.zeros(len(xy), dtype=bool)
+    clear[keep_apart(xy, site.spacing)] = True
+    if not clear.all():
+        xy[np.argsort(~clear, kind="stable")] = filled(site, np.vstack([xy[clear], fallback[~clear]]), len(xy), rng)
+    return xy

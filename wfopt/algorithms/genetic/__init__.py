@@ -1,0 +1,1 @@
+"""The thesis's genetic algorithms on the legal grid, and the strategies that they share."""

@@ -1,0 +1,82 @@
+"""Genomes on a site's legal grid: drawing them, and keeping them legal."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from wfopt import limits
+from wfopt.arrays import Array, BoolArray, FloatArray
+from wfopt.errors import require
+from wfopt.problem.problem import Problem
+from wfopt.scenario.site import Site
+from wfopt.scenario.spacing import keep_apart
+
+
+class Population(NamedTuple):
+    genomes: BoolArray  # [k, grid points]
+    loss: FloatArray  # [k]
+
+    def take(self, indices: Array | slice) -> "Population":
+        return Population(self.genomes[indices], self.loss[indices])
+
+    def joined(self, other: "Population") -> "Population":
+        return Population(np.concatenate([self.genomes, other.genomes]), np.append(self.loss, other.loss))
+
+    def overwrite(self, slots: Array, other: "Population") -> None:
+        self.genomes[slots], self.loss[slots] = other
+
+
+def scored(problem: Problem, genomes: BoolArray) -> Population:
+    return Population(genomes, problem.grid_losses(genomes))
+
+
+def first_genomes(problem: Problem, size: int, rng: Generator) -> BoolArray:
+    """Random legal genomes [size, grid points]. The first follows the best layout so far, if there is one."""
+    site = problem.site
+    points, room = len(site.grid), len(keep_apart(site.grid, site.spacing)) if site.grid_is_fine else len(site.grid)
+    require(size * points <= limits.GENOME_BITS, f"{size:,} genomes of {points:,} bits exceed {limits.GENOME_BITS:,} bits")
+    require(
+        (problem.turbines or 0) <= room,
+        f"the legal grid holds only {room:,} turbines; use a method that leaves the grid, such as auto",
+    )
+    # On a grid much finer than the rotor, half of all points would be an absurd farm.
+    density = (problem.turbines or min(points / 2, max(site.area / (8 * problem.rotor_radius) ** 2, 1))) / points
+    genomes = rng.random((size, points), dtype=np.float32) < density
+    if (best := problem.best) is not None:
+        genomes[0] = nearest_genome(site, best.layout)
+    return repaired(problem, genomes, rng)
+
+
+def nearest_genome(site: Site, xy: FloatArray) -> BoolArray:
+    from scipy.spatial import KDTree
+
+    genome = np.zeros(len(site.grid), dtype=bool)
+    genome[KDTree(site.grid).query(xy)[1]] = True
+    return genome
+
+
+def repaired(problem: Problem, genomes: BoolArray, rng: Generator) -> BoolArray:
+    """Drop turbines that crowd others, then add or drop at random to meet a fixed count. Works in place."""
+    site, count = problem.site, problem.turbines
+    if site.grid_is_fine:
+        for genome in genomes:
+            _repair_on_fine_grid(site, genome, count, rng)
+    elif count is not None:
+        surplus = np.count_nonzero(genomes, axis=1) - count
+        for row in np.flatnonzero(surplus):
+            candidates = np.flatnonzero(genomes[row] == (surplus[row] > 0))
+            genomes[row, rng.choice(candidates, abs(surplus[row]), replace=False)] ^= True
+    return genomes
+
+
+def _repair_on_fine_grid(site: Site, genome: BoolArray, count: int | None, rng: Generator) -> None:
+    order = rng.permutation(np.flatnonzero(genome))
+    kept = order[keep_apart(site.grid[order], site.spacing, count)]
+    if count is not None and len(kept) < count:
+        order = np.append(kept, rng.permutation(len(genome)))
+        kept = order[keep_apart(site.grid[order], site.spacing, count)]
+    if count is not None and len(kept) < count:  # Jammed. The grid's own order packs tighter.
+        kept = rng.permutation(keep_apart(site.grid, site.spacing))[:count]
+    genome[:] = False
+    genome[kept] = True

@@ -1,0 +1,48 @@
+"""Greedy placement on the legal grid."""
+
+import heapq
+import math
+from dataclasses import dataclass
+
+from numpy.random import Generator
+
+from wfopt.algorithms.base import Algorithm
+from wfopt.problem.editor import Editor
+from wfopt.problem.problem import Problem
+from wfopt.scenario.packing import filled
+from wfopt.scenario.spacing import clear_of
+
+_PATIENCE = 60  # Turbines added in vain before giving up. Costs may rise in steps, so one is not enough.
+
+
+@dataclass(frozen=True)
+class Greedy(Algorithm):
+    """Adds one turbine after another on the grid point where it gains the most power."""
+
+    paper = "Saavedra-Moreno et al. 2011"
+
+    def optimize(self, problem: Problem, rng: Generator) -> None:
+        site, count, best = problem.site, problem.turbines, problem.best
+        if count is not None and best is None:
+            problem.evaluate(problem.random_layout(rng))  # Something to show if the budget ends first.
+        points = rng.permutation(site.grid)
+        editor = problem.edit(best.layout if best is not None and count is None else [])
+        power = best.power_kw if best is not None and count is None else 0.0
+        # A point's gain only shrinks as the farm grows, so most need not be tried again.
+        queue, lowest, in_vain = [(-math.inf, k, -1) for k in range(len(points))], math.inf, 0
+        while queue and (placed := len(editor.layout)) != count and in_vain < _PATIENCE:
+            minus_gain, k, tried_at = heapq.heappop(queue)
+            if tried_at == placed:
+                editor.install(points[k])
+                power -= minus_gain
+                loss = problem.objective.loss(power, placed + 1)
+                lowest, in_vain = min(loss, lowest), 0 if loss < lowest or count else in_vain + 1
+            elif clear_of(editor.layout, points[k : k + 1], site.spacing)[0]:
+                heapq.heappush(queue, (power - editor._power_with(points[k]), k, placed))
+        complete(problem, editor, rng)
+
+
+def complete(problem: Problem, editor: Editor, rng: Generator) -> None:
+    """Where a grid has no room left for a fixed count, place the rest off it."""
+    if problem.turbines not in (None, len(editor.layout)):
+        problem.evaluate(filled(problem.site, editor.layout, problem.usual_count(), rng))

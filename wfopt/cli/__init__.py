@@ -1,0 +1,49 @@
+"""The `wfopt` command. Commands import what they need when they run, so that help is instant."""
+
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+import click
+
+from wfopt.cli import compete, evaluate, fetch, generate, import_site, listing, plot, report, run, serve, sweep, token
+from wfopt.cli.console import BAD_INPUT, FAILED, INTERRUPTED, note
+from wfopt.errors import InputError
+from wfopt.version import __version__
+
+_COMMANDS = (run, evaluate, plot, listing, generate, fetch, import_site, sweep, report, compete, serve, token)
+
+
+@click.group("wfopt", commands=[module.command for module in _COMMANDS], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__)
+def group() -> None:
+    """Wind farm layout optimisation. Start with: wfopt run demo"""
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    # Small arrays gain nothing from BLAS threads, which are slow to start and compete with the workers.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        getattr(stream, "reconfigure", dict)(errors="replace")  # A legacy console cannot show κ or °.
+    try:
+        status = group.main(arguments, "wfopt", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+        status = 0
+    except (click.Abort, KeyboardInterrupt):
+        status = _failed("interrupted", INTERRUPTED)
+    except click.ClickException as error:
+        status = _failed(" ".join(error.format_message().split()), BAD_INPUT)
+    except Exception as error:
+        if os.environ.get("WFOPT_DEBUG"):
+            raise
+        from wfopt.plugins import describe_failure
+
+        status = _failed(describe_failure(error), BAD_INPUT if isinstance(error, InputError) else FAILED)
+    sys.exit(status)
+
+
+def _failed(message: str, status: int) -> int:
+    note(f"wfopt: {message}")
+    return status

@@ -1,0 +1,3 @@
+import click
+@click.command("compete")
+def command(): pass

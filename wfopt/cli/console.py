@@ -1,0 +1,106 @@
+"""What commands print: results on standard output, and all else on standard error."""
+
+import os
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stdout
+from datetime import timedelta
+from typing import Any
+
+import click
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_VIOLATIONS_SHOWN = 20
+_LOG_SECONDS = 10
+
+
+def note(text: str) -> None:
+    click.echo(text, err=True)
+
+
+def announce_compilation() -> None:
+    from wfopt.compiled import on_first_compilation
+
+    on_first_compilation(lambda: note("Compiling kernels for this machine. They are cached, so later runs start at once."))
+
+
+@contextmanager
+def chatter_to_stderr() -> Iterator[None]:
+    """Keep what plug-ins and their workers print out of the command's own output."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float | None, str], None]]:
+    """Yields `update(share done, text)`. A terminal gets a bar, and a log gets a line now and then."""
+    started = logged = time.monotonic()
+
+    def with_time_left(share: float | None, text: str) -> str:
+        left = (time.monotonic() - started) * (1 - share) / share if share else None
+        return text if left is None else f"{text}, about {timedelta(seconds=round(left))} left"
+
+    def log(share: float | None, text: str) -> None:
+        nonlocal logged
+        if time.monotonic() - logged > _LOG_SECONDS:
+            logged = time.monotonic()
+            note(with_time_left(share, text))
+
+    if not sys.stderr.isatty():
+        yield log
+        return
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+    columns = (BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
+    with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
+        task = bar.add_task("starting", total=None)
+        yield lambda share, text: bar.update(task, total=share and 1, completed=share, description=with_time_left(share, text))
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Aligned columns of plain text."""
+    cells = [[_cell(value) for value in row] for row in (*([header] if header else []), *rows)]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        click.echo("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())
+
+
+def _cell(value: Any) -> str:
+    text = f"{value:.7g}" if isinstance(value, float) else "" if value is None else str(value)
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
+def print_figures(record: Mapping[str, Any], unit: str, as_json: bool) -> None:
+    """The figures of a layout, and of its run if it has one."""
+    if as_json:
+        from wfopt.formats.files import strict_json
+
+        click.echo(strict_json(record))
+        return
+    value = "none" if record["value"] is None else f"{record['value']:.10g}"
+    rows = [
+        ("Layout", f"{record['turbines']} turbines, {'legal' if record['valid'] else 'ILLEGAL'}"),
+        (record["objective"], f"{value} ({unit})" if unit else value),
+        ("Wake-free ratio", f"{record['wake_free_ratio']:.4%}"),
+        ("Expected power", f"{record['power_kw']:,.2f} kW (the competition's energy_output: {record['energy_output']:,.2f})"),
+        ("Annual energy", f"{record['aep_mwh']:,.1f} MWh"),
+    ]
+    if "aep_mwh_at_1_degree" in record:
+        rows.append(("  at 1° steps", f"{record['aep_mwh_at_1_degree']:,.1f} MWh"))
+    if "out" in record:
+        effort = f"{record['evaluations']:,} evaluations in {record['seconds']:.1f} s"
+        rows += [("Search", f"{record['algorithm']}, seed {record['seed']}, {effort}"), ("Saved in", record["out"])]
+    violations = record["violations"]
+    rows += [(f"Breaks {violation['rule']}", violation["message"]) for violation in violations[:_VIOLATIONS_SHOWN]]
+    if len(violations) > _VIOLATIONS_SHOWN:
+        rows.append(("", f"and {len(violations) - _VIOLATIONS_SHOWN:,} more, which --json lists"))
+    print_table((), rows)

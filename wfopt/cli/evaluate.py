@@ -1,0 +1,37 @@
+"""`wfopt evaluate`."""
+
+from pathlib import Path
+
+import click
+
+from wfopt.cli import console, options
+from wfopt.errors import InputError
+
+
+@click.command("evaluate")
+@click.argument("source", metavar="SCENARIO")
+@click.argument("layout", type=options.PATH, required=False)
+@options.model
+@click.option("--tolerance", type=options.Finite(min=0), default=0.0, metavar="METRES", help="Forgive rounding this large.")
+@options.as_json
+def command(
+    source: str, layout: Path | None, evaluator: str | None, objective: str | None, settings: dict[str, str],
+    direction_step: float | None, tolerance: float, as_json: bool,
+) -> int:  # fmt: skip
+    """Score a layout, or the scenario's own. An illegal one is scored too, and exits with 1."""
+    from wfopt.formats.layout import load_layout
+    from wfopt.problem.judge import build_judge
+    from wfopt.problem.score import as_layout
+    from wfopt.runs.resolution import fine_energy
+
+    console.announce_compilation()
+    with console.chatter_to_stderr():
+        scenario = options.opened(source, direction_step)
+        xy = load_layout(layout, scenario.projection) if layout else scenario.layout
+        if xy is None:
+            raise InputError(f"{source}: holds no layout of its own; name a layout file after it")
+        judge = build_judge(scenario, evaluator, objective, settings)
+        score = judge.score(as_layout(xy), tolerance=tolerance, even_if_illegal=True)
+        record = score.summary() | fine_energy(judge, score.layout)
+    console.print_figures(record, judge.objective.unit, as_json)
+    return 0 if score.valid else console.FAILED

@@ -1,0 +1,3 @@
+import click
+@click.command("import_site")
+def command(): pass

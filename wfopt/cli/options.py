@@ -1,0 +1,66 @@
+"""Options that several commands share."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from wfopt.errors import quoted, require
+
+if TYPE_CHECKING:
+    from wfopt.scenario.scenario import Scenario
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+
+class Finite(click.FloatRange):
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        return number if math.isfinite(number) else self.fail(f"{value} is not a finite number.", param, ctx)
+
+
+PATH = click.Path(path_type=Path, readable=False)
+COUNT = click.IntRange(min=1, max=10**15)
+POSITIVE = Finite(min=0, min_open=True)
+
+seed = click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Random seed.  [default: 0]")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+jobs = click.option("--jobs", type=int, metavar="N", help="Processes. By default all cores, where that pays.")
+overwrite = click.option("--overwrite", is_flag=True, help="Replace what is at --out.")
+
+
+def _pairs(_context: click.Context, _option: click.Parameter, items: tuple[str, ...]) -> dict[str, str]:
+    for item in items:
+        require("=" in item, f"--set {quoted(item)}: write KEY=VALUE")
+    return {key.strip(): value.strip() for key, _, value in (item.partition("=") for item in items)}
+
+
+def model(command: Command) -> Command:
+    """The options that choose how a layout is scored."""
+    for option in (
+        click.option("--direction-step", type=POSITIVE, metavar="DEGREES", help="Split the wind's sectors this finely."),
+        click.option(
+            "--set", "settings", multiple=True, callback=_pairs, metavar="KEY=VALUE",
+            help="A setting that `wfopt list` shows, such as flip_rate=0.01 or evaluator.decay=0.05. Repeats.",
+        ),
+        click.option("--objective", metavar="NAME|FILE.py", help="By default the scenario's."),
+        click.option("--evaluator", metavar="NAME|FILE.py", help="The wake model; by default the scenario's."),
+    ):  # fmt: skip
+        command = option(command)
+    return command
+
+
+def opened(source: str, direction_step: float | None) -> "Scenario":
+    from wfopt.formats.catalog import load_scenario
+
+    scenario = load_scenario(source)
+    return scenario if direction_step is None else replace(scenario, direction_step=direction_step)
+
+
+def check_unused(out: Path, overwrite: bool) -> None:
+    require(overwrite or not out.exists(), f"{out}: exists already; give another --out, or --overwrite")

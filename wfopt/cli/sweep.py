@@ -1,0 +1,3 @@
+import click
+@click.command("sweep")
+def command(): pass

@@ -1,0 +1,3 @@
+import click
+@click.command("token")
+def command(): pass

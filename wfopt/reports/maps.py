@@ -1,0 +1,117 @@
+"""Maps of a site: its turbines, its wind rose, and the wind speed between them."""
+
+import numpy as np
+import shapely
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch
+from matplotlib.path import Path as Outline
+from matplotlib.ticker import MaxNLocator
+
+from wfopt.arrays import FloatArray
+from wfopt.errors import InputError
+from wfopt.evaluators.base import LayoutEvaluator
+from wfopt.evaluators.wake_models import WakeModel
+from wfopt.problem.score import Score
+from wfopt.reports.figures import new_figure, plain
+from wfopt.scenario.scenario import Scenario
+from wfopt.scenario.site import Site
+from wfopt.scenario.wind import Wind, flip_convention
+
+
+def _patch(geometry: shapely.Geometry, **style: object) -> PathPatch:
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(geometry)))
+    outline = Outline.make_compound_path(*(Outline(shapely.get_coordinates(ring), closed=True) for ring in rings))
+    return PathPatch(outline, **style)  # type: ignore[arg-type]
+
+
+def draw_site(axes: Axes, site: Site, fill: str = "#f3f6ee") -> None:
+    ground = site.region if site.discrete else site.boundary.geometry
+    axes.add_patch(_patch(ground, facecolor=fill, edgecolor="#444", linewidth=1))
+    for zone in site.exclusions:
+        axes.add_patch(_patch(zone.geometry, facecolor="#d9d2cc", edgecolor="#8a7f76", linewidth=0.8))
+    axes.set_aspect("equal")
+    axes.margins(0.04)
+    axes.autoscale_view()
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.yaxis.set_major_locator(MaxNLocator(5))
+
+
+def draw_turbines(axes: Axes, xy: FloatArray, ratios: FloatArray, scale: float = 1.0) -> PathCollection:
+    """Dots coloured by efficiency."""
+    size, percent = scale * float(np.clip(14_000 / len(xy), 2, 90)), 100 * ratios
+    limits = {"vmin": min(percent.min(), percent.max() - 1), "vmax": percent.max()}
+    return axes.scatter(*xy.T, s=size, c=percent, edgecolors="#222", linewidths=0.3, zorder=3, **limits)
+
+
+def _draw_rose(axes: Axes, wind: Wind) -> None:
+    """Drawn as plain wedges: polar axes would double the time that the figure takes."""
+    directions, shares, width = flip_convention(wind.directions), wind.probabilities, min(wind.sector_width, 30)
+    if len(directions) > 72:
+        width, shares = 10, np.bincount(np.round(directions / 10).astype(int) % 36, shares, 36)
+        directions = 10.0 * np.arange(36)
+    angles = np.radians(directions[:, None] + 0.45 * width * np.array([-1, -1, 0, 1]))
+    radii = shares[:, None] / shares.max() * [0, 1, 1, 1]
+    axes.fill((radii * np.sin(angles)).ravel(), (radii * np.cos(angles)).ravel(), color="#3b7ea1", linewidth=0)
+    turn = np.linspace(0, 2 * np.pi, 90)
+    for radius in (0.5, 1):
+        axes.plot(radius * np.cos(turn), radius * np.sin(turn), color="#bbb", linewidth=0.6)
+    for letter, x, y in (("N", 0, 1), ("E", 1, 0), ("S", 0, -1), ("W", -1, 0)):
+        axes.text(1.16 * x, 1.16 * y, letter, ha="center", va="center", fontsize=9)
+    caption = f"Wind comes from\nouter ring: {100 * shares.max():.3g}%"
+    axes.text(0, -1.4, caption, ha="center", va="top", fontsize=9)
+    axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
+    axes.set_axis_off()
+
+
+def headline(score: Score) -> str:
+    worth = f"{score.objective} {score.value:.7g}" if np.isfinite(score.value) else "no value"
+    figures = f"{score.turbines} turbines, {worth}, efficiency {score.wake_free_ratio:.2%}"
+    return figures if score.valid else f"illegal: {figures}"
+
+
+def layout_figure(scenario: Scenario, score: Score | None) -> Figure:
+    """The site with a layout coloured by efficiency, or with its legal grid, beside the wind rose."""
+    figure = Figure((9, 6.4))
+    axes = figure.add_axes((0.11, 0.09, 0.65, 0.83))
+    draw_site(axes, scenario.site)
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    _draw_rose(figure.add_axes((0.78, 0.62, 0.21, 0.3)), scenario.wind)
+    if score is None:
+        axes.plot(*scenario.site.grid.T, ".", color="#777", markersize=2)
+        figure.suptitle(plain(f"{scenario.name}: {len(scenario.site.grid):,} grid points"))
+        return figure
+    dots = draw_turbines(axes, score.layout, score.turbine_ratios)
+    figure.colorbar(dots, figure.add_axes((0.84, 0.09, 0.025, 0.4)), label="Turbine efficiency (%)")
+    offenders = [turbine for violation in score.violations for turbine in violation.turbines]
+    axes.plot(*score.layout[offenders].T, "x", color="crimson", markersize=10, zorder=4)
+    figure.suptitle(f"{plain(scenario.name, 24)}: {plain(headline(score), 90)}")
+    return figure
+
+
+def wind_field(evaluator: LayoutEvaluator, xy: FloatArray, direction: float, speed: float) -> tuple[FloatArray, ...]:
+    """x [columns], y [rows] and m/s [rows, columns] under wind from `direction`, clockwise from north."""
+    if not isinstance(evaluator, WakeModel):
+        raise InputError("only the built-in evaluators can draw a wind field")
+    site = evaluator.scenario.site
+    xmin, ymin, xmax, ymax = site.bounds
+    margin, step = 0.08 * site.size, site.size / 400
+    x, y = np.arange(xmin - margin, xmax + margin, step), np.arange(ymin - margin, ymax + margin, step)
+    points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
+    ratios = evaluator.speed_ratios(xy, points, flip_convention(direction), speed)[len(xy) :]
+    return x, y, speed * ratios.reshape(len(y), len(x))
+
+
+def field_figure(evaluator: LayoutEvaluator, xy: FloatArray, direction: float, speed: float) -> Figure:
+    x, y, speeds = wind_field(evaluator, xy, direction, speed)
+    figure = new_figure(8.5, 6.8)
+    axes = figure.subplots()
+    image = axes.imshow(speeds, extent=(x[0], x[-1], y[0], y[-1]), origin="lower", cmap="Blues_r", vmax=speed)
+    draw_site(axes, evaluator.scenario.site, fill="none")
+    axes.plot(*xy.T, "o", color="#d9480f", markersize=float(np.clip(40 / len(xy) ** 0.5, 1.5, 5)))
+    title = f"{evaluator.scenario.name}: {speed:.3g} m/s from {direction:g}°, {type(evaluator).__name__} model"
+    axes.set(xlabel="x (m)", ylabel="y (m)", title=plain(title))
+    figure.colorbar(image, label="Wind speed (m/s)", shrink=0.8)
+    return figure

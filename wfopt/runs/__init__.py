@@ -1,0 +1,1 @@
+"""Driving one run, and its folder on disk."""

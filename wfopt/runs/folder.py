@@ -1,0 +1,132 @@
+"""A run's folder: claiming it, filling it, and reading it back."""
+
+import hashlib
+import itertools
+import os
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from wfopt.arrays import FloatArray
+from wfopt.errors import InputError, one_line, require
+from wfopt.formats.files import check_version, read_json, strict_json, write_atomically
+from wfopt.formats.layout import load_layout, save_layout
+from wfopt.formats.scenario_xml import read_scenario_xml
+from wfopt.problem.judge import ModelJudge, build_judge
+from wfopt.registry import EVALUATORS, OBJECTIVES
+from wfopt.scenario.scenario import Scenario
+from wfopt.version import __version__
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+FORMAT_VERSION = 1
+_FILES = (
+    "result.json", "layout.csv", "history.csv", "scenario.xml", "layout.png", "convergence.png", "layout.geojson",
+    "wind_energy_system.yaml", "front.csv", "front.png", "report.html",
+)  # fmt: skip
+
+
+def file_name_for(text: str) -> str:
+    """Any name as a safe part of a file's name."""
+    return re.sub(r"[^\w+-]+", "-", text).strip("-")[:60] or "unnamed"
+
+
+def unused_folder(stem: str) -> Path:
+    """A new, empty folder under `runs`."""
+    for number in itertools.count(1):
+        path = Path("runs", file_name_for(stem) + (f"-{number}" if number > 1 else ""))
+        try:
+            path.mkdir(parents=True)
+            return path
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise InputError(f"{path}: cannot be made: {error.strerror}; give --out") from None
+    raise AssertionError
+
+
+class RunFolder:
+    """`facts` describe the run. An older run is left whole until the new one has a layout."""
+
+    def __init__(self, path: Path, scenario_file: bytes, facts: dict[str, Any], overwrite: bool) -> None:
+        self.path, self._scenario_file, self._begun = path, scenario_file, False
+        checksum = hashlib.sha256(scenario_file).hexdigest()
+        self._facts = {"format_version": FORMAT_VERSION, "wfopt_version": __version__, **facts, "scenario_sha256": checksum}
+        try:
+            present = [name for name in _FILES if (path / name).exists()]
+            require(overwrite or not present, f"{path}: holds a run's {present and present[0]}; give another --out, or --overwrite")
+            path.mkdir(parents=True, exist_ok=True)
+            self._claimed = "result.json" not in present
+            if self._claimed:
+                with (path / "result.json").open("x") as claim:  # Of two runs that start together, one fails here.
+                    claim.write(strict_json(self._facts | {"status": "running"}))
+        except OSError as error:
+            raise InputError(f"{path}: cannot be used as a run folder: {str(error.strerror).lower()}") from None
+
+    def save(self, xy: FloatArray, figures: dict[str, Any]) -> dict[str, Any]:
+        """Write the layout and `result.json`, and return the content of the latter."""
+        save_layout(xy, self.path / "layout.csv")
+        if not self._begun:
+            for stale in (*(self.path / name for name in _FILES[2:]), *self.path.glob("front/layout-*.csv")):
+                stale.unlink(missing_ok=True)
+            write_atomically(self.path / "scenario.xml", self._scenario_file)
+            self._begun = True
+        record = self._facts | figures
+        write_atomically(self.path / "result.json", strict_json(record, indent=1) + "\n")
+        return record
+
+    def abandon(self) -> None:
+        """Leave no trace of a run that found nothing."""
+        if self._claimed and not self._begun:
+            with suppress(OSError):
+                (self.path / "result.json").unlink()
+                self.path.rmdir()
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A run folder. `result` is the content of its `result.json`, and `layout` is metres [n, 2]."""
+
+    path: Path
+    result: dict[str, Any]
+    scenario: Scenario
+    layout: FloatArray
+
+    @cached_property
+    def history(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        try:
+            return pd.read_csv(self.path / "history.csv", float_precision="round_trip")
+        except (OSError, ValueError) as error:
+            raise InputError(f"{self.path / 'history.csv'}: {one_line(error)}") from None
+
+    def _judge(
+        self, evaluator: str | None = None, objective: str | None = None, settings: Mapping[str, Any] | None = None,
+        direction_step: float | None = None,
+    ) -> ModelJudge:  # fmt: skip
+        """The run's own model, except for what is given. A folder is data, so it may not name a file to run."""
+        chosen, stored = [], {}
+        for given, registry in ((evaluator, EVALUATORS), (objective, OBJECTIVES)):
+            name = self.result.get(registry.kind)
+            require(given or name in registry.names(), f"{self.path}: made with a plug-in; name it with --{registry.kind}")
+            chosen.append(given or name)
+            own = self.result.get("settings", {}).items() if given is None else ()
+            stored |= {key: value for key, value in own if key.startswith(f"{registry.kind}.")}
+        scenario = replace(self.scenario, direction_step=direction_step or self.result.get("direction_step"))
+        return build_judge(scenario, chosen[0], chosen[1], {**stored, **(settings or {})})
+
+
+def load_run(folder: str | os.PathLike[str]) -> Run:
+    """Open the folder that `wfopt run` wrote."""
+    path = Path(folder)
+    result = read_json(path / "result.json")
+    require(isinstance(result, dict), f"{path / 'result.json'}: not the result of a run")
+    check_version(result.get("format_version"), FORMAT_VERSION, path / "result.json")
+    scenario = read_scenario_xml(path / "scenario.xml", str(result.get("scenario", path.name)))
+    return Run(path, result, scenario, load_layout(path / "layout.csv"))

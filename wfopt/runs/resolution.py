@@ -1,0 +1,16 @@
+"""The check that a layout's energy does not rest on gaps between the wind's directions."""
+
+from dataclasses import replace
+
+from wfopt.arrays import FloatArray
+from wfopt.problem.judge import ModelJudge
+from wfopt.scenario.scenario import HOURS_PER_YEAR
+
+
+def fine_energy(judge: ModelJudge, xy: FloatArray) -> dict[str, float]:
+    """For a real wind, the AEP with its sectors split to 1°, between which no turbine can hide."""
+    scenario = judge.scenario
+    if not scenario.measured and scenario.direction_step is None:
+        return {}
+    evaluator = replace(judge.evaluator, scenario=replace(scenario, direction_step=1.0))
+    return {"aep_mwh_at_1_degree": float(evaluator.total_power([xy])[0]) * HOURS_PER_YEAR / 1000}
