@@ -8,7 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from wfopt.algorithms.base import Algorithm, some_count
-from wfopt.algorithms.lattice_layouts import Design, enough_points, hexagonal, nudged, random_design, trimmed
+from wfopt.algorithms.lattice_layouts import Design, enough_points, hexagonal, nudged, placed_at_random, random_shapes, trimmed
+from wfopt.algorithms.lattice_screen import Shortlist, screened
 from wfopt.arrays import FloatArray
 from wfopt.problem.problem import Problem
 from wfopt.scenario.packing import room_bound
@@ -17,11 +18,12 @@ from wfopt.settings import setting
 TASKS = 8  # At a time. It is fixed, so that results do not depend on the number of cores.
 _SAMPLING = 0.4  # The share of the effort that samples at random. The rest refines.
 _REFINED = 48
-_OVERHEAD = 2.5e-4  # Seconds to draw a lattice.
+_OVERHEAD = 3e-4  # Seconds to draw a lattice.
 
 
 class Found(NamedTuple):
     loss: float
+    power_kw: float
     design: Design
     layout: FloatArray
 
@@ -36,8 +38,9 @@ class Lattice(Algorithm):
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
         count = promising_count(problem)
+        shortlist = screened(problem, count, min(200_000, problem.remaining / 4), rng)
         with problem.stage(default=int(min(30 / lattice_seconds(problem, count), 30_000))):
-            search_lattices(problem, count, self.pull, rng)
+            search_lattices(problem, count, shortlist, self.pull, rng)
 
 
 def lattice_seconds(problem: Problem, count: int) -> float:
@@ -58,19 +61,24 @@ def promising_count(problem: Problem) -> int:
     return len(min(found, key=_loss).layout) if found else count
 
 
-def search_lattices(problem: Problem, count: int, pull: bool, rng: Generator) -> list[Found]:
+def search_lattices(problem: Problem, count: int, shortlist: Shortlist | None, pull: bool, rng: Generator) -> list[Found]:
     """Spend the current stage on lattices of about `count` points. Returns the best, in order."""
     each = int(max(min(0.25 / lattice_seconds(problem, count), problem.remaining / (12 * TASKS)), 4))
-    spread = 0.03 if problem.turbines else 0.25
+    spread = 0.1 if problem.turbines else 0.25
     found: list[Found] = []
     with problem.stage(share=_SAMPLING):
         while True:
             bar = found[-1].loss if len(found) == _REFINED else math.inf
-            orders = [(count, spread, pull, bar, child) for child in rng.spawn(TASKS)]
-            batches = problem._spread(_sample, orders, each)
+            shapes = random_shapes(TASKS * each, count, spread, rng)
+            if shortlist is not None:
+                # On a small site the edge matters as much as the lattice, so the shortlist is trusted less.
+                trusted = rng.random(len(shapes)) < (0.9 if count > 100 else 0.5)
+                shapes[trusted] = shortlist.draw(shapes[trusted, 0], rng)
+            designs = [placed_at_random(shape, pull, rng) for shape in shapes]
+            batches = problem._spread(_sample, [(designs[k::TASKS], bar) for k in range(TASKS)], each)
             found = sorted([*found, *(one for batch in batches for one in batch)], key=_loss)[:_REFINED]
             if found and problem.turbines is None:
-                count = int(np.median([len(one.layout) for one in found[:TASKS]]))
+                count = max(round(math.exp(np.median([one.design.log_count for one in found[:TASKS]]))), 1)
     if problem.best is None and problem.remaining >= 1:
         problem.evaluate(problem.random_layout(rng, problem.turbines or 1))  # No lattice holds this many.
     if not found or problem.progress >= 1:
@@ -97,14 +105,12 @@ def _try(problem: Problem, design: Design, bar: float) -> list[Found]:
     estimate, fewer = trimmed(problem, score)
     if len(fewer) < len(xy) and estimate < bar + 0.002 * abs(bar) and problem.remaining >= 1:
         score = min(score, problem.evaluate(fewer), key=lambda one: one.loss)
-    return [Found(score.loss, design, score.layout)] if score.loss < bar else []
+    return [Found(score.loss, score.power_kw, design, score.layout)] if score.loss < bar else []
 
 
-def _sample(problem: Problem, order: tuple[int, float, bool, float, Generator]) -> list[Found]:
-    count, spread, pull, bar, rng = order
-    found = []
-    while problem.remaining >= 1:
-        found += _try(problem, random_design(count, spread, pull, rng), bar)
+def _sample(problem: Problem, order: tuple[list[Design], float]) -> list[Found]:
+    designs, bar = order
+    found = [one for design in designs if problem.remaining >= 1 for one in _try(problem, design, bar)]
     return sorted(found, key=_loss)[:_REFINED]
 
 

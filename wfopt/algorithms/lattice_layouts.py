@@ -14,7 +14,7 @@ from wfopt.scenario.site import Site
 from wfopt.scenario.spacing import keep_apart
 
 _CLEARANCE = 1 + 1e-9  # Keeps rows at exactly the spacing legal after rounding.
-_LONGEST_CELL = 12.0
+_LOG_ASPECTS = (-0.3, 2.5)
 _REGAINED = 0.7  # Roughly what the others win back when a turbine goes, over its own wake loss.
 
 
@@ -34,13 +34,17 @@ def hexagonal(count: float) -> Design:
     return Design(math.log(count), math.log(0.75**0.5), 0.5, 0.2, 0.1, 0.1, 0.0)
 
 
-def random_design(count: int, spread: float, pull: bool, rng: Generator) -> Design:
-    along, across, shear = rng.uniform(-0.5, 0.5, 3).tolist()
+def random_shapes(size: int, count: int, spread: float, rng: Generator) -> FloatArray:
+    """The first four numbers [size, 4] of designs with about `count` points."""
     # Rows that run along a rectangle's sides fill it best.
-    angle = rng.uniform(0, math.pi) if rng.random() < 0.85 else math.pi / 2 * int(rng.integers(2))
-    log_aspect = rng.exponential(0.6) - 0.2
-    reach = rng.uniform(0, 0.9) if pull else 0.0
-    return Design(math.log(count) + spread * rng.normal(), log_aspect, shear, angle, along, across, reach)
+    angle = np.where(rng.random(size) < 0.9, rng.uniform(0, np.pi, size), np.pi / 2 * rng.integers(2, size=size))
+    log_count = rng.normal(math.log(count), spread, size)
+    return np.column_stack([log_count, rng.exponential(0.6, size) - 0.2, rng.uniform(-0.5, 0.5, size), angle])
+
+
+def placed_at_random(shape: FloatArray, pull: bool, rng: Generator) -> Design:
+    along, across, reach = rng.uniform([-0.5, -0.5, 0], [0.5, 0.5, 0.9 * pull]).tolist()
+    return Design(*shape.tolist(), along, across, reach)  # type: ignore[call-arg]
 
 
 def nudged(design: Design, rng: Generator) -> Design:
@@ -52,18 +56,24 @@ def nudged(design: Design, rng: Generator) -> Design:
     return Design(*(design + steps * chosen * rng.normal(size=7) * 10 ** rng.uniform(-1.7, -0.2)).tolist())
 
 
+def bases_of(shapes: FloatArray, site: Site) -> FloatArray:
+    """The two steps [..., 2, 2] of lattices, from the first four numbers [..., 4] of their designs."""
+    log_count, log_aspect, shear, angle = shapes.T
+    cell, least = site.area / np.exp(np.minimum(log_count, 12)), site.spacing * _CLEARANCE
+    pitch = np.maximum(np.sqrt(cell / np.exp(np.clip(log_aspect, *_LOG_ASPECTS))), least)
+    shift = (shear - np.rint(shear)) * pitch
+    gap = np.maximum(cell / pitch, np.sqrt(np.maximum(least**2 - shift**2, 0)))
+    cos, sin = np.cos(angle), np.sin(angle)
+    return np.array([[pitch * cos, shift * cos - gap * sin], [pitch * sin, shift * sin + gap * cos]]).T
+
+
 def points_of(design: Design, site: Site, crowding: float = 1.0) -> FloatArray:
     """The legal layout [n, 2] of a design, made `crowding` times as dense."""
-    cell = site.area / math.exp(min(design.log_count, 12)) / crowding
-    aspect = min(math.exp(design.log_aspect), _LONGEST_CELL)
-    pitch = max(math.sqrt(cell / aspect), site.spacing * _CLEARANCE)
-    shift = (design.shear - round(design.shear)) * pitch
-    gap = max(cell / pitch, math.sqrt(max((site.spacing * _CLEARANCE) ** 2 - shift**2, 0)))
-    cos, sin = math.cos(design.angle), math.sin(design.angle)
-    basis = np.array([[pitch * cos, pitch * sin], [shift * cos - gap * sin, shift * sin + gap * cos]])
+    basis = bases_of(np.array([design.log_count + math.log(crowding), *design[1:4]]), site)
+    cell = basis[0, 0] * basis[1, 1] - basis[0, 1] * basis[1, 0]
     xmin, ymin, xmax, ymax = site.bounds
     origin = np.array([xmin + xmax, ymin + ymax]) / 2 + design.along * basis[0] + design.across * basis[1]
-    reach = min(abs(design.pull), 1.2) * math.sqrt(pitch * gap) + 0.71 * site.pitch * site.discrete
+    reach = min(abs(design.pull), 1.2) * math.sqrt(cell) + 0.71 * site.pitch * site.discrete
     points = lattice_points(site, basis, origin, reach)
     if not reach:
         points = points[site.contains(points)]

@@ -59,6 +59,10 @@ class LayoutEvaluator(Configurable, ABC):
         """The layout, ready for changes of one turbine at a time."""
         return Tracker(xy, slots, lambda layout: float(self.total_power([layout])[0]))
 
+    def _typical_power(self, bases: FloatArray) -> FloatArray | None:
+        """A very quick estimate of a turbine's kW [k] on lattices with `bases` [k, 2, 2], if there is one."""
+        return None
+
     def _stand_in(self) -> "LayoutEvaluator":
         """A much faster model that ranks layouts much as this one does, if there is one."""
         return self

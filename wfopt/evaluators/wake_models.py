@@ -14,6 +14,7 @@ from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.evaluators.engine import recursion, thrust
 from wfopt.evaluators.engine.downwind import in_layout_order, wind_frame
 from wfopt.evaluators.engine.pair_grid import PairGrid
+from wfopt.evaluators.engine.pair_lattice import typical_power
 from wfopt.evaluators.engine.pair_tracker import PairTracker
 from wfopt.evaluators.engine.pairs import Pairs, build_pairs, ray_power
 from wfopt.evaluators.engine.response import Response, power_response
@@ -118,11 +119,16 @@ class PairwiseModel(WakeModel):
     def _tracker(self, xy: FloatArray, slots: int) -> Tracker:
         return PairTracker(xy, slots, self._engine[0])
 
+    def _typical_power(self, bases: FloatArray) -> FloatArray | None:
+        site = self.scenario.site
+        xmin, ymin, xmax, ymax = site.bounds
+        return typical_power(self._engine[0], bases, xmax - xmin + site.pitch, ymax - ymin + site.pitch)
+
     def _nominal_seconds(self, turbines: int) -> tuple[float, float]:
         rays = self._engine[0].rays.size
         wakes = turbines * rays * self._waked_share(turbines)
-        probe = 3e-7 + 2e-9 * turbines + 3e-9 * rays + 8e-9 * wakes
-        return 3e-5 + turbines * probe / 4, probe
+        probe = 8e-7 + 4e-9 * turbines + 6e-9 * rays + 1.7e-8 * wakes
+        return 3e-5 + turbines * probe / 5, probe
 
 
 @dataclass(eq=False)

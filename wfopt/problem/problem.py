@@ -200,6 +200,15 @@ class Problem:
         """Open a layout for changes of one turbine at a time, which most evaluators score much faster."""
         return Editor(self._account, as_layout(xy))
 
+    def _typical_power(self, bases: FloatArray) -> FloatArray | None:
+        """The evaluator's estimate for each lattice, at one evaluation each, if it has one."""
+        model = self._account.model
+        if model is None or self._tally.allow(len(bases)) < len(bases):
+            return None
+        power = model._typical_power(bases)
+        self._tally.evaluations += 0 if power is None else len(power)
+        return power
+
     def _nominal_seconds(self, turbines: int) -> tuple[float, float]:
         """The rough cost of a full evaluation and of a one-turbine change. It is never timed."""
         model = self._account.model

@@ -102,6 +102,15 @@ class Tally:
         finally:
             self.spans.pop()
 
+    @contextmanager
+    def overtime(self) -> Iterator[None]:
+        """Let a block evaluate after the time is up. The budget still holds."""
+        self.spans.append(self.spans[-1]._replace(deadline=math.inf))
+        try:
+            yield
+        finally:
+            self.spans.pop()
+
     def is_record(self, loss: float) -> bool:
         return loss < (self.best.loss if self.best else math.inf)
 
