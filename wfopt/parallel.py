@@ -45,9 +45,9 @@ def follow_parent(parent: int) -> None:
 
 
 @contextmanager
-def children_ignore_interrupts() -> Iterator[None]:
+def children_ignore_interrupts(starting: bool = True) -> Iterator[None]:
     """Processes started here inherit an ignored SIGINT, so an early Ctrl-C prints no tracebacks."""
-    if threading.current_thread() is not threading.main_thread():
+    if not starting or threading.current_thread() is not threading.main_thread():
         yield
         return
     previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -57,19 +57,24 @@ def children_ignore_interrupts() -> Iterator[None]:
         signal.signal(signal.SIGINT, previous)
 
 
+def process_executor(jobs: int, idle_seconds: float | None = None) -> Any:
+    """Workers of one's own. joblib expects to have made its shared executor itself."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(jobs, timeout=idle_seconds, initializer=follow_parent, initargs=(os.getpid(),))
+
+
 _started: set[int] = set()
 
 
-def run_on_workers(
-    function: Callable[..., Any], calls: Iterable[tuple[Any, ...]], jobs: int, ordered: bool = True
-) -> Iterator[Any]:
+def _run_on_workers(function: Callable[..., Any], calls: Iterable[tuple[Any, ...]], jobs: int) -> Iterator[Any]:
     """Yield `function(*call)` for each call. joblib keeps the same workers alive from one use to the next."""
     import joblib
 
     def dispatch(tasks: Iterable[Any]) -> Any:
         return joblib.Parallel(
-            jobs, backend="loky", return_as="generator" if ordered else "generator_unordered", max_nbytes=None,
-            batch_size=1 if ordered else "auto", initializer=follow_parent, initargs=(os.getpid(),),
+            jobs, backend="loky", return_as="generator", max_nbytes=None,
+            batch_size=1, initializer=follow_parent, initargs=(os.getpid(),),
         )(tasks)  # fmt: skip
 
     if jobs not in _started:
@@ -123,7 +128,7 @@ class Pool:
             if self.width > 1 and len(items) - done > 1:
                 self._packed = self._packed or pack(self._shared)
                 calls = [(self._packed, pack((function, item))) for item in items[done:]]
-                yield from map(unpack, run_on_workers(_call_with_shared, calls, self.width))
+                yield from map(unpack, _run_on_workers(_call_with_shared, calls, self.width))
                 return
             started = time.perf_counter()
             result = function(self._shared, item)
@@ -134,13 +139,8 @@ class Pool:
         """Start one call on a worker, unless the pool is one process wide."""
         if self.width == 1 and not self._undecided:
             return finished(function(self._shared, item))
-        from joblib.externals.loky import ProcessPoolExecutor
-
         self._packed = self._packed or pack(self._shared)
-        if self._executor is None:
-            # Not joblib's shared executor, which it expects to have made itself.
-            width = core_count(None) if self._undecided else self.width
-            self._executor = ProcessPoolExecutor(width, timeout=30, initializer=follow_parent, initargs=(os.getpid(),))
+        self._executor = self._executor or process_executor(core_count(None) if self._undecided else self.width, 30)
         future: Future[Any] = self._executor.submit(_call_for_plain_result, self._packed, pack((function, item)))
         return future
 

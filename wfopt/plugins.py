@@ -28,7 +28,7 @@ def _module(name: str, file_name: str, source: str) -> ModuleType:
         return sys.modules[name]
     spec = importlib.machinery.ModuleSpec(name, None, origin=file_name)
     module = sys.modules[name] = importlib.util.module_from_spec(spec)
-    module.__file__ = file_name
+    vars(module).update(__file__=file_name, __wfopt_digest__=hashlib.sha256(source.encode()).hexdigest())
     folder = str(Path(file_name).resolve().parent)
     if folder not in sys.path:
         sys.path.append(folder)  # Last, so that the plug-in finds its neighbours but they hide nothing.

@@ -1,3 +1,38 @@
+"""`wfopt report`."""
+
+from pathlib import Path
+
 import click
+
+from wfopt.cli import options
+from wfopt.errors import InputError, require
+
+
 @click.command("report")
-def command(): pass
+@click.argument("folder", type=options.PATH, metavar="DIR")
+@click.option("--out", type=options.PATH, metavar="FILE", help="By default report.html in DIR.")
+@click.option("--ioh", type=options.PATH, metavar="DIR", help="Also export a sweep for IOHanalyzer to this folder.")
+def command(folder: Path, out: Path | None, ioh: Path | None) -> None:
+    """Write one self-contained HTML page for a run or a sweep."""
+    from wfopt.formats.files import write_atomically
+
+    if (folder / "sweep.json").is_file():
+        from wfopt.experiments.ioh import export_ioh
+        from wfopt.experiments.report import sweep_page
+        from wfopt.experiments.results import load_sweep
+
+        sweep = load_sweep(folder)
+        if ioh:
+            export_ioh(sweep, ioh)
+        text = sweep_page(sweep)
+    elif (folder / "result.json").is_file():
+        from wfopt.runs.folder import load_run
+        from wfopt.runs.report import run_page
+
+        require(ioh is None, f"{folder}: --ioh needs a sweep, and this is a run")
+        text = run_page(load_run(folder))
+    else:
+        raise InputError(f"{folder}: not the folder of a run or a sweep; it has no result.json or sweep.json")
+    out = out or folder / "report.html"
+    write_atomically(out, text)
+    click.echo(out)

@@ -10,12 +10,16 @@ import math
 import os
 import threading
 import zlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from wfopt import limits
-from wfopt.errors import InputError, require
+from wfopt.errors import InputError, one_line, require
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -73,18 +77,24 @@ def parse_json(text: str, path: Path) -> Any:
         raise InputError(f"{path}: the JSON is nested too deeply, or holds too long a number") from None
 
 
-def write_atomically(path: Path, content: str | bytes) -> None:
-    """A reader, or a crash, sees the old file or the new one and never a part."""
-    draft = path.with_name(f".{path.name}.{os.getpid()}-{threading.get_ident()}.part")
+@contextmanager
+def atomically(path: Path) -> Iterator[Path]:
+    """A draft to write, which then takes the place of `path`. A reader, or a crash, never sees a part."""
+    draft = path.parent / f".{path.name[:100]}.{os.getpid()}-{threading.get_ident()}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+            yield draft
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {(error.strerror or str(error)).lower()}") from None
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    with atomically(path) as draft:
+        draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
 
 
 def strict_json(value: Any, indent: int | None = None) -> str:
@@ -117,3 +127,17 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerows([spreadsheet_safe(cell) for cell in row] for row in itertools.chain([header], rows))
     return text.getvalue()
+
+
+def read_frame(path: Path, names: Sequence[str] = ()) -> "pd.DataFrame":
+    """A table that wfopt wrote. The columns `names` stay text, and are as before `spreadsheet_safe`."""
+    import pandas as pd
+
+    options: dict[str, Any] = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip"}
+    try:
+        frame: pd.DataFrame = pd.read_csv(path, dtype=dict.fromkeys(names, str), low_memory=False, **options)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: {one_line(error)}") from None
+    for name in frame.columns.intersection(list(names)):
+        frame[name] = frame[name].str.replace(r"^'(?= *[-=+@\t\r\n])", "", regex=True)
+    return frame

@@ -55,4 +55,8 @@ def layout_of_children(node: Node) -> FloatArray:
 
 def save_layout(xy: FloatArray, path: str | os.PathLike[str]) -> None:
     """Write a layout [n, 2] as CSV, at full precision."""
-    write_atomically(Path(path), "x,y\n" + "".join(f"{x!r},{y!r}\n" for x, y in np.asarray(xy, float).tolist()))
+    write_atomically(Path(path), layout_text(xy))
+
+
+def layout_text(xy: FloatArray) -> str:
+    return "x,y\n" + "".join(f"{x!r},{y!r}\n" for x, y in np.asarray(xy, float).tolist())

@@ -37,7 +37,11 @@ _OPERATION = ("cut_in", "rated_speed", "rated_power", "cut_out")
 
 
 def read_scenario_xml(path: Path, name: str) -> Scenario:
-    root = parse_xml(read_text(path), path)
+    return parse_scenario_xml(read_text(path), path, name)
+
+
+def parse_scenario_xml(text: str, path: Path, name: str) -> Scenario:
+    root = parse_xml(text, path)
     if root.name != "windfield":
         raise root.error("is not a scenario, whose root is <WindField>")
     version = root.number("version", 1)

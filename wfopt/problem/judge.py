@@ -17,6 +17,7 @@ from wfopt.registry import EVALUATORS, OBJECTIVES, Registry
 from wfopt.scenario.scenario import COMPETITION_FACTOR, Choice, Scenario
 from wfopt.scenario.site import Site, Violation
 from wfopt.scenario.wind import flip_convention
+from wfopt.settings import settings_of
 
 
 class Judge(ABC):
@@ -57,6 +58,11 @@ class ModelJudge(Judge):
         self.evaluator, self.scenario = evaluator, evaluator.scenario
         site, radius = self.scenario.site, self.scenario.turbine.radius
         super().__init__(site, radius, objective, turbines, self.scenario.turbines)
+
+    def settings(self) -> dict[str, Any]:
+        """Those of the evaluator and the objective, as `build_judge` takes them."""
+        parts = {"evaluator": self.evaluator, "objective": self.objective}
+        return {f"{kind}.{key}": value for kind, part in parts.items() for key, value in settings_of(part).items()}
 
     @cached_property
     def lone_power(self) -> float:

@@ -1,5 +1,8 @@
 """Maps of a site: its turbines, its wind rose, and the wind speed between them."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 import shapely
 from matplotlib.axes import Axes
@@ -114,4 +117,19 @@ def field_figure(evaluator: LayoutEvaluator, xy: FloatArray, direction: float, s
     title = f"{evaluator.scenario.name}: {speed:.3g} m/s from {direction:g}°, {type(evaluator).__name__} model"
     axes.set(xlabel="x (m)", ylabel="y (m)", title=plain(title))
     figure.colorbar(image, label="Wind speed (m/s)", shrink=0.8)
+    return figure
+
+
+def gallery_figure(site: Site, layouts: Sequence[tuple[str, float, FloatArray]]) -> Figure:
+    """Small maps of layouts, each given as its name, its value and its turbines [n, 2]."""
+    xmin, ymin, xmax, ymax = site.bounds
+    columns = min(len(layouts), 3)
+    rows, height = math.ceil(len(layouts) / columns), np.clip((ymax - ymin) / (xmax - xmin or 1), 0.3, 1.2)
+    figure = new_figure(3.6 * columns, rows * (0.7 + 3.3 * height))
+    for number, (name, value, xy) in enumerate(layouts, 1):
+        axes = figure.add_subplot(rows, columns, number)
+        draw_site(axes, site)
+        axes.scatter(*xy.T, s=np.clip(2500 / len(xy), 1, 25), color="#1f5673", linewidths=0, zorder=3)
+        axes.set_title(f"{plain(name, 40)}\n{value:.7g}, {len(xy)} turbines", fontsize=10)
+        axes.set_axis_off()
     return figure

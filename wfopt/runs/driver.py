@@ -22,7 +22,6 @@ from wfopt.runs.folder import RunFolder, unused_folder
 from wfopt.runs.interrupts import on_interrupt
 from wfopt.runs.outputs import write_outputs
 from wfopt.runs.resolution import fine_energy
-from wfopt.settings import settings_of
 
 _TICK = 0.25  # Seconds between reports of progress. Every fourth may save the layout.
 
@@ -69,14 +68,12 @@ def run_to_folder(
 
 
 def _facts(problem: Problem, judge: ModelJudge, algorithm: Any, seed: int) -> dict[str, Any]:
-    parts = {"evaluator": judge.evaluator, "objective": judge.objective}
-    own = {f"{kind}.{key}": value for kind, part in parts.items() for key, value in settings_of(part).items()}
     return {
         "scenario": judge.scenario.name,
         "algorithm": ALGORITHMS.name_of(algorithm),
         "evaluator": EVALUATORS.name_of(judge.evaluator),
         "objective": judge.objective_name,
-        "settings": algorithm_settings(algorithm) | own,
+        "settings": algorithm_settings(algorithm) | judge.settings(),
         "seed": seed,
         "budget": problem.budget,
         "time_limit": problem.time_limit,

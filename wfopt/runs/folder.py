@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wfopt.arrays import FloatArray
-from wfopt.errors import InputError, one_line, require
-from wfopt.formats.files import check_version, read_json, strict_json, write_atomically
+from wfopt.errors import InputError, require
+from wfopt.formats.files import check_version, read_frame, read_json, strict_json, write_atomically
 from wfopt.formats.layout import load_layout, save_layout
 from wfopt.formats.scenario_xml import read_scenario_xml
 from wfopt.problem.judge import ModelJudge, build_judge
@@ -99,12 +99,7 @@ class Run:
 
     @cached_property
     def history(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        try:
-            return pd.read_csv(self.path / "history.csv", float_precision="round_trip")
-        except (OSError, ValueError) as error:
-            raise InputError(f"{self.path / 'history.csv'}: {one_line(error)}") from None
+        return read_frame(self.path / "history.csv")
 
     def _judge(
         self, evaluator: str | None = None, objective: str | None = None, settings: Mapping[str, Any] | None = None,

@@ -1,0 +1,1 @@
+"""Parameter sweeps: their files, their execution, and what can be concluded from them."""

@@ -1,0 +1,104 @@
+"""A sweep's folder while it is being written."""
+
+import csv
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import filelock
+
+from wfopt.errors import InputError, require
+from wfopt.experiments.plan import Plan
+from wfopt.experiments.worker import FIGURES, Outcome
+from wfopt.formats.files import (
+    atomically,
+    check_version,
+    read_json,
+    spreadsheet_safe,
+    strict_json,
+    write_atomically,
+)
+from wfopt.version import __version__
+
+FORMAT_VERSION = 1
+LEADING_COLUMNS = ("run", "scenario", "algorithm", "seed", *FIGURES, "error")
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    manifest = read_json(folder / "sweep.json")
+    require(isinstance(manifest, dict), f"{folder / 'sweep.json'}: not the description of a sweep")
+    check_version(manifest.get("format_version"), FORMAT_VERSION, folder / "sweep.json")
+    return dict(manifest)
+
+
+@contextmanager
+def claimed(path: Path, plan: Plan) -> Iterator["SweepFolder"]:
+    """The folder, locked against other sweeps. The lock dies with its process."""
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        lock = filelock.FileLock(path / ".lock", timeout=0)
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(f"{path}: another sweep is writing here; wait for it, or give another --out") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be used as a sweep folder: {str(error.strerror).lower()}") from None
+    try:
+        yield SweepFolder(path, plan)
+    finally:
+        lock.release()
+
+
+class SweepFolder:
+    """A run counts as finished once its file in `figures` exists, which is written last."""
+
+    def __init__(self, path: Path, plan: Plan) -> None:
+        self._path, self._plan, problems = path, plan, {}
+        if (path / "sweep.json").exists():
+            read_manifest(path)
+        else:
+            require(not (path / "runs.csv").exists(), f"{path}: holds a runs.csv that no sweep wrote")
+        for cell in plan.cells:
+            name = f"scenarios/{hashlib.sha256(cell.job.scenario_xml.encode()).hexdigest()[:16]}.xml"
+            if not (path / name).exists():
+                write_atomically(path / name, cell.job.scenario_xml)
+            problems[cell.columns["problem"]] = name
+        taken = {*LEADING_COLUMNS, *plan.cells[0].columns}
+        keys = dict.fromkeys(key for cell in plan.cells for key in cell.settings)
+        self._setting_columns = {key: f"set.{key}" if key in taken else key for key in keys}
+        varied = [column for key, column in self._setting_columns.items() if key.rpartition(".")[2] in plan.varied]
+        manifest = {"format_version": FORMAT_VERSION, "wfopt_version": __version__, "title": plan.title}
+        manifest |= {"planned_runs": len(plan), "varied": varied, "problems": problems}
+        write_atomically(path / "sweep.json", strict_json(manifest, indent=1) + "\n")
+
+    def figures(self, run: str) -> dict[str, Any] | None:
+        """What a run reported, if it has ended."""
+        try:
+            return dict(json.loads((self._path / "figures" / f"{run}.json").read_bytes()))
+        except (OSError, ValueError, TypeError):
+            return None
+
+    def is_done(self, run: str) -> bool:
+        """Failed runs are not done: what failed them may have been mended since."""
+        whole = all((self._path / kind / f"{run}.csv").exists() for kind in ("layouts", "histories"))
+        return whole and "value" in (self.figures(run) or {})
+
+    def save(self, run: str, outcome: Outcome) -> None:
+        if outcome.layout:
+            write_atomically(self._path / "layouts" / f"{run}.csv", outcome.layout)
+            write_atomically(self._path / "histories" / f"{run}.csv", outcome.history)
+        write_atomically(self._path / "figures" / f"{run}.json", strict_json(outcome.figures))
+
+    def write_table(self) -> None:
+        """Bring `runs.csv` up to date, in the order of the plan."""
+        header = dict.fromkeys([*LEADING_COLUMNS, *self._plan.cells[0].columns, *self._setting_columns.values()])
+        with atomically(self._path / "runs.csv") as draft, draft.open("w", encoding="utf-8", newline="") as file:
+            writer = csv.writer(file, lineterminator="\n")
+            writer.writerow(map(spreadsheet_safe, header))
+            for cell, seed in self._plan:
+                if (figures := self.figures(cell.run_name(seed))) is not None:
+                    row = {self._setting_columns[key]: value for key, value in cell.settings.items()}
+                    row |= cell.columns | figures | {"run": cell.run_name(seed), "seed": seed}
+                    writer.writerow(spreadsheet_safe(row.get(column)) for column in header)

@@ -1,0 +1,178 @@
+"""From a sweep file to the list of its runs, with everything checked."""
+
+import hashlib
+import inspect
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+from wfopt import limits
+from wfopt.algorithms.driver import algorithm_settings, make_algorithm
+from wfopt.errors import located, quoted, require, unknown
+from wfopt.experiments.sites import SCENARIO_KEYS, Case, cases_of, numbered
+from wfopt.experiments.toml_table import TomlTable, listed, read_toml
+from wfopt.experiments.worker import Job
+from wfopt.formats.files import check_version, strict_json
+from wfopt.problem.judge import ModelJudge, split_settings
+from wfopt.problem.problem import Problem
+from wfopt.registry import ALGORITHMS, EVALUATORS
+
+FORMAT_VERSION = 1
+_MODES = ("grid", "one-at-a-time")
+_TOP_KEYS = (
+    "version", "title", "scenarios", "evaluators", "objective", "algorithms", "seeds", "budget", "time", "blind",
+    "turbines", "scale", "direction_step", "mode",
+)  # fmt: skip
+_ALGORITHM_KEYS = ("name", "label", "set", "vary", "mode", "budget", "time")
+
+
+class Variant(NamedTuple):
+    """An algorithm at one choice of settings. `study` names its entry in the file."""
+
+    study: str
+    label: str
+    algorithm: Any
+    problem_settings: dict[str, Any]
+    budget: int | None
+    time_limit: float | None
+    place: str
+
+
+class Cell(NamedTuple):
+    """What the runs of all seeds share. `key` changes with anything that could change their results."""
+
+    key: str
+    columns: dict[str, Any]
+    settings: dict[str, Any]
+    job: Job
+
+    def run_name(self, seed: int) -> str:
+        return f"{self.key}-{seed}"
+
+
+@dataclass(frozen=True)
+class Plan:
+    title: str
+    cells: list[Cell]
+    seeds: Sequence[int]
+    varied: list[str]
+
+    def __len__(self) -> int:
+        return len(self.cells) * len(self.seeds)
+
+    def __iter__(self) -> Iterator[tuple[Cell, int]]:
+        return ((cell, seed) for cell in self.cells for seed in self.seeds)
+
+
+def read_plan(path: Path) -> Plan:
+    content, folder = read_toml(path), path.parent
+    check_version(content.get("version", 1), FORMAT_VERSION, path)
+    with located(str(path)):
+        top = TomlTable(content, _TOP_KEYS)
+        for key in ("scenarios", "algorithms"):
+            require(key in top, f"the key {key} is missing")
+        seeds, cases = numbered(top, "seeds", limits.SWEEP_RUNS), []
+        for number, item in enumerate(top.many("scenarios", None, ()), 1):
+            with located(f"scenario {number}"):
+                cases += cases_of(TomlTable(item, SCENARIO_KEYS), top, folder)
+        evaluators = [name and _beside(name, folder) for name in top.many("evaluators", str, [None])]
+        repeats = len(cases) * len(evaluators) * len(seeds)
+        variants, varied = _variants(top, folder, limits.SWEEP_RUNS // repeats)
+        objective = _beside(top.one("objective", str), folder) if "objective" in top else None
+        blind, cells = top.one("blind", bool, False), dict[tuple[str, str], Cell]()
+        for case, evaluator, variant in itertools.product(cases, evaluators, variants):
+            with located(f"{variant.place} on {quoted(case.label)}"):
+                cell = _cell(case, evaluator, objective, blind, variant, len(evaluators) > 1)
+                first = cells.setdefault((cell.columns["problem"], variant.label), cell)
+                require(first.key == cell.key, "two different entries have this name; give one a label")
+        return Plan(top.one("title", str, path.stem), list(cells.values()), seeds, varied)
+
+
+def _beside(name: str, folder: Path) -> str:
+    """Files are named from the sweep file's folder."""
+    return str(folder / name) if name.endswith(".py") or ".py:" in name else name
+
+
+def _variants(top: TomlTable, folder: Path, most: int) -> tuple[list[Variant], list[str]]:
+    """Every variant, and the names of the algorithms' settings that vary."""
+    entries, variants, varied = [], list[Variant](), dict[str, None]()
+    for number, item in enumerate(top.many("algorithms", None, ()), 1):
+        with located(f"algorithm {number}"):
+            entries.append(TomlTable(item, _ALGORITHM_KEYS))
+            require(entries[-1].one("name", str), "the key name is missing")
+    uses = Counter(entry.raw("name") for entry in entries if "label" not in entry)
+    for number, entry in enumerate(entries, 1):
+        with located(place := f"algorithm {number}"):
+            name, fixed = entry.one("name", str), entry.settings("set")
+            parts = [name] if (folder / name).is_file() else name.split("+")
+            choice = "+".join(_beside(part, folder) for part in parts)
+            levels = {key: listed(key, values) for key, values in entry.settings("vary").items()}
+            varied |= dict.fromkeys(key.replace("-", "_") for key in split_settings(levels)[1])
+            budgets = entry.many("budget", int, top.many("budget", int, [None]))
+            seconds = entry.one("time", float, top.one("time", float))
+            mode = entry.one("mode", str, top.one("mode", str, "grid"))
+            for changes in _combinations(levels, mode, (most - len(variants)) // len(budgets)):
+                of_problem, of_algorithm = split_settings(fixed | changes)
+                algorithm = make_algorithm(choice, of_algorithm)
+                # Entries of one algorithm are told apart by what they set.
+                telling = split_settings(fixed)[1] if uses[name] > 1 else {}
+                study = entry.one("label", str) or _described(ALGORITHMS.name_of(algorithm), telling)
+                for budget in budgets:
+                    shown = split_settings(changes)[1] | ({"budget": budget} if len(budgets) > 1 else {})
+                    label = _described(study, shown)
+                    variants.append(Variant(study, label, algorithm, of_problem, budget, seconds, place))
+    return variants, list(varied)
+
+
+def _combinations(levels: dict[str, list[Any]], mode: str, most: int) -> list[dict[str, Any]]:
+    if mode not in _MODES:
+        raise unknown("mode", mode, _MODES)
+    sizes = [len(values) for values in levels.values()]
+    count = math.prod(sizes) if mode == "grid" else sum(sizes) or 1
+    require(count <= most, f"the sweep has more than {limits.SWEEP_RUNS:,} runs, which is the limit")
+    if mode == "grid" or not levels:
+        return [dict(zip(levels, values, strict=True)) for values in itertools.product(*levels.values())]
+    return [{key: value} for key, values in levels.items() for value in values]
+
+
+def _described(name: str, settings: dict[str, Any]) -> str:
+    shown = {key: str(value).lower() if isinstance(value, bool) else value for key, value in settings.items()}
+    return " ".join([name, *(f"{key}={value}" for key, value in shown.items())])
+
+
+def _cell(
+    case: Case, evaluator: str | None, objective: str | None, blind: bool, variant: Variant, by_evaluator: bool
+) -> Cell:
+    problem = Problem(
+        case.scenario, evaluator, objective, turbines=case.turbines, jobs=1, settings=variant.problem_settings
+    )
+    judge = cast(ModelJudge, problem._judge)
+    parts, model_name = (type(judge.evaluator), type(judge.objective)), EVALUATORS.name_of(judge.evaluator)
+    facts = {
+        "evaluator": model_name,
+        "objective": judge.objective_name,
+        "algorithm": ALGORITHMS.name_of(variant.algorithm),
+        "budget": variant.budget,
+        "time_limit": variant.time_limit,
+        "fixed_turbines": problem.turbines,
+        "blind": blind,
+    }
+    settings = algorithm_settings(variant.algorithm) | judge.settings()
+    stages = getattr(variant.algorithm, "stages", [variant.algorithm])
+    sources = [_plug_in_digest(part) for part in (*parts, *stages)]
+    key = hashlib.sha256(strict_json([case.xml, facts, settings, sources]).encode()).hexdigest()[:16]
+    label = _described(f"{case.label}, {model_name}" if by_evaluator else case.label, variant.problem_settings)
+    names = {"problem": label, "scenario": case.scenario.name, "study": variant.study, "variant": variant.label}
+    options = {name: facts[name] for name in ("budget", "time_limit", "blind")}
+    options |= {"turbines": problem.turbines, "settings": judge.settings()}
+    job = Job(case.xml, case.scenario.name, *parts, options, variant.algorithm)
+    return Cell(key, names | facts | {"scale": case.scale, "maximise": judge.objective.maximise}, settings, job)
+
+
+def _plug_in_digest(part: Any) -> str:
+    """Editing a plug-in makes its runs new."""
+    return str(getattr(inspect.getmodule(part), "__wfopt_digest__", "")) + getattr(part, "__name__", "")

@@ -1,0 +1,91 @@
+"""The page of a sweep."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from wfopt.experiments import statistics
+from wfopt.experiments.results import Sweep
+from wfopt.reports.comparisons import bands_figure, distributions_figure
+from wfopt.reports.maps import gallery_figure
+from wfopt.reports.pages import Block, Heading, Table, page, picture
+
+# A page stays readable however large the sweep is. `runs.csv` has everything.
+_PROBLEMS, _VARIANTS, _CURVES, _SEEDS, _LAYOUTS = 12, 30, 10, 30, 3
+
+
+def sweep_page(sweep: Sweep) -> str:
+    return page(str(sweep._manifest.get("title", sweep.path.name)), _blocks(sweep))
+
+
+def _table(frame: pd.DataFrame, titles: dict[str, str]) -> Table:
+    return Table(list(titles.values()), list(frame[list(titles)].itertuples(index=False)))
+
+
+def _blocks(sweep: Sweep) -> Iterator[Block]:
+    runs, failed = sweep._finished, sweep.runs[sweep.runs["error"].notna()]
+    planned = sweep._manifest.get("planned_runs", len(sweep.runs))
+    yield (
+        f"{len(runs):,} of {planned:,} runs finished, with {runs['evaluations'].sum():,.0f} evaluations. "
+        f"Problems: {runs['problem'].nunique()}. Variants: {runs['variant'].nunique()}."
+    )
+    if len(failed):
+        yield Heading("Failed runs")
+        causes = failed.groupby(["variant", "error"], sort=False).size().rename("runs").reset_index()
+        yield _table(causes, {"variant": "Variant", "error": "Error", "runs": "Runs"})
+    if runs.empty:
+        return
+    yield Heading("Ranking")
+    yield f"Variants are ranked within each problem and seed; 1 is best. {statistics.friedman(runs)}"
+    yield _table(sweep.ranking(), {"variant": "Variant", "mean_rank": "Mean rank", "runs": "Runs"})
+    yield from _effects(sweep)
+    problems = runs["problem"].unique().tolist()
+    for problem in problems[:_PROBLEMS]:
+        yield from _problem(sweep, problem, runs[runs["problem"] == problem])
+    if len(problems) > _PROBLEMS:
+        yield Heading("Other problems")
+        rest = statistics.summary(runs[runs["problem"].isin(problems[_PROBLEMS:])])
+        yield _table(rest, {"problem": "Problem", "variant": "Variant", "mean": "Mean", "best": "Best", "rank": "Rank"})
+
+
+def _effects(sweep: Sweep) -> Iterator[Block]:
+    varied = [name for name in sweep._manifest.get("varied", []) if name in sweep.runs]
+    panels = {
+        f"{study}: {setting}": dict(list(levels.items())[:_VARIANTS])
+        for setting in varied
+        for study, levels in statistics.effect_of(sweep._finished, setting, varied).items()
+    }
+    if panels:
+        yield Heading("Effects of settings")
+        shown = dict(list(panels.items())[:_PROBLEMS])
+        yield picture(distributions_figure(shown, "Behind the best run (%)"), "Shortfall at each value of a setting")
+
+
+def _problem(sweep: Sweep, problem: str, runs: pd.DataFrame) -> Iterator[Block]:
+    summary, objective = statistics.summary(runs).sort_values("rank", kind="stable"), runs["objective"].iloc[0]
+    yield Heading(problem)
+    yield (
+        f"Evaluator {runs['evaluator'].iloc[0]}, objective {objective}; "
+        f"{'higher' if runs['maximise'].iloc[0] else 'lower'} is better. "
+        + "The cost of energy is a score, not a price per kWh. " * (objective == "coe")
+    )
+    titles = {"variant": "Variant", "runs": "Runs", "mean": "Mean", "ci_low": "95% CI from", "ci_high": "to"}
+    yield _table(summary, titles | {"median": "Median", "best": "Best", "seconds": "Seconds"})
+    groups = {name: runs[runs["variant"] == name] for name in summary["variant"][:_VARIANTS]}
+    values = {name: group["value"].to_numpy() for name, group in groups.items()}
+    yield picture(distributions_figure({"Final values": values}, objective), f"Final values on {problem}")
+    histories = {
+        name: [sweep.history(run) for run in group["run"][:_SEEDS]] for name, group in list(groups.items())[:_CURVES]
+    }
+    yield picture(bands_figure(histories, objective), "Convergence: the median, and the middle half of the runs")
+    if len(groups) > 1:
+        yield (
+            "Mann-Whitney tests with Holm's correction. "
+            "A₁₂ is the chance that a run of the first variant beats one of the second."
+        )
+        titles = {"first": "First", "second": "Second", "p_holm": "p", "a12": "A₁₂", "verdict": "Verdict"}
+        tests = statistics.comparisons(runs)
+        yield _table(tests.assign(p_holm=tests["p_holm"].map(lambda p: float(f"{p:.2g}"))), titles)
+    best = {name: group.loc[statistics.losses(group).idxmin()] for name, group in list(groups.items())[:_LAYOUTS]}
+    layouts = [(name, row["value"], sweep.layout(str(row["run"]))) for name, row in best.items()]
+    yield picture(gallery_figure(sweep.scenario(problem).site, layouts), "The best layouts of the leading variants")

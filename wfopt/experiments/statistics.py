@@ -1,0 +1,114 @@
+"""What the finished runs of a sweep allow one to conclude. Each function takes rows of `runs.csv`."""
+
+import itertools
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from wfopt.arrays import FloatArray
+
+LEVEL = 0.05
+TOO_FEW = "too few runs to conclude"
+_ALL_PAIRS = 30  # With more variants than this, only the best is compared with the rest.
+_FEWEST_BLOCKS = 5
+
+
+def losses(runs: pd.DataFrame) -> "pd.Series[float]":
+    """Values with the sign that makes lower better, and without differences that are only rounding."""
+    signed = runs["value"].where(~runs["maximise"].astype(bool), -runs["value"])
+    return signed.map(lambda value: float(f"{value:.12g}")).astype(float)
+
+
+def summary(runs: pd.DataFrame) -> pd.DataFrame:
+    groups = runs.assign(loss=losses(runs)).groupby(["problem", "variant"], sort=False)
+    table = groups["value"].agg(runs="size", mean="mean", median="median", std="std")
+    margin = stats.t.ppf(1 - LEVEL / 2, table["runs"] - 1) * table["std"] / np.sqrt(table["runs"])
+    table["ci_low"], table["ci_high"] = table["mean"] - margin, table["mean"] + margin
+    table["best"] = runs.loc[groups["loss"].idxmin(), "value"].to_numpy()
+    table["rank"] = groups["loss"].mean().groupby("problem").rank()
+    table["seconds"] = groups["seconds"].mean()
+    return table.reset_index()
+
+
+def _blocks(runs: pd.DataFrame) -> pd.DataFrame:
+    """Losses with a row for each problem and seed, and a column for each variant."""
+    table = runs.assign(loss=losses(runs))
+    return table.pivot_table(index=["problem", "seed"], columns="variant", values="loss", sort=False)
+
+
+def ranking(runs: pd.DataFrame) -> pd.DataFrame:
+    """A run that failed or is missing ranks last."""
+    ranks = _blocks(runs).rank(axis=1, na_option="bottom").mean().rename("mean_rank")
+    table = ranks.to_frame().join(runs.groupby("variant").size().rename("runs"))
+    return table.sort_values("mean_rank", kind="stable").rename_axis("variant").reset_index()
+
+
+def friedman(runs: pd.DataFrame) -> str:
+    """A sentence on whether the variants differ at all."""
+    blocks = _blocks(runs).dropna()
+    count, variants = blocks.shape
+    if variants < 3:
+        return "Friedman's test needs three variants or more."
+    if count < _FEWEST_BLOCKS:
+        return f"Friedman's test: {TOO_FEW}. It needs {_FEWEST_BLOCKS} seeds or problems, and has {count}."
+    if (blocks.nunique(axis=1) == 1).all():
+        return "Friedman's test: all variants gave the same values."
+    statistic, p = stats.friedmanchisquare(*blocks.to_numpy().T)
+    verdict = "the variants differ" if p < LEVEL else "no difference is shown"
+    return f"Friedman's test over {count:,} blocks: χ² = {statistic:.1f}, p = {p:.2g}; {verdict}."
+
+
+def holm(p: FloatArray) -> FloatArray:
+    """p-values adjusted for having been tested together."""
+    order, adjusted = np.argsort(p, kind="stable"), np.empty(len(p))
+    adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
+    return np.minimum(adjusted, 1.0)
+
+
+def comparisons(runs: pd.DataFrame) -> pd.DataFrame:
+    """`a12` is Vargha and Delaney's effect size: the chance that a run of `first` beats one of `second`."""
+    rows: list[tuple[Any, ...]] = []
+    for problem, group in runs.assign(loss=losses(runs)).groupby("problem", sort=False):
+        samples = {name: loss.to_numpy() for name, loss in group.groupby("variant", sort=False)["loss"]}
+        names = sorted(samples, key=lambda name: samples[name].mean())
+        pairs = list(itertools.combinations(names[:_ALL_PAIRS], 2))
+        pairs = pairs if len(names) <= _ALL_PAIRS else [(names[0], other) for other in names[1:]]
+        tests = [stats.mannwhitneyu(samples[second], samples[first]) for first, second in pairs]
+        raw = np.nan_to_num([test.pvalue for test in tests], nan=1.0)
+        for (first, second), test, p, adjusted in zip(pairs, tests, raw, holm(raw), strict=True):
+            n, m = len(samples[first]), len(samples[second])
+            effect = test.statistic / (n * m)
+            if 2 * len(pairs) / math.comb(n + m, n) >= LEVEL:  # Not even a clean sweep would be enough.
+                verdict = TOO_FEW
+            elif adjusted < LEVEL:
+                verdict = f"{'first' if effect > 0.5 else 'second'} is better"
+            else:
+                verdict = "no difference shown"
+            rows.append((problem, first, second, p, adjusted, effect, verdict))
+    return pd.DataFrame(rows, columns=["problem", "first", "second", "p", "p_holm", "a12", "verdict"])
+
+
+def shortfalls(runs: pd.DataFrame) -> "pd.Series[float]":
+    """How far each run is behind the best on its problem, in percent."""
+    loss = losses(runs)
+    best = loss.groupby(runs["problem"]).transform("min")
+    return 100 * (loss - best) / best.abs().clip(lower=1e-300)
+
+
+def effect_of(runs: pd.DataFrame, setting: str, varied: list[str]) -> dict[str, dict[str, FloatArray]]:
+    """For each study, the shortfalls at each value of a setting, among runs that differ in nothing else."""
+    table = runs.assign(shortfall=shortfalls(runs), level=runs[setting].astype(str).fillna("default"))
+    table = table.drop_duplicates(["study", "run"])
+    others = ["study", "problem", "budget", *(name for name in varied if name != setting)]
+    table = table[table.groupby(others, dropna=False)["level"].transform("nunique") > 1]
+    table = table.sort_values(setting, kind="stable")
+    return {
+        str(study): {
+            str(level).removesuffix(".0"): values.to_numpy()
+            for level, values in group.groupby("level", sort=False)["shortfall"]
+        }
+        for study, group in table.groupby("study", sort=False)
+    }

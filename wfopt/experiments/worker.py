@@ -1,0 +1,65 @@
+"""One run of a sweep, on a worker that shares nothing with the sweep but this package."""
+
+import threading
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from wfopt.algorithms.driver import generator_for, required_result, search
+from wfopt.algorithms.result import HISTORY_COLUMNS
+from wfopt.errors import require
+from wfopt.formats.files import csv_text
+from wfopt.formats.layout import layout_text
+from wfopt.formats.scenario_xml import parse_scenario_xml
+from wfopt.plugins import describe_failure, unpack
+from wfopt.problem.problem import Problem
+from wfopt.scenario.scenario import Scenario
+from wfopt.version import __version__
+
+FIGURES = (
+    "value", "turbines", "wake_free_ratio", "power_kw", "aep_mwh", "energy_output", "cost", "evaluations", "seconds",
+)  # fmt: skip
+
+
+class Job(NamedTuple):
+    """`options` are keywords of `Problem`."""
+
+    scenario_xml: str
+    scenario_name: str
+    evaluator: type
+    objective: type
+    options: dict[str, Any]
+    algorithm: Any
+
+
+class Outcome(NamedTuple):
+    """`figures` holds `FIGURES`, or only an `error`. The other two are the text of files."""
+
+    figures: dict[str, Any]
+    layout: str = ""
+    history: str = ""
+
+
+@lru_cache(maxsize=8)
+def _scenario(xml: str, name: str, _thread: int) -> Scenario:
+    """One for each thread, since prepared geometry may not be shared."""
+    return parse_scenario_xml(xml, Path("scenario.xml"), name)
+
+
+def carry_out(packed_job: bytes, seed: int, version: str) -> Outcome:
+    try:
+        require(version == __version__, f"this worker has wfopt {__version__}, but the sweep has {version}")
+        job: Job = unpack(packed_job)
+        scenario = _scenario(job.scenario_xml, job.scenario_name, threading.get_ident())
+        problem = Problem(scenario, job.evaluator, job.objective, jobs=1, **job.options)
+        search(problem, job.algorithm, generator_for(seed))
+        result = required_result(problem, seed)
+    except (Exception, SystemExit) as error:
+        return Outcome({"error": describe_failure(error)})
+    own = {
+        "cost": problem.objective.cost(result.score.turbines),
+        "evaluations": result.evaluations,
+        "seconds": round(result.seconds, 4),
+    }
+    figures = {name: own[name] if name in own else getattr(result.score, name) for name in FIGURES}
+    return Outcome(figures, layout_text(result.layout), csv_text(HISTORY_COLUMNS, result._rows))
