@@ -15,8 +15,6 @@ from wfopt.errors import BudgetExhausted, WfoptError, require, unknown
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import as_layout
 from wfopt.registry import ALGORITHMS
-from wfopt.scenario.packing import filled
-from wfopt.scenario.spacing import keep_apart
 from wfopt.settings import fields_of, settings_of
 
 
@@ -85,21 +83,19 @@ def search(problem: Problem, algorithm: Any, rng: Generator, start: object = Non
         problem._tally.start_clock()
     with suppress(BudgetExhausted):
         if start is not None:
-            problem.evaluate(_mended(problem, as_layout(start), rng))
-        outcome = getattr(algorithm, "optimize", algorithm)(problem, rng)
-        if isinstance(outcome, Front):
-            return outcome
-        if isinstance(outcome, np.ndarray) and outcome.shape[1:] == (2,):
-            problem.evaluate(outcome)
+            require(len(as_layout(start)), "the starting layout has no turbines")
+            problem.evaluate(problem.mend(start, rng))
+        return pursue(problem, algorithm, rng)
     return Front()
 
 
-def _mended(problem: Problem, xy: FloatArray, rng: Generator) -> FloatArray:
-    require(len(xy), "the starting layout has no turbines")
-    site = problem.site
-    if site.is_legal(xy) and problem.turbines in (None, len(xy)):
-        return xy
-    return filled(site, xy, problem.turbines or len(keep_apart(site.project(xy), site.spacing)), rng)
+def pursue(problem: Problem, algorithm: Any, rng: Generator) -> Front:
+    """Call the algorithm. A layout that it returns is scored, if the budget allows."""
+    outcome = getattr(algorithm, "optimize", algorithm)(problem, rng)
+    if isinstance(outcome, np.ndarray) and outcome.shape[1:] == (2,):
+        with suppress(BudgetExhausted):
+            problem.evaluate(outcome)
+    return outcome if isinstance(outcome, Front) else Front()
 
 
 def optimize(

@@ -1,3 +1,47 @@
+"""`wfopt compete`."""
+
+from contextlib import closing
+from pathlib import Path
+
 import click
+
+from wfopt.cli import console, options
+from wfopt.errors import require
+
+
 @click.command("compete")
-def command(): pass
+@click.argument("names", nargs=-1, required=True, metavar="ENTRY...")
+@options.competition
+@click.option("--out", type=options.PATH, required=True, metavar="DIR", help="For the ledger, logs and leaderboard.")
+@click.option("--seeds", type=click.IntRange(1, 10_000), default=1, metavar="N", help="Runs of each entry; the median counts.  [default: 1]")
+@click.option("--time", "seconds", type=options.POSITIVE, default=600.0, metavar="SECONDS", help="For each entry, scenario and seed.  [default: 600]")
+@click.option("--jobs", type=int, metavar="N", help="Entries at a time. By default one for each core.")
+def command(
+    names: tuple[str, ...], sources: tuple[str, ...], budget: int, total: bool, points: list[float], out: Path,
+    seeds: int, seconds: float, jobs: int | None,
+) -> None:  # fmt: skip
+    """Rank entries under blind rules. ENTRY is an algorithm's name, a .py file, a folder of them, or a command."""
+    from wfopt.competition.contest import Contest
+    from wfopt.competition.entries import entries_of
+    from wfopt.competition.leaderboard import leaderboard_rows, write_results
+    from wfopt.competition.ledger import Ledger, Rules
+    from wfopt.competition.referee import Referee, sealed
+    from wfopt.competition.scoring import standings
+    from wfopt.parallel import core_count
+    from wfopt.runs.interrupts import interrupt, on_interrupt
+
+    console.announce_compilation()
+    entries, scenarios, cores = entries_of(names), sealed(sources), core_count(jobs)
+    require(not (out / "ledger.db").exists(), f"{out}: holds a competition already; give another --out")
+    with on_interrupt(interrupt), closing(Ledger(out / "ledger.db")) as ledger:
+        ledger.hold(scenarios, Rules(budget, total, seeds, points, by_median=True))
+        try:
+            with console.progress_bar() as update:
+                contest = Contest(Referee(ledger), seconds, out / "logs")
+                contest.hold(entries, range(seeds), cores, lambda done, all: update(done / all, f"{done} of {all} runs"))
+        finally:
+            with on_interrupt(lambda: None):
+                table = standings(ledger)
+                write_results(table, out)
+        console.print_table(*leaderboard_rows(table))
+    console.note(f"The page is {out / 'leaderboard.html'}, and what the entries printed is in {out / 'logs'}")

@@ -64,3 +64,22 @@ def opened(source: str, direction_step: float | None) -> "Scenario":
 
 def check_unused(out: Path, overwrite: bool) -> None:
     require(overwrite or not out.exists(), f"{out}: exists already; give another --out, or --overwrite")
+
+
+def _points(_context: click.Context, _option: click.Parameter, text: str) -> list[float]:
+    return [Finite(0, 1e9).convert(part.strip(), _option, _context) for part in text.split(",")]
+
+
+def competition(command: Command) -> Command:
+    """The options that set the rules of a competition."""
+    for option in (
+        click.option("--points", default="10,6,4,3,2,1", show_default=True, callback=_points, metavar="LIST", help="For each place on a scenario."),
+        click.option("--total", is_flag=True, help="The budget is one total for all scenarios."),
+        click.option("--budget", type=COUNT, required=True, metavar="N", help="Evaluations of a run on each scenario."),
+        click.option("--scenario", "sources", multiple=True, required=True, metavar="SCENARIO", help="Repeats."),
+    ):  # fmt: skip
+        command = option(command)
+    return command
+
+
+ledger = click.option("--db", type=PATH, required=True, metavar="FILE", help="The ledger. It is made if need be.")

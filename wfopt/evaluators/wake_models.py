@@ -167,9 +167,7 @@ class ThrustModel(PairwiseModel):
         return full, full
 
     def _cast(self, d: FloatArray, s: FloatArray, ratio: float, speed: float) -> FloatArray:
-        curve = self.scenario.turbine.thrust
-        coefficient = float(curve(np.array(ratio * speed))) if isinstance(curve, ThrustCurve) else curve
-        return strengths(self._wake, d, s, coefficient)
+        return strengths(self._wake, d, s, float(self.scenario.turbine.thrust_at(np.array(ratio * speed))))
 
 
 @dataclass(eq=False)

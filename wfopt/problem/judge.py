@@ -73,7 +73,7 @@ class ModelJudge(Judge):
         return stated or computed
 
     @cached_property
-    def _directions(self) -> FloatArray:
+    def directions(self) -> FloatArray:
         directions = flip_convention(self.evaluator.wind.directions)
         directions.flags.writeable = False
         return directions
@@ -84,11 +84,11 @@ class ModelJudge(Judge):
         if len(xy) and (even_if_illegal or not misplaced):
             power = self.evaluator._checked_power(xy)
         else:
-            power = np.zeros((len(self._directions), len(xy)))
+            power = np.zeros((len(self.directions), len(xy)))
         ratios = power.sum(axis=0) / self.lone_power
         loss = self.loss(float(power.sum()), len(xy)) if even_if_illegal or not violations else math.inf
         xy.flags.writeable = False
-        return Score(xy, violations, self.objective_name, self.value_of(loss), loss, power, self._directions, ratios)
+        return Score(xy, violations, self.objective_name, self.value_of(loss), loss, power, self.directions, ratios)
 
 
 def build_judge(

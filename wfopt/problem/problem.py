@@ -21,9 +21,10 @@ from wfopt.problem.editor import Editor
 from wfopt.problem.judge import Judge, ModelJudge, build_judge
 from wfopt.problem.score import Score, as_layout
 from wfopt.problem.tally import Tally
-from wfopt.scenario.packing import check_count, random_layout
+from wfopt.scenario.packing import check_count, filled, random_layout
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.site import Site
+from wfopt.scenario.spacing import keep_apart
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -140,6 +141,16 @@ class Problem:
     def random_layout(self, rng: Generator, turbines: int | None = None) -> FloatArray:
         """A legal layout [n, 2] of `turbines`, or of the usual count. It costs no evaluation."""
         return random_layout(self.site, turbines or self.usual_count(), rng)
+
+    def mend(self, xy: object, rng: Generator) -> FloatArray:
+        """A legal layout that keeps as much of `xy` [n, 2] as it can, in order. It costs no evaluation.
+
+        Strays move to the edge, turbines that crowd earlier ones go, and a fixed count is made up at random.
+        """
+        site, layout = self.site, as_layout(xy)
+        if site.is_legal(layout) and self._judge.admits(len(layout)):
+            return layout
+        return filled(site, layout, self.turbines or max(len(keep_apart(site.project(layout), site.spacing)), 1), rng)
 
     def evaluate(self, xy: object) -> Score:
         """Score a layout [n, 2] in metres. An illegal one costs an evaluation too."""

@@ -147,5 +147,9 @@ class Turbine:
     def diameter(self) -> float:
         return 2 * self.radius
 
+    def thrust_at(self, speeds: FloatArray) -> FloatArray:
+        """Ct at each of `speeds`."""
+        return self.thrust(speeds) if isinstance(self.thrust, ThrustCurve) else np.full(np.shape(speeds), self.thrust)
+
 
 GECCO_TURBINE = Turbine(38.5, 80.0, PolynomialCurve((-500.0, 140.86), 3.5, 14.0, 1500.0), 0.8)

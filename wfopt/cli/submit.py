@@ -1,0 +1,31 @@
+"""`wfopt submit`."""
+
+import click
+
+from wfopt.cli import console, options
+
+
+@click.command("submit")
+@click.argument("entry", metavar="NAME|FILE.py")
+@click.option("--url", envvar="WFOPT_URL", required=True, metavar="ADDRESS", help="The server; or set WFOPT_URL.")
+@click.option("--token", envvar="WFOPT_TOKEN", required=True, metavar="TOKEN", help="Your team's; or set WFOPT_TOKEN.")
+@click.option("--scenario", "numbers", type=click.IntRange(min=0), multiple=True, metavar="N", help="Repeats. By default all.")
+@options.seed
+def command(entry: str, url: str, token: str, numbers: tuple[int, ...], seed: int) -> None:
+    """Run an algorithm against a competition server."""
+    from wfopt.algorithms.driver import generator_for, make_algorithm, search
+    from wfopt.competition.client import Connection
+
+    console.announce_compilation()
+    algorithm, connection = make_algorithm(entry, {}), Connection(url, token, None)
+    numbers = numbers or tuple(range(len(connection.remaining())))
+    for done, number in enumerate(numbers):
+        sharers = len(numbers) - done if connection.ask(f"/scenarios/{number}")["budget_is_total"] else 1
+        if not (remaining := connection.remaining()[number]):
+            click.echo(f"Scenario {number}: no evaluations are left")
+            continue
+        problem = connection.problem(number, max(remaining // sharers, 1))
+        with console.chatter_to_stderr():
+            search(problem, algorithm, generator_for(seed))
+        found = f"{best.objective} {best.value:.7g}" if (best := problem.best) else "no legal layout"
+        click.echo(f"Scenario {number}: {found} in {problem.evaluations:,} evaluations")

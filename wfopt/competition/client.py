@@ -1,0 +1,89 @@
+"""A blind problem whose evaluations are made by a competition server."""
+
+import http.client
+import os
+import select
+from http import HTTPStatus
+from typing import Any
+from urllib.parse import urlsplit
+
+import numpy as np
+import orjson
+
+from wfopt.arrays import FloatArray
+from wfopt.competition import protocol
+from wfopt.errors import BudgetExhausted, InputError, WfoptError, one_line, quoted, require
+from wfopt.problem.judge import Judge
+from wfopt.problem.problem import Problem
+from wfopt.problem.score import Score
+
+_TIMEOUT_SECONDS = 300
+
+
+class Connection:
+    """A team's run on a server. Without `run`, it opens one."""
+
+    def __init__(self, url: str, token: str, run: str | None) -> None:
+        try:
+            parts = urlsplit(url if "://" in url else f"http://{url}")
+            kind = {"http": http.client.HTTPConnection, "https": http.client.HTTPSConnection}[parts.scheme]
+            self._http = kind(parts.hostname or "", parts.port, timeout=_TIMEOUT_SECONDS)
+        except (KeyError, ValueError, http.client.InvalidURL):
+            raise InputError(f"{quoted(url)} is not an address such as http://localhost:8000") from None
+        self._url, self._prefix = url, parts.path.rstrip("/")
+        self._identity = {"api_token": token, **({"run": run} if run else {})}
+        self._identity["run"] = self.ask("/runs/", {})["token"]
+
+    def remaining(self) -> list[int]:
+        """The evaluations that the run may still make on each scenario."""
+        return list(self.ask("/runs/", {})["remaining"])
+
+    def problem(self, scenario: int, budget: int | None = None, jobs: int | None = None) -> Problem:
+        judge, remaining = RemoteJudge(self, scenario), self.remaining()[scenario]
+        if remaining < 1:
+            raise BudgetExhausted(f"{self._url}: this run has no evaluations left on scenario {scenario}")
+        return Problem._judged_by(judge, min(budget or remaining, remaining), jobs=jobs, blind=True)
+
+    def ask(self, path: str, content: dict[str, Any] | None = None) -> dict[str, Any]:
+        """GET, or POST `content` under the team's tokens. Nothing is sent twice, since that could cost twice."""
+        body = content is not None and orjson.dumps(self._identity | content, option=orjson.OPT_SERIALIZE_NUMPY)
+        try:
+            if self._http.sock and select.select([self._http.sock], [], [], 0)[0]:
+                self._http.close()  # The server hung up while the entry was thinking.
+            self._http.request("POST" if body else "GET", self._prefix + path, body or None, {"Content-Type": "application/json"})
+            response = self._http.getresponse()
+            reply = dict(orjson.loads(response.read()))
+        except (OSError, ValueError, TypeError, http.client.HTTPException) as error:
+            self._http.close()
+            raise WfoptError(f"{self._url}: no competition answers there: {one_line(error)}") from None
+        if response.status != HTTPStatus.OK:
+            kind = BudgetExhausted if response.status == HTTPStatus.TOO_MANY_REQUESTS else InputError
+            raise kind(f"{self._url}: {reply.get('detail', response.reason)}")
+        return reply
+
+
+class RemoteJudge(Judge):
+    def __init__(self, connection: Connection, scenario: int) -> None:
+        reply = connection.ask(f"/scenarios/{scenario}")
+        counts = reply["turbines"], reply["usual_turbines"]
+        super().__init__(protocol.site_of(reply), reply["r"], protocol.objective_of(reply), *counts)
+        self._connection, self._scenario, self._directions = connection, scenario, np.array(reply["directions"])
+
+    def score(self, xy: FloatArray) -> Score:
+        xs, ys = np.ascontiguousarray(xy.T)
+        reply = self._connection.ask("/evaluate/", {"scenario": self._scenario, "xs": xs, "ys": ys, "in_kw": True})
+        return protocol.score_of(reply, xy, self, self._directions)
+
+
+def connect(
+    url: str | None = None, token: str | None = None, scenario: int | None = None, *, run: str | None = None
+) -> Problem:
+    """A blind `Problem` on a competition server, with the budget that the run has left.
+
+    What is not given comes from WFOPT_URL, WFOPT_TOKEN, WFOPT_SCENARIO and WFOPT_RUN.
+    Without a run token, a run is opened.
+    """
+    url, token = url or os.environ.get("WFOPT_URL", ""), token or os.environ.get("WFOPT_TOKEN", "")
+    require(url and token, "give the server's address and your token, or set WFOPT_URL and WFOPT_TOKEN")
+    number = int(os.environ.get("WFOPT_SCENARIO", 0)) if scenario is None else scenario
+    return Connection(url, token, run or os.environ.get("WFOPT_RUN")).problem(number)

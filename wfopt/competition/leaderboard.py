@@ -1,0 +1,93 @@
+"""The standings as a table, a CSV file and a page."""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from wfopt.competition.scoring import Attempt, Standing, Standings
+from wfopt.formats.files import csv_text, write_atomically
+from wfopt.formats.layout import save_layout
+from wfopt.runs.folder import file_name_for
+
+_DRAWN = 12  # Teams in a picture.
+_REFRESH_SECONDS = 15
+
+
+def leaderboard_rows(table: Standings) -> tuple[list[str], list[list[Any]]]:
+    """The header and the rows. Published figures come last, and take no points."""
+    rows: list[list[Any]] = []
+    for team in table.teams:
+        pairs = zip(table.judges, team.losses, strict=True)
+        values = [judge.value_of(loss) if math.isfinite(loss) else None for judge, loss in pairs]
+        spent = sum(attempt.spent for attempts in team.attempts for attempt in attempts)
+        points = round(team.points, 2) if team.points % 1 else int(team.points)
+        rows.append([team.name, points, team.place, *values, spent, ", ".join(team.marks)])
+    rows += [[name, None, None, *figures, None, "reference"] for name, figures in table.references.items()]
+    fixed = ("entry", "points", "rank", "evaluations", "marks")
+    titles = [f"{name} (scenario)" if name in fixed else name for name in table.scenarios]
+    return [*fixed[:3], *titles, *fixed[3:]], rows
+
+
+def leaderboard_csv(table: Standings) -> str:
+    return csv_text(*leaderboard_rows(table))
+
+
+def leaderboard_page(table: Standings, closed: bool) -> str:
+    """Layouts appear only once the competition is `closed`."""
+    from wfopt.reports.pages import page
+
+    return page("Leaderboard", _blocks(table, closed), None if closed else _REFRESH_SECONDS)
+
+
+def _blocks(table: Standings, closed: bool) -> Iterator[Any]:
+    import pandas as pd
+
+    from wfopt.reports.comparisons import race_figure
+    from wfopt.reports.maps import gallery_figure
+    from wfopt.reports.pages import Heading, Table, picture
+
+    rules = table.rules
+    yield (
+        f"The competition is {'closed' if closed else 'open, and layouts stay hidden until it closes'}. "
+        f"A run has {rules.budget:,} evaluations {'in total' if rules.total else 'on each scenario'}, and each "
+        f"entry's {'median' if rules.by_median else 'best'} run counts. "
+        f"Points on each scenario: {', '.join(f'{points:g}' for points in rules.points)}."
+    )
+    yield Table(*leaderboard_rows(table))
+    for number, (name, judge) in enumerate(zip(table.scenarios, table.judges, strict=True)):
+        yield Heading(f"Scenario {number}: {name}")
+        unit = f" ({judge.objective.unit})" if judge.objective.unit else ""
+        yield f"{judge.objective_name}{unit}; {'higher' if judge.objective.maximise else 'lower'} is better."
+        leaders = sorted(_scorers(table, number), key=lambda scorer: scorer[0].losses[number])[:_DRAWN]
+        curves = {
+            team.name: [
+                pd.DataFrame([(at, judge.value_of(loss)) for at, loss in [*one.records, (one.spent, one.loss)]], columns=["evaluations", "value"])
+                for one in team.attempts[number]
+                if one.loss < math.inf
+            ]
+            for team, _ in leaders
+        }
+        if leaders:
+            yield picture(race_figure(curves, judge.objective_name), "The best value so far")
+        if leaders and closed:
+            layouts = [(team.name, judge.value_of(best.loss), table.layout(best.run, number)) for team, best in leaders]
+            yield picture(gallery_figure(judge.site, layouts), "Each entry's best layout")
+
+
+def _scorers(table: Standings, scenario: int) -> Iterator[tuple[Standing, Attempt]]:
+    """The teams that have a legal layout on a scenario, each with its best attempt."""
+    for team in table.teams:
+        best = min(team.attempts[scenario], key=lambda attempt: attempt.loss, default=None)
+        if best is not None and best.loss < math.inf:
+            yield team, best
+
+
+def write_results(table: Standings, folder: Path) -> None:
+    """The final leaderboard, and each entry's best layout on each scenario."""
+    write_atomically(folder / "leaderboard.csv", leaderboard_csv(table))
+    for number, name in enumerate(table.scenarios):
+        for team, best in _scorers(table, number):
+            own = f"{table.teams.index(team) + 1}-{file_name_for(team.name)}.csv"
+            save_layout(table.layout(best.run, number), folder / "layouts" / f"{number}-{file_name_for(name)}" / own)
+    write_atomically(folder / "leaderboard.html", leaderboard_page(table, closed=True))

@@ -1,0 +1,172 @@
+"""The SQLite file that holds a competition: its rules, its teams, and every evaluation."""
+
+import hashlib
+import json
+import secrets
+import sqlite3
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from wfopt.arrays import FloatArray
+from wfopt.errors import InputError, quoted, require
+from wfopt.formats.files import check_version
+
+FORMAT_VERSION = 1
+_APPLICATION = int.from_bytes(b"wfop")
+_LONGEST_NAME = 100
+_TABLES = (
+    "rules (json TEXT NOT NULL)",
+    "scenarios (number INTEGER PRIMARY KEY, name TEXT NOT NULL, xml TEXT NOT NULL, official TEXT)",
+    "teams (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, token_sha256 TEXT NOT NULL UNIQUE)",
+    "runs (id INTEGER PRIMARY KEY, team INTEGER NOT NULL REFERENCES teams)",
+    "marks (run INTEGER, scenario INTEGER, mark TEXT, PRIMARY KEY (run, scenario, mark))",
+    # The loss of an illegal layout is NULL. Only a layout that beats its run's best is kept.
+    """evaluations (run INTEGER, scenario INTEGER, number INTEGER, time REAL, turbines INTEGER, loss REAL,
+        PRIMARY KEY (run, scenario, number)) WITHOUT ROWID""",
+    """records (run INTEGER, scenario INTEGER, number INTEGER, loss REAL, layout BLOB,
+        PRIMARY KEY (run, scenario, number))""",
+)
+
+
+class Rules(NamedTuple):
+    """`budget` holds for each scenario of a run, or for all together if `total`."""
+
+    budget: int
+    total: bool = False
+    runs: int = 1
+    points: Sequence[float] = (10, 6, 4, 3, 2, 1)
+    by_median: bool = False
+    """Whether a team's score is the median of its runs, not the best."""
+
+
+class Sealed(NamedTuple):
+    """A scenario as the ledger keeps it. `official` is its name among the GECCO files, if it is one."""
+
+    name: str
+    xml: str
+    official: str | None
+
+
+def digest(token: str) -> str:
+    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+
+
+class Ledger:
+    """Safe to share between threads, and between processes that open the same file."""
+
+    def __init__(self, path: Path, create: bool = True) -> None:
+        self.path, self._lock = path, threading.RLock()
+        try:
+            require(create or path.is_file(), f"{path}: no such file")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if not path.exists():
+                path.touch(mode=0o600)  # It holds the hidden wind.
+            self._db = sqlite3.connect(path, timeout=30, isolation_level=None, check_same_thread=False)
+            self._prepare(create)
+        except (OSError, sqlite3.Error) as error:
+            raise InputError(f"{path}: cannot be used as a ledger: {getattr(error, 'strerror', error)}") from None
+
+    def _prepare(self, create: bool) -> None:
+        if create:
+            with self.transaction():
+                if not self.query("SELECT 1 FROM sqlite_master"):
+                    for table in _TABLES:
+                        self.query(f"CREATE TABLE {table}")
+                    self.query(f"PRAGMA application_id = {_APPLICATION}")
+                    self.query(f"PRAGMA user_version = {FORMAT_VERSION}")
+        require(self.value("PRAGMA application_id") == _APPLICATION, f"{self.path}: not a wfopt ledger")
+        check_version(self.value("PRAGMA user_version"), FORMAT_VERSION, self.path)
+        if create:
+            # A commit then reaches the operating system before it returns, and so outlives a killed process.
+            self.query("PRAGMA journal_mode = WAL")
+            self.query("PRAGMA synchronous = NORMAL")
+
+    def close(self) -> None:
+        with self._lock:
+            self._db.close()
+
+    def query(self, sql: str, *values: Any) -> list[Any]:
+        with self._lock:
+            return self._db.execute(sql, values).fetchall()
+
+    def value(self, sql: str, *values: Any) -> Any:
+        """The first cell of a query, or None."""
+        return next((row[0] for row in self.query(sql, *values)), None)
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        with self._lock, self._db:
+            self._db.execute("BEGIN IMMEDIATE")
+            yield
+
+    def rules(self) -> Rules:
+        stored = self.value("SELECT json FROM rules")
+        require(stored, f"{self.path}: no competition has been held in this ledger yet")
+        return Rules(**json.loads(stored))
+
+    def scenarios(self) -> list[Sealed]:
+        return [Sealed(*row) for row in self.query("SELECT name, xml, official FROM scenarios ORDER BY number")]
+
+    def hold(self, scenarios: Sequence[Sealed], rules: Rules) -> None:
+        """Set up a competition, or take up the one that is here."""
+        with self.transaction():
+            if self.value("SELECT 1 FROM evaluations LIMIT 1"):
+                names, held = " ".join(one.name for one in self.scenarios()), self.rules()
+                same = [one.xml for one in scenarios] == [one.xml for one in self.scenarios()]
+                require(same, f"{self.path}: holds results on other scenarios ({names}); give those, or a new file")
+                budget = f"{held.budget}{' in total' * held.total}"
+                require(held[:2] == rules[:2], f"{self.path}: its budget is {budget}; give that, or a new file")
+            self.query("DELETE FROM rules")
+            self.query("DELETE FROM scenarios")
+            self.query("INSERT INTO rules VALUES (?)", json.dumps(rules._asdict()))
+            for number, scenario in enumerate(scenarios):
+                self.query("INSERT INTO scenarios VALUES (?, ?, ?, ?)", number, *scenario)
+
+    def issue_token(self, team: str, renew: bool = False) -> str:
+        """A new team's token, or with `renew`, one that replaces an existing team's."""
+        team, token = team.strip(), secrets.token_hex(20)
+        readable = 0 < len(team) <= _LONGEST_NAME and team.isprintable()
+        require(readable, f"a team's name takes 1 to {_LONGEST_NAME} printable characters")
+        with self.transaction():
+            exists = self.value("SELECT id FROM teams WHERE name = ?", team) is not None
+            require(renew or not exists, f"{self.path}: {quoted(team)} has a token; --renew replaces it")
+            require(exists or not renew, f"{self.path}: there is no team {quoted(team)}")
+            self.query(
+                "INSERT INTO teams (name, token_sha256) VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET token_sha256 = ?2",
+                team, digest(token),
+            )  # fmt: skip
+        return token
+
+    def team_of(self, token: str) -> int | None:
+        team: int | None = self.value("SELECT id FROM teams WHERE token_sha256 = ?", digest(token))
+        return team
+
+    def runs_of(self, team: int) -> list[int]:
+        return [run for (run,) in self.query("SELECT id FROM runs WHERE team = ? ORDER BY id", team)]
+
+    def open_run(self, team: int, most: int) -> int:
+        """A new run, or the team's last one if it has `most` already."""
+        with self.transaction():
+            if len(self.runs_of(team)) < most:
+                self.query("INSERT INTO runs (team) VALUES (?)", team)
+            return self.runs_of(team)[-1]
+
+    def spent(self, run: int) -> list[int]:
+        """The evaluations of a run on each scenario."""
+        last = "SELECT max(number) FROM evaluations WHERE run = ? AND scenario = s.number"
+        return [count or 0 for (count,) in self.query(f"SELECT ({last}) FROM scenarios s ORDER BY s.number", run)]
+
+    def enter(self, run: int, scenario: int, number: int, xy: FloatArray, loss: float | None) -> None:
+        """Record an evaluation, within the transaction that checked the budget."""
+        key = (run, scenario, number)
+        self.query("INSERT INTO evaluations VALUES (?, ?, ?, ?, ?, ?)", *key, time.time(), len(xy), loss)
+        latest = "SELECT loss FROM records WHERE run = ? AND scenario = ? ORDER BY number DESC LIMIT 1"
+        if loss is not None and ((best := self.value(latest, run, scenario)) is None or loss < best):
+            self.query("INSERT INTO records VALUES (?, ?, ?, ?, ?)", *key, loss, xy.astype("<f8").tobytes())
+
+    def mark(self, run: int, scenario: int, mark: str) -> None:
+        self.query("INSERT OR IGNORE INTO marks VALUES (?, ?, ?)", run, scenario, mark)

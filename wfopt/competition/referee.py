@@ -1,0 +1,144 @@
+"""The referee holds the scenarios, enforces the budget, and writes to the ledger before it answers."""
+
+import hashlib
+import hmac
+import secrets
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from http import HTTPStatus
+from pathlib import Path
+from typing import Any, NamedTuple, cast
+
+from wfopt.competition import protocol
+from wfopt.competition.ledger import Ledger, Sealed
+from wfopt.errors import WfoptError, located, require
+from wfopt.formats import gecco
+from wfopt.formats.catalog import locate, read_scenario
+from wfopt.formats.files import read_bytes
+from wfopt.formats.scenario_xml import parse_scenario_xml
+from wfopt.formats.scenario_xml_writer import scenario_text
+from wfopt.problem.judge import ModelJudge
+from wfopt.problem.problem import Problem
+
+OVERSPENT = "overspent"
+
+
+class Refusal(WfoptError):
+    def __init__(self, status: HTTPStatus, reason: str) -> None:
+        super().__init__(reason)
+        self.status = status
+
+
+class Pass(NamedTuple):
+    """Admits one process to one run on one scenario."""
+
+    run: int
+    scenario: int
+
+
+def sealed(sources: Sequence[str]) -> list[Sealed]:
+    """Scenarios by path or name, checked and ready for a ledger."""
+    official, scenarios = {checksum: name for name, checksum in gecco.CHECKSUMS.items()}, list[Sealed]()
+    for path, name in map(locate, sources):
+        checksum = hashlib.sha256(read_bytes(path)).hexdigest()
+        name = f"{name} ({len(scenarios)})" if any(one.name == name for one in scenarios) else name
+        scenarios.append(Sealed(name, scenario_text(read_scenario(path, name)), official.get(checksum)))
+        with located(str(path)):
+            judge_of(scenarios[-1])
+    return scenarios
+
+
+def judge_of(scenario: Sealed) -> ModelJudge:
+    return cast(ModelJudge, Problem(parse_scenario_xml(scenario.xml, Path(scenario.name), scenario.name))._judge)
+
+
+def run_token(api_token: str, run: int) -> str:
+    """Derived and not stored, so a client that has lost it can ask again."""
+    return hmac.new(api_token.encode(), str(run).encode(), "sha256").hexdigest()[:30]
+
+
+class Referee:
+    """Requests and replies are the protocol's JSON objects. A `closed` referee scores nothing more."""
+
+    def __init__(self, ledger: Ledger, closed: bool = False) -> None:
+        self.ledger, self.closed, self.rules = ledger, closed, ledger.rules()
+        self.judges = [judge_of(scenario) for scenario in ledger.scenarios()]
+        self._turns = [threading.Lock() for _ in self.judges]
+        self._passes: dict[str, Pass] = {}
+        for judge in self.judges:
+            judge.score(judge.site.grid[:1].copy())  # Compile now, not on an entrant's time.
+
+    @contextmanager
+    def admitting(self, run: int, scenario: int) -> Iterator[str]:
+        """An API token that is good for one run and scenario, until the block ends."""
+        token = secrets.token_hex(20)
+        self._passes[token] = Pass(run, scenario)
+        try:
+            yield token
+        finally:
+            del self._passes[token]
+
+    def scenario(self, number: Any) -> dict[str, Any]:
+        judge = self.judges[self._checked(number)]
+        rules = {"budget": self.rules.budget, "budget_is_total": self.rules.total, "scenarios": len(self.judges)}
+        return protocol.scenario_reply(judge) | rules | {"directions": judge.directions.tolist()}
+
+    def open_run(self, request: dict[str, Any]) -> dict[str, Any]:
+        """Once a team has opened all that it may, it gets its last run again. `run` asks after one."""
+        token, holder = self._holder(request)
+        if "run" in request:
+            run = self._run(request)
+        else:
+            run = holder.run if isinstance(holder, Pass) else self.ledger.open_run(holder, self.rules.runs)
+        spent = self.ledger.spent(run)
+        remaining = [self._remaining(spent, scenario) for scenario in range(len(spent))]
+        return {"token": run_token(token, run), "evals": sum(spent), "remaining": remaining}
+
+    def evaluate(self, request: dict[str, Any]) -> dict[str, Any]:
+        run, number = self._run(request), self._checked(request.get("scenario"))
+        holder, judge = self._holder(request)[1], self.judges[number]
+        if isinstance(holder, Pass) and holder.scenario != number:
+            raise Refusal(HTTPStatus.FORBIDDEN, f"this token is for scenario {holder.scenario}")
+        xy, score = protocol.layout_of(request), None
+        if self._remaining(self.ledger.spent(run), number) > 0:
+            with self._turns[number]:
+                score = judge.score(xy) if judge.admits(len(xy)) and judge.site.is_legal(xy) else None
+        # Other requests may have taken the last evaluation meanwhile. Only this check counts.
+        with self.ledger.transaction():
+            spent = self.ledger.spent(run)
+            if (remaining := self._remaining(spent, number)) > 0:
+                self.ledger.enter(run, number, spent[number] + 1, xy, score.loss if score else None)
+        if remaining <= 0:
+            self.ledger.mark(run, number, OVERSPENT)
+            raise Refusal(HTTPStatus.TOO_MANY_REQUESTS, f"the budget of {self.rules.budget} evaluations is spent")
+        counts = {"evals": sum(spent) + 1, "remaining": remaining - 1}
+        return protocol.score_reply(score, in_kw=request.get("in_kw") is True) | counts
+
+    def _remaining(self, spent: list[int], scenario: int) -> int:
+        return self.rules.budget - (sum(spent) if self.rules.total else spent[scenario])
+
+    def _checked(self, number: Any) -> int:
+        if isinstance(number, str) and number.isascii() and number.isdigit() and len(number) < 10:
+            number = int(number)
+        if type(number) not in (int, float) or number not in range(len(self.judges)):
+            raise Refusal(HTTPStatus.NOT_FOUND, f"scenario must be a number from 0 to {len(self.judges) - 1}")
+        return int(number)
+
+    def _holder(self, request: dict[str, Any]) -> tuple[str, Pass | int]:
+        """The API token, and the pass or the team that it stands for."""
+        token = request.get("api_token")
+        holder = (self._passes.get(token) or self.ledger.team_of(token)) if isinstance(token, str) else None
+        if holder is None:
+            raise Refusal(HTTPStatus.UNAUTHORIZED, "the api_token is missing or unknown")
+        if self.closed:
+            raise Refusal(HTTPStatus.FORBIDDEN, "the competition is closed")
+        return str(token), holder
+
+    def _run(self, request: dict[str, Any]) -> int:
+        token, holder = self._holder(request)
+        require(isinstance(request.get("run"), str), "run must be the token that POST /runs/ gave")
+        for run in [holder.run] if isinstance(holder, Pass) else self.ledger.runs_of(holder):
+            if run_token(token, run) == request["run"]:
+                return run
+        raise Refusal(HTTPStatus.FORBIDDEN, "this is not one of your team's runs")
