@@ -25,10 +25,17 @@ def lattice(problem: wfopt.Problem, numbers: NDArray[np.float64]) -> NDArray[np.
 
 
 def optimize(problem: wfopt.Problem, rng: Generator) -> None:
-    options = {"seed": math.nan, "randn": lambda *shape: rng.standard_normal(shape), "verbose": -9, "popsize": 20}
+    options = {
+        "seed": math.nan,
+        "randn": lambda *shape: rng.standard_normal(shape),
+        "verbose": -9,
+        "popsize": 20,
+    }
     with problem.stage(default=2000):
         while problem.remaining:
             search = cma.CMAEvolutionStrategy(rng.uniform(0, [1, 1, 1, math.pi, 1, 1]), 0.4, options)
             while not search.stop():
                 asked = search.ask()
-                search.tell(asked, problem.losses(problem.mend(lattice(problem, one), rng) for one in asked).tolist())
+                search.tell(
+                    asked, problem.losses(problem.mend(lattice(problem, one), rng) for one in asked).tolist()
+                )

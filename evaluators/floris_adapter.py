@@ -34,7 +34,9 @@ class Floris(wfopt.LayoutEvaluator):
         setup = FlorisModel.get_defaults()
         setup["farm"]["turbine_type"] = [{"turbine_type": "turbine", "power_thrust_table": table, **geometry}]
         setup["solver"]["turbine_grid_points"] = 1
-        setup["flow_field"].update(wind_shear=0.0, air_density=1.225, reference_wind_height=turbine.hub_height)
+        setup["flow_field"].update(
+            wind_shear=0.0, air_density=1.225, reference_wind_height=turbine.hub_height
+        )
         setup["wake"]["model_strings"].update(velocity_model=self.model, deflection_model="none")
         for extra in ("secondary_steering", "yaw_added_recovery", "transverse_velocities"):
             setup["wake"][f"enable_{extra}"] = False

@@ -83,7 +83,15 @@ def address_of(formula: Callable[..., None]) -> int:
 
 
 def _call_formula(
-    _context: Any, address: Any, d: Any, s: Any, pairs: Any, thrust: Any, speeds: Any, constants: Any, out: Any
+    _context: Any,
+    address: Any,
+    d: Any,
+    s: Any,
+    pairs: Any,
+    thrust: Any,
+    speeds: Any,
+    constants: Any,
+    out: Any,
 ) -> Any:
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
         arguments = [

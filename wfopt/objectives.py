@@ -45,7 +45,9 @@ class CostOfEnergy(Objective):
     years: int = setting(20, "lifetime of the farm", low=1, high=1000)
 
     def cost(self, turbines: int) -> float:
-        built = self.turbine_cost * turbines + self.substation_cost * (turbines // self.turbines_per_substation)
+        built = self.turbine_cost * turbines + self.substation_cost * (
+            turbines // self.turbines_per_substation
+        )
         # The competition's own six-digit thirds.
         return built * (0.666667 + 0.333333 * math.exp(-0.00174 * turbines**2)) + self.yearly_cost * turbines
 
@@ -53,7 +55,9 @@ class CostOfEnergy(Objective):
         if power_kw <= 0:
             return math.inf
         annuity = (1 - (1 + self.interest) ** -self.years) / self.interest
-        return self.cost(turbines) / annuity / (HOURS_PER_YEAR * COMPETITION_FACTOR * power_kw) + 0.1 / turbines
+        return (
+            self.cost(turbines) / annuity / (HOURS_PER_YEAR * COMPETITION_FACTOR * power_kw) + 0.1 / turbines
+        )
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,9 @@ def core_count(jobs: int | None) -> int:
         import joblib
 
         return int(joblib.cpu_count())
-    require(1 <= jobs <= limits.JOBS, f"jobs is {jobs}; it must be from 1 to {limits.JOBS}, or -1 for all cores")
+    require(
+        1 <= jobs <= limits.JOBS, f"jobs is {jobs}; it must be from 1 to {limits.JOBS}, or -1 for all cores"
+    )
     return jobs
 
 
@@ -67,15 +69,22 @@ def process_executor(jobs: int, idle_seconds: float | None = None) -> Any:
 _started: set[int] = set()
 
 
-def _run_on_workers(function: Callable[..., Any], calls: Iterable[tuple[Any, ...]], jobs: int) -> Iterator[Any]:
+def _run_on_workers(
+    function: Callable[..., Any], calls: Iterable[tuple[Any, ...]], jobs: int
+) -> Iterator[Any]:
     """Yield `function(*call)` for each call. joblib keeps the same workers alive from one use to the next."""
     import joblib
 
     def dispatch(tasks: Iterable[Any]) -> Any:
         return joblib.Parallel(
-            jobs, backend="loky", return_as="generator", max_nbytes=None,
-            batch_size=1, initializer=follow_parent, initargs=(os.getpid(),),
-        )(tasks)  # fmt: skip
+            jobs,
+            backend="loky",
+            return_as="generator",
+            max_nbytes=None,
+            batch_size=1,
+            initializer=follow_parent,
+            initargs=(os.getpid(),),
+        )(tasks)
 
     if jobs not in _started:
         with children_ignore_interrupts():
@@ -140,8 +149,12 @@ class Pool:
         if self.width == 1 and not self._undecided:
             return finished(function(self._shared, item))
         self._packed = self._packed or pack(self._shared)
-        self._executor = self._executor or process_executor(core_count(None) if self._undecided else self.width, 30)
-        future: Future[Any] = self._executor.submit(_call_for_plain_result, self._packed, pack((function, item)))
+        self._executor = self._executor or process_executor(
+            core_count(None) if self._undecided else self.width, 30
+        )
+        future: Future[Any] = self._executor.submit(
+            _call_for_plain_result, self._packed, pack((function, item))
+        )
         return future
 
     def _weigh(self, seconds: float, items: int) -> None:

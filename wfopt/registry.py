@@ -30,7 +30,10 @@ class Registry:
         found: dict[str, str] = {}
         for point in entry_points(group=f"wfopt.{self.kind}s"):
             taken = point.name in self.built_in or found.get(point.name, point.value) != point.value
-            require(not taken, f"the entry point {point.value} claims the {self.kind} name {point.name}, which is taken")
+            require(
+                not taken,
+                f"the entry point {point.value} claims the {self.kind} name {point.name}, which is taken",
+            )
             found[point.name] = point.value
         return found
 
@@ -49,7 +52,9 @@ class Registry:
         try:
             part = pkgutil.resolve_name(self._installed[name])
         except Exception as error:
-            raise InputError(f"the entry point {self._installed[name]} does not load: {one_line(error)}") from None
+            raise InputError(
+                f"the entry point {self._installed[name]} does not load: {one_line(error)}"
+            ) from None
         return self._checked(part, name)
 
     def make(self, choice: Any, settings: Mapping[str, Any], *arguments: Any) -> Any:

@@ -6,13 +6,15 @@ import numbers
 import types
 import typing
 from collections.abc import Collection, Mapping
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 from wfopt.errors import InputError, quoted, require, unknown
 
 Value = TypeVar("Value")
 
-_BOOLEANS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(("false", "no", "off", "0"), False)
+_BOOLEANS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
+    ("false", "no", "off", "0"), False
+)
 
 
 def setting(
@@ -26,7 +28,7 @@ def setting(
 ) -> Value:
     """Declare a dataclass field with its help text and its range: `low` ≤ value ≤ `high`, value > `above`."""
     rules = {"about": about, "low": low, "high": high, "above": above, "choices": tuple(choices)}
-    return cast(Value, dataclasses.field(default=default, metadata=rules))
+    return dataclasses.field(default=default, metadata=rules)
 
 
 class Configurable:

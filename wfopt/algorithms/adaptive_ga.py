@@ -55,10 +55,14 @@ class AdaptiveGa(Algorithm):
             strangers = self.descendants + self.aliens + self.mutants - len(layouts)
             layouts += [filled(site, chaos.positions(site, 3 * count), count, rng) for _ in range(strangers)]
             # Children come first, so that they win ties and the search can drift over plateaus.
-            elites = sorted([*map(problem.evaluate, layouts), *elites], key=lambda score: score.loss)[: self.elites]
+            elites = sorted([*map(problem.evaluate, layouts), *elites], key=lambda score: score.loss)[
+                : self.elites
+            ]
             problem.end_generation()
 
-    def offspring(self, site: Site, elites: list[Score], chaos: LogisticMap, rng: Generator) -> list[FloatArray]:
+    def offspring(
+        self, site: Site, elites: list[Score], chaos: LogisticMap, rng: Generator
+    ) -> list[FloatArray]:
         """The descendants, then the mutants."""
         parents = [elites[k % len(elites)] for k in range(self.descendants * self.relocation)]
         moves = [(parent, int(parent.turbine_ratios.argmin())) for parent in parents]

@@ -20,9 +20,11 @@ class Annealing(Algorithm):
     paper = "Kirkpatrick et al. 1983; Bilbao and Alba 2009"
 
     heat: float | None = setting(
-        None, "first temperature over a turbine's mean wake loss; by default 0.1, or 0.005 from a given layout",
-        above=0, high=1e6,
-    )  # fmt: skip
+        None,
+        "first temperature over a turbine's mean wake loss; by default 0.1, or 0.005 from a given layout",
+        above=0,
+        high=1e6,
+    )
     cooling: float = setting(0.01, "last temperature over the first", low=1e-12, high=1)
     jumps: float = setting(0.15, "share of moves that go anywhere on the site", low=0, high=1)
 

@@ -24,7 +24,8 @@ class AntColony(Algorithm):
     def shares(self, turbine_ratios: FloatArray, rng: Generator) -> IndexArray:
         """The ants [n] of each turbine. Rounding is at random, and keeps their total."""
         pheromone = np.cumsum(np.maximum(1 - turbine_ratios, 1e-12))
-        return np.diff((pheromone / pheromone[-1] * self.ants + rng.random()).astype(np.intp), prepend=0)
+        sent: IndexArray = (pheromone / pheromone[-1] * self.ants + rng.random()).astype(np.intp)
+        return np.diff(sent, prepend=0)
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
         site, xy = problem.site, starting_layout(problem, rng)

@@ -25,7 +25,9 @@ class Auto(Algorithm):
 
     paper = "wfopt"
 
-    effort: float = setting(1.0, "multiplies the default effort, where no budget or time is given", low=1e-4, high=1e4)
+    effort: float = setting(
+        1.0, "multiplies the default effort, where no budget or time is given", low=1e-4, high=1e4
+    )
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
         model = problem._account.model
@@ -49,7 +51,10 @@ class Auto(Algorithm):
         count = promising_count(problem)
         lattice, move = lattice_seconds(problem, count), problem._nominal_seconds(count)[1]
         # Work is in nominal seconds on one core, so that no result depends on the machine.
-        work = min(problem.remaining / (_LATTICES / lattice + (1 - _LATTICES) / move), problem._tally.seconds_left * 2)
+        work = min(
+            problem.remaining / (_LATTICES / lattice + (1 - _LATTICES) / move),
+            problem._tally.seconds_left * 2,
+        )
         work = work if limited else self.effort * min(5 * math.sqrt(count) + 10 * min(count / 8, 2), 140)
         lattices = min(_LATTICES * work / lattice, _MOST_LATTICES * max(work / 300, 1) ** 0.5)
         # Counted as one evaluation each, a lattice is worth far more than a move.
@@ -62,7 +67,9 @@ class Auto(Algorithm):
             best = problem.best or problem.evaluate(problem.random_layout(rng, problem.turbines or 1))
             if problem.turbines and not limited and _is_wake_free(problem, best):
                 return
-            candidates = [Candidate(one.loss, one.power_kw, one.layout) for one in (best, given, *found) if one]
+            candidates = [
+                Candidate(one.loss, one.power_kw, one.layout) for one in (best, given, *found) if one
+            ]
             moves = min(problem.remaining, 2 * problem._tally.seconds_left / move)
             Improver(problem, best.turbines, wake_loss(best), moves, rng).improve(candidates)
 

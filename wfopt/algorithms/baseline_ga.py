@@ -16,7 +16,7 @@ from wfopt.settings import setting
 
 @dataclass(frozen=True)
 class BaselineGa(Algorithm):
-    """The population is dealt into tournaments. The winners stay, and their children fill the other places."""
+    """The population is dealt into tournaments. Winners stay, and their children fill the other places."""
 
     paper = "the GECCO competition (Wilson et al. 2018)"
 
@@ -28,17 +28,23 @@ class BaselineGa(Algorithm):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(self.population >= 2 * self.tournament_size, "the population must fill at least two tournaments")
+        require(
+            self.population >= 2 * self.tournament_size, "the population must fill at least two tournaments"
+        )
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
         adults = scored(problem, first_genomes(problem, self.population, rng))
         groups = self.population // self.tournament_size
         for generation in rounds(problem, self.generations, 100):
             if generation:
-                entrants = rng.permutation(self.population)[: groups * self.tournament_size].reshape(groups, -1)
+                entrants = rng.permutation(self.population)[: groups * self.tournament_size].reshape(
+                    groups, -1
+                )
                 winners = adults.take(entrants[np.arange(groups), adults.loss[entrants].argmin(axis=1)])
                 first = rng.integers(groups, size=self.population - groups)
-                mothers, fathers = winners.genomes[[first, (first + rng.integers(1, groups, len(first))) % groups]]
+                mothers, fathers = winners.genomes[
+                    [first, (first + rng.integers(1, groups, len(first))) % groups]
+                ]
                 children = np.where(rng.random(mothers.shape) < self.crossover_rate, fathers, mothers)
                 children = repaired(problem, Flip(self.flip_rate).mutate(children, rng), rng)
                 adults = winners.joined(scored(problem, children))

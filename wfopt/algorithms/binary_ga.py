@@ -30,12 +30,14 @@ class Coding:
         return np.asarray(steps[:, :, None] & self._places != 0).reshape(len(xy), -1)
 
     def decode(self, genomes: BoolArray) -> FloatArray:
-        return np.asarray(self._corner + self._step * (genomes.reshape(len(genomes), 2, -1) * self._places).sum(axis=2))
+        return np.asarray(
+            self._corner + self._step * (genomes.reshape(len(genomes), 2, -1) * self._places).sum(axis=2)
+        )
 
 
 @dataclass(frozen=True)
 class BinaryGa(Algorithm):
-    """Turbines breed by their own power, on binary coordinates. Parents fill the places of crowded children."""
+    """Turbines breed by their own power, on binary coordinates. Parents stand in for crowded children."""
 
     paper = "the binary-GA paper"
 
@@ -48,11 +50,15 @@ class BinaryGa(Algorithm):
             score = problem.evaluate(xy)
             problem.end_generation()
             strongest_first = xy[np.argsort(-score.turbine_power, kind="stable")]
-            xy = filled(problem.site, np.vstack([self.children(score, coding, rng), strongest_first]), len(xy), rng)
+            xy = filled(
+                problem.site, np.vstack([self.children(score, coding, rng), strongest_first]), len(xy), rng
+            )
 
     def children(self, score: Score, coding: Coding, rng: Generator) -> FloatArray:
         count = score.turbines
         parents = coding.encode(score.layout)[Roulette().select(-score.turbine_power, 2 * count, rng)]
         genomes = Uniform().cross(parents[:count], parents[count:], rng)[0]
-        genomes[np.arange(count), rng.integers(genomes.shape[1], size=count)] ^= rng.random(count) < self.mutation_chance
+        genomes[np.arange(count), rng.integers(genomes.shape[1], size=count)] ^= (
+            rng.random(count) < self.mutation_chance
+        )
         return coding.decode(genomes)

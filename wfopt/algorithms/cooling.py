@@ -36,7 +36,9 @@ def rim_of(site: Site) -> FloatArray:
 def random_places(site: Site, count: int, rng: Generator) -> FloatArray:
     """Places [count, 2], half of them on an edge, where turbines are waked least."""
     rim = rim_of(site)
-    return np.where(rng.random((count, 1)) < 0.5, site.sample(count, rng), rim[rng.integers(len(rim), size=count)])
+    return np.where(
+        rng.random((count, 1)) < 0.5, site.sample(count, rng), rim[rng.integers(len(rim), size=count)]
+    )
 
 
 def propose(
@@ -56,13 +58,21 @@ def propose(
     x, y = length * np.cos(heading), length * np.sin(heading)
     jumping = kind == JUMP
     x[jumping], y[jumping] = random_places(site, int(jumping.sum()), rng).T
-    return Moves(kind, turbine, x, y, gap * rng.uniform(1, 6, count), temperatures * rng.exponential(size=count))
+    return Moves(
+        kind, turbine, x, y, gap * rng.uniform(1, 6, count), temperatures * rng.exponential(size=count)
+    )
 
 
 def cool(
-    problem: Problem, xy: FloatArray, rng: Generator, evaluations: int, hot: float, cold: float,
-    jumps: float = 0.15, group_moves: float = 0.0,
-) -> Walk:  # fmt: skip
+    problem: Problem,
+    xy: FloatArray,
+    rng: Generator,
+    evaluations: int,
+    hot: float,
+    cold: float,
+    jumps: float = 0.15,
+    group_moves: float = 0.0,
+) -> Walk:
     """Anneal a legal layout for exactly `evaluations`, from one temperature to another."""
     last = problem.evaluations + evaluations
     walk = Walk(problem._account, xy)
@@ -84,14 +94,18 @@ def recount_cost(turbines: int) -> int:
     return 2 * turbines + 16
 
 
-def recount(problem: Problem, xy: FloatArray, power_kw: float, temperature: float, rng: Generator) -> FloatArray:
+def recount(
+    problem: Problem, xy: FloatArray, power_kw: float, temperature: float, rng: Generator
+) -> FloatArray:
     """Add one turbine, remove one, or keep the layout, with Boltzmann's odds on the best of each."""
     editor, count = problem.edit(xy), len(xy)
     places = free_places(problem.site, xy, count + 16, rng)
     loss = problem.objective.loss(power_kw, count)
     warmth = abs(problem.objective.loss(power_kw + temperature, count) - loss)
     installs, removals = np.append(editor.try_installs(places), math.inf), editor.try_removals()
-    choice = np.argmin([loss, installs.min(), removals.min()] - rng.gumbel(size=3) * (warmth if warmth < math.inf else 0))
+    choice = np.argmin(
+        [loss, installs.min(), removals.min()] - rng.gumbel(size=3) * (warmth if warmth < math.inf else 0)
+    )
     if choice == 1:
         return np.vstack([xy, places[installs.argmin()]])
     return np.delete(xy, removals.argmin(), axis=0) if choice == 2 else xy

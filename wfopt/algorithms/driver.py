@@ -57,7 +57,11 @@ def make_algorithm(choice: Any, settings: Mapping[str, Any]) -> Any:
             if stage in ("", name) and key.replace("-", "_") in [field.name for field in fields_of(part)]
         ]
         if not owners:
-            known = [f"{name}.{field.name}" for name, part in zip(names, found, strict=True) for field in fields_of(part)]
+            known = [
+                f"{name}.{field.name}"
+                for name, part in zip(names, found, strict=True)
+                for field in fields_of(part)
+            ]
             raise unknown(f"{choice} setting", written, known)
         for share in owners:
             share[key] = value

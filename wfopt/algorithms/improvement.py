@@ -27,10 +27,10 @@ class Candidate(NamedTuple):
 
 
 class Order(NamedTuple):
-    """Bring a layout to `count` turbines, then anneal it between two temperatures in kW."""
+    """Bring a layout to so many `turbines`, then anneal it between two temperatures in kW."""
 
     layout: FloatArray
-    count: int
+    turbines: int
     hot: float
     cold: float
     rng: Generator
@@ -55,7 +55,11 @@ def _distinct(candidates: Sequence[Candidate], closeness: float) -> list[Candida
     kept: list[Candidate] = []
     for one in sorted(candidates, key=lambda candidate: candidate.loss):
         sample = one.layout[:: len(one.layout) // 24 + 1, None]
-        gaps = (((sample - other.layout) ** 2).sum(axis=2).min(axis=1) for other in kept if len(other.layout) == len(one.layout))
+        gaps = (
+            ((sample - other.layout) ** 2).sum(axis=2).min(axis=1)
+            for other in kept
+            if len(other.layout) == len(one.layout)
+        )
         if not any(np.count_nonzero(gap > closeness**2) <= len(sample) // 8 for gap in gaps):
             kept.append(one)
     return kept
@@ -83,7 +87,9 @@ class Improver:
         with problem.stage():
             self._polish(population)
 
-    def _anneal(self, starts: Sequence[tuple[FloatArray, int, float]], cold: float, each: int) -> list[Candidate]:
+    def _anneal(
+        self, starts: Sequence[tuple[FloatArray, int, float]], cold: float, each: int
+    ) -> list[Candidate]:
         """Each start is a layout, the count to bring it to, and its first temperature."""
         orders = [
             Order(xy, count, hot * self._unit, cold * self._unit, rng)
@@ -96,7 +102,11 @@ class Improver:
         problem, starts = self._problem, []
         for rank, one in enumerate(population):
             count = len(one.layout)
-            others = other_counts(problem.objective, one.power_kw, count) if rank < 2 and not problem.turbines else []
+            others = (
+                other_counts(problem.objective, one.power_kw, count)
+                if rank < 2 and not problem.turbines
+                else []
+            )
             starts += [(one.layout, wanted, _GENTLE / 3) for wanted in (count, *others)]
         each = int(min(self._cycle / 4, self._slice, self._moves / 40))
         for first in range(0, min(len(starts), int(0.25 * self._moves / max(each, 1))), TASKS):
@@ -108,7 +118,12 @@ class Improver:
         breadth = min(len(population), 2 + _POPULATION * (1 - problem.progress))
         for _ in range(2 * TASKS):
             parent, mate = (population[int(breadth * rng.random() ** 2)] for _ in range(2))
-            xy, count, hot, chance = parent.layout, len(parent.layout), 10 ** rng.uniform(-1.7, -1), rng.random()
+            xy, count, hot, chance = (
+                parent.layout,
+                len(parent.layout),
+                10 ** rng.uniform(-1.7, -1),
+                rng.random(),
+            )
             if chance < 0.25:
                 hot = 10 ** rng.uniform(-1.2, -0.4)
             elif chance < 0.5:
@@ -116,9 +131,19 @@ class Improver:
             elif chance < 0.9 or problem.turbines:
                 xy = shifted(problem.site, xy, rng)
             else:
-                count = int(rng.choice([count + 1, max(count - 1, 1), *other_counts(problem.objective, parent.power_kw, count)]))
+                count = int(
+                    rng.choice(
+                        [
+                            count + 1,
+                            max(count - 1, 1),
+                            *other_counts(problem.objective, parent.power_kw, count),
+                        ]
+                    )
+                )
             starts.append((xy, count, hot))
-        population[:] = _distinct(population + self._anneal(starts, _COLD, self._cycle), self._closeness)[:_POPULATION]
+        population[:] = _distinct(population + self._anneal(starts, _COLD, self._cycle), self._closeness)[
+            :_POPULATION
+        ]
 
     def _polish(self, population: list[Candidate]) -> None:
         """Cool the leaders side by side to the end of the stage. The weaker give way as they go."""

@@ -8,7 +8,15 @@ import numpy as np
 from numpy.random import Generator
 
 from wfopt.algorithms.base import Algorithm, some_count
-from wfopt.algorithms.lattice_layouts import Design, enough_points, hexagonal, nudged, placed_at_random, random_shapes, trimmed
+from wfopt.algorithms.lattice_layouts import (
+    Design,
+    enough_points,
+    hexagonal,
+    nudged,
+    placed_at_random,
+    random_shapes,
+    trimmed,
+)
 from wfopt.algorithms.lattice_screen import Shortlist, screened
 from wfopt.arrays import FloatArray
 from wfopt.problem.problem import Problem
@@ -61,7 +69,9 @@ def promising_count(problem: Problem) -> int:
     return len(min(found, key=_loss).layout) if found else count
 
 
-def search_lattices(problem: Problem, count: int, shortlist: Shortlist | None, pull: bool, rng: Generator) -> list[Found]:
+def search_lattices(
+    problem: Problem, count: int, shortlist: Shortlist | None, pull: bool, rng: Generator
+) -> list[Found]:
     """Spend the current stage on lattices of about `count` points. Returns the best, in order."""
     each = int(max(min(0.25 / lattice_seconds(problem, count), problem.remaining / (12 * TASKS)), 4))
     spread = 0.1 if problem.turbines else 0.25

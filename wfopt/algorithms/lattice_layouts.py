@@ -37,7 +37,9 @@ def hexagonal(count: float) -> Design:
 def random_shapes(size: int, count: int, spread: float, rng: Generator) -> FloatArray:
     """The first four numbers [size, 4] of designs with about `count` points."""
     # Rows that run along a rectangle's sides fill it best.
-    angle = np.where(rng.random(size) < 0.9, rng.uniform(0, np.pi, size), np.pi / 2 * rng.integers(2, size=size))
+    angle = np.where(
+        rng.random(size) < 0.9, rng.uniform(0, np.pi, size), np.pi / 2 * rng.integers(2, size=size)
+    )
     log_count = rng.normal(math.log(count), spread, size)
     return np.column_stack([log_count, rng.exponential(0.6, size) - 0.2, rng.uniform(-0.5, 0.5, size), angle])
 

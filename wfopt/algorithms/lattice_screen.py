@@ -23,7 +23,9 @@ class Shortlist(NamedTuple):
 
     def draw(self, log_counts: FloatArray, rng: Generator) -> FloatArray:
         """One of the best shapes near each density."""
-        band = self.bands[np.minimum(np.searchsorted(self.bands, log_counts / _BAND - 0.5), len(self.bands) - 1)]
+        band = self.bands[
+            np.minimum(np.searchsorted(self.bands, log_counts / _BAND - 0.5), len(self.bands) - 1)
+        ]
         first, end = np.searchsorted(self.bands, band), np.searchsorted(self.bands, band, side="right")
         return self.shapes[first + ((end - first) * rng.random(len(band)) ** 3).astype(np.intp)]
 
@@ -42,7 +44,10 @@ def screened(problem: Problem, count: int, evaluations: float, rng: Generator) -
         power = problem._typical_power(bases)
         if power is None:
             return None
-        kept, kept_power = np.vstack([kept, _as_built(shapes, bases, problem.site.area)]), np.append(kept_power, power)
+        kept, kept_power = (
+            np.vstack([kept, _as_built(shapes, bases, problem.site.area)]),
+            np.append(kept_power, power),
+        )
         chosen = _best_of_each_niche(kept, kept_power)
         kept, kept_power = kept[chosen], kept_power[chosen]
     return Shortlist(kept, np.round(kept[:, 0] / _BAND))
@@ -52,7 +57,9 @@ def _as_built(shapes: FloatArray, bases: FloatArray, area: float) -> FloatArray:
     """The shapes with the density and aspect that the spacing rule left them."""
     cell = bases[:, 0, 0] * bases[:, 1, 1] - bases[:, 0, 1] * bases[:, 1, 0]
     shear = shapes[:, 2] - np.rint(shapes[:, 2])
-    return np.column_stack([np.log(area / cell), np.log(cell / (bases[:, 0] ** 2).sum(axis=1)), shear, shapes[:, 3] % np.pi])
+    return np.column_stack(
+        [np.log(area / cell), np.log(cell / (bases[:, 0] ** 2).sum(axis=1)), shear, shapes[:, 3] % np.pi]
+    )
 
 
 def _best_of_each_niche(shapes: FloatArray, power: FloatArray) -> Array:
@@ -62,4 +69,4 @@ def _best_of_each_niche(shapes: FloatArray, power: FloatArray) -> Array:
     order = np.lexsort((-merit, cells[:, 0]))
     order = order[np.sort(np.unique(cells[order] @ 256 ** np.arange(4)[::-1], return_index=True)[1])]
     bands = cells[order, 0]
-    return order[np.arange(len(order)) - np.searchsorted(bands, bands) < _KEPT]
+    return np.asarray(order[np.arange(len(order)) - np.searchsorted(bands, bands) < _KEPT])

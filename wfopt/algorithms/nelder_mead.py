@@ -26,7 +26,9 @@ class NelderMead(Algorithm):
     paper = "Haugland and Haugland 2012"
 
     variant: str = setting("a", "a: penalty; b: binary search", choices=("a", "b"))
-    tolerance: float = setting(1e-7, "stop when the vertices differ by this share of one turbine's power", above=0)
+    tolerance: float = setting(
+        1e-7, "stop when the vertices differ by this share of one turbine's power", above=0
+    )
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
         first = problem.evaluate(starting_layout(problem, rng))
@@ -49,7 +51,12 @@ class NelderMead(Algorithm):
             from scipy.optimize import minimize
 
             vertices = simplex.reshape(len(simplex), -1)
-            options = {"initial_simplex": vertices, "fatol": self.tolerance * lone, "xatol": np.inf, "maxiter": np.inf}
+            options = {
+                "initial_simplex": vertices,
+                "fatol": self.tolerance * lone,
+                "xatol": np.inf,
+                "maxiter": np.inf,
+            }
             minimize(penalised, vertices[0], method="Nelder-Mead", options=options | {"maxfev": np.inf})
 
 
@@ -65,7 +72,9 @@ def _is_legal(site: Site, xy: FloatArray) -> bool:
     return site.is_legal(site.project(xy) if site.discrete else xy)
 
 
-def _within_bounds(site: Site, simplex: FloatArray, cost: Callable[[FloatArray], float], tolerance: float) -> None:
+def _within_bounds(
+    site: Site, simplex: FloatArray, cost: Callable[[FloatArray], float], tolerance: float
+) -> None:
     """SciPy's method cannot replace a vertex that it has proposed, so variant b has its own."""
     costs = np.array([cost(vertex) for vertex in simplex])
 

@@ -27,19 +27,23 @@ class Nsga2(Algorithm):
     def optimize(self, problem: Problem, rng: Generator) -> Front:
         require(
             problem.turbines is None,
-            "nsga2 trades cost against energy, so the count must be free: give --objective coe, and no --turbines",
+            "nsga2 trades cost for energy, and needs a free count: give --objective coe, and no --turbines",
         )
         strongest: dict[int, tuple[float, BoolArray]] = {}  # Cost follows the count, so one layout for each.
         with problem.stage():
             self._evolve(problem, strongest, rng)
         front, most = [], 0.0
-        for count in sorted(strongest, key=lambda count: (problem.objective.cost(count), -strongest[count][0])):
+        for count in sorted(
+            strongest, key=lambda count: (problem.objective.cost(count), -strongest[count][0])
+        ):
             if strongest[count][0] > most:
                 most = strongest[count][0]
                 front.append(problem.site.grid[strongest[count][1]])
         return Front(front)
 
-    def _evolve(self, problem: Problem, strongest: dict[int, tuple[float, BoolArray]], rng: Generator) -> None:
+    def _evolve(
+        self, problem: Problem, strongest: dict[int, tuple[float, BoolArray]], rng: Generator
+    ) -> None:
         import_extra("pymoo", "pymoo")
         from pymoo.algorithms.moo.nsga2 import NSGA2
         from pymoo.core.problem import Problem as Space
@@ -51,7 +55,13 @@ class Nsga2(Algorithm):
         # From nearly empty to twice the usual density, so that the front is wide from the start.
         densities = np.linspace(0, 2 * first[1:].mean(), self.population + 1)[2:, None]
         first[1:] = rng.random(first[1:].shape) < densities
-        search = NSGA2(self.population, first, crossover=TwoPointCrossover(), mutation=BitflipMutation(), eliminate_duplicates=False)
+        search = NSGA2(
+            self.population,
+            first,
+            crossover=TwoPointCrossover(),
+            mutation=BitflipMutation(),
+            eliminate_duplicates=False,
+        )
         space = Space(n_var=first.shape[1], n_obj=2, xl=0, xu=1, vtype=bool)
         search.setup(space, termination=NoTermination(), seed=int(rng.integers(2**31)))
         for _ in rounds(problem, self.generations, 200):

@@ -25,7 +25,9 @@ class ParticleSwarm(Algorithm):
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
         first = starting_layout(problem, rng)
-        swarm = np.array([first, *(problem.random_layout(rng, len(first)) for _ in range(self.particles - 1))])
+        swarm = np.array(
+            [first, *(problem.random_layout(rng, len(first)) for _ in range(self.particles - 1))]
+        )
         # Turbines are interchangeable. Sorting pairs each with one in the same part of the other layouts.
         swarm = np.take_along_axis(swarm, np.argsort(swarm[:, :, :1], axis=1, kind="stable"), axis=1)
         velocity, own_best, own_loss = np.zeros_like(swarm), swarm.copy(), np.full(len(swarm), np.inf)
@@ -37,4 +39,6 @@ class ParticleSwarm(Algorithm):
             own_pull, swarm_pull = self.attraction * rng.random((2, *swarm.shape))
             velocity *= self.inertia
             velocity += own_pull * (own_best - swarm) + swarm_pull * (own_best[own_loss.argmin()] - swarm)
-            swarm = np.array([mended(problem.site, xy + step, xy, rng) for xy, step in zip(swarm, velocity, strict=True)])
+            swarm = np.array(
+                [mended(problem.site, xy + step, xy, rng) for xy, step in zip(swarm, velocity, strict=True)]
+            )

@@ -12,13 +12,17 @@ from wfopt.problem.problem import Problem
 _CONFIRMATIONS = 40  # At most, spread over the search.
 
 
-def rehearse(problem: Problem, model: LayoutEvaluator, search: Callable[[Problem], None], charged: bool) -> None:
+def rehearse(
+    problem: Problem, model: LayoutEvaluator, search: Callable[[Problem], None], charged: bool
+) -> None:
     """Run `search` on `model` within the problem's time, and if `charged`, within its budget too."""
     tally = problem._tally
     tally.allow(1)
     budget = max(int(problem.remaining * 0.97) - 1, 1) if charged and problem.remaining < math.inf else None
     seconds = max(tally.seconds_left * 0.95, 1e-3) if tally.seconds_left < math.inf else None
-    inner = Problem._judged_by(ModelJudge(model, problem.objective, problem.turbines), budget, seconds, problem._jobs)
+    inner = Problem._judged_by(
+        ModelJudge(model, problem.objective, problem.turbines), budget, seconds, problem._jobs
+    )
     confirmed, paid, due = math.inf, 0, 0.0
 
     def confirm(at_the_end: bool = False) -> None:
@@ -28,7 +32,11 @@ def rehearse(problem: Problem, model: LayoutEvaluator, search: Callable[[Problem
             paid = inner.evaluations
         inner._tally.stopped = tally.stopped
         best, progress = inner._tally.best, inner._tally.overall_progress or 0.0
-        if best is not None and best.loss < confirmed and (at_the_end or (progress >= due and problem.remaining > 1)):
+        if (
+            best is not None
+            and best.loss < confirmed
+            and (at_the_end or (progress >= due and problem.remaining > 1))
+        ):
             confirmed, due = best.loss, progress + 1 / _CONFIRMATIONS
             problem.evaluate(best.layout)
 

@@ -19,12 +19,15 @@ def other_counts(objective: Objective, power_kw: float, count: int) -> list[int]
     losses = {other: objective.loss(power_kw * (other / count) ** 0.8, other) for other in nearby}
     sides = ([other for other in nearby if other < count], [other for other in nearby if other > count])
     # A count is only worth a jump if it beats both of its neighbours. Otherwise single steps get there.
-    dips = [[n for n in side if losses[n] < min(losses.get(n - 1, -np.inf), losses.get(n + 1, -np.inf))] for side in sides]
+    dips = [
+        [n for n in side if losses[n] < min(losses.get(n - 1, -np.inf), losses.get(n + 1, -np.inf))]
+        for side in sides
+    ]
     return [min(side, key=losses.__getitem__) for side in dips if side]
 
 
 def resized(problem: Problem, xy: FloatArray, count: int, rng: Generator) -> FloatArray:
-    """A legal layout brought as near to `count` as room allows, by dropping the weakest or adding the best."""
+    """The layout brought as near to `count` as room allows, by dropping the weakest or adding the best."""
     if len(xy) > count:
         return xy[np.sort(np.argsort(problem.evaluate(xy).turbine_power, kind="stable")[len(xy) - count :])]
     editor = problem.edit(xy)
@@ -35,10 +38,13 @@ def resized(problem: Problem, xy: FloatArray, count: int, rng: Generator) -> Flo
 
 
 def spliced(site: Site, first: FloatArray, second: FloatArray, rng: Generator) -> FloatArray:
-    """One layout on one side of a random line, and another beyond it, so that regions get their own patterns."""
+    """One layout on one side of a random line, and another beyond it, so each region has its own pattern."""
     heading, count = rng.normal(size=2), len(first)
     own = int(count * rng.uniform(0.4, 0.85))
-    near_side, far_side = np.argsort((first * heading).sum(axis=1)), np.argsort(-(second * heading).sum(axis=1))
+    near_side, far_side = (
+        np.argsort((first * heading).sum(axis=1)),
+        np.argsort(-(second * heading).sum(axis=1)),
+    )
     return filled(site, np.vstack([first[near_side[:own]], second[far_side[: count - own + 2]]]), count, rng)
 
 

@@ -23,7 +23,9 @@ class ShrinkingSearch(Algorithm):
     first_radius: float = setting(0.5, "as a share of the site's size", low=1e-7, high=10)
     shrink: float = setting(0.9, "factor from one radius to the next", low=0.01, high=0.9999)
     trials: int | None = setting(
-        None, "at each radius; by default 100 (1,000 on a discrete site), or what the budget or time allows", low=1
+        None,
+        "at each radius; by default 100 (1,000 on a discrete site), or what the budget or time allows",
+        low=1,
     )
 
     def radii(self, site: Site) -> FloatArray:

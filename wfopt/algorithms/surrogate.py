@@ -33,7 +33,9 @@ class LearnedCone(Kusiak):
 
     @cached_property
     def _response(self) -> Response:
-        return fit(lambda deficits: np.array([_extended(curve, deficits) for curve in self.curves]), SMOOTH_BREAKS)
+        return fit(
+            lambda deficits: np.array([_extended(curve, deficits) for curve in self.curves]), SMOOTH_BREAKS
+        )
 
 
 def _extended(curve: Chebyshev, deficits: FloatArray) -> FloatArray:
@@ -64,12 +66,14 @@ def _fitted(deficits: FloatArray, power: FloatArray) -> Chebyshev:
 
 @dataclass(frozen=True)
 class Surrogate(Algorithm):
-    """Learns each wind sector from a few evaluations, runs auto on that, and confirms on the real evaluator."""
+    """Learns each wind sector from a few evaluations, runs auto on that, and confirms what it finds."""
 
     paper = "wfopt; it relies on the published wake model"
 
     samples: int = setting(16, "layouts to learn from", low=1, high=10_000)
-    effort: float = setting(1.0, f"auto's effort on what was learned; less below {_FULL_BUDGET:,} evaluations", low=1e-4, high=1e4)
+    effort: float = setting(
+        1.0, f"auto's effort on what was learned; less below {_FULL_BUDGET:,} evaluations", low=1e-4, high=1e4
+    )
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
         start, effort = problem.best, self.effort * min(problem.remaining / _FULL_BUDGET, 1) ** 2

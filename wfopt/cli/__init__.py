@@ -7,15 +7,47 @@ from typing import NoReturn
 
 import click
 
-from wfopt.cli import compete, evaluate, fetch, generate, import_site, listing, plot, report, run, serve, submit, sweep, token
+from wfopt.cli import (
+    compete,
+    evaluate,
+    fetch,
+    generate,
+    import_site,
+    listing,
+    plot,
+    report,
+    run,
+    serve,
+    submit,
+    sweep,
+    token,
+)
 from wfopt.cli.console import BAD_INPUT, FAILED, INTERRUPTED, note
 from wfopt.errors import InputError
 from wfopt.version import __version__
 
-_COMMANDS = (run, evaluate, plot, listing, generate, fetch, import_site, sweep, report, compete, serve, token, submit)
+_COMMANDS = (
+    run,
+    evaluate,
+    plot,
+    listing,
+    generate,
+    fetch,
+    import_site,
+    sweep,
+    report,
+    compete,
+    serve,
+    token,
+    submit,
+)
 
 
-@click.group("wfopt", commands=[module.command for module in _COMMANDS], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    "wfopt",
+    commands=[module.command for module in _COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__)
 def group() -> None:
     """Wind farm layout optimisation. Start with: wfopt run demo"""

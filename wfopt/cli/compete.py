@@ -12,15 +12,40 @@ from wfopt.errors import require
 @click.command("compete")
 @click.argument("names", nargs=-1, required=True, metavar="ENTRY...")
 @options.competition
-@click.option("--out", type=options.PATH, required=True, metavar="DIR", help="For the ledger, logs and leaderboard.")
-@click.option("--seeds", type=click.IntRange(1, 10_000), default=1, metavar="N", help="Runs of each entry; the median counts.  [default: 1]")
-@click.option("--time", "seconds", type=options.POSITIVE, default=600.0, metavar="SECONDS", help="For each entry, scenario and seed.  [default: 600]")
+@click.option(
+    "--out", type=options.PATH, required=True, metavar="DIR", help="For the ledger, logs and leaderboard."
+)
+@click.option(
+    "--seeds",
+    type=click.IntRange(1, 10_000),
+    default=1,
+    metavar="N",
+    help="Runs of each entry; the median counts.  [default: 1]",
+)
+@click.option(
+    "--time",
+    "seconds",
+    type=options.POSITIVE,
+    default=600.0,
+    metavar="SECONDS",
+    help="For each entry, scenario and seed.  [default: 600]",
+)
 @click.option("--jobs", type=int, metavar="N", help="Entries at a time. By default one for each core.")
 def command(
-    names: tuple[str, ...], sources: tuple[str, ...], budget: int, total: bool, points: list[float], out: Path,
-    seeds: int, seconds: float, jobs: int | None,
-) -> None:  # fmt: skip
-    """Rank entries under blind rules. ENTRY is an algorithm's name, a .py file, a folder of them, or a command."""
+    names: tuple[str, ...],
+    sources: tuple[str, ...],
+    budget: int,
+    total: bool,
+    points: list[float],
+    out: Path,
+    seeds: int,
+    seconds: float,
+    jobs: int | None,
+) -> None:
+    """Rank entries under blind rules.
+
+    ENTRY is an algorithm's name, a .py file, a folder of them, or a command.
+    """
     from wfopt.competition.contest import Contest
     from wfopt.competition.entries import entries_of
     from wfopt.competition.leaderboard import leaderboard_rows, write_results
@@ -38,7 +63,12 @@ def command(
         try:
             with console.progress_bar() as update:
                 contest = Contest(Referee(ledger), seconds, out / "logs")
-                contest.hold(entries, range(seeds), cores, lambda done, all: update(done / all, f"{done} of {all} runs"))
+                contest.hold(
+                    entries,
+                    range(seeds),
+                    cores,
+                    lambda done, all: update(done / all, f"{done} of {all} runs"),
+                )
         finally:
             with on_interrupt(lambda: None):
                 table = standings(ledger)

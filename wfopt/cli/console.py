@@ -22,7 +22,9 @@ def note(text: str) -> None:
 def announce_compilation() -> None:
     from wfopt.compiled import on_first_compilation
 
-    on_first_compilation(lambda: note("Compiling kernels for this machine. They are cached, so later runs start at once."))
+    on_first_compilation(
+        lambda: note("Compiling kernels for this machine. They are cached, so later runs start at once.")
+    )
 
 
 @contextmanager
@@ -63,7 +65,9 @@ def progress_bar() -> Iterator[Callable[[float | None, str], None]]:
     columns = (BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
     with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
         task = bar.add_task("starting", total=None)
-        yield lambda share, text: bar.update(task, total=share and 1, completed=share, description=with_time_left(share, text))
+        yield lambda share, text: bar.update(
+            task, total=share and 1, completed=share, description=with_time_left(share, text)
+        )
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
@@ -91,16 +95,24 @@ def print_figures(record: Mapping[str, Any], unit: str, as_json: bool) -> None:
         ("Layout", f"{record['turbines']} turbines, {'legal' if record['valid'] else 'ILLEGAL'}"),
         (record["objective"], f"{value} ({unit})" if unit else value),
         ("Wake-free ratio", f"{record['wake_free_ratio']:.4%}"),
-        ("Expected power", f"{record['power_kw']:,.2f} kW (the competition's energy_output: {record['energy_output']:,.2f})"),
+        (
+            "Expected power",
+            f"{record['power_kw']:,.2f} kW (the competition's energy_output: {record['energy_output']:,.2f})",
+        ),
         ("Annual energy", f"{record['aep_mwh']:,.1f} MWh"),
     ]
     if "aep_mwh_at_1_degree" in record:
         rows.append(("  at 1° steps", f"{record['aep_mwh_at_1_degree']:,.1f} MWh"))
     if "out" in record:
         effort = f"{record['evaluations']:,} evaluations in {record['seconds']:.1f} s"
-        rows += [("Search", f"{record['algorithm']}, seed {record['seed']}, {effort}"), ("Saved in", record["out"])]
+        rows += [
+            ("Search", f"{record['algorithm']}, seed {record['seed']}, {effort}"),
+            ("Saved in", record["out"]),
+        ]
     violations = record["violations"]
-    rows += [(f"Breaks {violation['rule']}", violation["message"]) for violation in violations[:_VIOLATIONS_SHOWN]]
+    rows += [
+        (f"Breaks {violation['rule']}", violation["message"]) for violation in violations[:_VIOLATIONS_SHOWN]
+    ]
     if len(violations) > _VIOLATIONS_SHOWN:
         rows.append(("", f"and {len(violations) - _VIOLATIONS_SHOWN:,} more, which --json lists"))
     print_table((), rows)

@@ -12,12 +12,24 @@ from wfopt.errors import InputError
 @click.argument("source", metavar="SCENARIO")
 @click.argument("layout", type=options.PATH, required=False)
 @options.model
-@click.option("--tolerance", type=options.Finite(min=0), default=0.0, metavar="METRES", help="Forgive rounding this large.")
+@click.option(
+    "--tolerance",
+    type=options.Finite(min=0),
+    default=0.0,
+    metavar="METRES",
+    help="Forgive rounding this large.",
+)
 @options.as_json
 def command(
-    source: str, layout: Path | None, evaluator: str | None, objective: str | None, settings: dict[str, str],
-    direction_step: float | None, tolerance: float, as_json: bool,
-) -> int:  # fmt: skip
+    source: str,
+    layout: Path | None,
+    evaluator: str | None,
+    objective: str | None,
+    settings: dict[str, str],
+    direction_step: float | None,
+    tolerance: float,
+    as_json: bool,
+) -> int:
     """Score a layout, or the scenario's own. An illegal one is scored too, and exits with 1."""
     from wfopt.formats.layout import load_layout
     from wfopt.problem.judge import build_judge

@@ -19,9 +19,14 @@ _SIDE = options.Finite(100, 200_000)
 @click.option("--out", type=options.PATH, metavar="FILE", help="By default standard output.")
 @options.overwrite
 def command(
-    kind: str, seed: int, width: float | None, height: float | None, obstacles: int | None, out: Path | None,
+    kind: str,
+    seed: int,
+    width: float | None,
+    height: float | None,
+    obstacles: int | None,
+    out: Path | None,
     overwrite: bool,
-) -> None:  # fmt: skip
+) -> None:
     """Make a random scenario, in the manner of the competition or of Haugland's instances."""
     from wfopt.formats.files import write_atomically
     from wfopt.formats.scenario_xml_writer import scenario_text
@@ -31,7 +36,9 @@ def command(
     given = {name: value for name, value in sizes.items() if value is not None}
     require(kind == "gecco" or not given, "--width, --height and --obstacles apply only to gecco scenarios")
     recipe = "".join(f", {name} {value:g}" for name, value in given.items())
-    text = scenario_text(generated(kind, seed, **given), f"Made by: wfopt generate {kind}, with seed {seed}{recipe}.")
+    text = scenario_text(
+        generated(kind, seed, **given), f"Made by: wfopt generate {kind}, with seed {seed}{recipe}."
+    )
     if out is None:
         click.echo(text, nl=False)
         return

@@ -28,10 +28,15 @@ PATH = click.Path(path_type=Path, readable=False)
 COUNT = click.IntRange(min=1, max=10**15)
 POSITIVE = Finite(min=0, min_open=True)
 
-seed = click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Random seed.  [default: 0]")
+seed = click.option(
+    "--seed", type=click.IntRange(min=0), default=0, metavar="N", help="Random seed.  [default: 0]"
+)
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 jobs = click.option("--jobs", type=int, metavar="N", help="Processes. By default all cores, where that pays.")
 overwrite = click.option("--overwrite", is_flag=True, help="Replace what is at --out.")
+direction_step = click.option(
+    "--direction-step", type=POSITIVE, metavar="DEGREES", help="Split the wind's sectors this finely."
+)
 
 
 def _pairs(_context: click.Context, _option: click.Parameter, items: tuple[str, ...]) -> dict[str, str]:
@@ -43,14 +48,20 @@ def _pairs(_context: click.Context, _option: click.Parameter, items: tuple[str, 
 def model(command: Command) -> Command:
     """The options that choose how a layout is scored."""
     for option in (
-        click.option("--direction-step", type=POSITIVE, metavar="DEGREES", help="Split the wind's sectors this finely."),
+        direction_step,
         click.option(
-            "--set", "settings", multiple=True, callback=_pairs, metavar="KEY=VALUE",
-            help="A setting that `wfopt list` shows, such as flip_rate=0.01 or evaluator.decay=0.05. Repeats.",
+            "--set",
+            "settings",
+            multiple=True,
+            callback=_pairs,
+            metavar="KEY=VALUE",
+            help="A setting that `wfopt list` shows, as flip_rate=0.01 or evaluator.decay=0.05. Repeats.",
         ),
         click.option("--objective", metavar="NAME|FILE.py", help="By default the scenario's."),
-        click.option("--evaluator", metavar="NAME|FILE.py", help="The wake model; by default the scenario's."),
-    ):  # fmt: skip
+        click.option(
+            "--evaluator", metavar="NAME|FILE.py", help="The wake model; by default the scenario's."
+        ),
+    ):
         command = option(command)
     return command
 
@@ -73,13 +84,26 @@ def _points(_context: click.Context, _option: click.Parameter, text: str) -> lis
 def competition(command: Command) -> Command:
     """The options that set the rules of a competition."""
     for option in (
-        click.option("--points", default="10,6,4,3,2,1", show_default=True, callback=_points, metavar="LIST", help="For each place on a scenario."),
+        click.option(
+            "--points",
+            default="10,6,4,3,2,1",
+            show_default=True,
+            callback=_points,
+            metavar="LIST",
+            help="For each place on a scenario.",
+        ),
         click.option("--total", is_flag=True, help="The budget is one total for all scenarios."),
-        click.option("--budget", type=COUNT, required=True, metavar="N", help="Evaluations of a run on each scenario."),
-        click.option("--scenario", "sources", multiple=True, required=True, metavar="SCENARIO", help="Repeats."),
-    ):  # fmt: skip
+        click.option(
+            "--budget", type=COUNT, required=True, metavar="N", help="Evaluations of a run on each scenario."
+        ),
+        click.option(
+            "--scenario", "sources", multiple=True, required=True, metavar="SCENARIO", help="Repeats."
+        ),
+    ):
         command = option(command)
     return command
 
 
-ledger = click.option("--db", type=PATH, required=True, metavar="FILE", help="The ledger. It is made if need be.")
+ledger = click.option(
+    "--db", type=PATH, required=True, metavar="FILE", help="The ledger. It is made if need be."
+)

@@ -12,14 +12,40 @@ from wfopt.errors import InputError, require
 @click.argument("source", metavar="SCENARIO|RUN")
 @click.argument("layout", type=options.PATH, required=False)
 @options.model
-@click.option("--field", "--direction", "direction", type=options.Finite(-360, 360), metavar="DEGREES", help="Draw the wind speed under wind from here, clockwise from north.")
-@click.option("--speed", type=options.Finite(0, 100, min_open=True), metavar="M/S", help="For --field; by default the mean.")
+@click.option(
+    "--field",
+    "--direction",
+    "direction",
+    type=options.Finite(-360, 360),
+    metavar="DEGREES",
+    help="Draw the wind speed under wind from here, clockwise from north.",
+)
+@click.option(
+    "--speed",
+    type=options.Finite(0, 100, min_open=True),
+    metavar="M/S",
+    help="For --field; by default the mean.",
+)
 @click.option("--convergence", is_flag=True, help="Draw a run's convergence.")
-@click.option("--out", type=options.PATH, default="plot.png", metavar="FILE", help="PNG, SVG or PDF.  [default: plot.png]")
+@click.option(
+    "--out",
+    type=options.PATH,
+    default="plot.png",
+    metavar="FILE",
+    help="PNG, SVG or PDF.  [default: plot.png]",
+)
 def command(
-    source: str, layout: Path | None, evaluator: str | None, objective: str | None, settings: dict[str, str],
-    direction_step: float | None, direction: float | None, speed: float | None, convergence: bool, out: Path,
-) -> None:  # fmt: skip
+    source: str,
+    layout: Path | None,
+    evaluator: str | None,
+    objective: str | None,
+    settings: dict[str, str],
+    direction_step: float | None,
+    direction: float | None,
+    speed: float | None,
+    convergence: bool,
+    out: Path,
+) -> None:
     """Draw a site, a layout on it, its wakes, or a run's convergence."""
     from wfopt.formats.layout import load_layout
     from wfopt.problem.judge import build_judge
@@ -39,12 +65,18 @@ def command(
         if run is None:
             raise InputError(f"{source}: --convergence needs a run folder")
         history = run.history
-        figure = convergence_figure(history["evaluations"].tolist(), history["value"].tolist(), run.result["objective"], scenario.name)
+        figure = convergence_figure(
+            history["evaluations"].tolist(), history["value"].tolist(), run.result["objective"], scenario.name
+        )
     elif xy is None:
         require(direction is None, "--field needs a layout")
         figure = layout_figure(scenario, None)
     else:
-        judge = run._judge(evaluator, objective, settings, direction_step) if run else build_judge(scenario, evaluator, objective, settings)
+        judge = (
+            run._judge(evaluator, objective, settings, direction_step)
+            if run
+            else build_judge(scenario, evaluator, objective, settings)
+        )
         if direction is None:
             figure = layout_figure(scenario, judge.score(as_layout(xy), even_if_illegal=True))
         else:

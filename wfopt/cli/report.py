@@ -11,7 +11,9 @@ from wfopt.errors import InputError, require
 @click.command("report")
 @click.argument("folder", type=options.PATH, metavar="DIR")
 @click.option("--out", type=options.PATH, metavar="FILE", help="By default report.html in DIR.")
-@click.option("--ioh", type=options.PATH, metavar="DIR", help="Also export a sweep for IOHanalyzer to this folder.")
+@click.option(
+    "--ioh", type=options.PATH, metavar="DIR", help="Also export a sweep for IOHanalyzer to this folder."
+)
 def command(folder: Path, out: Path | None, ioh: Path | None) -> None:
     """Write one self-contained HTML page for a run or a sweep."""
     from wfopt.formats.files import write_atomically

@@ -9,23 +9,43 @@ from wfopt.cli import console, options
 
 @click.command("run")
 @click.argument("source", metavar="SCENARIO")
-@click.option("--algorithm", default="auto", metavar="NAME|FILE.py", help="Or a chain, as ga+annealing.  [default: auto]")
+@click.option(
+    "--algorithm",
+    default="auto",
+    metavar="NAME|FILE.py",
+    help="Or a chain, as ga+annealing.  [default: auto]",
+)
 @options.model
 @click.option("--turbines", type=options.COUNT, metavar="N", help="Fix the number of turbines.")
 @click.option("--budget", type=options.COUNT, metavar="N", help="Stop after this many evaluations.")
 @click.option("--time", "seconds", type=options.POSITIVE, metavar="SECONDS", help="Stop after this long.")
 @options.seed
 @options.jobs
-@click.option("--start", type=options.PATH, metavar="LAYOUT", help="Continue from a layout file or a run folder.")
+@click.option(
+    "--start", type=options.PATH, metavar="LAYOUT", help="Continue from a layout file or a run folder."
+)
 @click.option("--blind", is_flag=True, help="Hide the wind from the algorithm, as the competition did.")
 @click.option("--out", type=options.PATH, metavar="DIR", help="By default a new folder under runs/.")
 @options.overwrite
 @options.as_json
 def command(
-    source: str, algorithm: str, evaluator: str | None, objective: str | None, settings: dict[str, str],
-    direction_step: float | None, turbines: int | None, budget: int | None, seconds: float | None, seed: int,
-    jobs: int | None, start: Path | None, blind: bool, out: Path | None, overwrite: bool, as_json: bool,
-) -> int:  # fmt: skip
+    source: str,
+    algorithm: str,
+    evaluator: str | None,
+    objective: str | None,
+    settings: dict[str, str],
+    direction_step: float | None,
+    turbines: int | None,
+    budget: int | None,
+    seconds: float | None,
+    seed: int,
+    jobs: int | None,
+    start: Path | None,
+    blind: bool,
+    out: Path | None,
+    overwrite: bool,
+    as_json: bool,
+) -> int:
     """Search for the best layout. SCENARIO is an XML or windIO file, or a name such as demo."""
     from wfopt.algorithms.driver import make_algorithm
     from wfopt.formats.catalog import locate
@@ -36,23 +56,48 @@ def command(
 
     console.announce_compilation()
     with console.chatter_to_stderr(), console.progress_bar() as update:
-        scenario, (of_problem, of_algorithm) = options.opened(source, direction_step), split_settings(settings)
+        scenario, (of_problem, of_algorithm) = (
+            options.opened(source, direction_step),
+            split_settings(settings),
+        )
         method = make_algorithm(algorithm, of_algorithm)
         problem = Problem(
-            scenario, evaluator, objective, budget=budget, turbines=turbines, time_limit=seconds, jobs=jobs,
-            blind=blind, settings=of_problem,
-        )  # fmt: skip
-        first = load_layout(start / "layout.csv" if start.is_dir() else start, scenario.projection) if start else None
+            scenario,
+            evaluator,
+            objective,
+            budget=budget,
+            turbines=turbines,
+            time_limit=seconds,
+            jobs=jobs,
+            blind=blind,
+            settings=of_problem,
+        )
+        first = (
+            load_layout(start / "layout.csv" if start.is_dir() else start, scenario.projection)
+            if start
+            else None
+        )
 
         def show(problem: Problem) -> None:
             best = problem._tally.best
-            found = f", best {problem._judge.value_of(best.loss):.7g} with {len(best.layout)} turbines" if best else ""
+            found = (
+                f", best {problem._judge.value_of(best.loss):.7g} with {len(best.layout)} turbines"
+                if best
+                else ""
+            )
             update(problem._tally.overall_progress, f"{problem.evaluations:,} evaluations{found}")
 
         record = run_to_folder(
-            problem, method, seed=seed, start=first, source=locate(source)[0], out=out, overwrite=overwrite,
-            choices={"jobs": jobs, "start": start and str(start)}, show=show,
-        )  # fmt: skip
+            problem,
+            method,
+            seed=seed,
+            start=first,
+            source=locate(source)[0],
+            out=out,
+            overwrite=overwrite,
+            choices={"jobs": jobs, "start": start and str(start)},
+            show=show,
+        )
     console.print_figures(record, problem.objective.unit, as_json)
     if record["status"] == "finished":
         return 0

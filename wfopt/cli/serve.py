@@ -12,14 +12,31 @@ from wfopt.cli import console, options
 @click.command("serve")
 @options.competition
 @options.ledger
-@click.option("--runs", type=options.COUNT, default=1, metavar="N", help="Runs that a team may open.  [default: 1]")
-@click.option("--host", default="127.0.0.1", show_default=True, metavar="H", help="0.0.0.0 admits other machines.")
-@click.option("--port", type=click.IntRange(0, 65535), default=8000, metavar="P", help="0 takes a free one.  [default: 8000]")
+@click.option(
+    "--runs", type=options.COUNT, default=1, metavar="N", help="Runs that a team may open.  [default: 1]"
+)
+@click.option(
+    "--host", default="127.0.0.1", show_default=True, metavar="H", help="0.0.0.0 admits other machines."
+)
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=8000,
+    metavar="P",
+    help="0 takes a free one.  [default: 8000]",
+)
 @click.option("--closed", is_flag=True, help="Score nothing more, and show the layouts.")
 def command(
-    sources: tuple[str, ...], budget: int, total: bool, points: list[float], db: Path, runs: int, host: str, port: int,
+    sources: tuple[str, ...],
+    budget: int,
+    total: bool,
+    points: list[float],
+    db: Path,
+    runs: int,
+    host: str,
+    port: int,
     closed: bool,
-) -> None:  # fmt: skip
+) -> None:
     """Host a competition under the original HTTP protocol, with a live leaderboard."""
     from wfopt.competition.ledger import Ledger, Rules
     from wfopt.competition.referee import Referee, sealed

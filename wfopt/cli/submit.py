@@ -7,9 +7,20 @@ from wfopt.cli import console, options
 
 @click.command("submit")
 @click.argument("entry", metavar="NAME|FILE.py")
-@click.option("--url", envvar="WFOPT_URL", required=True, metavar="ADDRESS", help="The server; or set WFOPT_URL.")
-@click.option("--token", envvar="WFOPT_TOKEN", required=True, metavar="TOKEN", help="Your team's; or set WFOPT_TOKEN.")
-@click.option("--scenario", "numbers", type=click.IntRange(min=0), multiple=True, metavar="N", help="Repeats. By default all.")
+@click.option(
+    "--url", envvar="WFOPT_URL", required=True, metavar="ADDRESS", help="The server; or set WFOPT_URL."
+)
+@click.option(
+    "--token", envvar="WFOPT_TOKEN", required=True, metavar="TOKEN", help="Your team's; or set WFOPT_TOKEN."
+)
+@click.option(
+    "--scenario",
+    "numbers",
+    type=click.IntRange(min=0),
+    multiple=True,
+    metavar="N",
+    help="Repeats. By default all.",
+)
 @options.seed
 def command(entry: str, url: str, token: str, numbers: tuple[int, ...], seed: int) -> None:
     """Run an algorithm against a competition server."""

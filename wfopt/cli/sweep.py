@@ -12,11 +12,15 @@ _RANKS_SHOWN = 20
 
 @click.command("sweep")
 @click.argument("experiment", type=options.PATH, metavar="EXPERIMENT.toml")
-@click.option("--out", type=options.PATH, metavar="DIR", help="The sweep's folder. Finished runs in it are kept.")
+@click.option(
+    "--out", type=options.PATH, metavar="DIR", help="The sweep's folder. Finished runs in it are kept."
+)
 @click.option("--jobs", type=int, metavar="N", help="Runs at a time. By default one for each core.")
 @click.option("--dask", "dask_address", metavar="ADDRESS", help="Send the runs to this Dask scheduler.")
 @click.option("--dry-run", is_flag=True, help="Check the file and list its runs.")
-def command(experiment: Path, out: Path | None, jobs: int | None, dask_address: str | None, dry_run: bool) -> None:
+def command(
+    experiment: Path, out: Path | None, jobs: int | None, dask_address: str | None, dry_run: bool
+) -> None:
     """Run every combination in a sweep file. Give the same command again to resume."""
     from wfopt.experiments.plan import read_plan
     from wfopt.experiments.runner import Progress, run_sweep
@@ -34,11 +38,16 @@ def command(experiment: Path, out: Path | None, jobs: int | None, dask_address: 
 
         def show(progress: Progress) -> None:
             failures = f", {progress.failed:,} failed" if progress.failed else ""
-            update(progress.ended / progress.wanted, f"{progress.ended:,} of {progress.wanted:,} runs{failures}")
+            update(
+                progress.ended / progress.wanted, f"{progress.ended:,} of {progress.wanted:,} runs{failures}"
+            )
 
         progress = run_sweep(plan, out, jobs, dask_address, show)
     _print_ranking(out)
-    click.echo(f"{progress.ended:,} new runs and {progress.kept:,} kept are in {out / 'runs.csv'}. Next: wfopt report {out}")
+    click.echo(
+        f"{progress.ended:,} new runs and {progress.kept:,} kept are in {out / 'runs.csv'}. "
+        f"Next: wfopt report {out}"
+    )
     if progress.failed:
         console.note(f"wfopt: {progress.failed:,} runs failed; the column error says why")
         raise click.exceptions.Exit(console.FAILED)
@@ -49,4 +58,6 @@ def _print_ranking(out: Path) -> None:
 
     sweep = load_sweep(out)
     if len(sweep._finished):
-        console.print_table(("variant", "mean rank", "runs"), sweep.ranking()[:_RANKS_SHOWN].itertuples(index=False))
+        console.print_table(
+            ("variant", "mean rank", "runs"), sweep.ranking()[:_RANKS_SHOWN].itertuples(index=False)
+        )

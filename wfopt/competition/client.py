@@ -45,12 +45,19 @@ class Connection:
         return Problem._judged_by(judge, min(budget or remaining, remaining), jobs=jobs, blind=True)
 
     def ask(self, path: str, content: dict[str, Any] | None = None) -> dict[str, Any]:
-        """GET, or POST `content` under the team's tokens. Nothing is sent twice, since that could cost twice."""
-        body = content is not None and orjson.dumps(self._identity | content, option=orjson.OPT_SERIALIZE_NUMPY)
+        """GET, or POST `content` under the team's tokens. Nothing is sent again, lest it cost twice."""
+        body = content is not None and orjson.dumps(
+            self._identity | content, option=orjson.OPT_SERIALIZE_NUMPY
+        )
         try:
             if self._http.sock and select.select([self._http.sock], [], [], 0)[0]:
                 self._http.close()  # The server hung up while the entry was thinking.
-            self._http.request("POST" if body else "GET", self._prefix + path, body or None, {"Content-Type": "application/json"})
+            self._http.request(
+                "POST" if body else "GET",
+                self._prefix + path,
+                body or None,
+                {"Content-Type": "application/json"},
+            )
             response = self._http.getresponse()
             reply = dict(orjson.loads(response.read()))
         except (OSError, ValueError, TypeError, http.client.HTTPException) as error:
@@ -67,11 +74,17 @@ class RemoteJudge(Judge):
         reply = connection.ask(f"/scenarios/{scenario}")
         counts = reply["turbines"], reply["usual_turbines"]
         super().__init__(protocol.site_of(reply), reply["r"], protocol.objective_of(reply), *counts)
-        self._connection, self._scenario, self._directions = connection, scenario, np.array(reply["directions"])
+        self._connection, self._scenario, self._directions = (
+            connection,
+            scenario,
+            np.array(reply["directions"]),
+        )
 
     def score(self, xy: FloatArray) -> Score:
         xs, ys = np.ascontiguousarray(xy.T)
-        reply = self._connection.ask("/evaluate/", {"scenario": self._scenario, "xs": xs, "ys": ys, "in_kw": True})
+        reply = self._connection.ask(
+            "/evaluate/", {"scenario": self._scenario, "xs": xs, "ys": ys, "in_kw": True}
+        )
         return protocol.score_of(reply, xy, self, self._directions)
 
 

@@ -36,7 +36,9 @@ class Contest:
     logs: Path
     _stopping: threading.Event = field(default_factory=threading.Event)
 
-    def hold(self, entries: Sequence[Entry], seeds: Sequence[int], jobs: int, show: Callable[[int, int], None]) -> None:
+    def hold(
+        self, entries: Sequence[Entry], seeds: Sequence[int], jobs: int, show: Callable[[int, int], None]
+    ) -> None:
         ledger, heats = self.referee.ledger, []
         self.logs.mkdir(exist_ok=True)
         for number, entry in enumerate(entries, 1):
@@ -44,11 +46,15 @@ class Contest:
             for seed in seeds:
                 run = ledger.open_run(team, len(seeds))
                 for scenario in range(len(self.referee.judges)):
-                    log = self.logs / f"{number}-{file_name_for(entry.name)}-scenario{scenario}-seed{seed}.log"
+                    log = (
+                        self.logs / f"{number}-{file_name_for(entry.name)}-scenario{scenario}-seed{seed}.log"
+                    )
                     heats.append(Heat(entry, scenario, seed, run, log))
         with serving(self.referee) as url, ThreadPoolExecutor(jobs) as pool:
             try:
-                for done, future in enumerate(as_completed([pool.submit(self._play, heat, url) for heat in heats]), 1):
+                for done, future in enumerate(
+                    as_completed([pool.submit(self._play, heat, url) for heat in heats]), 1
+                ):
                     future.result()
                     show(done, len(heats))
             finally:
@@ -64,9 +70,13 @@ class Contest:
             try:
                 if not self._stopping.is_set():
                     process = subprocess.Popen(
-                        heat.entry.command, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log,
+                        heat.entry.command,
+                        env=environment,
+                        stdin=subprocess.DEVNULL,
+                        stdout=log,
+                        stderr=log,
                         start_new_session=True,
-                    )  # fmt: skip
+                    )
                     mark = self._watch(process, heat.entry)
                 else:
                     mark = "interrupted"

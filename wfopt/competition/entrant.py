@@ -14,7 +14,9 @@ STOPPED_AT_BUDGET = 3
 
 def main(choice: str) -> int:
     follow_parent(os.getppid())
-    url, token, run, *numbers = (os.environ[f"WFOPT_{name}"] for name in ("URL", "TOKEN", "RUN", "SCENARIO", "BUDGET", "SEED"))
+    url, token, run, *numbers = (
+        os.environ[f"WFOPT_{name}"] for name in ("URL", "TOKEN", "RUN", "SCENARIO", "BUDGET", "SEED")
+    )
     scenario, budget, seed = map(int, numbers)
     algorithm = make_algorithm(choice, {})
     with suppress(BudgetExhausted):

@@ -45,7 +45,9 @@ def _entries(source: str) -> list[Entry]:
         require(files, f"{source}: the folder holds no .py file")
         return [_python_entry(file) for file in files]
     if os.path.isfile(source):  # noqa: PTH113
-        require(path.suffix == ".py" or os.access(path, os.X_OK), f"{source}: neither a .py file nor executable")
+        require(
+            path.suffix == ".py" or os.access(path, os.X_OK), f"{source}: neither a .py file nor executable"
+        )
         return [_python_entry(path) if path.suffix == ".py" else Entry(path.stem, (str(path.resolve()),))]
     try:
         words = shlex.split(source, posix=os.name != "nt")
@@ -60,5 +62,9 @@ def _entries(source: str) -> list[Entry]:
 
 def _python_entry(path: Path) -> Entry:
     """A script that has no `optimize` of its own is taken to speak the protocol itself."""
-    defines = re.search(r"\bdef optimize\b|^optimize\b|\bimport\b.*\boptimize\b|GeneticAlgorithm", read_text(path), re.MULTILINE)
+    defines = re.search(
+        r"\bdef optimize\b|^optimize\b|\bimport\b.*\boptimize\b|GeneticAlgorithm",
+        read_text(path),
+        re.MULTILINE,
+    )
     return Entry(path.stem, (*(ENTRANT if defines else [sys.executable]), str(path.resolve())))

@@ -50,8 +50,8 @@ def _blocks(table: Standings, closed: bool) -> Iterator[Any]:
     rules = table.rules
     yield (
         f"The competition is {'closed' if closed else 'open, and layouts stay hidden until it closes'}. "
-        f"A run has {rules.budget:,} evaluations {'in total' if rules.total else 'on each scenario'}, and each "
-        f"entry's {'median' if rules.by_median else 'best'} run counts. "
+        f"A run has {rules.budget:,} evaluations {'in total' if rules.total else 'on each scenario'}, "
+        f"and each entry's {'median' if rules.by_median else 'best'} run counts. "
         f"Points on each scenario: {', '.join(f'{points:g}' for points in rules.points)}."
     )
     yield Table(*leaderboard_rows(table))
@@ -62,7 +62,10 @@ def _blocks(table: Standings, closed: bool) -> Iterator[Any]:
         leaders = sorted(_scorers(table, number), key=lambda scorer: scorer[0].losses[number])[:_DRAWN]
         curves = {
             team.name: [
-                pd.DataFrame([(at, judge.value_of(loss)) for at, loss in [*one.records, (one.spent, one.loss)]], columns=["evaluations", "value"])
+                pd.DataFrame(
+                    [(at, judge.value_of(loss)) for at, loss in [*one.records, (one.spent, one.loss)]],
+                    columns=["evaluations", "value"],
+                )
                 for one in team.attempts[number]
                 if one.loss < math.inf
             ]
@@ -71,7 +74,10 @@ def _blocks(table: Standings, closed: bool) -> Iterator[Any]:
         if leaders:
             yield picture(race_figure(curves, judge.objective_name), "The best value so far")
         if leaders and closed:
-            layouts = [(team.name, judge.value_of(best.loss), table.layout(best.run, number)) for team, best in leaders]
+            layouts = [
+                (team.name, judge.value_of(best.loss), table.layout(best.run, number))
+                for team, best in leaders
+            ]
             yield picture(gallery_figure(judge.site, layouts), "Each entry's best layout")
 
 
@@ -89,5 +95,7 @@ def write_results(table: Standings, folder: Path) -> None:
     for number, name in enumerate(table.scenarios):
         for team, best in _scorers(table, number):
             own = f"{table.teams.index(team) + 1}-{file_name_for(team.name)}.csv"
-            save_layout(table.layout(best.run, number), folder / "layouts" / f"{number}-{file_name_for(name)}" / own)
+            save_layout(
+                table.layout(best.run, number), folder / "layouts" / f"{number}-{file_name_for(name)}" / own
+            )
     write_atomically(folder / "leaderboard.html", leaderboard_page(table, closed=True))

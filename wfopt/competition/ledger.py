@@ -68,7 +68,9 @@ class Ledger:
             self._db = sqlite3.connect(path, timeout=30, isolation_level=None, check_same_thread=False)
             self._prepare(create)
         except (OSError, sqlite3.Error) as error:
-            raise InputError(f"{path}: cannot be used as a ledger: {getattr(error, 'strerror', error)}") from None
+            raise InputError(
+                f"{path}: cannot be used as a ledger: {getattr(error, 'strerror', error)}"
+            ) from None
 
     def _prepare(self, create: bool) -> None:
         if create:
@@ -109,7 +111,9 @@ class Ledger:
         return Rules(**json.loads(stored))
 
     def scenarios(self) -> list[Sealed]:
-        return [Sealed(*row) for row in self.query("SELECT name, xml, official FROM scenarios ORDER BY number")]
+        return [
+            Sealed(*row) for row in self.query("SELECT name, xml, official FROM scenarios ORDER BY number")
+        ]
 
     def hold(self, scenarios: Sequence[Sealed], rules: Rules) -> None:
         """Set up a competition, or take up the one that is here."""
@@ -117,9 +121,14 @@ class Ledger:
             if self.value("SELECT 1 FROM evaluations LIMIT 1"):
                 names, held = " ".join(one.name for one in self.scenarios()), self.rules()
                 same = [one.xml for one in scenarios] == [one.xml for one in self.scenarios()]
-                require(same, f"{self.path}: holds results on other scenarios ({names}); give those, or a new file")
+                require(
+                    same,
+                    f"{self.path}: holds results on other scenarios ({names}); give those, or a new file",
+                )
                 budget = f"{held.budget}{' in total' * held.total}"
-                require(held[:2] == rules[:2], f"{self.path}: its budget is {budget}; give that, or a new file")
+                require(
+                    held[:2] == rules[:2], f"{self.path}: its budget is {budget}; give that, or a new file"
+                )
             self.query("DELETE FROM rules")
             self.query("DELETE FROM scenarios")
             self.query("INSERT INTO rules VALUES (?)", json.dumps(rules._asdict()))
@@ -136,9 +145,11 @@ class Ledger:
             require(renew or not exists, f"{self.path}: {quoted(team)} has a token; --renew replaces it")
             require(exists or not renew, f"{self.path}: there is no team {quoted(team)}")
             self.query(
-                "INSERT INTO teams (name, token_sha256) VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET token_sha256 = ?2",
-                team, digest(token),
-            )  # fmt: skip
+                "INSERT INTO teams (name, token_sha256) VALUES (?1, ?2) "
+                "ON CONFLICT (name) DO UPDATE SET token_sha256 = ?2",
+                team,
+                digest(token),
+            )
         return token
 
     def team_of(self, token: str) -> int | None:
@@ -158,7 +169,9 @@ class Ledger:
     def spent(self, run: int) -> list[int]:
         """The evaluations of a run on each scenario."""
         last = "SELECT max(number) FROM evaluations WHERE run = ? AND scenario = s.number"
-        return [count or 0 for (count,) in self.query(f"SELECT ({last}) FROM scenarios s ORDER BY s.number", run)]
+        return [
+            count or 0 for (count,) in self.query(f"SELECT ({last}) FROM scenarios s ORDER BY s.number", run)
+        ]
 
     def enter(self, run: int, scenario: int, number: int, xy: FloatArray, loss: float | None) -> None:
         """Record an evaluation, within the transaction that checked the budget."""

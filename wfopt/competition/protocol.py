@@ -26,7 +26,11 @@ def scenario_reply(judge: Judge) -> dict[str, Any]:
     """All that an entrant may know of a scenario. The first four fields are the original ones."""
     site = judge.site
     xmin, ymin, xmax, ymax = site.bounds
-    boxes = [dict(zip(_CORNERS, zone.bounds, strict=True)) for zone in site.exclusions if isinstance(zone, Rectangle)]
+    boxes = [
+        dict(zip(_CORNERS, zone.bounds, strict=True))
+        for zone in site.exclusions
+        if isinstance(zone, Rectangle)
+    ]
     others = [_shape_json(zone) for zone in site.exclusions if not isinstance(zone, Rectangle)]
     is_plain = isinstance(site.boundary, Rectangle) and xmin == ymin == 0
     return {
@@ -48,7 +52,12 @@ def site_of(reply: dict[str, Any]) -> Site:
     plain = "boundary" not in reply
     boundary = Rectangle(0.0, 0.0, reply["width"], reply["height"]) if plain else _shape_of(reply["boundary"])
     boxes = (Rectangle(*(box[corner] for corner in _CORNERS)) for box in reply["obstacles"])
-    return Site(boundary, (*boxes, *map(_shape_of, reply.get("exclusions", []))), reply["spacing"], reply["grid_pitch"])
+    return Site(
+        boundary,
+        (*boxes, *map(_shape_of, reply.get("exclusions", []))),
+        reply["spacing"],
+        reply["grid_pitch"],
+    )
 
 
 def objective_of(reply: dict[str, Any]) -> Objective:
@@ -64,7 +73,10 @@ def _shape_json(shape: Shape) -> dict[str, Any]:
         case Circle():
             return {"kind": "circle", "x": shape.x, "y": shape.y, "radius": shape.radius}
         case Polygons():
-            rings = [[shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(part)] for part in shape.parts]
+            rings = [
+                [shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(part)]
+                for part in shape.parts
+            ]
             return {"kind": "polygons", "polygons": rings}
         case Inequalities():
             return {"kind": "inequalities", "rows": shape.rows.tolist()}
@@ -78,7 +90,10 @@ def _shape_of(shape: dict[str, Any]) -> Shape:
         case "circle":
             return Circle(shape["x"], shape["y"], shape["radius"])
         case "polygons":
-            parts = (polygon(np.array(outline), tuple(map(np.array, holes))) for outline, *holes in shape["polygons"])
+            parts = (
+                polygon(np.array(outline), tuple(map(np.array, holes)))
+                for outline, *holes in shape["polygons"]
+            )
             return Polygons(tuple(parts))
         case "inequalities":
             return Inequalities(np.array(shape["rows"], dtype=float))
@@ -123,4 +138,6 @@ def score_of(reply: dict[str, Any], xy: FloatArray, judge: Judge, directions: Fl
         violations = judge.site.violations(xy) + judge.count_violations(len(xy))
         power, ratios = np.zeros((len(directions), len(xy))), np.zeros(len(xy))
     xy.flags.writeable = False
-    return Score(xy, tuple(violations), judge.objective_name, judge.value_of(loss), loss, power, directions, ratios)
+    return Score(
+        xy, tuple(violations), judge.objective_name, judge.value_of(loss), loss, power, directions, ratios
+    )

@@ -50,7 +50,9 @@ def sealed(sources: Sequence[str]) -> list[Sealed]:
 
 
 def judge_of(scenario: Sealed) -> ModelJudge:
-    return cast(ModelJudge, Problem(parse_scenario_xml(scenario.xml, Path(scenario.name), scenario.name))._judge)
+    return cast(
+        ModelJudge, Problem(parse_scenario_xml(scenario.xml, Path(scenario.name), scenario.name))._judge
+    )
 
 
 def run_token(api_token: str, run: int) -> str:
@@ -81,7 +83,11 @@ class Referee:
 
     def scenario(self, number: Any) -> dict[str, Any]:
         judge = self.judges[self._checked(number)]
-        rules = {"budget": self.rules.budget, "budget_is_total": self.rules.total, "scenarios": len(self.judges)}
+        rules = {
+            "budget": self.rules.budget,
+            "budget_is_total": self.rules.total,
+            "scenarios": len(self.judges),
+        }
         return protocol.scenario_reply(judge) | rules | {"directions": judge.directions.tolist()}
 
     def open_run(self, request: dict[str, Any]) -> dict[str, Any]:
@@ -111,7 +117,9 @@ class Referee:
                 self.ledger.enter(run, number, spent[number] + 1, xy, score.loss if score else None)
         if remaining <= 0:
             self.ledger.mark(run, number, OVERSPENT)
-            raise Refusal(HTTPStatus.TOO_MANY_REQUESTS, f"the budget of {self.rules.budget} evaluations is spent")
+            raise Refusal(
+                HTTPStatus.TOO_MANY_REQUESTS, f"the budget of {self.rules.budget} evaluations is spent"
+            )
         counts = {"evals": sum(spent) + 1, "remaining": remaining - 1}
         return protocol.score_reply(score, in_kw=request.get("in_kw") is True) | counts
 

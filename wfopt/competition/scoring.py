@@ -74,9 +74,13 @@ def standings(ledger: Ledger) -> Standings:
     """The teams, best first."""
     scenarios, records = ledger.scenarios(), defaultdict(list)
     table = Standings(ledger, ledger.rules(), [one.name for one in scenarios], list(map(judge_of, scenarios)))
-    for run, scenario, number, loss in ledger.query("SELECT run, scenario, number, loss FROM records ORDER BY number"):
+    for run, scenario, number, loss in ledger.query(
+        "SELECT run, scenario, number, loss FROM records ORDER BY number"
+    ):
         records[run, scenario].append((number, loss))
-    table.teams = [_standing(table, *team, records) for team in ledger.query("SELECT id, name FROM teams")]
+    table.teams = [
+        _standing(table, team, name, records) for team, name in ledger.query("SELECT id, name FROM teams")
+    ]
     for losses in zip(*(team.losses for team in table.teams), strict=True):
         for team, points in zip(table.teams, points_for(losses, table.rules.points), strict=True):
             team.points = round(team.points + points, 9)

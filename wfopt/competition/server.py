@@ -27,7 +27,9 @@ _DRAINED = 8 * limits.REQUEST_BYTES
 
 
 def _json(content: Any, status: int = HTTPStatus.OK) -> Response:
-    return Response(orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY), status, media_type="application/json")
+    return Response(
+        orjson.dumps(content, option=orjson.OPT_SERIALIZE_NUMPY), status, media_type="application/json"
+    )
 
 
 async def _read(request: Request) -> dict[str, Any]:
@@ -62,7 +64,9 @@ class _LivePage:
     def text(self) -> str:
         with self._lock:
             ledger, started = self._referee.ledger, time.monotonic()
-            counts = ", ".join(f"(SELECT count(*) FROM {table})" for table in ("evaluations", "teams", "marks"))
+            counts = ", ".join(
+                f"(SELECT count(*) FROM {table})" for table in ("evaluations", "teams", "marks")
+            )
             if started >= self._due and (state := ledger.query(f"SELECT {counts}")) != self._state:
                 self._text, self._state = leaderboard_page(standings(ledger), self._referee.closed), state
                 # However many are watching, drawing takes at most a fifth of the time.
@@ -108,7 +112,7 @@ def application(referee: Referee) -> Callable[[Scope, Receive, Send], Any]:
 
 @contextmanager
 def serving(referee: Referee, host: str = "127.0.0.1", port: int = 0) -> Iterator[str]:
-    """Serve from a thread for as long as the block lasts. Yields the address; port 0 takes any that is free."""
+    """Serve from a thread while the block lasts. Yields the address; port 0 takes any that is free."""
     try:
         family, kind, protocol, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         listener = socket.socket(family, kind, protocol)
@@ -117,9 +121,16 @@ def serving(referee: Referee, host: str = "127.0.0.1", port: int = 0) -> Iterato
         listener.listen()
     except (OSError, UnicodeError) as error:
         cause = str(getattr(error, "strerror", error)).lower()
-        raise InputError(f"cannot listen on {host}, port {port}: {cause}; give another --host or --port") from None
+        raise InputError(
+            f"cannot listen on {host}, port {port}: {cause}; give another --host or --port"
+        ) from None
     config = uvicorn.Config(
-        application(referee), lifespan="off", ws="none", log_level="error", access_log=False, timeout_graceful_shutdown=5
+        application(referee),
+        lifespan="off",
+        ws="none",
+        log_level="error",
+        access_log=False,
+        timeout_graceful_shutdown=5,
     )
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)

@@ -50,7 +50,9 @@ class LayoutEvaluator(Configurable, ABC):
         expected = (len(self.wind.directions), len(xy))
         if not isinstance(power, np.ndarray) or power.shape != expected:
             found = f"shape {power.shape}" if isinstance(power, np.ndarray) else type(power).__name__
-            raise InputError(f"{type(self).__name__}.power returned {found}, not an array of shape {expected}")
+            raise InputError(
+                f"{type(self).__name__}.power returned {found}, not an array of shape {expected}"
+            )
         if not np.isfinite(power).all():
             raise InputError(f"{type(self).__name__}.power returned NaN or infinity")
         return power
@@ -68,7 +70,7 @@ class LayoutEvaluator(Configurable, ABC):
         return self
 
     def _nominal_seconds(self, turbines: int) -> tuple[float, float]:
-        """The rough cost of a full evaluation and of a probe. It sets default effort, so it is never timed."""
+        """The rough cost of a full evaluation and of a probe. It sets effort, so it is never timed."""
         return 0.02, 0.02
 
     def __getstate__(self) -> dict[str, Any]:

@@ -32,15 +32,29 @@ def _initial_width(thrust: float, diameter: float) -> float:
 
 
 def simplified(
-    d: FloatArray, s: FloatArray, pairs: int, thrust: FloatArray, speeds: int, constants: FloatArray, out: FloatArray
+    d: FloatArray,
+    s: FloatArray,
+    pairs: int,
+    thrust: FloatArray,
+    speeds: int,
+    constants: FloatArray,
+    out: FloatArray,
 ) -> None:
     diameter, expansion, coefficient = constants[0], constants[1], thrust[0]
     for k in range(pairs):
-        out[k] = _squared_deficit(d[k], s[k], expansion * d[k] + diameter / math.sqrt(8), coefficient, diameter)
+        out[k] = _squared_deficit(
+            d[k], s[k], expansion * d[k] + diameter / math.sqrt(8), coefficient, diameter
+        )
 
 
 def gaussian(
-    d: FloatArray, s: FloatArray, pairs: int, thrust: FloatArray, speeds: int, constants: FloatArray, out: FloatArray
+    d: FloatArray,
+    s: FloatArray,
+    pairs: int,
+    thrust: FloatArray,
+    speeds: int,
+    constants: FloatArray,
+    out: FloatArray,
 ) -> None:
     diameter, expansion = constants[0], constants[1]
     if speeds == 1:

@@ -14,7 +14,13 @@ _WIDTHS = 5.0  # Further from the centre line, the deficit is below 1e-11.
 
 
 def gaussian(
-    d: FloatArray, s: FloatArray, pairs: int, thrust: FloatArray, speeds: int, constants: FloatArray, out: FloatArray
+    d: FloatArray,
+    s: FloatArray,
+    pairs: int,
+    thrust: FloatArray,
+    speeds: int,
+    constants: FloatArray,
+    out: FloatArray,
 ) -> None:
     radius, decay = constants[0], constants[1]
     initial = (1 - math.sqrt(1 - thrust[0])) * radius * radius
@@ -37,7 +43,7 @@ class Haugland(RecursiveModel):
 
 @dataclass(eq=False)
 class Katic(RecursiveModel):
-    """A top-hat wake that scales with its source's speed, in the 2-norm (Katic et al. 1986, after Haugland)."""
+    """A top-hat wake scaled by its source's speed, in the 2-norm (Katic et al. 1986, after Haugland)."""
 
     decay: float = setting(0.075, "wake decay constant κ", low=1e-4, high=1)
 

@@ -23,7 +23,13 @@ def _covered_share(radius: float, width: float, offset: float) -> float:
 
 
 def overlap(
-    d: FloatArray, s: FloatArray, pairs: int, thrust: FloatArray, speeds: int, constants: FloatArray, out: FloatArray
+    d: FloatArray,
+    s: FloatArray,
+    pairs: int,
+    thrust: FloatArray,
+    speeds: int,
+    constants: FloatArray,
+    out: FloatArray,
 ) -> None:
     radius, decay = constants[0], constants[1]
     for speed in range(speeds):
@@ -40,7 +46,9 @@ def overlap(
 class Jensen(ThrustModel):
     """A top-hat wake weighted by rotor overlap (Jensen 1983, as in Liu and Wang 2014)."""
 
-    decay: float | None = setting(None, "wake decay constant κ; by default from the roughness", low=1e-4, high=1)
+    decay: float | None = setting(
+        None, "wake decay constant κ; by default from the roughness", low=1e-4, high=1
+    )
 
     def _build_wake(self) -> Wake:
         radius, decay = self.scenario.turbine.radius, self.decay or self._decay_from_roughness()

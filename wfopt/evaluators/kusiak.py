@@ -14,7 +14,13 @@ from wfopt.settings import setting
 
 
 def cone(
-    d: FloatArray, s: FloatArray, pairs: int, thrust: FloatArray, speeds: int, constants: FloatArray, out: FloatArray
+    d: FloatArray,
+    s: FloatArray,
+    pairs: int,
+    thrust: FloatArray,
+    speeds: int,
+    constants: FloatArray,
+    out: FloatArray,
 ) -> None:
     radius, decay = constants[0], constants[1]
     initial = (1 - math.sqrt(1 - thrust[0])) * radius * radius

@@ -10,7 +10,13 @@ from wfopt.settings import setting
 
 
 def top_hat(
-    d: FloatArray, s: FloatArray, pairs: int, thrust: FloatArray, speeds: int, constants: FloatArray, out: FloatArray
+    d: FloatArray,
+    s: FloatArray,
+    pairs: int,
+    thrust: FloatArray,
+    speeds: int,
+    constants: FloatArray,
+    out: FloatArray,
 ) -> None:
     """The squared deficit of a uniform wake that starts with the given radius."""
     radius, decay = constants[0], constants[1]
@@ -25,7 +31,9 @@ def top_hat(
 class Mosetti(PairwiseModel):
     """A top-hat wake that starts from the expanded stream tube (Mosetti et al. 1994, Grady et al. 2005)."""
 
-    decay: float | None = setting(None, "entrainment constant α; by default from the roughness", low=1e-4, high=1)
+    decay: float | None = setting(
+        None, "entrainment constant α; by default from the roughness", low=1e-4, high=1
+    )
 
     def _build_wake(self) -> Wake:
         induction = (1 - math.sqrt(1 - self._thrust)) / 2

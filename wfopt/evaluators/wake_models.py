@@ -38,11 +38,18 @@ class WakeModel(LayoutEvaluator):
         return self._build_wake()
 
     def _wake_of(
-        self, formula: Callable[..., None], constants: Sequence[float], reach: float, spread: float,
-        upwind: float = 0.0, norm: int = 2,
-    ) -> Wake:  # fmt: skip
+        self,
+        formula: Callable[..., None],
+        constants: Sequence[float],
+        reach: float,
+        spread: float,
+        upwind: float = 0.0,
+        norm: int = 2,
+    ) -> Wake:
         thrusts = np.array([self._thrust, 0.0])
-        return Wake(address_of(formula), np.array(constants, float), thrusts, float(reach), spread, upwind, norm)
+        return Wake(
+            address_of(formula), np.array(constants, float), thrusts, float(reach), spread, upwind, norm
+        )
 
     @cached_property
     def _response(self) -> Response:
@@ -56,7 +63,9 @@ class WakeModel(LayoutEvaluator):
             return turbine.thrust
         table = self.wind.speed_table(turbine.power)
         loss = np.maximum(turbine.power(table.speeds) - turbine.power(0.9 * table.speeds), 1e-9)
-        return min(float(np.average(turbine.thrust(table.speeds), weights=table.table.sum(axis=0) * loss)), 0.99)
+        return min(
+            float(np.average(turbine.thrust(table.speeds), weights=table.table.sum(axis=0) * loss)), 0.99
+        )
 
     def _decay_from_roughness(self) -> float:
         """κ = 0.5 / ln(hub / z₀), or the onshore 0.075 where the scenario states no roughness."""

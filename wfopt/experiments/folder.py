@@ -42,7 +42,9 @@ def claimed(path: Path, plan: Plan) -> Iterator["SweepFolder"]:
         lock = filelock.FileLock(path / ".lock", timeout=0)
         lock.acquire()
     except filelock.Timeout:
-        raise InputError(f"{path}: another sweep is writing here; wait for it, or give another --out") from None
+        raise InputError(
+            f"{path}: another sweep is writing here; wait for it, or give another --out"
+        ) from None
     except OSError as error:
         raise InputError(f"{path}: cannot be used as a sweep folder: {str(error.strerror).lower()}") from None
     try:
@@ -68,7 +70,9 @@ class SweepFolder:
         taken = {*LEADING_COLUMNS, *plan.cells[0].columns}
         keys = dict.fromkeys(key for cell in plan.cells for key in cell.settings)
         self._setting_columns = {key: f"set.{key}" if key in taken else key for key in keys}
-        varied = [column for key, column in self._setting_columns.items() if key.rpartition(".")[2] in plan.varied]
+        varied = [
+            column for key, column in self._setting_columns.items() if key.rpartition(".")[2] in plan.varied
+        ]
         manifest = {"format_version": FORMAT_VERSION, "wfopt_version": __version__, "title": plan.title}
         manifest |= {"planned_runs": len(plan), "varied": varied, "problems": problems}
         write_atomically(path / "sweep.json", strict_json(manifest, indent=1) + "\n")
@@ -93,8 +97,13 @@ class SweepFolder:
 
     def write_table(self) -> None:
         """Bring `runs.csv` up to date, in the order of the plan."""
-        header = dict.fromkeys([*LEADING_COLUMNS, *self._plan.cells[0].columns, *self._setting_columns.values()])
-        with atomically(self._path / "runs.csv") as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        header = dict.fromkeys(
+            [*LEADING_COLUMNS, *self._plan.cells[0].columns, *self._setting_columns.values()]
+        )
+        with (
+            atomically(self._path / "runs.csv") as draft,
+            draft.open("w", encoding="utf-8", newline="") as file,
+        ):
             writer = csv.writer(file, lineterminator="\n")
             writer.writerow(map(spreadsheet_safe, header))
             for cell, seed in self._plan:

@@ -24,8 +24,8 @@ from wfopt.registry import ALGORITHMS, EVALUATORS
 FORMAT_VERSION = 1
 _MODES = ("grid", "one-at-a-time")
 _TOP_KEYS = (
-    "version", "title", "scenarios", "evaluators", "objective", "algorithms", "seeds", "budget", "time", "blind",
-    "turbines", "scale", "direction_step", "mode",
+    "version", "title", "scenarios", "evaluators", "objective", "algorithms", "seeds", "budget", "time",
+    "blind", "turbines", "scale", "direction_step", "mode",
 )  # fmt: skip
 _ALGORITHM_KEYS = ("name", "label", "set", "vary", "mode", "budget", "time")
 
@@ -75,7 +75,7 @@ def read_plan(path: Path) -> Plan:
         top = TomlTable(content, _TOP_KEYS)
         for key in ("scenarios", "algorithms"):
             require(key in top, f"the key {key} is missing")
-        seeds, cases = numbered(top, "seeds", limits.SWEEP_RUNS), []
+        seeds, cases = numbered(top, "seeds", limits.SWEEP_RUNS), list[Case]()
         for number, item in enumerate(top.many("scenarios", None, ()), 1):
             with located(f"scenario {number}"):
                 cases += cases_of(TomlTable(item, SCENARIO_KEYS), top, folder)
@@ -145,14 +145,19 @@ def _described(name: str, settings: dict[str, Any]) -> str:
 
 
 def _cell(
-    case: Case, evaluator: str | None, objective: str | None, blind: bool, variant: Variant, by_evaluator: bool
+    case: Case,
+    evaluator: str | None,
+    objective: str | None,
+    blind: bool,
+    variant: Variant,
+    by_evaluator: bool,
 ) -> Cell:
     problem = Problem(
         case.scenario, evaluator, objective, turbines=case.turbines, jobs=1, settings=variant.problem_settings
     )
     judge = cast(ModelJudge, problem._judge)
     parts, model_name = (type(judge.evaluator), type(judge.objective)), EVALUATORS.name_of(judge.evaluator)
-    facts = {
+    facts: dict[str, Any] = {
         "evaluator": model_name,
         "objective": judge.objective_name,
         "algorithm": ALGORITHMS.name_of(variant.algorithm),
@@ -165,12 +170,21 @@ def _cell(
     stages = getattr(variant.algorithm, "stages", [variant.algorithm])
     sources = [_plug_in_digest(part) for part in (*parts, *stages)]
     key = hashlib.sha256(strict_json([case.xml, facts, settings, sources]).encode()).hexdigest()[:16]
-    label = _described(f"{case.label}, {model_name}" if by_evaluator else case.label, variant.problem_settings)
-    names = {"problem": label, "scenario": case.scenario.name, "study": variant.study, "variant": variant.label}
+    label = _described(
+        f"{case.label}, {model_name}" if by_evaluator else case.label, variant.problem_settings
+    )
+    names = {
+        "problem": label,
+        "scenario": case.scenario.name,
+        "study": variant.study,
+        "variant": variant.label,
+    }
     options = {name: facts[name] for name in ("budget", "time_limit", "blind")}
     options |= {"turbines": problem.turbines, "settings": judge.settings()}
     job = Job(case.xml, case.scenario.name, *parts, options, variant.algorithm)
-    return Cell(key, names | facts | {"scale": case.scale, "maximise": judge.objective.maximise}, settings, job)
+    return Cell(
+        key, names | facts | {"scale": case.scale, "maximise": judge.objective.maximise}, settings, job
+    )
 
 
 def _plug_in_digest(part: Any) -> str:

@@ -45,7 +45,9 @@ def _blocks(sweep: Sweep) -> Iterator[Block]:
     if len(problems) > _PROBLEMS:
         yield Heading("Other problems")
         rest = statistics.summary(runs[runs["problem"].isin(problems[_PROBLEMS:])])
-        yield _table(rest, {"problem": "Problem", "variant": "Variant", "mean": "Mean", "best": "Best", "rank": "Rank"})
+        yield _table(
+            rest, {"problem": "Problem", "variant": "Variant", "mean": "Mean", "best": "Best", "rank": "Rank"}
+        )
 
 
 def _effects(sweep: Sweep) -> Iterator[Block]:
@@ -58,16 +60,22 @@ def _effects(sweep: Sweep) -> Iterator[Block]:
     if panels:
         yield Heading("Effects of settings")
         shown = dict(list(panels.items())[:_PROBLEMS])
-        yield picture(distributions_figure(shown, "Behind the best run (%)"), "Shortfall at each value of a setting")
+        yield picture(
+            distributions_figure(shown, "Behind the best run (%)"), "Shortfall at each value of a setting"
+        )
 
 
 def _problem(sweep: Sweep, problem: str, runs: pd.DataFrame) -> Iterator[Block]:
-    summary, objective = statistics.summary(runs).sort_values("rank", kind="stable"), runs["objective"].iloc[0]
+    summary, objective = (
+        statistics.summary(runs).sort_values("rank", kind="stable"),
+        runs["objective"].iloc[0],
+    )
     yield Heading(problem)
     yield (
         f"Evaluator {runs['evaluator'].iloc[0]}, objective {objective}; "
         f"{'higher' if runs['maximise'].iloc[0] else 'lower'} is better. "
-        + "The cost of energy is a score, not a price per kWh. " * (objective == "coe")
+        + "The cost of energy is a score, not a price per kWh. "
+        * (objective == "coe")
     )
     titles = {"variant": "Variant", "runs": "Runs", "mean": "Mean", "ci_low": "95% CI from", "ci_high": "to"}
     yield _table(summary, titles | {"median": "Median", "best": "Best", "seconds": "Seconds"})
@@ -75,9 +83,12 @@ def _problem(sweep: Sweep, problem: str, runs: pd.DataFrame) -> Iterator[Block]:
     values = {name: group["value"].to_numpy() for name, group in groups.items()}
     yield picture(distributions_figure({"Final values": values}, objective), f"Final values on {problem}")
     histories = {
-        name: [sweep.history(run) for run in group["run"][:_SEEDS]] for name, group in list(groups.items())[:_CURVES]
+        name: [sweep.history(run) for run in group["run"][:_SEEDS]]
+        for name, group in list(groups.items())[:_CURVES]
     }
-    yield picture(bands_figure(histories, objective), "Convergence: the median, and the middle half of the runs")
+    yield picture(
+        bands_figure(histories, objective), "Convergence: the median, and the middle half of the runs"
+    )
     if len(groups) > 1:
         yield (
             "Mann-Whitney tests with Holm's correction. "
@@ -86,6 +97,10 @@ def _problem(sweep: Sweep, problem: str, runs: pd.DataFrame) -> Iterator[Block]:
         titles = {"first": "First", "second": "Second", "p_holm": "p", "a12": "A₁₂", "verdict": "Verdict"}
         tests = statistics.comparisons(runs)
         yield _table(tests.assign(p_holm=tests["p_holm"].map(lambda p: float(f"{p:.2g}"))), titles)
-    best = {name: group.loc[statistics.losses(group).idxmin()] for name, group in list(groups.items())[:_LAYOUTS]}
+    best = {
+        name: group.loc[statistics.losses(group).idxmin()] for name, group in list(groups.items())[:_LAYOUTS]
+    }
     layouts = [(name, row["value"], sweep.layout(str(row["run"]))) for name, row in best.items()]
-    yield picture(gallery_figure(sweep.scenario(problem).site, layouts), "The best layouts of the leading variants")
+    yield picture(
+        gallery_figure(sweep.scenario(problem).site, layouts), "The best layouts of the leading variants"
+    )

@@ -33,9 +33,14 @@ def run_sweep(
     cores = core_count(jobs)
     with claimed(out, plan) as folder, on_interrupt(interrupt):
         wanted = sum(1 for _ in _missing(plan, folder))
-        progress, due = Progress(len({cell.key for cell in plan.cells}) * len(plan.seeds) - wanted, wanted), 0.0
+        progress, due = (
+            Progress(len({cell.key for cell in plan.cells}) * len(plan.seeds) - wanted, wanted),
+            0.0,
+        )
         orders = _missing(plan, folder)
-        outcomes = on_dask(orders, dask_address) if dask_address else on_processes(orders, min(cores, wanted or 1))
+        outcomes = (
+            on_dask(orders, dask_address) if dask_address else on_processes(orders, min(cores, wanted or 1))
+        )
         try:
             with closing(outcomes):
                 for order, outcome in outcomes:

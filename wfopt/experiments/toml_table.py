@@ -56,7 +56,7 @@ class TomlTable:
 
     def settings(self, key: str) -> dict[str, Any]:
         """A table of settings. TOML nests `evaluator.decay = 0.05`, which is undone here."""
-        table, flat = self.raw(key, {}), {}
+        table, flat = self.raw(key, {}), dict[str, Any]()
         require(isinstance(table, dict), f"{key} must be a table, as in {key} = {{ flip_rate = … }}")
         for name, value in table.items():
             inner = value.items() if isinstance(value, dict) else [("", value)]

@@ -17,7 +17,8 @@ from wfopt.scenario.scenario import Scenario
 from wfopt.version import __version__
 
 FIGURES = (
-    "value", "turbines", "wake_free_ratio", "power_kw", "aep_mwh", "energy_output", "cost", "evaluations", "seconds",
+    "value", "turbines", "wake_free_ratio", "power_kw", "aep_mwh", "energy_output", "cost", "evaluations",
+    "seconds",
 )  # fmt: skip
 
 

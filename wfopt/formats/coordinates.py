@@ -10,8 +10,18 @@ from wfopt.formats.table import Table
 
 
 def _spellings(axis: str, compass: str) -> set[str]:
-    stems = [axis, compass, f"{compass}ing", f"{axis}coord", f"{axis}coordinate", f"{axis}pos", f"{axis}position"]
-    stems += [f"{prefix}{axis}" for prefix in ("utm", "pos", "turbine", "wt", "coord", "point")] + [f"utm{compass}ing"]
+    stems = [
+        axis,
+        compass,
+        f"{compass}ing",
+        f"{axis}coord",
+        f"{axis}coordinate",
+        f"{axis}pos",
+        f"{axis}position",
+    ]
+    stems += [f"{prefix}{axis}" for prefix in ("utm", "pos", "turbine", "wt", "coord", "point")] + [
+        f"utm{compass}ing"
+    ]
     return {stem + unit for stem in [*stems, f"{axis}s"] for unit in ("", "m", "km", "ft")}
 
 
@@ -31,7 +41,10 @@ def coordinates_of(table: Table) -> tuple[FloatArray, str | None]:
         raise InputError(f"{table.path}: only one coordinate column is titled; title them x and y")
     for column in (x, y):
         unit = table.unit(column).lower()
-        require(unit not in ("km", "ft", "feet", "mi"), f"{table.path}: coordinates are in {quoted(unit)}; give metres")
+        require(
+            unit not in ("km", "ft", "feet", "mi"),
+            f"{table.path}: coordinates are in {quoted(unit)}; give metres",
+        )
         system = DEGREES if unit in ("deg", "degrees", "°") else system
     return np.column_stack([table.numbers(x, "x"), table.numbers(y, "y")]), system
 
@@ -40,7 +53,10 @@ def _unnamed_columns(table: Table) -> tuple[int, int]:
     width = len(table.rows[0].cells)
     for row in table.rows:
         uneven = len(row.cells) != width and sum(map(looks_numeric, row.cells)) > 2
-        require(not uneven, f"{table.path}, line {row.line}: {len(row.cells)} values, where the first row has {width}")
+        require(
+            not uneven,
+            f"{table.path}, line {row.line}: {len(row.cells)} values, where the first row has {width}",
+        )
     numeric = [column for column in range(width) if any(map(looks_numeric, table.cells(column)))]
     require(len(numeric) >= 2, f"{table.path}, line {table.rows[0].line}: a row needs both x and y")
     if len(numeric) > 2:
@@ -53,7 +69,8 @@ def _unnamed_columns(table: Table) -> tuple[int, int]:
         may_be_decimal_commas = len(numeric) == 4 and all(whole) and table.header is None
         require(
             not may_be_labels and not may_be_decimal_commas,
-            f"{table.path}, line {table.rows[0].line}: cannot tell which of the {len(numeric)} columns are x and y; "
+            f"{table.path}, line {table.rows[0].line}: cannot tell "
+            f"which of the {len(numeric)} columns are x and y; "
             "add a row of titles",
         )
     return numeric[0], numeric[1]

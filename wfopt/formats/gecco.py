@@ -95,4 +95,6 @@ def _from_server(name: str) -> tuple[str, bytes]:
         with urlopen(address, timeout=30) as reply:
             return address, reply.read(_LARGEST_FILE)
     except (OSError, ValueError, HTTPException) as error:
-        raise WfoptError(f"{address}: {one_line(error)}; with a copy of the repository, use --from DIR") from None
+        raise WfoptError(
+            f"{address}: {one_line(error)}; with a copy of the repository, use --from DIR"
+        ) from None

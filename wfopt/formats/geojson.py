@@ -12,7 +12,14 @@ from wfopt.formats.files import strict_json
 from wfopt.formats.projection import DEGREES, could_be_degrees, to_degrees
 
 _LOCAL = "wfopt:local-metres"
-_NESTING = {"point": 0, "multipoint": 1, "linestring": 1, "polygon": 2, "multilinestring": 2, "multipolygon": 3}
+_NESTING = {
+    "point": 0,
+    "multipoint": 1,
+    "linestring": 1,
+    "polygon": 2,
+    "multilinestring": 2,
+    "multipolygon": 3,
+}
 
 
 def _geometries(item: Any, path: Path, depth: int = 0) -> Iterator[tuple[str, Any]]:
@@ -41,7 +48,10 @@ def _positions(items: Any, path: Path) -> FloatArray:
         xy = np.array([[float(x), float(y)] for x, y, *_ in items])
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{path}: a position must be a list of two or three numbers") from None
-    require(len(xy) and np.isfinite(xy).all(), f"{path}: a geometry is empty, or has a coordinate that is not finite")
+    require(
+        len(xy) and np.isfinite(xy).all(),
+        f"{path}: a geometry is empty, or has a coordinate that is not finite",
+    )
     return xy
 
 
@@ -68,7 +78,10 @@ def polygons_of(document: Any, path: Path) -> tuple[list[list[FloatArray]], str 
     for kind, part in _geometries(document, path):
         if kind == "linestring":
             line = _positions(part, path)
-            require((line[0] == line[-1]).all(), f"{path}: an open LineString encloses no area; buffer or close it")
+            require(
+                (line[0] == line[-1]).all(),
+                f"{path}: an open LineString encloses no area; buffer or close it",
+            )
             polygons.append([line])
         elif kind == "polygon":
             require(isinstance(part, list) and part, f"{path}: a Polygon has no ring")

@@ -34,7 +34,9 @@ def load_layout(path: str | os.PathLike[str], projection: str | None = None) -> 
     with located(str(path)):
         if system is not None and system != projection:
             if projection is None:
-                raise InputError(f"these are {system} coordinates, but the scenario has no projection; give x and y")
+                raise InputError(
+                    f"these are {system} coordinates, but the scenario has no projection; give x and y"
+                )
             xy = to_metres(xy, system, projection)
         check_coordinates(xy)
     return xy

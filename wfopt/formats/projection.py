@@ -15,7 +15,9 @@ def _system(name: str) -> Any:
     try:
         return pyproj.CRS.from_user_input(name)
     except pyproj.exceptions.CRSError:
-        raise InputError(f"{quoted(name)} is not a coordinate reference system; give one like EPSG:32632") from None
+        raise InputError(
+            f"{quoted(name)} is not a coordinate reference system; give one like EPSG:32632"
+        ) from None
 
 
 def _transformed(xy: FloatArray, source: str, target: str) -> FloatArray:

@@ -12,7 +12,16 @@ from wfopt.formats.files import check_version, read_text
 from wfopt.formats.layout import layout_of_children
 from wfopt.formats.xml_tree import Node, parse_xml
 from wfopt.scenario.scenario import Choice, Scenario
-from wfopt.scenario.shapes import Circle, Inequalities, Points, Polygons, Rectangle, Shape, mask_points, polygon
+from wfopt.scenario.shapes import (
+    Circle,
+    Inequalities,
+    Points,
+    Polygons,
+    Rectangle,
+    Shape,
+    mask_points,
+    polygon,
+)
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import (
     GECCO_TURBINE,
@@ -27,7 +36,17 @@ from wfopt.scenario.wind import TableWind, WeibullWind, Wind, flip_convention
 
 FORMAT_VERSION = 1
 SPACING_IN_RADII = 8
-_SECTIONS = ("Angles", "Wind", "Site", "Obstacles", "Turbine", "Parameters", "Evaluator", "Objective", "Layout")
+_SECTIONS = (
+    "Angles",
+    "Wind",
+    "Site",
+    "Obstacles",
+    "Turbine",
+    "Parameters",
+    "Evaluator",
+    "Objective",
+    "Layout",
+)
 _PARAMETERS = (
     "Width", "Height", "NTurbines", "WakeFreeEnergy", "MinSpacing", "GridPitch", "Roughness", "DirectionStep",
     "Projection",
@@ -78,7 +97,8 @@ def parse_scenario_xml(text: str, path: Path, name: str) -> Scenario:
             turbines=int(count) if count else None,
             wake_free_energy=number("WakeFreeEnergy", low=0) or None,
             roughness=number("Roughness", above=0),
-            measured=wind_node is not None and _choice(wind_node, "measured", ("false", "true"), "false") == "true",
+            measured=wind_node is not None
+            and _choice(wind_node, "measured", ("false", "true"), "false") == "true",
             direction_step=number("DirectionStep", above=0),
             projection=node.text if (node := given["Projection"]) else None,
             layout=layout_of_children(layout) if layout else None,
@@ -133,7 +153,9 @@ def _angles(node: Node) -> Wind:
     if len(angles) != count:
         gap = next(step for step in range(len(angles) + 1) if step not in seen)
         missing = ((starts[0] if angles else 0) + gap * width) % 360
-        raise node.error(f'has {len(angles)} of {count:g} sectors; the one with theta="{missing:g}" is missing')
+        raise node.error(
+            f'has {len(angles)} of {count:g} sectors; the one with theta="{missing:g}" is missing'
+        )
     with node.blamed():
         return WeibullWind(starts + width / 2, *columns)
 
@@ -166,7 +188,9 @@ def _boundary(root: Node, width: float | None, height: float | None) -> Shape:
     if width or height:
         raise site.error("replaces <Width> and <Height>; remove one or the other")
     nodes = site.expect(["rectangle", "circle", "polygon", "inequality", "mask", "points"]).children()
-    if len({node.name for node in nodes}) != 1 or (len(nodes) > 1 and nodes[0].name not in ("polygon", "inequality")):
+    if len({node.name for node in nodes}) != 1 or (
+        len(nodes) > 1 and nodes[0].name not in ("polygon", "inequality")
+    ):
         raise site.error("needs one shape, or several polygons, or several inequalities")
     return _shape(nodes)
 
@@ -189,7 +213,9 @@ def _shape(nodes: list[Node]) -> Shape:
     parts = []
     for each in nodes:
         with each.expect(["hole"]).blamed():
-            parts.append(polygon(each.numbers(2), tuple(hole.expect().numbers(2) for hole in each.children())))
+            parts.append(
+                polygon(each.numbers(2), tuple(hole.expect().numbers(2) for hole in each.children()))
+            )
     return Polygons(tuple(parts))
 
 
@@ -213,7 +239,10 @@ def _turbine(node: Node) -> Turbine:
         with table.expect(attributes=["idle"]).blamed():
             speeds, values = table.numbers(2).T
             thrust = ThrustCurve(speeds, values, table.number("idle", 0.0))
-    radius, hub = node.number("diameter", GECCO_TURBINE.diameter) / 2, node.number("hub", GECCO_TURBINE.hub_height)
+    radius, hub = (
+        node.number("diameter", GECCO_TURBINE.diameter) / 2,
+        node.number("hub", GECCO_TURBINE.hub_height),
+    )
     with node.blamed():
         return Turbine(radius, hub, _power_curve(curves[0]) if curves else GECCO_TURBINE.power, thrust)
 
@@ -225,7 +254,9 @@ def _power_curve(node: Node) -> PowerCurve:
         node.expect(attributes=_OPERATION + (("slope", "intercept") if node.name == "linear" else ()))
         cut_in, cut_out = node.number("cut_in", 0.0), node.number("cut_out", math.inf)
         if node.name == "cubic":
-            return cubic_curve(cut_in, node.number("rated_speed"), node.number("rated_power", above=0), cut_out)
+            return cubic_curve(
+                cut_in, node.number("rated_speed"), node.number("rated_power", above=0), cut_out
+            )
         if node.name == "linear":
             coefficients = [node.number("intercept", 0.0), node.number("slope")]
         else:

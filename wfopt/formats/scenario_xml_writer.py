@@ -30,7 +30,9 @@ def scenario_text(scenario: Scenario, comment: str = "") -> str:
         root.append(etree.Comment(f" {comment} "))
     _add_wind(root, scenario)
     site, boundary = scenario.site, scenario.site.boundary
-    corner = boundary.bounds[2:] if isinstance(boundary, Rectangle) and boundary.bounds[:2] == (0, 0) else None
+    corner = (
+        boundary.bounds[2:] if isinstance(boundary, Rectangle) and boundary.bounds[:2] == (0, 0) else None
+    )
     if corner is None:
         _add_shape(_add(root, "Site"), boundary, "rectangle")
     obstacles = _add(root, "Obstacles")
@@ -52,7 +54,10 @@ def scenario_text(scenario: Scenario, comment: str = "") -> str:
     }.items():
         if value is not None:
             _add(parameters, tag).text = _text(value)
-    for tag, choice, usual in (("Evaluator", scenario.evaluator, "kusiak"), ("Objective", scenario.objective, "coe")):
+    for tag, choice, usual in (
+        ("Evaluator", scenario.evaluator, "kusiak"),
+        ("Objective", scenario.objective, "coe"),
+    ):
         if choice != Choice(usual):
             _add(root, tag, name=choice.name, **choice.settings)
     if scenario.layout is not None:
@@ -88,7 +93,9 @@ def _add_wind(root: Any, scenario: Scenario) -> None:
     is_gecco = np.array_equal(wind.directions, 7.5 + 15 * np.arange(24)) and not scenario.measured
     if isinstance(wind, WeibullWind) and is_gecco:
         angles = _add(root, "Angles")
-        for c, k, omega, middle in zip(wind.scale, wind.shape, wind.probabilities, wind.directions, strict=True):
+        for c, k, omega, middle in zip(
+            wind.scale, wind.shape, wind.probabilities, wind.directions, strict=True
+        ):
             _add(angles, "angle", c=c, k=k, omega=omega, theta=middle - 7.5)
         return
     directions = flip_convention(wind.directions)
@@ -103,7 +110,14 @@ def _add_wind(root: Any, scenario: Scenario) -> None:
         if isinstance(wind, TableWind):
             _add_rows(node, "row", [wind.table[k]], direction=directions[k])
         elif isinstance(wind, WeibullWind):
-            _add(node, "sector", direction=directions[k], probability=wind.probabilities[k], c=wind.scale[k], k=wind.shape[k])
+            _add(
+                node,
+                "sector",
+                direction=directions[k],
+                probability=wind.probabilities[k],
+                c=wind.scale[k],
+                k=wind.shape[k],
+            )
 
 
 def _add_shape(parent: Any, shape: Shape, rectangle: str) -> None:
@@ -135,7 +149,9 @@ def _add_points(parent: Any, xy: FloatArray) -> None:
         cells = np.zeros((rows.max() + 1, columns.max() + 1), dtype=bool)
         cells[rows.max() - rows, columns] = True
         if np.array_equal(mask_points(cells, cell, x, y).xy, xy):
-            _add_lines(parent, "mask", ["".join(np.where(row, "1", "0")) for row in cells], x=x, y=y, cell=cell)
+            _add_lines(
+                parent, "mask", ["".join(np.where(row, "1", "0")) for row in cells], x=x, y=y, cell=cell
+            )
             return
     _add_rows(parent, "points", xy)
 
@@ -145,7 +161,9 @@ def _add_turbine(root: Any, turbine: Turbine) -> None:
     if isinstance(curve, TabulatedCurve):
         _add_rows(node, "table", np.column_stack([curve.speeds, curve.power]))
     elif isinstance(curve, PolynomialCurve):
-        operation = {name: getattr(curve, name) for name in ("cut_in", "rated_speed", "rated_power", "cut_out")}
+        operation = {
+            name: getattr(curve, name) for name in ("cut_in", "rated_speed", "rated_power", "cut_out")
+        }
         _add_rows(node, "polynomial", [curve.coefficients], **operation)
     if isinstance(turbine.thrust, ThrustCurve):
         rows = np.column_stack([turbine.thrust.speeds, turbine.thrust.values])

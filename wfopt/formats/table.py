@@ -15,6 +15,7 @@ from wfopt.formats.numbers import decimal_mark, looks_numeric, parse_number
 
 _COMMENT = re.compile(r"""\s*["']?\s*(#|%|//)""")
 _BRACKETS = re.compile(r"[(\[{][^)\]}]*[)\]}]")
+_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}")
 _LINES_SAMPLED = 200
 
 
@@ -62,17 +63,23 @@ class Table:
         self.check(~np.isnan(values), column, what, "a finite number")
         return values
 
-    def check(self, fine: Sequence[bool] | FloatArray | np.ndarray, column: int, what: str, rule: str) -> None:
+    def check(
+        self, fine: Sequence[bool] | FloatArray | np.ndarray, column: int, what: str, rule: str
+    ) -> None:
         """Refuse the first row that is not `fine`."""
         if not np.all(fine):
             wrong = int(np.argmin(fine))
             cell = self.cells(column)[wrong]
             shown = quoted(cell) if cell else "missing"
-            raise InputError(f"{self.path}, line {self.rows[wrong].line}: {what} is {shown}; it must be {rule}")
+            raise InputError(
+                f"{self.path}, line {self.rows[wrong].line}: {what} is {shown}; it must be {rule}"
+            )
 
 
 def parse_table(text: str, path: Path) -> Table:
-    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if re.search(r"[^\s,;\"|]", line)]
+    lines = [
+        (number, line) for number, line in enumerate(text.split("\n"), 1) if re.search(r"[^\s,;\"|]", line)
+    ]
     require(lines, f"{path}: found no rows of numbers")
     stated = re.fullmatch(r'"?sep=(.)"?', lines[0][1].strip(" "), re.IGNORECASE)
     content = [(number, line) for number, line in lines[bool(stated) :] if not _COMMENT.match(line)]
@@ -96,8 +103,12 @@ def parse_table(text: str, path: Path) -> Table:
             )
     decimal = decimal_mark((cell for row in rows for cell in row.cells), "," if separator == ";" else None)
     if decimal is None:
-        line, cell = next((row.line, cell) for row in rows for cell in row.cells if "," in cell and looks_numeric(cell))
-        raise InputError(f"{path}, line {line}: the comma in {quoted(cell)} may mark decimals or thousands; use a point")
+        line, cell = next(
+            (row.line, cell) for row in rows for cell in row.cells if "," in cell and looks_numeric(cell)
+        )
+        raise InputError(
+            f"{path}, line {line}: the comma in {quoted(cell)} may mark decimals or thousands; use a point"
+        )
     return Table(path, header, units, rows, decimal)
 
 
@@ -110,7 +121,11 @@ def _separator(lines: list[str]) -> str:
             spaced = all(re.fullmatch(r"\S*[^,\s]( +[-+]?\d+(,\d+)?)+", line) for line in bare[-3:])
             if separator == "\t" and all(re.search(r",\s*\t|\t\s*,", line) for line in bare[-3:]):
                 return ","
-            return " " if separator == "," and spaced and all(map(looks_numeric, bare[-1].split()[-2:])) else separator
+            return (
+                " "
+                if separator == "," and spaced and all(map(looks_numeric, bare[-1].split()[-2:]))
+                else separator
+            )
     return " "
 
 
@@ -138,11 +153,17 @@ def _heading(rows: list[Row], start: int, comments: list[Row]) -> tuple[list[str
     width = len(rows[start].cells)
 
     def is_damaged_data(cells: list[str]) -> bool:
+        if cells and _DATE.match(cells[0]) and _DATE.match(rows[start].cells[0]):
+            return True
         gaps = ("nan", "inf", "-inf", "na", "n/a", "null")
         numeric = any(looks_numeric(cell) or cell.lower() in gaps for cell in cells)
-        return numeric and (len(cells) == width or not any(cell.isalpha() for cell in cells if cell.lower() not in gaps))
+        return numeric and (
+            len(cells) == width or not any(cell.isalpha() for cell in cells if cell.lower() not in gaps)
+        )
 
-    while start > 0 and is_damaged_data(rows[start - 1].cells) and not _is_title(rows[start - 1].cells, width):
+    while (
+        start > 0 and is_damaged_data(rows[start - 1].cells) and not _is_title(rows[start - 1].cells, width)
+    ):
         start -= 1
     above = [row.cells for row in rows[max(start - 2, 0) : start]]
     if len(above) == 2 and len(above[0]) >= width and _are_units(above[1]):

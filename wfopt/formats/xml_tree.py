@@ -20,9 +20,13 @@ def parse_xml(text: str, path: Path) -> "Node":
     text = re.sub(r"^\s*<\?xml[^>]*\?>", lambda found: "\n" * found[0].count("\n"), text, flags=re.IGNORECASE)
     require("<!ENTITY" not in text, f"{path}: XML entities are not allowed; write their values in place")
     parser = etree.XMLParser(
-        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True,
+        resolve_entities=False,
+        no_network=True,
+        load_dtd=False,
+        remove_comments=True,
+        remove_pis=True,
         encoding="utf-8",
-    )  # fmt: skip
+    )
     try:
         root = etree.fromstring(text.encode(errors="replace"), parser)
     except etree.XMLSyntaxError as error:
@@ -97,9 +101,14 @@ class Node:
         return found
 
     def number(
-        self, attribute: str | None = None, default: float | None = None, *, low: float = -math.inf,
-        above: float = -math.inf, what: str = "it",
-    ) -> float:  # fmt: skip
+        self,
+        attribute: str | None = None,
+        default: float | None = None,
+        *,
+        low: float = -math.inf,
+        above: float = -math.inf,
+        what: str = "it",
+    ) -> float:
         """An attribute, or else the element's text, as a finite number that is ≥ `low` and > `above`."""
         written = self.text if attribute is None else self.attributes.get(attribute)
         if written is None:
@@ -110,9 +119,13 @@ class Node:
         # A comma may be a decimal mark or may group thousands, so it is never guessed at.
         value = None if "," in written else parse_number(written)
         if value is None:
-            raise self.error(f"{shown}; {what} must be a finite number{', with a decimal point' * (',' in written)}")
+            raise self.error(
+                f"{shown}; {what} must be a finite number{', with a decimal point' * (',' in written)}"
+            )
         if value < low or value <= above:
-            raise self.error(f"{shown}; {what} must be {f'at least {low:g}' if value < low else f'above {above:g}'}")
+            raise self.error(
+                f"{shown}; {what} must be {f'at least {low:g}' if value < low else f'above {above:g}'}"
+            )
         return value
 
     def numbers(self, per_row: int = 1) -> FloatArray:
@@ -120,7 +133,9 @@ class Node:
         words = re.split(r",?\s+", self.text) if self.text else []
         values = [None if "," in word else parse_number(word) for word in words]
         if None in values:
-            raise self.error(f"holds {quoted(words[values.index(None)])}; it takes numbers with spaces between")
+            raise self.error(
+                f"holds {quoted(words[values.index(None)])}; it takes numbers with spaces between"
+            )
         if not values or len(values) % per_row:
             raise self.error(f"holds {len(values)} numbers; it takes one or more groups of {per_row}")
         return np.array(values, dtype=float).reshape(-1, per_row)

@@ -26,7 +26,11 @@ class Account:
         return score
 
     def enter(
-        self, powers: FloatArray, counts: Sequence[int], layout_of: Callable[[int], FloatArray], first: int = 0
+        self,
+        powers: FloatArray,
+        counts: Sequence[int],
+        layout_of: Callable[[int], FloatArray],
+        first: int = 0,
     ) -> FloatArray:
         """Charge evaluations that a fast path made, and return their losses. NaN power means illegal.
 

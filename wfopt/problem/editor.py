@@ -55,7 +55,9 @@ class Editor:
             self._tracker.lift(slot)
             try:
                 rest = np.delete(xy, turbine, axis=0)
-                losses[turbine] = self._losses(np.array([self._tracker.power()]), len(rest), [rest].__getitem__)[0]
+                losses[turbine] = self._losses(
+                    np.array([self._tracker.power()]), len(rest), [rest].__getitem__
+                )[0]
             finally:
                 self._restore(slot)
         return losses
@@ -109,7 +111,9 @@ class Editor:
             powers = np.full(size, math.nan)
             if legal[part].any():
                 powers[legal[part]] = self._tracker.probe_each(points[part][legal[part]])
-            losses[part] = self._losses(powers, len(xy) + 1, lambda k: np.insert(xy, position, points[k], 0), done)
+            losses[part] = self._losses(
+                powers, len(xy) + 1, lambda k: np.insert(xy, position, points[k], 0), done
+            )
             done += size
         return losses
 

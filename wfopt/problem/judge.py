@@ -24,7 +24,12 @@ class Judge(ABC):
     """The public rules, and some way to score under them. `turbines` is the fixed count, if there is one."""
 
     def __init__(
-        self, site: Site, rotor_radius: float, objective: Objective, turbines: int | None, usual_turbines: int | None
+        self,
+        site: Site,
+        rotor_radius: float,
+        objective: Objective,
+        turbines: int | None,
+        usual_turbines: int | None,
     ) -> None:
         self.site, self.rotor_radius, self.objective = site, rotor_radius, objective
         self.turbines, self.usual_turbines = turbines, usual_turbines
@@ -39,12 +44,18 @@ class Judge(ABC):
     def count_violations(self, count: int) -> list[Violation]:
         if self.admits(count):
             return []
-        return [Violation("count", (), f"the layout has {count} turbines; it needs {self.turbines or 'at least 1'}")]
+        return [
+            Violation(
+                "count", (), f"the layout has {count} turbines; it needs {self.turbines or 'at least 1'}"
+            )
+        ]
 
     def loss(self, power_kw: float, count: int) -> float:
         loss = self.objective.loss(power_kw, count) if count else math.inf
         if math.isnan(loss):
-            raise InputError(f"the objective {self.objective_name} gave NaN for {count} turbines and {power_kw:g} kW")
+            raise InputError(
+                f"the objective {self.objective_name} gave NaN for {count} turbines and {power_kw:g} kW"
+            )
         return loss
 
     def value_of(self, loss: float) -> float:
@@ -62,13 +73,17 @@ class ModelJudge(Judge):
     def settings(self) -> dict[str, Any]:
         """Those of the evaluator and the objective, as `build_judge` takes them."""
         parts = {"evaluator": self.evaluator, "objective": self.objective}
-        return {f"{kind}.{key}": value for kind, part in parts.items() for key, value in settings_of(part).items()}
+        return {
+            f"{kind}.{key}": value for kind, part in parts.items() for key, value in settings_of(part).items()
+        }
 
     @cached_property
     def lone_power(self) -> float:
         """What the wake-free ratio divides by, in kW."""
         computed = float(self.evaluator.total_power([self.site.project(np.array([self.site.bounds[:2]]))])[0])
-        require(computed > 1e-100, f"{self.scenario.name}: the wind never turns this turbine; check its speeds")
+        require(
+            computed > 1e-100, f"{self.scenario.name}: the wind never turns this turbine; check its speeds"
+        )
         stated = (self.scenario.wake_free_energy or 0) / COMPETITION_FACTOR
         return stated or computed
 
@@ -88,11 +103,16 @@ class ModelJudge(Judge):
         ratios = power.sum(axis=0) / self.lone_power
         loss = self.loss(float(power.sum()), len(xy)) if even_if_illegal or not violations else math.inf
         xy.flags.writeable = False
-        return Score(xy, violations, self.objective_name, self.value_of(loss), loss, power, self.directions, ratios)
+        return Score(
+            xy, violations, self.objective_name, self.value_of(loss), loss, power, self.directions, ratios
+        )
 
 
 def build_judge(
-    scenario: Scenario, evaluator: Any = None, objective: Any = None, settings: Mapping[str, Any] | None = None
+    scenario: Scenario,
+    evaluator: Any = None,
+    objective: Any = None,
+    settings: Mapping[str, Any] | None = None,
 ) -> ModelJudge:
     """A judge of any count. `settings` has keys such as `evaluator.decay` and `objective.price`."""
     groups: dict[str, dict[str, Any]] = {"evaluator": {}, "objective": {}}

@@ -30,7 +30,9 @@ def ground_for(site: Site, turbines: int) -> Ground:
     clearance = site.spacing * (1 + 1e-12) + 1e-15 * max(map(abs, site.bounds))
     xs, ys = np.zeros((2, turbines))
     members = np.zeros(turbines, dtype=np.int64)
-    return Ground(site._outline, squared_limit(site.spacing), clearance, xs, ys, np.ones(turbines, np.uint8), members)
+    return Ground(
+        site._outline, squared_limit(site.spacing), clearance, xs, ys, np.ones(turbines, np.uint8), members
+    )
 
 
 @inlined
@@ -52,7 +54,9 @@ def _pushed(x: float, y: float, from_x: float, from_y: float, distance: float) -
 
 
 @inlined
-def _slid(x: float, y: float, ux: float, uy: float, cx: float, cy: float, radius: float) -> tuple[float, float]:
+def _slid(
+    x: float, y: float, ux: float, uy: float, cx: float, cy: float, radius: float
+) -> tuple[float, float]:
     """The nearest way out of a circle that holds (x, y), along the line with direction (ux, uy)."""
     length = math.sqrt(ux * ux + uy * uy)
     ux, uy = ux / length, uy / length
@@ -143,7 +147,9 @@ def draft_slide(
             ground.members[moved], ground.standing[j] = j, 0
             moved += 1
     for j in ground.members[:moved]:
-        fits, ground.xs[j], ground.ys[j] = settle(ground, ground.xs, ground.ys, ground.standing, xs[j] + dx, ys[j] + dy)
+        fits, ground.xs[j], ground.ys[j] = settle(
+            ground, ground.xs, ground.ys, ground.standing, xs[j] + dx, ys[j] + dy
+        )
         if not fits:
             return 0
         ground.standing[j] = 1

@@ -65,7 +65,9 @@ class Problem:
         judge.turbines = turbines
         self._open(judge, budget, time_limit, jobs, blind)
 
-    def _open(self, judge: Judge, budget: int | None, time_limit: float | None, jobs: int | None, blind: bool) -> None:
+    def _open(
+        self, judge: Judge, budget: int | None, time_limit: float | None, jobs: int | None, blind: bool
+    ) -> None:
         is_count = isinstance(budget, int | np.integer) and budget >= 1
         require(budget is None or is_count, f"the budget is {budget}; it must be a whole number, at least 1")
         require(time_limit is None or 0 < time_limit < math.inf, "the time limit must be above 0 seconds")
@@ -77,9 +79,13 @@ class Problem:
 
     @classmethod
     def _judged_by(
-        cls, judge: Judge, budget: int | None, time_limit: float | None = None, jobs: int | None = 1,
+        cls,
+        judge: Judge,
+        budget: int | None,
+        time_limit: float | None = None,
+        jobs: int | None = 1,
         blind: bool = False,
-    ) -> "Problem":  # fmt: skip
+    ) -> "Problem":
         problem = cls.__new__(cls)
         problem._open(judge, budget, time_limit, jobs, blind)
         return problem
@@ -134,7 +140,9 @@ class Problem:
         """The count for a method that cannot vary it: the fixed count, or else the scenario's."""
         count = self.turbines or self._judge.usual_turbines
         if count is None:
-            raise InputError("this algorithm needs a turbine count, and the scenario has none: give --turbines")
+            raise InputError(
+                "this algorithm needs a turbine count, and the scenario has none: give --turbines"
+            )
         check_count(self.site, count)
         return count
 
@@ -150,7 +158,9 @@ class Problem:
         site, layout = self.site, as_layout(xy)
         if site.is_legal(layout) and self._judge.admits(len(layout)):
             return layout
-        return filled(site, layout, self.turbines or max(len(keep_apart(site.project(layout), site.spacing)), 1), rng)
+        return filled(
+            site, layout, self.turbines or max(len(keep_apart(site.project(layout), site.spacing)), 1), rng
+        )
 
     def evaluate(self, xy: object) -> Score:
         """Score a layout [n, 2] in metres. An illegal one costs an evaluation too."""
@@ -167,7 +177,10 @@ class Problem:
 
     def _grid_batch(self, genomes: BoolArray) -> tuple[FloatArray, FloatArray]:
         genomes, grid = np.asarray(genomes, dtype=bool), self.site.grid
-        require(genomes.shape[1:] == (len(grid),), f"genomes must have shape (k, {len(grid)}), not {genomes.shape}")
+        require(
+            genomes.shape[1:] == (len(grid),),
+            f"genomes must have shape (k, {len(grid)}), not {genomes.shape}",
+        )
         counts = np.count_nonzero(genomes, axis=1).tolist()
         return self._batch(genomes, counts, _genome_power, lambda k: grid[genomes[k]])
 
@@ -186,9 +199,12 @@ class Problem:
         return np.pad(losses, (0, len(genomes) - allowed), constant_values=math.inf)
 
     def _batch(
-        self, items: Any, counts: list[int], power_of: Callable[[Any, Any], FloatArray],
+        self,
+        items: Any,
+        counts: list[int],
+        power_of: Callable[[Any, Any], FloatArray],
         layout_of: Callable[[int], FloatArray],
-    ) -> tuple[FloatArray, FloatArray]:  # fmt: skip
+    ) -> tuple[FloatArray, FloatArray]:
         """Losses and kW [k]. `power_of` gives NaN for a layout that breaks the site's rules."""
         if self._account.model is None:
             scores = [self.evaluate(layout_of(k)) for k in range(len(items))]
@@ -240,7 +256,9 @@ class Problem:
         if evaluations is None:
             evaluations = math.inf if default is None or tally.spans[-1].limited else default
         allowed = min(evaluations, tally.remaining * share)
-        return tally.span(max(math.ceil(allowed), 1) if allowed < math.inf else allowed, tally.seconds_left * share)
+        return tally.span(
+            max(math.ceil(allowed), 1) if allowed < math.inf else allowed, tally.seconds_left * share
+        )
 
     def _spread(
         self, task: Callable[["Problem", Item], Outcome], items: Sequence[Item], each: int
@@ -252,7 +270,9 @@ class Problem:
         allowed = self._tally.allow(each * len(items))
         shares = [min(each, allowed - start) for start in range(0, allowed, each)]
         deadline = time.time() + self._tally.seconds_left if self._tally.best else math.inf
-        calls = [(task, item, share, deadline, self.blind) for item, share in zip(items, shares, strict=False)]
+        calls = [
+            (task, item, share, deadline, self.blind) for item, share in zip(items, shares, strict=False)
+        ]
         outcomes = []
         for outcome, spent, best in self._pool.map(_run_task, calls):
             self._tally.evaluations += spent
@@ -282,7 +302,7 @@ def _layout_power(judge: ModelJudge, layouts: list[FloatArray]) -> FloatArray:
 
 
 def _genome_power(judge: ModelJudge, genomes: BoolArray) -> FloatArray:
-    site, legal = judge.site, genomes.any(axis=1)
+    site, legal = judge.site, np.asarray(genomes.any(axis=1))
     if site.grid_is_fine:
         legal &= [site.is_legal(site.grid[genome]) for genome in genomes]
     power = np.full(len(genomes), np.nan)

@@ -31,7 +31,7 @@ class Milestone(NamedTuple):
 
 
 class Span(NamedTuple):
-    """A stretch of the search, from `first` to `last` evaluation and from `start` to `deadline` on the clock."""
+    """A stretch of the search: from evaluation `first` to `last`, and `start` to `deadline` on the clock."""
 
     first: int
     last: float
@@ -133,7 +133,9 @@ class Tally:
         if rows and rows[-1].evaluations >= at:
             rows.pop()
         elif merge and len(rows) > 1 and at < rows[-2].evaluations * _HISTORY_GROWTH:
-            ends_generation = rows[-1].generation != rows[-2].generation and self.generation <= _GENERATIONS_KEPT
+            ends_generation = (
+                rows[-1].generation != rows[-2].generation and self.generation <= _GENERATIONS_KEPT
+            )
             if not ends_generation:
                 rows.pop()
         best = self.best

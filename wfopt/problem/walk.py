@@ -74,7 +74,9 @@ def _probe(farm: Any, x: float, y: float) -> float:
 
 
 def _in_kernels(function: Callable[..., Any], compiled: Any) -> None:
-    overload(function, strict=False, jit_options={"_nrt": False})(lambda *_: lambda *values: compiled(*values))
+    overload(function, strict=False, jit_options={"_nrt": False})(
+        lambda *_: lambda *values: compiled(*values)
+    )
 
 
 _in_kernels(_lift, pair_tracker.lift)

@@ -16,7 +16,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Histories = Mapping[str, Sequence["pd.DataFrame"]]
-_OTHER_FIGURES = {"wake_free_ratio": "Efficiency", "cost": "Cost", "power_kw": "Power (kW)", "turbines": "Turbines"}
+_OTHER_FIGURES = {
+    "wake_free_ratio": "Efficiency",
+    "cost": "Cost",
+    "power_kw": "Power (kW)",
+    "turbines": "Turbines",
+}
 
 
 def draw_bands(axes: Axes, histories: Histories, column: str, label: str) -> None:
@@ -26,7 +31,9 @@ def draw_bands(axes: Axes, histories: Histories, column: str, label: str) -> Non
     for number, ((name, runs), end) in enumerate(zip(histories.items(), ends, strict=True)):
         first = max(run["evaluations"].iloc[0] for run in runs)
         at = (np.geomspace if stretched else np.linspace)(first, end, 300).clip(first, end)
-        curves = [run[column].to_numpy()[np.searchsorted(run["evaluations"], at, side="right") - 1] for run in runs]
+        curves = [
+            run[column].to_numpy()[np.searchsorted(run["evaluations"], at, side="right") - 1] for run in runs
+        ]
         low, middle, high = np.percentile(curves, [25, 50, 75], axis=0)
         axes.fill_between(at, low, high, color=colour(number), alpha=0.2, linewidth=0)
         axes.plot(at, middle, color=colour(number), label=plain(name, 44), marker=".", markevery=[-1])

@@ -9,7 +9,9 @@ from wfopt.arrays import FloatArray
 from wfopt.reports.figures import plain, tidy
 
 
-def convergence_figure(evaluations: Sequence[int], values: Sequence[float], objective: str, title: str) -> Figure:
+def convergence_figure(
+    evaluations: Sequence[int], values: Sequence[float], objective: str, title: str
+) -> Figure:
     figure = Figure((7.5, 4.5))
     axes = figure.add_axes((0.15, 0.12, 0.81, 0.79))
     axes.step(evaluations, values, where="post", marker="o", markevery=[-1])

@@ -25,8 +25,10 @@ from wfopt.scenario.wind import Wind, flip_convention
 
 def _patch(geometry: shapely.Geometry, **style: object) -> PathPatch:
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(geometry)))
-    outline = Outline.make_compound_path(*(Outline(shapely.get_coordinates(ring), closed=True) for ring in rings))
-    return PathPatch(outline, **style)  # type: ignore[arg-type]
+    outline = Outline.make_compound_path(
+        *(Outline(shapely.get_coordinates(ring), closed=True) for ring in rings)
+    )
+    return PathPatch(outline, **style)
 
 
 def draw_site(axes: Axes, site: Site, fill: str = "#f3f6ee") -> None:
@@ -46,18 +48,26 @@ def draw_turbines(axes: Axes, xy: FloatArray, ratios: FloatArray, scale: float =
     """Dots coloured by efficiency."""
     size, percent = scale * float(np.clip(14_000 / len(xy), 2, 90)), 100 * ratios
     limits = {"vmin": min(percent.min(), percent.max() - 1), "vmax": percent.max()}
-    return axes.scatter(*xy.T, s=size, c=percent, edgecolors="#222", linewidths=0.3, zorder=3, **limits)
+    return axes.scatter(
+        xy[:, 0], xy[:, 1], s=size, c=percent, edgecolors="#222", linewidths=0.3, zorder=3, **limits
+    )
 
 
 def _draw_rose(axes: Axes, wind: Wind) -> None:
     """Drawn as plain wedges: polar axes would double the time that the figure takes."""
-    directions, shares, width = flip_convention(wind.directions), wind.probabilities, min(wind.sector_width, 30)
+    directions, shares, width = (
+        flip_convention(wind.directions),
+        wind.probabilities,
+        min(wind.sector_width, 30),
+    )
     if len(directions) > 72:
-        width, shares = 10, np.bincount(np.round(directions / 10).astype(int) % 36, shares, 36)
-        directions = 10.0 * np.arange(36)
+        shares = np.bincount(np.round(directions / 10).astype(int) % 36, shares, 36).astype(float)
+        directions, width = np.linspace(0, 350, 36), 10
     angles = np.radians(directions[:, None] + 0.45 * width * np.array([-1, -1, 0, 1]))
     radii = shares[:, None] / shares.max() * [0, 1, 1, 1]
-    axes.fill((radii * np.sin(angles)).ravel(), (radii * np.cos(angles)).ravel(), color="#3b7ea1", linewidth=0)
+    axes.fill(
+        (radii * np.sin(angles)).ravel(), (radii * np.cos(angles)).ravel(), color="#3b7ea1", linewidth=0
+    )
     turn = np.linspace(0, 2 * np.pi, 90)
     for radius in (0.5, 1):
         axes.plot(radius * np.cos(turn), radius * np.sin(turn), color="#bbb", linewidth=0.6)
@@ -94,7 +104,9 @@ def layout_figure(scenario: Scenario, score: Score | None) -> Figure:
     return figure
 
 
-def wind_field(evaluator: LayoutEvaluator, xy: FloatArray, direction: float, speed: float) -> tuple[FloatArray, ...]:
+def wind_field(
+    evaluator: LayoutEvaluator, xy: FloatArray, direction: float, speed: float
+) -> tuple[FloatArray, ...]:
     """x [columns], y [rows] and m/s [rows, columns] under wind from `direction`, clockwise from north."""
     if not isinstance(evaluator, WakeModel):
         raise InputError("only the built-in evaluators can draw a wind field")
@@ -114,7 +126,9 @@ def field_figure(evaluator: LayoutEvaluator, xy: FloatArray, direction: float, s
     image = axes.imshow(speeds, extent=(x[0], x[-1], y[0], y[-1]), origin="lower", cmap="Blues_r", vmax=speed)
     draw_site(axes, evaluator.scenario.site, fill="none")
     axes.plot(*xy.T, "o", color="#d9480f", markersize=float(np.clip(40 / len(xy) ** 0.5, 1.5, 5)))
-    title = f"{evaluator.scenario.name}: {speed:.3g} m/s from {direction:g}°, {type(evaluator).__name__} model"
+    title = (
+        f"{evaluator.scenario.name}: {speed:.3g} m/s from {direction:g}°, {type(evaluator).__name__} model"
+    )
     axes.set(xlabel="x (m)", ylabel="y (m)", title=plain(title))
     figure.colorbar(image, label="Wind speed (m/s)", shrink=0.8)
     return figure
@@ -129,7 +143,9 @@ def gallery_figure(site: Site, layouts: Sequence[tuple[str, float, FloatArray]])
     for number, (name, value, xy) in enumerate(layouts, 1):
         axes = figure.add_subplot(rows, columns, number)
         draw_site(axes, site)
-        axes.scatter(*xy.T, s=np.clip(2500 / len(xy), 1, 25), color="#1f5673", linewidths=0, zorder=3)
+        axes.scatter(
+            xy[:, 0], xy[:, 1], s=np.clip(2500 / len(xy), 1, 25), color="#1f5673", linewidths=0, zorder=3
+        )
         axes.set_title(f"{plain(name, 40)}\n{value:.7g}, {len(xy)} turbines", fontsize=10)
         axes.set_axis_off()
     return figure

@@ -50,4 +50,6 @@ def page(title: str, blocks: Iterable[Block], refresh_seconds: int | None = None
     environment.filters["cell"] = _cell
     template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
     kinds = [(type(block).__name__, block) for block in blocks]
-    return template.render(title=title, blocks=kinds, refresh=refresh_seconds, version=__version__, most=_MOST_ROWS)
+    return template.render(
+        title=title, blocks=kinds, refresh=refresh_seconds, version=__version__, most=_MOST_ROWS
+    )

@@ -27,9 +27,17 @@ _TICK = 0.25  # Seconds between reports of progress. Every fourth may save the l
 
 
 def run_to_folder(
-    problem: Problem, algorithm: Any, *, seed: int, start: FloatArray | None, source: Path, out: Path | None,
-    overwrite: bool, choices: dict[str, Any], show: Callable[[Problem], None],
-) -> dict[str, Any]:  # fmt: skip
+    problem: Problem,
+    algorithm: Any,
+    *,
+    seed: int,
+    start: FloatArray | None,
+    source: Path,
+    out: Path | None,
+    overwrite: bool,
+    choices: dict[str, Any],
+    show: Callable[[Problem], None],
+) -> dict[str, Any]:
     """Returns the content of `result.json`, whose `status` is finished, interrupted or failed.
 
     `source` is the scenario's file, and `choices` are further facts to record.
@@ -55,14 +63,23 @@ def run_to_folder(
             problem._tally.stopped = True
             required_result(problem, seed)
         except (Exception, KeyboardInterrupt, SystemExit) as error:
-            interrupted, problem._tally.stopped = problem._tally.stopped or isinstance(error, KeyboardInterrupt), True
+            interrupted, problem._tally.stopped = (
+                problem._tally.stopped or isinstance(error, KeyboardInterrupt),
+                True,
+            )
             if problem._tally.best is None:
                 folder.abandon()
                 raise
-            ending = {"status": "interrupted"} if interrupted else {"status": "failed", "error": describe_failure(error)}
+            ending = (
+                {"status": "interrupted"}
+                if interrupted
+                else {"status": "failed", "error": describe_failure(error)}
+            )
         result = required_result(problem, seed, front)
         effort = {"evaluations": result.evaluations, "seconds": round(result.seconds, 3), "out": str(out)}
-        record = folder.save(result.layout, ending | effort | fine_energy(judge, result.layout) | result.score.summary())
+        record = folder.save(
+            result.layout, ending | effort | fine_energy(judge, result.layout) | result.score.summary()
+        )
         write_outputs(out, judge, result, f"{judge.scenario.name}: {name}", source if is_windio else None)
     return record
 
@@ -84,7 +101,9 @@ def _facts(problem: Problem, judge: ModelJudge, algorithm: Any, seed: int) -> di
 
 
 @contextmanager
-def _checkpoints(problem: Problem, judge: ModelJudge, folder: RunFolder, show: Callable[[Problem], None]) -> Iterator[None]:
+def _checkpoints(
+    problem: Problem, judge: ModelJudge, folder: RunFolder, show: Callable[[Problem], None]
+) -> Iterator[None]:
     """A thread keeps the best layout on disk, so that even `kill -9` loses only a second."""
     done, lone_power = threading.Event(), judge.lone_power
 
@@ -94,10 +113,17 @@ def _checkpoints(problem: Problem, judge: ModelJudge, folder: RunFolder, show: C
             show(problem)
             best, ticks = problem._tally.best, ticks + 1
             if best is not None and best.loss < saved and (ticks % 4 == 0 or saved == math.inf):
-                figures = {"evaluations": problem.evaluations, "turbines": len(best.layout), "value": judge.value_of(best.loss)}
+                figures = {
+                    "evaluations": problem.evaluations,
+                    "turbines": len(best.layout),
+                    "value": judge.value_of(best.loss),
+                }
                 with suppress(InputError):  # A full disk is reported at the end, if it still is full.
                     folder.save(best.layout, {"status": "running", **figures})
-                    write_atomically(folder.path / "history.csv", csv_text(HISTORY_COLUMNS, history_rows(problem, lone_power)))
+                    write_atomically(
+                        folder.path / "history.csv",
+                        csv_text(HISTORY_COLUMNS, history_rows(problem, lone_power)),
+                    )
                 saved = best.loss
 
     thread = threading.Thread(target=watch, daemon=True)

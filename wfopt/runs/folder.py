@@ -26,8 +26,8 @@ if TYPE_CHECKING:
 
 FORMAT_VERSION = 1
 _FILES = (
-    "result.json", "layout.csv", "history.csv", "scenario.xml", "layout.png", "convergence.png", "layout.geojson",
-    "wind_energy_system.yaml", "front.csv", "front.png", "report.html",
+    "result.json", "layout.csv", "history.csv", "scenario.xml", "layout.png", "convergence.png",
+    "layout.geojson", "wind_energy_system.yaml", "front.csv", "front.png", "report.html",
 )  # fmt: skip
 
 
@@ -56,17 +56,29 @@ class RunFolder:
     def __init__(self, path: Path, scenario_file: bytes, facts: dict[str, Any], overwrite: bool) -> None:
         self.path, self._scenario_file, self._begun = path, scenario_file, False
         checksum = hashlib.sha256(scenario_file).hexdigest()
-        self._facts = {"format_version": FORMAT_VERSION, "wfopt_version": __version__, **facts, "scenario_sha256": checksum}
+        self._facts = {
+            "format_version": FORMAT_VERSION,
+            "wfopt_version": __version__,
+            **facts,
+            "scenario_sha256": checksum,
+        }
         try:
             present = [name for name in _FILES if (path / name).exists()]
-            require(overwrite or not present, f"{path}: holds a run's {present and present[0]}; give another --out, or --overwrite")
+            require(
+                overwrite or not present,
+                f"{path}: holds a run's {present and present[0]}; give another --out, or --overwrite",
+            )
             path.mkdir(parents=True, exist_ok=True)
             self._claimed = "result.json" not in present
             if self._claimed:
-                with (path / "result.json").open("x") as claim:  # Of two runs that start together, one fails here.
+                with (path / "result.json").open(
+                    "x"
+                ) as claim:  # Of two runs that start together, one fails here.
                     claim.write(strict_json(self._facts | {"status": "running"}))
         except OSError as error:
-            raise InputError(f"{path}: cannot be used as a run folder: {str(error.strerror).lower()}") from None
+            raise InputError(
+                f"{path}: cannot be used as a run folder: {str(error.strerror).lower()}"
+            ) from None
 
     def save(self, xy: FloatArray, figures: dict[str, Any]) -> dict[str, Any]:
         """Write the layout and `result.json`, and return the content of the latter."""
@@ -102,14 +114,20 @@ class Run:
         return read_frame(self.path / "history.csv")
 
     def _judge(
-        self, evaluator: str | None = None, objective: str | None = None, settings: Mapping[str, Any] | None = None,
+        self,
+        evaluator: str | None = None,
+        objective: str | None = None,
+        settings: Mapping[str, Any] | None = None,
         direction_step: float | None = None,
-    ) -> ModelJudge:  # fmt: skip
-        """The run's own model, except for what is given. A folder is data, so it may not name a file to run."""
-        chosen, stored = [], {}
+    ) -> ModelJudge:
+        """The run's own model, except for what is given. A folder is data, and may name no file to run."""
+        chosen, stored = [], dict[str, Any]()
         for given, registry in ((evaluator, EVALUATORS), (objective, OBJECTIVES)):
             name = self.result.get(registry.kind)
-            require(given or name in registry.names(), f"{self.path}: made with a plug-in; name it with --{registry.kind}")
+            require(
+                given or name in registry.names(),
+                f"{self.path}: made with a plug-in; name it with --{registry.kind}",
+            )
             chosen.append(given or name)
             own = self.result.get("settings", {}).items() if given is None else ()
             stored |= {key: value for key, value in own if key.startswith(f"{registry.kind}.")}

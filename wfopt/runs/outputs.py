@@ -18,11 +18,15 @@ from wfopt.reports.maps import layout_figure
 from wfopt.scenario.scenario import HOURS_PER_YEAR, Scenario
 
 
-def write_outputs(folder: Path, judge: ModelJudge, result: Result, title: str, windio_source: Path | None) -> None:
+def write_outputs(
+    folder: Path, judge: ModelJudge, result: Result, title: str, windio_source: Path | None
+) -> None:
     scenario, rows = judge.scenario, result._rows
     write_atomically(folder / "history.csv", csv_text(HISTORY_COLUMNS, rows))
     save_figure(layout_figure(scenario, result.score), folder / "layout.png")
-    curve = convergence_figure([row[0] for row in rows], [row[3] for row in rows], judge.objective_name, title)
+    curve = convergence_figure(
+        [row[0] for row in rows], [row[3] for row in rows], judge.objective_name, title
+    )
     save_figure(curve, folder / "convergence.png")
     if result.front:
         _write_front(folder, judge, result.front, title)
@@ -35,7 +39,9 @@ def _write_front(folder: Path, judge: ModelJudge, front: tuple[FloatArray, ...],
     for xy in front:
         score, name = judge.score(xy), f"front/layout-{len(xy):04d}.csv"
         save_layout(xy, folder / name)
-        rows.append((len(xy), judge.objective.cost(len(xy)), score.aep_mwh, score.wake_free_ratio, score.value, name))
+        rows.append(
+            (len(xy), judge.objective.cost(len(xy)), score.aep_mwh, score.wake_free_ratio, score.value, name)
+        )
     header = ("turbines", "cost", "aep_mwh", "wake_free_ratio", "value", "layout")
     write_atomically(folder / "front.csv", csv_text(header, rows))
     costs, energies = np.array([row[1:3] for row in rows]).T
@@ -52,6 +58,6 @@ def _write_exchange_files(folder: Path, scenario: Scenario, score: Score, windio
     projection = scenario.projection if find_spec("pyproj") else None
     write_atomically(folder / "layout.geojson", layout_geojson(score.layout, facts, projection))
     if find_spec("windIO") and not scenario.site.discrete:
-        from wfopt.formats.windio_writer import windio_text
+        from wfopt.formats.windio_writer import save_windio
 
-        write_atomically(folder / "wind_energy_system.yaml", windio_text(scenario, score.layout, windio_source))
+        save_windio(scenario, score.layout, windio_source, folder / "wind_energy_system.yaml")

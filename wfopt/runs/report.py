@@ -7,10 +7,11 @@ from wfopt.reports.pages import Block, Heading, Table, page, picture
 from wfopt.runs.folder import Run
 
 _FIGURES = {
-    "status": "Status", "error": "Error", "evaluator": "Evaluator", "objective": "Objective", "value": "Value",
-    "turbines": "Turbines", "wake_free_ratio": "Wake-free ratio", "power_kw": "Expected power (kW)",
-    "aep_mwh": "Annual energy (MWh)", "aep_mwh_at_1_degree": "Annual energy at 1° steps (MWh)",
-    "evaluations": "Evaluations", "seconds": "Seconds", "seed": "Seed",
+    "status": "Status", "error": "Error", "evaluator": "Evaluator", "objective": "Objective",
+    "value": "Value", "turbines": "Turbines", "wake_free_ratio": "Wake-free ratio",
+    "power_kw": "Expected power (kW)", "aep_mwh": "Annual energy (MWh)",
+    "aep_mwh_at_1_degree": "Annual energy at 1° steps (MWh)", "evaluations": "Evaluations",
+    "seconds": "Seconds", "seed": "Seed",
 }  # fmt: skip
 
 
@@ -23,7 +24,9 @@ def run_page(run: Run) -> str:
     except InputError:  # A plug-in made the run, so there is no model to colour the turbines by.
         figure = gallery_figure(run.scenario.site, [(algorithm, result["value"], run.layout)])
     blocks: list[Block] = [
-        Table(("Figure", "Value"), [(title, result[key]) for key, title in _FIGURES.items() if key in result]),
+        Table(
+            ("Figure", "Value"), [(title, result[key]) for key, title in _FIGURES.items() if key in result]
+        ),
         *["The cost of energy is a score, not a price per kWh."] * (objective == "coe"),
         Heading("Best layout"),
         picture(figure, "The best layout"),

@@ -33,7 +33,9 @@ def gecco_scenario(
     omega = np.exp(rng.uniform(0.4, 1.0) * prevalence)
     scale = rng.uniform(7, 10) + 0.9 * prevalence + 0.5 * _smooth_cycle(24, rng)
     shape = 2.2 + 0.3 * _smooth_cycle(24, rng)
-    wind = WeibullWind(7.5 + 15 * np.arange(24), (omega / omega.sum()).round(5), scale.round(3), shape.round(3))
+    wind = WeibullWind(
+        np.arange(7.5, 360, 15), (omega / omega.sum()).round(5), scale.round(3), shape.round(3)
+    )
     zones = []
     for _ in range(obstacles):
         extent = size * rng.uniform(0.1, 0.28, 2) * min(1, 2 / math.sqrt(obstacles))
@@ -42,9 +44,13 @@ def gecco_scenario(
     site = Site(Rectangle(0.0, 0.0, *size.tolist()), tuple(zones), 8 * GECCO_TURBINE.radius)
     lone = COMPETITION_FACTOR * float(wind.expected_power(GECCO_TURBINE.power, np.ones(1)).sum())
     return Scenario(
-        name="generated", site=site, wind=wind, turbine=GECCO_TURBINE, turbines=max(len(site.grid) // 2, 1),
+        name="generated",
+        site=site,
+        wind=wind,
+        turbine=GECCO_TURBINE,
+        turbines=max(len(site.grid) // 2, 1),
         wake_free_energy=round(lone, 6),
-    )  # fmt: skip
+    )
 
 
 def _haugland_wind(rng: Generator, mean_cube: float) -> TableWind:
@@ -52,7 +58,7 @@ def _haugland_wind(rng: Generator, mean_cube: float) -> TableWind:
     chances, speeds = np.exp(0.5 * _smooth_cycle(32, rng)), np.exp(0.15 * _smooth_cycle(32, rng))
     chances /= chances.sum()
     speeds *= (mean_cube / (chances * speeds**3).sum()) ** (1 / 3)
-    return wind_of_cases(11.25 * np.arange(32), speeds.round(2), chances.round(5))
+    return wind_of_cases(np.arange(0.0, 360, 11.25), speeds.round(2), chances.round(5))
 
 
 def _haugland_turbine(radius: float) -> Turbine:
@@ -62,13 +68,20 @@ def _haugland_turbine(radius: float) -> Turbine:
 def haugland_polygon(rng: Generator) -> Scenario:
     """A convex polygon some 100 across, for 20 turbines of radius 1.5 that yield v³."""
     sides = int(rng.integers(5, 10))
-    normals = (np.arange(sides) + rng.uniform(-0.3, 0.3, sides)) * 2 * np.pi / sides + rng.uniform(0, 2 * np.pi)
+    normals = (np.arange(sides) + rng.uniform(-0.3, 0.3, sides)) * 2 * np.pi / sides + rng.uniform(
+        0, 2 * np.pi
+    )
     a, b = np.cos(normals).round(4), np.sin(normals).round(4)
     rows = np.column_stack([a, b, (50 * (a + b) + rng.uniform(28, 48, sides)).round(2)])
     return Scenario(
-        name="generated", site=Site(Inequalities(rows)), wind=_haugland_wind(rng, 1000), turbine=_haugland_turbine(1.5),
-        turbines=20, evaluator=Choice("haugland"), objective=Choice("energy"),
-    )  # fmt: skip
+        name="generated",
+        site=Site(Inequalities(rows)),
+        wind=_haugland_wind(rng, 1000),
+        turbine=_haugland_turbine(1.5),
+        turbines=20,
+        evaluator=Choice("haugland"),
+        objective=Choice("energy"),
+    )
 
 
 def haugland_mask(rng: Generator) -> Scenario:
@@ -78,9 +91,14 @@ def haugland_mask(rng: Generator) -> Scenario:
     height = gaussian_filter(rng.normal(size=(100, 100)), 9, mode="constant")
     cells = height > np.quantile(height, rng.uniform(0.55, 0.8))
     return Scenario(
-        name="generated", site=Site(mask_points(cells, 1.0, 0.0, 0.0)), wind=_haugland_wind(rng, rng.uniform(85, 100)),
-        turbine=_haugland_turbine(1.0), turbines=40, evaluator=Choice("haugland"), objective=Choice("profit"),
-    )  # fmt: skip
+        name="generated",
+        site=Site(mask_points(cells, 1.0, 0.0, 0.0)),
+        wind=_haugland_wind(rng, rng.uniform(85, 100)),
+        turbine=_haugland_turbine(1.0),
+        turbines=40,
+        evaluator=Choice("haugland"),
+        objective=Choice("profit"),
+    )
 
 
 KINDS: dict[str, Callable[..., Scenario]] = {

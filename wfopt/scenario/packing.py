@@ -59,7 +59,9 @@ def densest_layout(site: Site) -> FloatArray:
 
 def check_count(site: Site, count: int) -> None:
     """Refuse a count for which no legal layout is found."""
-    require(1 <= count <= limits.TURBINES, f"the turbine count is {count}; it must be 1 to {limits.TURBINES:,}")
+    require(
+        1 <= count <= limits.TURBINES, f"the turbine count is {count}; it must be 1 to {limits.TURBINES:,}"
+    )
     apart = f"{count:,} turbines do not fit this site {site.spacing:g} m apart"
     require(count <= room_bound(site), f"{apart}; it holds at most {room_bound(site):,.0f}")
     # Any layout that has no room left covers the site with discs of one spacing.
@@ -96,10 +98,12 @@ def random_layout(site: Site, count: int, rng: Generator) -> FloatArray:
 
 
 def mended(site: Site, xy: FloatArray, fallback: FloatArray, rng: Generator) -> FloatArray:
-    """`xy` [n, 2] made legal, each turbine keeping its row. One that crowds another goes to its `fallback`."""
+    """`xy` [n, 2] made legal, each turbine keeping its row. One that crowds goes to its `fallback`."""
     xy = site.project(xy)
     clear = np.zeros(len(xy), dtype=bool)
     clear[keep_apart(xy, site.spacing)] = True
     if not clear.all():
-        xy[np.argsort(~clear, kind="stable")] = filled(site, np.vstack([xy[clear], fallback[~clear]]), len(xy), rng)
+        xy[np.argsort(~clear, kind="stable")] = filled(
+            site, np.vstack([xy[clear], fallback[~clear]]), len(xy), rng
+        )
     return xy

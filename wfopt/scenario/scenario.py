@@ -15,6 +15,7 @@ from wfopt.scenario.wind import Wind
 COMPETITION_FACTOR = 15.0
 HOURS_PER_YEAR = 8760.0
 MEASURED_STEP = 2.0
+REAL_SPACING_IN_DIAMETERS = 2  # As in IEA Wind Task 37.
 
 
 @dataclass(frozen=True)
@@ -63,3 +64,27 @@ class Scenario:
     def scaled(self, factor: float) -> "Scenario":
         """The same wind and turbine on a site whose lengths are multiplied by `factor`."""
         return replace(self, site=self.site.scaled(factor), layout=None)
+
+
+def real_scenario(
+    name: str,
+    site: Site,
+    wind: Wind,
+    turbine: Turbine,
+    turbines: int | None,
+    projection: str | None,
+    layout: FloatArray | None = None,
+) -> Scenario:
+    """The defaults of a real site: the most energy, under a Gaussian wake and finely split wind."""
+    return Scenario(
+        name=name,
+        site=site,
+        wind=wind,
+        turbine=turbine,
+        turbines=turbines,
+        evaluator=Choice("bastankhah"),
+        objective=Choice("energy"),
+        measured=True,
+        projection=projection,
+        layout=layout,
+    )

@@ -73,7 +73,9 @@ class Site:
         ]
         if not holes:
             return self.boundary.geometry
-        return shapely.difference(self.boundary.geometry, shapely.union_all([hole.geometry for hole in holes]))
+        return shapely.difference(
+            self.boundary.geometry, shapely.union_all([hole.geometry for hole in holes])
+        )
 
     @cached_property
     def area(self) -> float:

@@ -13,6 +13,7 @@ from wfopt.errors import require
 
 HIGHEST_SPEED = 100.0
 HIGHEST_POWER = 1e9
+AIR_DENSITY = 1.225  # kg/m³
 
 
 class PowerCurve(ABC):
@@ -30,6 +31,12 @@ class PowerCurve(ABC):
     @abstractmethod
     def knots(self) -> FloatArray:
         """The speeds between which the curve is one polynomial."""
+
+    def tabulated(self) -> "TabulatedCurve":
+        """The curve as a table, for formats that know no other kind."""
+        top = min(self.cut_out, 50.0)
+        speeds = np.union1d(np.linspace(self.cut_in, top, 400), np.clip(self.knots, self.cut_in, top))
+        return TabulatedCurve(speeds, self(speeds))
 
     def bins(self) -> tuple[FloatArray, FloatArray]:
         """Edges [b + 1] and power [b] of the competition's integral: 0.5 m/s steps, then the flat top."""
@@ -59,7 +66,9 @@ class PolynomialCurve(PowerCurve):
         ordered = 0 <= self.cut_in < min(self.rated_speed, self.cut_out, HIGHEST_SPEED)
         require(ordered, "the cut-in speed must be at least 0, and below the rated and cut-out speeds")
         require(self.rated_power > 0, "the rated power must be above 0")
-        require(math.isinf(self.rated_speed) or self.rated_power <= HIGHEST_POWER, "the rated power is missing")
+        require(
+            math.isinf(self.rated_speed) or self.rated_power <= HIGHEST_POWER, "the rated power is missing"
+        )
 
     def __call__(self, speed: FloatArray) -> FloatArray:
         power = np.clip(Polynomial(self.coefficients)(speed), 0, self.rated_power)
@@ -70,14 +79,18 @@ class PolynomialCurve(PowerCurve):
     def knots(self) -> FloatArray:
         levels = [0.0] if math.isinf(self.rated_power) else [0.0, self.rated_power]
         roots = np.concatenate([(Polynomial(self.coefficients) - level).trim().roots() for level in levels])
-        crossings = roots.real[(roots.imag == 0) & (roots.real > self.cut_in) & (roots.real < self.rated_speed)]
+        crossings = roots.real[
+            (roots.imag == 0) & (roots.real > self.cut_in) & (roots.real < self.rated_speed)
+        ]
         return np.append(crossings, [self.cut_in, self.rated_speed, self.cut_out])
 
 
 def cubic_curve(cut_in: float, rated_speed: float, rated_power: float, cut_out: float) -> PolynomialCurve:
     """Rated power × ((v − cut-in) / (rated speed − cut-in))³, as in IEA Wind Task 37."""
     ordered = cut_in >= 0 and cut_in + 1e-3 < rated_speed <= HIGHEST_SPEED
-    require(ordered, f"the rated speed must lie above the cut-in speed, and both from 0 to {HIGHEST_SPEED:g} m/s")
+    require(
+        ordered, f"the rated speed must lie above the cut-in speed, and both from 0 to {HIGHEST_SPEED:g} m/s"
+    )
     scale = rated_power / (rated_speed - cut_in) ** 3
     coefficients = (-scale * cut_in**3, 3 * scale * cut_in**2, -3 * scale * cut_in, scale)
     return PolynomialCurve(coefficients, cut_in, rated_speed, rated_power, cut_out)
@@ -87,7 +100,9 @@ def _check_table(speeds: FloatArray, values: FloatArray, name: str, highest: flo
     require(len(speeds) == len(values), f"the {name} table has {len(speeds)} speeds but {len(values)} values")
     require(2 <= len(speeds) <= limits.SPEEDS, f"the {name} table needs 2 to {limits.SPEEDS} rows")
     require((np.diff(speeds) > 0).all(), f"the speeds of the {name} table must rise, with none twice")
-    require(speeds[0] >= 0 and speeds[-1] <= 1000, f"the speeds of the {name} table must be from 0 to 1000 m/s")
+    require(
+        speeds[0] >= 0 and speeds[-1] <= 1000, f"the speeds of the {name} table must be from 0 to 1000 m/s"
+    )
     require(((values >= 0) & (values <= highest)).all(), f"{name} must be from 0 to {highest:g}")
 
 
@@ -110,6 +125,15 @@ class TabulatedCurve(PowerCurve):
     @property
     def knots(self) -> FloatArray:
         return self.speeds
+
+    def tabulated(self) -> "TabulatedCurve":
+        return self
+
+    def between(self, cut_in: float, cut_out: float) -> "TabulatedCurve":
+        """The part of the table in which the turbine runs."""
+        require(cut_in < cut_out, "the cut-in speed must be below the cut-out speed")
+        speeds = np.unique(np.clip(self.speeds, cut_in, cut_out))
+        return TabulatedCurve(speeds, self(speeds))
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +173,11 @@ class Turbine:
 
     def thrust_at(self, speeds: FloatArray) -> FloatArray:
         """Ct at each of `speeds`."""
-        return self.thrust(speeds) if isinstance(self.thrust, ThrustCurve) else np.full(np.shape(speeds), self.thrust)
+        return (
+            self.thrust(speeds)
+            if isinstance(self.thrust, ThrustCurve)
+            else np.full(np.shape(speeds), self.thrust)
+        )
 
 
 GECCO_TURBINE = Turbine(38.5, 80.0, PolynomialCurve((-500.0, 140.86), 3.5, 14.0, 1500.0), 0.8)

@@ -62,6 +62,10 @@ class Wind(ABC):
         """m/s [d]."""
 
     @abstractmethod
+    def faster(self, factor: float) -> "Wind":
+        """The same wind with every speed multiplied by `factor`."""
+
+    @abstractmethod
     def _split(self, directions: FloatArray, parts: int) -> "Wind": ...
 
     @property
@@ -96,8 +100,12 @@ class WeibullWind(Wind):
 
     def __post_init__(self) -> None:
         _check_probabilities(self.probabilities)
-        require(((self.scale >= 0) & (self.scale <= 1000)).all(), "a Weibull scale must be from 0 to 1000 m/s")
-        require(((self.shape > 0) & (self.shape <= 1000)).all(), "a Weibull shape must be above 0, up to 1000")
+        require(
+            ((self.scale >= 0) & (self.scale <= 1000)).all(), "a Weibull scale must be from 0 to 1000 m/s"
+        )
+        require(
+            ((self.shape > 0) & (self.shape <= 1000)).all(), "a Weibull shape must be above 0, up to 1000"
+        )
         directions, index = _distinct(self.directions)
         for name in ("scale", "shape"):
             merged = np.empty(len(directions))
@@ -110,7 +118,9 @@ class WeibullWind(Wind):
     def _exceedance(self, speeds: FloatArray) -> FloatArray:
         """The chance [d, k] that the free wind is faster than `speeds` [k]."""
         with np.errstate(divide="ignore", over="ignore"):
-            return np.asarray(np.exp(-((speeds / np.maximum(self.scale, 1e-300)[:, None]) ** self.shape[:, None])))
+            return np.asarray(
+                np.exp(-((speeds / np.maximum(self.scale, 1e-300)[:, None]) ** self.shape[:, None]))
+            )
 
     def expected_power(self, curve: PowerCurve, speed_ratios: FloatArray) -> FloatArray:
         edges, power = curve.bins()
@@ -132,6 +142,9 @@ class WeibullWind(Wind):
         # Shapes near 0 occur in official files, and their means are astronomical.
         means = self.scale * [math.gamma(1 + 1 / max(shape, 0.5)) for shape in self.shape]
         return np.asarray(means)
+
+    def faster(self, factor: float) -> Wind:
+        return WeibullWind(self.directions, self.probabilities, self.scale * factor, self.shape)
 
     def _split(self, directions: FloatArray, parts: int) -> Wind:
         columns = (self.probabilities / parts, self.scale, self.shape)
@@ -162,6 +175,9 @@ class TableWind(Wind):
     @property
     def mean_speeds(self) -> FloatArray:
         return np.asarray((self.table * self.speeds).sum(axis=1) / np.maximum(self.probabilities, 1e-300))
+
+    def faster(self, factor: float) -> Wind:
+        return TableWind(self.directions, self.speeds * factor, self.table)
 
     def _split(self, directions: FloatArray, parts: int) -> Wind:
         return TableWind(directions, self.speeds, np.repeat(self.table / parts, parts, axis=0))

@@ -31,7 +31,11 @@ from wfopt.settings import setting
 
 THESIS = "the thesis (2016)"
 GENERATIONS = 200
-_CROSSOVERS: dict[str, Callable[[], Crossover]] = {"single-point": SinglePoint, "two-point": TwoPoint, "uniform": Uniform}
+_CROSSOVERS: dict[str, Callable[[], Crossover]] = {
+    "single-point": SinglePoint,
+    "two-point": TwoPoint,
+    "uniform": Uniform,
+}
 
 
 def strategy(choice: Any, named: Mapping[str, Callable[[], Any]]) -> Any:
@@ -43,9 +47,15 @@ def strategy(choice: Any, named: Mapping[str, Callable[[], Any]]) -> Any:
 class Breeding(Algorithm):
     """Parent selection, crossover and mutation, each by name or as a strategy object."""
 
-    generations: int | None = setting(None, f"by default {GENERATIONS}, or until the budget or time ends", low=1)
-    parent_selection: str | ParentSelection = setting("tournament", "who breeds", choices=("tournament", "roulette"))
-    tournament_size: int | None = setting(None, "entrants; by default a fifth of the adults", low=1, high=limits.POPULATION)
+    generations: int | None = setting(
+        None, f"by default {GENERATIONS}, or until the budget or time ends", low=1
+    )
+    parent_selection: str | ParentSelection = setting(
+        "tournament", "who breeds", choices=("tournament", "roulette")
+    )
+    tournament_size: int | None = setting(
+        None, "entrants; by default a fifth of the adults", low=1, high=limits.POPULATION
+    )
     epsilon: float = setting(0.1, "chance that a tournament takes any entrant", low=0, high=1)
     crossover: str | Crossover = setting("single-point", "how parents mix", choices=_CROSSOVERS)
     crossover_rate: float = setting(0.9, "chance that two parents are crossed", low=0, high=1)
@@ -57,15 +67,21 @@ class Breeding(Algorithm):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(isinstance(self.mutation, Mutation | None), "mutation must be a wfopt.Mutation; or set flip_rate")
+        require(
+            isinstance(self.mutation, Mutation | None), "mutation must be a wfopt.Mutation; or set flip_rate"
+        )
         if self.parent_selection != "tournament":
             self._refuse_changed("tournament_size", "epsilon", because="parent_selection is tournament")
         if self.mutation is not None:
-            self._refuse_changed("flip_rate", "interchange_rate", "inversion_rate", because="mutation is not given")
+            self._refuse_changed(
+                "flip_rate", "interchange_rate", "inversion_rate", because="mutation is not given"
+            )
 
     def _refuse_changed(self, *keys: str, because: str) -> None:
         for key in keys:
-            require(getattr(self, key) == getattr(type(self), key), f"{key} has an effect only when {because}")
+            require(
+                getattr(self, key) == getattr(type(self), key), f"{key} has an effect only when {because}"
+            )
 
     def _usual_tournament(self, adults: int) -> int:
         return max(round(adults / 5), 2)

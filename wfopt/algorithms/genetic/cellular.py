@@ -26,12 +26,16 @@ class Cellular(Breeding):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(2 * self.radius < self.side, f"a radius of {self.radius} needs a side above {2 * self.radius}")
+        require(
+            2 * self.radius < self.side, f"a radius of {self.radius} needs a side above {2 * self.radius}"
+        )
 
     def neighbourhoods(self) -> IndexArray:
         """The cells [cells, neighbours] around each cell, itself included."""
         cells, offsets = np.arange(self.side**2).reshape(self.side, -1), range(-self.radius, self.radius + 1)
-        return np.column_stack([np.roll(cells, (down, right), (0, 1)).ravel() for down in offsets for right in offsets])
+        return np.column_stack(
+            [np.roll(cells, (down, right), (0, 1)).ravel() for down in offsets for right in offsets]
+        )
 
     def couples(self, loss: FloatArray, neighbourhoods: IndexArray, rng: Generator) -> IndexArray:
         """The parents [2, cells] of each cell's child."""

@@ -35,17 +35,27 @@ class Island(GeneticAlgorithm):
     def __post_init__(self) -> None:
         super().__post_init__()
         smallest = min(deme.population for deme in self.demes())
-        require(self.migrants < smallest, f"migrants is {self.migrants}; an island has only {smallest} adults")
+        require(
+            self.migrants < smallest, f"migrants is {self.migrants}; an island has only {smallest} adults"
+        )
 
     def demes(self) -> list[GeneticAlgorithm]:
         """The algorithm of each island."""
-        shared = GeneticAlgorithm(**{field.name: getattr(self, field.name) for field in fields_of(GeneticAlgorithm)})
+        shared = GeneticAlgorithm(
+            **{field.name: getattr(self, field.name) for field in fields_of(GeneticAlgorithm)}
+        )
         own: Sequence[Mapping[str, Any]] = (
-            [_parsed(text) for text in self.strategies.split(";")] if isinstance(self.strategies, str) else self.strategies
+            [_parsed(text) for text in self.strategies.split(";")]
+            if isinstance(self.strategies, str)
+            else self.strategies
         ) or [{}]
         require(all(isinstance(one, Mapping) for one in own), "strategies must be text, or a list of tables")
-        require(len(own) <= self.islands, f"strategies lists {len(own)} islands, but there are {self.islands}")
-        require(not any("generations" in one for one in own), "all islands run the same number of generations")
+        require(
+            len(own) <= self.islands, f"strategies lists {len(own)} islands, but there are {self.islands}"
+        )
+        require(
+            not any("generations" in one for one in own), "all islands run the same number of generations"
+        )
         return [configure(shared, "island strategy", own[k % len(own)]) for k in range(self.islands)]
 
     def senders(self, island: int) -> list[int]:
@@ -56,21 +66,32 @@ class Island(GeneticAlgorithm):
         return links.get(self.topology, others)
 
     def migrate(self, populations: list[Population]) -> None:
-        leaving = [adults.take(np.argsort(adults.loss, kind="stable")[: self.migrants]) for adults in populations]
+        leaving = [
+            adults.take(np.argsort(adults.loss, kind="stable")[: self.migrants]) for adults in populations
+        ]
         for island, adults in enumerate(populations):
-            arriving = Population(*map(np.concatenate, zip(*(leaving[k] for k in self.senders(island)), strict=True)))
+            arriving = Population(
+                *map(np.concatenate, zip(*(leaving[k] for k in self.senders(island)), strict=True))
+            )
             welcome = np.argsort(arriving.loss, kind="stable")[: len(adults.loss) - 1]
-            adults.overwrite(np.argsort(adults.loss, kind="stable")[::-1][: len(welcome)], arriving.take(welcome))
+            adults.overwrite(
+                np.argsort(adults.loss, kind="stable")[::-1][: len(welcome)], arriving.take(welcome)
+            )
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
         demes = self.demes()
-        populations = [deme.survivors(None, deme.first_population(problem, deme.brood, rng), rng) for deme in demes]
+        populations = [
+            deme.survivors(None, deme.first_population(problem, deme.brood, rng), rng) for deme in demes
+        ]
         ends = np.cumsum([deme.brood for deme in demes])
         for generation in rounds(problem, self.generations, GENERATIONS):
             if generation:
                 if generation % self.migration_interval == 0:
                     self.migrate(populations)
-                broods = [deme.next_brood(problem, adults, rng) for deme, adults in zip(demes, populations, strict=True)]
+                broods = [
+                    deme.next_brood(problem, adults, rng)
+                    for deme, adults in zip(demes, populations, strict=True)
+                ]
                 children = scored(problem, np.concatenate(broods))
                 populations = [
                     deme.survivors(adults, children.take(slice(end - deme.brood, end)), rng)
@@ -81,5 +102,8 @@ class Island(GeneticAlgorithm):
 
 def _parsed(text: str) -> dict[str, str]:
     pairs = [item.partition("=") for item in text.split(",") if item.strip()]
-    require(all(equals for _, equals, _ in pairs), "strategies takes KEY=VALUE, with , within and ; between islands")
+    require(
+        all(equals for _, equals, _ in pairs),
+        "strategies takes KEY=VALUE, with , within and ; between islands",
+    )
     return {key.strip(): value.strip() for key, _, value in pairs}

@@ -30,7 +30,9 @@ class GeneticAlgorithm(Breeding):
     paper = THESIS
 
     population: int = setting(100, "adults", low=2, high=limits.POPULATION)
-    adult_selection: str | AdultSelection = setting("overproduction", "who survives", choices=_ADULT_SELECTIONS)
+    adult_selection: str | AdultSelection = setting(
+        "overproduction", "who survives", choices=_ADULT_SELECTIONS
+    )
     elitism: bool = setting(True, "the best adult is copied among the children")
 
     @cached_property

@@ -18,17 +18,21 @@ from wfopt.settings import setting
 
 @dataclass(frozen=True, kw_only=True)
 class PoolModel(Breeding):
-    """Pool model: each worker breeds from the whole pool, and writes only to its own slots, only if better."""
+    """Pool model: workers breed from the whole pool, and write only to their own slots, only if better."""
 
     paper = THESIS
 
     population: int = setting(200, "individuals in the pool", low=2, high=limits.POPULATION)
     workers: int = setting(4, "each owns an equal part of the pool", low=1, high=limits.JOBS)
-    asynchronous: bool = setting(False, "let timing order the workers, so that a seed no longer fixes the result")
+    asynchronous: bool = setting(
+        False, "let timing order the workers, so that a seed no longer fixes the result"
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require(self.workers <= self.population, f"{self.workers} workers cannot share {self.population} slots")
+        require(
+            self.workers <= self.population, f"{self.workers} workers cannot share {self.population} slots"
+        )
 
     def slots(self) -> list[IndexArray]:
         """The slots that each worker owns."""
@@ -54,9 +58,12 @@ class PoolModel(Breeding):
             self._finish_first(problem, pool, running)
 
     def _start_next(
-        self, problem: Problem, pool: Population, running: dict[Future[FloatArray], tuple[IndexArray, BoolArray]],
+        self,
+        problem: Problem,
+        pool: Population,
+        running: dict[Future[FloatArray], tuple[IndexArray, BoolArray]],
         rng: Generator,
-    ) -> None:  # fmt: skip
+    ) -> None:
         """Set an idle worker breeding, or else the first to come back."""
         idle = len(running) < self.workers
         slots = self.slots()[len(running)] if idle else self._finish_first(problem, pool, running)
@@ -64,7 +71,10 @@ class PoolModel(Breeding):
         running[problem._start_genomes(children)] = slots, children
 
     def _finish_first(
-        self, problem: Problem, pool: Population, running: dict[Future[FloatArray], tuple[IndexArray, BoolArray]]
+        self,
+        problem: Problem,
+        pool: Population,
+        running: dict[Future[FloatArray], tuple[IndexArray, BoolArray]],
     ) -> IndexArray:
         done = wait(running, return_when=FIRST_COMPLETED).done
         future = next(future for future in running if future in done)

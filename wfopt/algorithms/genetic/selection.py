@@ -16,7 +16,9 @@ class AdultSelection(ABC):
     children_per_adult: ClassVar[int] = 1
 
     @abstractmethod
-    def select(self, adult_loss: FloatArray, child_loss: FloatArray, count: int, rng: Generator) -> IndexArray:
+    def select(
+        self, adult_loss: FloatArray, child_loss: FloatArray, count: int, rng: Generator
+    ) -> IndexArray:
         """`count` indices into the adults followed by the children."""
 
 
@@ -24,7 +26,9 @@ class AdultSelection(ABC):
 class Generational(AdultSelection):
     """The children replace the adults."""
 
-    def select(self, adult_loss: FloatArray, child_loss: FloatArray, count: int, rng: Generator) -> IndexArray:
+    def select(
+        self, adult_loss: FloatArray, child_loss: FloatArray, count: int, rng: Generator
+    ) -> IndexArray:
         return len(adult_loss) + np.argsort(child_loss, kind="stable")[:count]
 
 
@@ -39,7 +43,9 @@ class Overproduction(Generational):
 class Mixing(AdultSelection):
     """Adults and children compete for the places."""
 
-    def select(self, adult_loss: FloatArray, child_loss: FloatArray, count: int, rng: Generator) -> IndexArray:
+    def select(
+        self, adult_loss: FloatArray, child_loss: FloatArray, count: int, rng: Generator
+    ) -> IndexArray:
         return np.argsort(np.append(adult_loss, child_loss), kind="stable")[:count]
 
 

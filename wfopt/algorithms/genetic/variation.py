@@ -41,7 +41,9 @@ class TwoPoint(Crossover):
     """Swap the stretch between two random points."""
 
     def cross(self, mothers: BoolArray, fathers: BoolArray, rng: Generator) -> tuple[BoolArray, BoolArray]:
-        return exchanged(mothers, fathers, _beyond_a_cut(mothers.shape, rng) ^ _beyond_a_cut(mothers.shape, rng))
+        return exchanged(
+            mothers, fathers, _beyond_a_cut(mothers.shape, rng) ^ _beyond_a_cut(mothers.shape, rng)
+        )
 
 
 @dataclass(frozen=True)

@@ -52,9 +52,19 @@ class PairGrid:
         xs, ys = np.array(points.T, order="C")
         sums, power = np.zeros((2, count, rays), dtype=np.int64)
         self._grid = _Grid(
-            pairs, work_for(pairs, count), wakes, xs, ys, np.ones(count, np.uint8), np.zeros(count, np.uint8),
-            sums, power, np.zeros(1, np.int64), 2.0**60 / (most_power or 1), np.empty(count * rays + 1, np.uint32),
-        )  # fmt: skip
+            pairs,
+            work_for(pairs, count),
+            wakes,
+            xs,
+            ys,
+            np.ones(count, np.uint8),
+            np.zeros(count, np.uint8),
+            sums,
+            power,
+            np.zeros(1, np.int64),
+            2.0**60 / (most_power or 1),
+            np.empty(count * rays + 1, np.uint32),
+        )
 
     def totals(self, genomes: BoolArray) -> FloatArray:
         """Expected power in kW [k] of genomes [k, points]."""
@@ -79,7 +89,9 @@ def _wakes_of(grid: _Grid, point: int) -> tuple[int, int]:
     for first in range(0, len(grid.xs), BLOCK):
         block = slice(first, first + BLOCK)
         x, y = grid.xs[point], grid.ys[point]
-        for k in range(wakes_with(grid.pairs, work, x, y, grid.xs[block], grid.ys[block], grid.everyone[block])):
+        for k in range(
+            wakes_with(grid.pairs, work, x, y, grid.xs[block], grid.ys[block], grid.everyone[block])
+        ):
             wakes.other[stop], wakes.ray[stop] = first + work.other[k], work.ray[k]
             wakes.strength[stop] = to_fixed(work.strength[k])
             stop += wakes.strength[stop] != 0
@@ -103,7 +115,11 @@ def _flip(grid: _Grid, point: int, rescore: bool) -> None:
     start, stop = grid.wakes.span[point, 0], grid.wakes.span[point, 1]
     if start < 0:
         start, stop = _wakes_of(grid, point)
-    other, ray, strength = grid.wakes.other[start:stop], grid.wakes.ray[start:stop], grid.wakes.strength[start:stop]
+    other, ray, strength = (
+        grid.wakes.other[start:stop],
+        grid.wakes.ray[start:stop],
+        grid.wakes.strength[start:stop],
+    )
     grid.genome[point] ^= 1
     sign = 1 if grid.genome[point] else -1
     touched = np.uint64(0)

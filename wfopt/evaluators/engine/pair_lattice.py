@@ -25,9 +25,17 @@ def typical_power(pairs: Pairs, bases: FloatArray, width: float, height: float) 
 
 @kernel
 def _typical_power(
-    pairs: Pairs, work: Work, bases: FloatArray, width: float, height: float, xs: FloatArray, ys: FloatArray,
-    everyone: Array, sums: FloatArray, power: FloatArray,
-) -> None:  # fmt: skip
+    pairs: Pairs,
+    work: Work,
+    bases: FloatArray,
+    width: float,
+    height: float,
+    xs: FloatArray,
+    ys: FloatArray,
+    everyone: Array,
+    sums: FloatArray,
+    power: FloatArray,
+) -> None:
     for k in range(len(bases)):
         ax, ay, bx, by = bases[k, 0, 0], bases[k, 0, 1], bases[k, 1, 0], bases[k, 1, 1]
         pitch, cell = math.sqrt(ax * ax + ay * ay), abs(ax * by - ay * bx)

@@ -38,7 +38,9 @@ class PairTracker(Tracker):
         super().__init__(xy, slots, lambda _: self.power())
         sums = np.zeros((slots + 1, pairs.rays.size), dtype=np.int64)
         power = np.zeros((slots, pairs.rays.size))
-        self._farm = Farm(self.xs, self.ys, self.present, pairs, work_for(pairs, slots), sums, power, np.zeros(1))
+        self._farm = Farm(
+            self.xs, self.ys, self.present, pairs, work_for(pairs, slots), sums, power, np.zeros(1)
+        )
         self.present[:] = 0
         _put_first(self._farm, len(xy))
 

@@ -114,7 +114,7 @@ def wakes_with(
         start = np.int64(rays.first[work.windows[0, j]])
         width = min(np.int64(rays.first[work.windows[1, j]]) - start, rays.size)
         if (xs[j] - x) ** 2 + (ys[j] - y) ** 2 < upwind:
-            start, width = 0, rays.size
+            start, width = np.int64(0), rays.size
         width *= present[j]
         # Writing two entries whether or not they count spares a branch that cannot be predicted.
         other[found], ray[found], other[found + one], ray[found + one] = j, start, j, start + 1
@@ -140,7 +140,9 @@ def ray_power(pairs: Pairs, xy: FloatArray) -> FloatArray:
 
 
 @kernel
-def _ray_power(pairs: Pairs, work: Work, xs: FloatArray, ys: FloatArray, everyone: Array, sums: FloatArray) -> None:
+def _ray_power(
+    pairs: Pairs, work: Work, xs: FloatArray, ys: FloatArray, everyone: Array, sums: FloatArray
+) -> None:
     for i in range(len(xs)):
         for start in range(0, i, BLOCK):
             stop = min(start + BLOCK, i)

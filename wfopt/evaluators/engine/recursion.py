@@ -45,9 +45,15 @@ def _deficit_and_weight(norm: int, total: float) -> tuple[float, float]:
 
 @kernel
 def _cast(
-    wake: Wake, x: float, y: float, weight: float, along: FloatArray, across: FloatArray, sums: FloatArray,
+    wake: Wake,
+    x: float,
+    y: float,
+    weight: float,
+    along: FloatArray,
+    across: FloatArray,
+    sums: FloatArray,
     targets: Targets,
-) -> None:  # fmt: skip
+) -> None:
     """Add `weight` × the wake of (x, y) to the sums of the given turbines."""
     count = find_targets(wake, x, y, along, across, 1.0, targets)
     call_formula(wake.formula, targets.d, targets.s, count, wake.thrust, 1, wake.constants, targets.strength)
@@ -67,9 +73,15 @@ def _solve(wake: Wake, response: Response, solved: Solved, targets: Targets) -> 
 
 @kernel
 def _gains(
-    wake: Wake, response: Response, solved: Solved, xs: FloatArray, ys: FloatArray, targets: Targets,
-    changes: FloatArray, gains: FloatArray,
-) -> None:  # fmt: skip
+    wake: Wake,
+    response: Response,
+    solved: Solved,
+    xs: FloatArray,
+    ys: FloatArray,
+    targets: Targets,
+    changes: FloatArray,
+    gains: FloatArray,
+) -> None:
     """Add to `gains` [m] the power that a turbine at each point [d, m] would add to the farm."""
     for row in range(len(solved.sums)):
         along, across = solved.ordered.along[row], solved.ordered.across[row]
@@ -103,7 +115,9 @@ class RecursionTracker(Tracker):
 
     incremental = True
 
-    def __init__(self, xy: FloatArray, slots: int, wake: Wake, response: Response, directions: FloatArray) -> None:
+    def __init__(
+        self, xy: FloatArray, slots: int, wake: Wake, response: Response, directions: FloatArray
+    ) -> None:
         super().__init__(xy, slots, lambda _: float(self._solution()[0].power.sum()))
         self._wake, self._response, self._directions = wake, response, directions
         self._cached: tuple[Solved, FloatArray] | None = None

@@ -69,8 +69,8 @@ def piece_of(response: Response, deficit: float) -> tuple[np.uint32, float]:
 @inlined
 def value_in(response: Response, row: int, piece: np.uint32, x: float) -> float:
     c, r = response.coefficients, np.uint32(row)
-    value: float = c[r, piece, 4] * x + c[r, piece, 3]
-    value = ((value * x + c[r, piece, 2]) * x + c[r, piece, 1]) * x + c[r, piece, 0]
+    highest = c[r, piece, 4] * x + c[r, piece, 3]
+    value: float = ((highest * x + c[r, piece, 2]) * x + c[r, piece, 1]) * x + c[r, piece, 0]
     return value
 
 

@@ -51,9 +51,14 @@ def direction_power(wake: Wake, operation: Operation, xy: FloatArray) -> FloatAr
 
 @kernel
 def _solve(
-    wake: Wake, operation: Operation, ordered: Ordered, targets: Targets, sums: FloatArray, thrust: FloatArray,
+    wake: Wake,
+    operation: Operation,
+    ordered: Ordered,
+    targets: Targets,
+    sums: FloatArray,
+    thrust: FloatArray,
     power: FloatArray,
-) -> None:  # fmt: skip
+) -> None:
     curves, lanes = operation.curves, sums.shape[1]
     for row in range(len(power)):
         along, across, chances = ordered.along[row], ordered.across[row], operation.probabilities[row]
@@ -72,7 +77,9 @@ def _solve(
             count = find_targets(wake, along[i], across[i], along[i + 1 :], across[i + 1 :], 1.0, targets)
             if count:
                 strength, behind = targets.strength, sums[i + 1 :]
-                call_formula(wake.formula, targets.d, targets.s, count, thrust, lanes, wake.constants, strength)
+                call_formula(
+                    wake.formula, targets.d, targets.s, count, thrust, lanes, wake.constants, strength
+                )
                 for k in range(count):
                     target, cast = behind[targets.rank[k]], strength[k * lanes :]
                     for speed in range(lanes):

@@ -1,0 +1,1 @@
+"""Building a scenario from an engineer's own files."""
