@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numpy.random import Generator
 
 from wfopt.algorithms.base import Algorithm, some_count
-from wfopt.algorithms.cooling import cool, recount, recount_cost, wake_loss
+from wfopt.algorithms.cooling import Mix, cool, recount, recount_cost, wake_loss
 from wfopt.problem.problem import Problem
 from wfopt.settings import setting
 
@@ -38,7 +38,7 @@ class Annealing(Algorithm):
             while True:
                 temperature = first * self.cooling**problem.progress
                 evaluations = max(length, 4 * recount_cost(len(xy)) if problem.turbines is None else 32)
-                walk = cool(problem, xy, rng, evaluations, temperature, temperature, self.jumps)
+                walk = cool(problem, xy, rng, evaluations, temperature, temperature, Mix(self.jumps))
                 xy = walk.layout
                 if problem.turbines is None:
                     xy = recount(problem, xy, walk.power, temperature, rng)

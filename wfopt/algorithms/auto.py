@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from numpy.random import Generator
 
 from wfopt.algorithms.base import Algorithm
-from wfopt.algorithms.cooling import cool, wake_loss
+from wfopt.algorithms.cooling import Mix, cool, wake_loss
 from wfopt.algorithms.improvement import Candidate, Improver
 from wfopt.algorithms.lattice import lattice_seconds, promising_count, search_lattices
 from wfopt.algorithms.lattice_screen import screened
@@ -55,7 +55,7 @@ class Auto(Algorithm):
             problem.remaining / (_LATTICES / lattice + (1 - _LATTICES) / move),
             problem._tally.seconds_left * 2,
         )
-        work = work if limited else self.effort * min(5 * math.sqrt(count) + 10 * min(count / 8, 2), 140)
+        work = work if limited else self.effort * min(max(count / 10, 45), 3 * count + 6, 150)
         lattices = min(_LATTICES * work / lattice, _MOST_LATTICES * max(work / 300, 1) ** 0.5)
         # Counted as one evaluation each, a lattice is worth far more than a move.
         lattices = max(lattices, min(0.6 * problem.remaining, 3000) if limited else 8)
@@ -83,4 +83,4 @@ def polish_in_full(problem: Problem, rng: Generator) -> None:
     while True:
         best = problem.best or problem.evaluate(problem.random_layout(rng, problem.turbines or 1))
         cold = 1e-5 * wake_loss(best)
-        cool(problem, best.layout, rng, 500, cold, cold, jumps=0.05)
+        cool(problem, best.layout, rng, 500, cold, cold, Mix(jumps=0.05))

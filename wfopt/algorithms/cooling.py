@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -41,17 +42,23 @@ def random_places(site: Site, count: int, rng: Generator) -> FloatArray:
     )
 
 
-def propose(
-    site: Site, turbines: int, temperatures: FloatArray, jumps: float, group_moves: float, rng: Generator
-) -> Moves:
-    """One move for each temperature: steps of every length, `jumps` anywhere, and shoves and row slides."""
+class Mix(NamedTuple):
+    """The shares of moves that jump anywhere, and that shove neighbours or slide rows. The rest are steps."""
+
+    jumps: float = 0.15
+    group_moves: float = 0.0
+    finest: float = 1 / 300  # The shortest step, over the mean gap between turbines.
+
+
+def propose(site: Site, turbines: int, temperatures: FloatArray, mix: Mix, rng: Generator) -> Moves:
+    """One move for each temperature."""
     count, gap = len(temperatures), math.sqrt(site.area / turbines)
     turbine = np.repeat(rng.integers(turbines, size=count // _TRIES + 1), _TRIES)[:count]
-    kind = np.where(rng.random(count) < jumps, JUMP, STEP)
+    kind = np.where(rng.random(count) < mix.jumps, JUMP, STEP)
     last = kind[_TRIES - 1 :: _TRIES]
-    grouped = rng.random(len(last)) < group_moves * _TRIES
+    grouped = rng.random(len(last)) < mix.group_moves * _TRIES
     last[grouped] = rng.choice([SHOVE, SHOVE, SLIDE], size=int(grouped.sum()))
-    shortest = 0.7 * site.pitch if site.discrete else gap / 300
+    shortest = 0.7 * site.pitch if site.discrete else gap * mix.finest
     longest = max(1.5 * gap, 2 * shortest)
     length = shortest * (longest / shortest) ** rng.random(count)
     heading = rng.uniform(0, 2 * np.pi, count)
@@ -64,14 +71,7 @@ def propose(
 
 
 def cool(
-    problem: Problem,
-    xy: FloatArray,
-    rng: Generator,
-    evaluations: int,
-    hot: float,
-    cold: float,
-    jumps: float = 0.15,
-    group_moves: float = 0.0,
+    problem: Problem, xy: FloatArray, rng: Generator, evaluations: int, hot: float, cold: float, mix: Mix
 ) -> Walk:
     """Anneal a legal layout for exactly `evaluations`, from one temperature to another."""
     last = problem.evaluations + evaluations
@@ -79,7 +79,7 @@ def cool(
     batch = min(max(int(_BATCH_SECONDS / problem._nominal_seconds(len(xy))[1]), _TRIES), 20_000)
     while (left := last - problem.evaluations) > 0:
         temperatures = cold * (hot / cold) ** ((left - np.arange(min(batch, left))) / evaluations)
-        walk.take(propose(problem.site, len(xy), temperatures, jumps, group_moves, rng))
+        walk.take(propose(problem.site, len(xy), temperatures, mix, rng))
     return walk
 
 

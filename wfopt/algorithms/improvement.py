@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from wfopt.algorithms.cooling import cool, recount, recount_cost
+from wfopt.algorithms.cooling import Mix, cool, recount, recount_cost
 from wfopt.algorithms.lattice import TASKS
 from wfopt.algorithms.reshaping import PLACES_TRIED, other_counts, resized, shifted, spliced
 from wfopt.arrays import FloatArray
@@ -18,6 +18,8 @@ _GENTLE, _COLD, _FROZEN = 0.01, 3e-4, 1e-5
 _SLICE_SECONDS = 0.6  # The most that a task takes, so that the clock is heeded and checkpoints are fresh.
 _POPULATION = 24
 _MOVES_PER_TURBINE = 800  # In one cycle of heating and cooling.
+
+Start = tuple[FloatArray, int, float]  # A layout, the count to bring it to, and its first temperature.
 
 
 class Candidate(NamedTuple):
@@ -33,19 +35,19 @@ class Order(NamedTuple):
     turbines: int
     hot: float
     cold: float
+    mix: Mix
     rng: Generator
 
 
 def _carry_out(problem: Problem, order: Order) -> Candidate:
-    xy, count, hot, cold, rng = order
+    xy, count, hot, cold, mix, rng = order
     if count != len(xy) and problem.remaining > 2 * PLACES_TRIED * max(count - len(xy), 0) + 2:
         xy = resized(problem, xy, count, rng)
     may_recount = problem.turbines is None and problem.remaining > 100 * recount_cost(len(xy))
     temperatures = np.geomspace(hot, cold, 9 if may_recount else 2).tolist()
-    jumps = 0.3 if problem.site.discrete else 0.08
     for left in range(len(temperatures) - 1, 0, -1):
         start, end = temperatures[-left - 1], temperatures[-left]
-        walk = cool(problem, xy, rng, int(problem.remaining / left), start, end, jumps, group_moves=0.02)
+        walk = cool(problem, xy, rng, int(problem.remaining / left), start, end, mix)
         xy = recount(problem, walk.layout, walk.power, end, rng) if left > 1 else walk.layout
     return Candidate(problem.objective.loss(walk.power, len(xy)), walk.power, xy)
 
@@ -87,12 +89,11 @@ class Improver:
         with problem.stage():
             self._polish(population)
 
-    def _anneal(
-        self, starts: Sequence[tuple[FloatArray, int, float]], cold: float, each: int
-    ) -> list[Candidate]:
-        """Each start is a layout, the count to bring it to, and its first temperature."""
+    def _anneal(self, starts: Sequence[Start], cold: float, each: int) -> list[Candidate]:
+        # Near an optimum, the loss grows with the square of the step.
+        mix = Mix(0.3 if self._problem.site.discrete else 0.08, 0.02, min(cold / _COLD, 1) ** 0.5 / 300)
         orders = [
-            Order(xy, count, hot * self._unit, cold * self._unit, rng)
+            Order(xy, count, hot * self._unit, cold * self._unit, mix, rng)
             for (xy, count, hot), rng in zip(starts, self._rng.spawn(len(starts)), strict=True)
         ]
         return self._problem._spread(_carry_out, orders, max(each, 1))
@@ -114,43 +115,33 @@ class Improver:
             population[:] = _distinct(population + relaxed, self._closeness)
 
     def _breed(self, population: list[Candidate]) -> None:
-        problem, rng, starts = self._problem, self._rng, []
-        breadth = min(len(population), 2 + _POPULATION * (1 - problem.progress))
-        for _ in range(2 * TASKS):
-            parent, mate = (population[int(breadth * rng.random() ** 2)] for _ in range(2))
-            xy, count, hot, chance = (
-                parent.layout,
-                len(parent.layout),
-                10 ** rng.uniform(-1.7, -1),
-                rng.random(),
-            )
-            if chance < 0.25:
-                hot = 10 ** rng.uniform(-1.2, -0.4)
-            elif chance < 0.5:
-                xy = spliced(problem.site, xy, mate.layout, rng)
-            elif chance < 0.9 or problem.turbines:
-                xy = shifted(problem.site, xy, rng)
-            else:
-                count = int(
-                    rng.choice(
-                        [
-                            count + 1,
-                            max(count - 1, 1),
-                            *other_counts(problem.objective, parent.power_kw, count),
-                        ]
-                    )
-                )
-            starts.append((xy, count, hot))
-        population[:] = _distinct(population + self._anneal(starts, _COLD, self._cycle), self._closeness)[
-            :_POPULATION
-        ]
+        breadth = min(len(population), 2 + _POPULATION * (1 - self._problem.progress))
+        picks = (breadth * self._rng.random((2 * TASKS, 2)) ** 2).astype(int)
+        children = self._anneal(
+            [self._child(population[a], population[b]) for a, b in picks], _COLD, self._cycle
+        )
+        population[:] = _distinct(population + children, self._closeness)[:_POPULATION]
+
+    def _child(self, parent: Candidate, mate: Candidate) -> Start:
+        """The parent reheated, spliced with its mate, shifted, or at another count."""
+        problem, rng, xy, count = self._problem, self._rng, parent.layout, len(parent.layout)
+        warm, chance = 10 ** rng.uniform(-1.7, -1), rng.random()
+        if chance < 0.25:
+            return xy, count, 10 ** rng.uniform(-1.2, -0.4)
+        if chance < 0.5:
+            return spliced(problem.site, xy, mate.layout, rng), count, warm
+        if chance < 0.9 or problem.turbines:
+            return shifted(problem.site, xy, rng), count, warm
+        counts = [count + 1, max(count - 1, 1), *other_counts(problem.objective, parent.power_kw, count)]
+        return xy, int(rng.choice(counts)), warm
 
     def _polish(self, population: list[Candidate]) -> None:
         """Cool the leaders side by side to the end of the stage. The weaker give way as they go."""
-        problem, first = self._problem, _COLD * 3 if self._can_breed else _GENTLE / 2
+        problem = self._problem
+        first, last = (_COLD * 3, _FROZEN / 300) if self._can_breed else (_GENTLE / 2, _FROZEN)
         chains = [population[k % len(population)] for k in (0, 1, 0, 2)]
         while True:
-            temperature = first * (_FROZEN / first) ** problem.progress
+            temperature = first * (last / first) ** problem.progress
             chains = chains[:2] if problem.progress > 0.25 else chains
             each = int(min(self._slice, max(self._moves / 200, 16)))
             starts = [(chain.layout, len(chain.layout), temperature) for chain in chains]

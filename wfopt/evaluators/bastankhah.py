@@ -11,7 +11,7 @@ from wfopt.evaluators.wake_models import PairwiseModel, ThrustModel
 from wfopt.scenario.wind import Wind
 from wfopt.settings import setting
 
-_SIGMAS = 6.5  # Further from the centre line, the deficit is below 1e-9 of that on it.
+_SIGMAS = 6.7  # Further from the centre line, the deficit is below 2e-10 of that on it.
 _EXPANSION = 0.0324555
 _THRUST_LIMIT = 0.899  # The initial width grows without bound as Ct nears 1.
 

@@ -133,7 +133,9 @@ def read_frame(path: Path, names: Sequence[str] = ()) -> "pd.DataFrame":
     """A table that wfopt wrote. The columns `names` stay text, and are as before `spreadsheet_safe`."""
     import pandas as pd
 
-    options: dict[str, Any] = {"keep_default_na": False, "na_values": [""], "float_precision": "round_trip"}
+    options: dict[str, Any] = {"keep_default_na": False, "na_values": [""]}
+    if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1):
+        options["float_precision"] = "round_trip"  # Later versions are exact without being asked.
     try:
         frame: pd.DataFrame = pd.read_csv(path, dtype=dict.fromkeys(names, str), low_memory=False, **options)
     except (OSError, ValueError) as error:

@@ -155,15 +155,15 @@ def _heading(rows: list[Row], start: int, comments: list[Row]) -> tuple[list[str
     def is_damaged_data(cells: list[str]) -> bool:
         if cells and _DATE.match(cells[0]) and _DATE.match(rows[start].cells[0]):
             return True
+        if _is_title(cells, width):
+            return False
         gaps = ("nan", "inf", "-inf", "na", "n/a", "null")
         numeric = any(looks_numeric(cell) or cell.lower() in gaps for cell in cells)
         return numeric and (
             len(cells) == width or not any(cell.isalpha() for cell in cells if cell.lower() not in gaps)
         )
 
-    while (
-        start > 0 and is_damaged_data(rows[start - 1].cells) and not _is_title(rows[start - 1].cells, width)
-    ):
+    while start > 0 and is_damaged_data(rows[start - 1].cells):
         start -= 1
     above = [row.cells for row in rows[max(start - 2, 0) : start]]
     if len(above) == 2 and len(above[0]) >= width and _are_units(above[1]):

@@ -1,0 +1,169 @@
+"""The table of docs/performance.md: python -m benchmarks.speed [NAME]...
+
+It needs the test extra, the official scenarios, and an otherwise idle machine with two cores or more.
+"""
+
+import os
+
+os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", NUMEXPR_NUM_THREADS="1")
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import chdir
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+
+import numpy as np
+
+import wfopt
+from benchmarks import peers
+from benchmarks.timing import best_seconds, command
+from wfopt.arrays import FloatArray
+
+Rows = Iterator[tuple[str, str, str]]  # The work, the target, and what was measured.
+
+
+def _problem_and_layout(scenario: str, turbines: int) -> tuple[wfopt.Problem, FloatArray]:
+    problem = wfopt.Problem(wfopt.load_scenario(scenario), jobs=1)
+    return problem, problem.random_layout(np.random.default_rng(0), turbines)
+
+
+@cache
+def _noj_seconds() -> float:
+    return best_seconds(peers.noj_in_pywake(_problem_and_layout("gecco/00", 400)[1]))
+
+
+def _ratio(ours: float, **others: float) -> str:
+    times = ", ".join(f"{name} {1000 * seconds:,.1f} ms" for name, seconds in others.items())
+    return f"{min(others.values()) / ours:,.0f} × ({1000 * ours:.3g} ms; {times})"
+
+
+def kernels() -> Rows:
+    problem, xy = _problem_and_layout("gecco/00", 400)
+    ours, floris = best_seconds(lambda: problem.evaluate(xy)), best_seconds(peers.in_floris("jensen", xy), 2)
+    yield (
+        "`kusiak`, 400 turbines, legality included",
+        "800 ×",
+        _ratio(ours, PyWake=_noj_seconds(), FLORIS=floris),
+    )
+    problem, xy = _problem_and_layout("iea37-64", 64)
+    ours = best_seconds(lambda: problem.evaluator.power(xy))
+    yield "`iea37`, 64 turbines", "50 ×", _ratio(ours, PyWake=best_seconds(peers.iea37_in_pywake(xy)))
+    scenario = peers.horns_rev()
+    for name, in_floris, settings in (
+        ("jensen", "jensen", {"evaluator.decay": 0.1}),
+        ("bastankhah", "gauss", {}),
+    ):
+        problem, xy = wfopt.Problem(scenario, name, settings=settings), np.array(scenario.layout)
+        ours = best_seconds(partial(problem.evaluate, xy))
+        pywake = best_seconds(peers.horns_rev_in_pywake(name), 3)
+        floris = best_seconds(peers.in_floris(in_floris, xy, np.arange(0.5, 360), range(3, 26)), 1, 0)
+        yield f"Horns Rev 1 under `{name}`", "40 ×", _ratio(ours, PyWake=pywake, FLORIS=floris)
+
+
+def genetic() -> Rows:
+    seconds, megabytes = command("run gecco/00 --algorithm ga --jobs 1", 4)
+    calls = f"{seconds / _noj_seconds():.1f} calls ({seconds:.2f} s), {megabytes:.0f} MB"
+    yield "The thesis's GA on `gecco/00`, whole command", "8 `NOJ` calls, 500 MB", calls
+    scenario = wfopt.load_scenario("gecco/00")
+    wfopt.save_scenario(larger := scenario.scaled(3.25), "larger.xml")
+    seconds, megabytes = command("run larger.xml --algorithm ga --jobs 1 --set generations=10")
+    yield (
+        f"Ten generations on {len(larger.site.grid):,} grid points",
+        "2,000 MB",
+        f"{megabytes:.0f} MB, {seconds:.0f} s",
+    )
+
+    def search(jobs: int, budget: int) -> float:
+        problem = wfopt.Problem(scenario, "haugland", turbines=400, budget=budget, jobs=jobs)
+        return wfopt.optimize(problem, "ga").seconds
+
+    search(2, 200)
+    one, two = (min(search(jobs, 2400) for _ in range(2)) for jobs in (1, 2))
+    yield (
+        "Master/Slave under `haugland`, 400 turbines, two cores",
+        "1.7 ×",
+        f"{one / two:.2f} × ({one:.1f} s, {two:.1f} s)",
+    )
+
+
+def large() -> Rows:
+    seconds, megabytes = [], []
+    for count in (2000, 20_000):
+        scenario = replace(wfopt.load_scenario("square-2047").scaled((count / 20) ** 0.5), turbines=count)
+        problem = wfopt.Problem(scenario)
+        wfopt.save_layout(xy := problem.random_layout(np.random.default_rng(0)), "large.csv")
+        wfopt.save_scenario(scenario, "large.xml")
+        seconds.append(best_seconds(partial(problem.evaluate, xy), 3))
+        megabytes.append(command("evaluate large.xml large.csv")[1])
+    growth = f"{seconds[1] / seconds[0]:.0f} × the time ({seconds[0]:.3f} s, {seconds[1]:.2f} s)"
+    yield (
+        "From 2,000 to 20,000 turbines",
+        "100 ×, 1,000 MB",
+        f"{growth}; {megabytes[0]:.0f} MB, {megabytes[1]:.0f} MB",
+    )
+
+
+def starting() -> Rows:
+    yield "`wfopt --help`", "0.3 s", f"{command('--help', 5)[0]:.2f} s"
+    wfopt.save_layout(_problem_and_layout("demo", 200)[1], "layout.csv")
+    yield "`wfopt evaluate`, warm", "1.5 s", f"{command('evaluate demo layout.csv', 5)[0]:.2f} s"
+    cold = command("run demo --budget 50000", 1, os.environ | {"WFOPT_CACHE": str(Path("cold").resolve())})[0]
+    yield "A first short run, with all compilation", "30 s", f"{cold:.0f} s"
+
+
+def mask() -> Rows:
+    seconds = command("run haugland-mask --algorithm greedy-mask --out mask")[0]
+    turbines = wfopt.load_run("mask").result["turbines"]
+    yield (
+        "`greedy-mask`, width 3, boundary slots",
+        "minutes",
+        f"{seconds:.0f} s, ending with {turbines} turbines",
+    )
+
+
+def sweeps() -> Rows:
+    Path("gas.toml").write_text('scenarios = ["gecco/00"]\nalgorithms = ["ga"]\nseeds = 32')
+    one, two = (command(f"sweep gas.toml --out gas{jobs} --jobs {jobs}")[0] for jobs in (1, 2))
+    yield "A sweep of 32 GA runs, two workers", "1.7 ×", f"{one / two:.2f} × ({one:.0f} s, {two:.0f} s)"
+    megabytes = []
+    for seeds in (1000, 10_000):
+        Path("tiny.toml").write_text(
+            f'scenarios = ["kusiak-1"]\nalgorithms = ["random"]\nbudget = 2\nseeds = {seeds}'
+        )
+        megabytes.append(command(f"sweep tiny.toml --out tiny{seeds}")[1])
+    report = f"its report takes {command('report tiny10000')[0]:.0f} s"
+    yield (
+        "From 1,000 to 10,000 tiny runs",
+        "flat memory",
+        f"{megabytes[0]:.0f} MB, {megabytes[1]:.0f} MB; {report}",
+    )
+
+
+def server() -> Rows:
+    program, xy = [sys.executable, "-m", "wfopt"], _problem_and_layout("gecco/00", 400)[1]
+    token = subprocess.check_output([*program, "token", "team", "--db", "ledger.db"], text=True).strip()
+    serve = [*program, "serve", "--scenario=gecco/00", "--budget=2000", "--db=ledger.db", "--port=0"]
+    with subprocess.Popen(serve, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+        problem = wfopt.connect(process.stdout.readline().split()[2] if process.stdout else "", token, 0)
+        started = time.perf_counter()
+        problem.losses([xy] * 2000)
+        rate = problem.evaluations / (time.perf_counter() - started)
+        process.terminate()
+    yield "400 turbines over loopback, ledger included", "100 a second", f"{rate:.0f} a second"
+
+
+def main(*names: str) -> None:
+    print("| Work | Target | Measured |\n|---|---|---|")
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        for group in (kernels, genetic, large, starting, mask, sweeps, server):
+            for row in group() if group.__name__ in names or not names else ():
+                print(f"| {' | '.join(row)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

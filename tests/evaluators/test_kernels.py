@@ -1,0 +1,93 @@
+"""Each kernel against a plain transcription, and each fast path against the full evaluation."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from pytest import approx
+
+import wfopt
+from tests.support import transcriptions
+from tests.support.sites import rugged
+from wfopt.compiled import exp_of_minus
+from wfopt.problem.judge import build_judge
+from wfopt.registry import EVALUATORS
+from wfopt.scenario.turbine import TabulatedCurve, ThrustCurve, Turbine
+from wfopt.scenario.wind import TableWind, WeibullWind
+
+seeds = st.integers(0, 2**32)
+every_model = pytest.mark.parametrize("name", EVALUATORS.built_in)
+
+
+def random_wind(rng, weibull):
+    count = int(rng.integers(1, 7))
+    directions, chances = rng.uniform(0, 360, count), rng.dirichlet(np.ones(count))
+    if weibull:
+        return WeibullWind(directions, chances, rng.uniform(4, 13, count), rng.uniform(0.5, 6, count))
+    return TableWind(directions, rng.uniform(4, 20, 3), chances[:, None] * rng.dirichlet(np.ones(3), count))
+
+
+@every_model
+@given(seed=seeds, base=st.sampled_from(["demo", "liu-1", "iea37-16"]), weibull=st.booleans())
+def test_against_transcription(name, seed, base, weibull):
+    rng = np.random.default_rng(seed)
+    scenario = replace(wfopt.load_scenario(base), wind=random_wind(rng, weibull))
+    xy = rng.uniform(0, 10 ** rng.uniform(2.5, 3.7), (int(rng.integers(1, 14)), 2))
+    plain = getattr(transcriptions, name)(scenario, xy)
+    assert build_judge(scenario, name).evaluator.power(xy) == approx(plain, rel=1e-9, abs=1e-9 * plain.max())
+
+
+@pytest.mark.parametrize(
+    ("name", "deficit"), [("jensen", "jensen_deficit"), ("bastankhah", "gaussian_deficit")]
+)
+@given(seed=seeds)
+def test_thrust_curve_against_transcription(name, deficit, seed):
+    rng, speeds = np.random.default_rng(seed), np.arange(3.0, 26, 2)
+    power = TabulatedCurve(speeds, np.minimum(speeds**3, 2000))
+    turbine = Turbine(40.0, 70.0, power, ThrustCurve(speeds, rng.uniform(0.1, 0.98, len(speeds)), 0.05))
+    scenario = replace(rugged(), wind=random_wind(rng, False), turbine=turbine)
+    xy = rng.uniform(0, 1200, (10, 2))
+    plain = transcriptions.with_thrust_curve(scenario, xy, getattr(transcriptions, deficit))
+    assert build_judge(scenario, name).evaluator.power(xy) == approx(plain, rel=1e-9, abs=1e-9 * plain.max())
+
+
+def test_more_turbines_than_a_block(rng):
+    scenario, xy = wfopt.load_scenario("iea37-64"), rng.uniform(0, 9000, (600, 2))
+    assert build_judge(scenario).evaluator.power(xy) == approx(
+        transcriptions.iea37(scenario, xy), rel=1e-9, abs=1e-7
+    )
+
+
+@given(st.floats(0, 700))
+def test_exponential(x):
+    assert exp_of_minus(x) == approx(np.exp(-x), rel=1e-12, abs=0)
+
+
+@every_model
+def test_grid_path_in_any_order(name, rng):
+    problem = wfopt.Problem(rugged(), name, jobs=1)
+    grid = problem.site.grid
+    genomes = (rng.random(len(grid)) < 0.7) ^ (rng.random((30, len(grid))) < np.linspace(0, 0.9, 30)[:, None])
+    losses = problem.grid_losses(genomes)
+    assert losses == approx([problem.evaluate(grid[genome]).loss for genome in genomes], rel=1e-10, abs=0)
+    assert problem.grid_losses(genomes[::-1])[::-1].tolist() == losses.tolist()
+
+
+@every_model
+def test_incremental_path(name, rng):
+    problem = wfopt.Problem(rugged(), name)
+    editor = problem.edit(problem.random_layout(rng))
+
+    def in_full(layouts):
+        return approx([problem.evaluate(xy).loss for xy in layouts], rel=1e-10, abs=0)
+
+    for _ in range(5):
+        xy, places = editor.layout, problem.site.sample(25, rng)
+        assert editor.try_removals() == in_full(np.delete(xy, k, axis=0) for k in range(len(xy)))
+        assert editor.try_moves(0, places) == in_full([place, *xy[1:]] for place in places)
+        installs = editor.try_installs(places)
+        assert installs == in_full([*xy, place] for place in places)
+        editor.install(places[installs.argmin()])
+        editor.remove(1)

@@ -1,0 +1,40 @@
+"""Against the real PyWake and FLORIS."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import wfopt
+from benchmarks.peers import horns_rev, horns_rev_in_pywake
+from tests.support import ROOT
+from wfopt.problem.judge import build_judge
+from wfopt.scenario.wind import TableWind
+
+
+@pytest.mark.parametrize(("name", "settings"), [("jensen", {"evaluator.decay": 0.1}), ("bastankhah", {})])
+def test_horns_rev(name, settings):
+    scenario = horns_rev()
+    ours = build_judge(scenario, name, settings=settings).score(scenario.layout.copy())
+    assert ours.direction_power.shape == (360, 80)
+    assert ours.turbine_power * 8.76 == approx(horns_rev_in_pywake(name)(), rel=1e-6)
+
+
+def test_pywake_adapter(rng):
+    problem = wfopt.Problem(wfopt.load_scenario("iea37-16"), "bastankhah")
+    xy = problem.random_layout(rng)
+    adapted = wfopt.Problem(problem.scenario, ROOT / "evaluators" / "pywake_adapter.py").evaluate(xy)
+    assert adapted.direction_power == approx(problem.evaluate(xy).direction_power, rel=1e-6)
+
+
+@pytest.mark.parametrize("model", ["gauss", "jensen"])
+def test_floris_adapter(model):
+    westerly = TableWind(np.array([0.0, 90.0]), np.array([9.0]), np.array([[0.75], [0.25]]))
+    scenario = replace(wfopt.load_scenario("iea37-16"), wind=westerly)
+    problem = wfopt.Problem(
+        scenario, ROOT / "evaluators" / "floris_adapter.py", turbines=2, settings={"evaluator.model": model}
+    )
+    power = problem.evaluate([[700, 0], [0, 0]]).direction_power / scenario.turbine.power(np.array(9.0))
+    assert power.ravel()[1:] == approx([0.75, 0.25, 0.25], rel=1e-6)
+    assert 0 < power[0, 0] < 0.5

@@ -1,0 +1,161 @@
+"""Whatever a file holds, its reader gives a result or one line of our own."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import wfopt
+from tests.support import FIXTURES, ROOT, site_files, written
+from wfopt import limits
+from wfopt.experiments.plan import read_plan
+from wfopt.importing.ground_files import read_site
+from wfopt.importing.hints import Hints
+from wfopt.importing.turbine_files import read_turbine
+from wfopt.importing.wind_files import read_wind
+
+SWEEP = """scenarios = ["kusiak-1", { name = "liu-1", scale = 2, turbines = [3] }]
+seeds = 2
+[[algorithms]]
+name = "ga"
+set = { crossover = "uniform", evaluator.decay = 0.1 }
+vary = { flip_rate = [0.1, 0.2] }
+"""
+SYSTEM = """site:
+  boundaries: {polygons: [{x: [0, 900, 900], y: [0, 0, 900]}]}
+  exclusions: {circle: {center: {x: 800, y: 100}, radius: 50}}
+  energy_resource:
+    wind_resource: {wind_direction: [0, 90], wind_speed: [9], probability: {data: [0.5, 0.5], dims: [wind_direction]}}
+wind_farm:
+  layouts: [{coordinates: {x: [0], y: [0]}}]
+  turbines:
+    hub_height: 70
+    rotor_diameter: 80
+    performance:
+      Cp_curve: {Cp_wind_speeds: [4, 25], Cp_values: [0.4, 0.1]}
+      Ct_curve: {Ct_wind_speeds: [4, 25], Ct_values: [0.8, 0.1]}
+"""
+
+
+def wind(path):
+    return read_wind(path, 70, Hints())
+
+
+def turbine(path):
+    return read_turbine(path, Hints(diameter=80, hub_height=70))
+
+
+def ground(path):
+    return read_site(path, [], 100, Hints())
+
+
+SAMPLES = {
+    "plain.xml": (wfopt.load_scenario, (FIXTURES / "reference" / "obstacles.xml").read_text()),
+    **{
+        f"{name}.xml": (wfopt.load_scenario, (ROOT / "scenarios" / f"{name}.xml").read_text())
+        for name in ("liu-1", "islands", "haugland-polygon", "iea37-16")
+    },
+    "system.yaml": (wfopt.load_scenario, SYSTEM),
+    "layout.csv": (wfopt.load_layout, "# note\nid;x;y\n1;10,5;20\n2;400;30\n"),
+    "layout.xml": (wfopt.load_layout, '<a><b x="1" y="2"/></a>'),
+    "sweep.toml": (read_plan, SWEEP),
+    "wind.tab": (wind, site_files.TAB),
+    "rose.csv": (wind, site_files.ROSE),
+    "weibull.csv": (wind, site_files.WEIBULL),
+    "series.csv": (wind, site_files.SERIES),
+    "turbine.csv": (turbine, site_files.TURBINE),
+    "turbine.wtg": (turbine, site_files.WTG),
+    "boundary.csv": (ground, site_files.BOUNDARY),
+    "boundary.geojson": (ground, site_files.geojson(site_files.CORNERS)),
+}
+ODDITIES = [
+    "",
+    "0",
+    "-1",
+    "1e308",
+    "1e-320",
+    "9" * 30,
+    "nan",
+    "inf",
+    "null",
+    "true",
+    "[]",
+    "{}",
+    '""',
+    "[[1]]",
+    "\n",
+    ",",
+    "x",
+    "é",
+]
+edits = st.lists(
+    st.tuples(st.integers(0, 10**6), st.sampled_from(ODDITIES) | st.text(max_size=3)), min_size=1, max_size=3
+)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("name", SAMPLES)
+@settings(max_examples=120)
+@given(edits=edits, cut=st.none() | st.none() | st.integers(0, 400))
+def test_damaged_file(name, edits, cut):
+    read, text = SAMPLES[name]
+    pieces = re.split(r"([\w.+-]+)", text)
+    for place, replacement in edits:
+        pieces[(place * 7919 % len(pieces) | (place % 5 > 0)) % len(pieces)] = replacement
+    try:
+        assert read(written(name, "".join(pieces)[:cut].encode(errors="replace"))) is not None
+    except wfopt.InputError as error:
+        assert str(error).startswith(name) and "\n" not in str(error)
+
+
+UNDER_A_CAP = """
+import gzip, resource, sys
+from pathlib import Path
+import wfopt
+from wfopt import limits
+from wfopt.cli import main
+
+plain = Path(sys.argv[1]).read_text()
+extended = plain.replace("<Width>", "<!--").replace("</Height>", "-->")
+Path("zipped.xml").write_bytes(gzip.compress(b" " * 2**20) * 4000)
+with open("huge.xml", "wb") as file:
+    file.truncate(2**33)
+files = {
+    "wide.xml": plain.replace("<Width>", "<Width>9999"),
+    "zones.xml": plain.replace("</Obstacles>", '<circle radius="1"/>' * (limits.EXCLUSIONS + 1) + "</Obstacles>"),
+    "corners.xml": extended.replace("<Angles>", f"<Site><polygon>{'1 2 ' * (limits.VERTICES + 1)}</polygon></Site><Angles>"),
+    "sides.xml": extended.replace("<Angles>", "<Site>" + '<inequality a="1" b="1" c="1"/>' * (limits.INEQUALITIES + 1) + "</Site><Angles>"),
+    "crowd.csv": "1,2\\n" * (limits.TURBINES + 1),
+    "runs.toml": f"scenarios = ['demo']\\nalgorithms = ['ga', 'pool']\\nseeds = {limits.SWEEP_RUNS}",
+    "area.csv": "x,y\\n0,0\\n900,0\\n900,900",
+    "t-D80-H70.csv": "ws,P,ct\\n4,60,0.8\\n12,2000,0.6",
+    "directions.csv": "wd,ws,count\\n" + "".join(f"{k / 5},8,1\\n" for k in range(limits.DIRECTIONS + 1)),
+    "speeds.csv": "wd,ws,count\\n" + "".join(f"0,{k / 50},1\\n" for k in range(limits.SPEEDS + 1)),
+}
+for name, text in files.items():
+    Path(name).write_text(text)
+resource.setrlimit(resource.RLIMIT_DATA, (2 * 2**30, 2 * 2**30))
+resource.setrlimit(resource.RLIMIT_CPU, (100, 100))
+lines = [f"run {name}.xml --algorithm ga" for name in ("zipped", "huge", "wide", "zones", "corners", "sides")]
+lines += [f"import --boundary area.csv --turbine t-D80-H70.csv --turbines 2 --out o.xml --wind {name}.csv" for name in ("directions", "speeds")]
+lines += ["evaluate demo crowd.csv", "sweep runs.toml --dry-run", "run demo --turbines 100001", "run demo --jobs 1025"]
+lines += ["run demo --algorithm ga --set population=100001"]
+for line in lines:
+    try:
+        main(line.split())
+    except SystemExit as stop:
+        print(stop.code)
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs resource limits")
+def test_limits_hold_under_a_cap_on_memory_and_time():
+    arguments = [sys.executable, written("capped.py", UNDER_A_CAP), FIXTURES / "reference" / "obstacles.xml"]
+    done = subprocess.run(arguments, capture_output=True, text=True, check=True)
+    refusals = [line for line in done.stderr.splitlines() if not line.startswith("Compiling")]
+    assert done.stdout.split() == ["2"] * len(refusals) and len(refusals) == 13, done.stderr
+    assert all(re.search("limit|at most|1 to", line) for line in refusals), refusals
+    assert f"{limits.GRID_POINTS:,}" in refusals[2]

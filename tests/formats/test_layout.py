@@ -1,0 +1,36 @@
+import pytest
+
+import wfopt
+from tests.support import written
+
+SAVED = {
+    "bare": "10.5,20\n1030,40.25\n",
+    "spaces": "  10.5   20\n\n1030 40.25",
+    "tabs": "X [m]\tY [m]\n10.5\t20\n1030\t40.25\n",
+    "decimal commas": "x;y\r\n10,5;20\r\n1030;40,25\r\n;\r\n",
+    "swapped and extra": 'name,Northing,Easting,hub\n"A, north",20,10.5,80\nB,40.25,1030,80\n',
+    "title and comments": "Best layout 2024\n# by hand\nx,y\n10.5,20\n# second row\n1030,40.25\n",
+    "index": ",0,1\n0,10.5,20\n1,1030,40.25\n".replace(",0,1", ",x,y"),
+    "utf-16": "x\ty\n10.5\t20\n1030\t40.25\n".encode("utf-16"),
+    "latin-1": "# Ærø\n10.5,20\n1030,40.25\n".encode("latin-1"),
+    "xml": '<Layout><T x="10.5" y="20"/><T X=" 1030 " Y="40.25"/></Layout>',
+}
+WRONG = {
+    "line 3": "x,y\n1,2\n3,nan\n",
+    "missing": "x,y\n1,2\n3,\n",
+    "decimal commas": "x,y\n10,5,20,25\n",
+    "cannot tell": "10,5,20,25\n400,5,30,75\n",
+    "no projection": "lon,lat\n8.1,55.2\n",
+    "km": "x (km),y (km)\n1,2\n",
+    "workbook": b"PK\x03\x04...",
+}
+
+
+@pytest.mark.parametrize("content", SAVED.values(), ids=SAVED)
+def test_as_people_save_it(content):
+    assert wfopt.load_layout(written("layout.txt", content)).tolist() == [[10.5, 20], [1030, 40.25]]
+
+
+@pytest.mark.parametrize(("cause", "content"), WRONG.items(), ids=WRONG)
+def test_one_line_for_what_is_wrong(cli, cause, content):
+    cli("evaluate demo", written("mine.csv", content)).refuses("mine.csv", cause)
