@@ -21,7 +21,7 @@ def best_seconds(call: Callable[[], object], repeats: int = 5, at_least: float =
 
 
 def command(line: str, repeats: int = 1, environment: Mapping[str, str] | None = None) -> tuple[float, float]:
-    """The fewest seconds that a wfopt command takes, and the most megabytes that it holds with its workers."""
+    """The fewest seconds that a wfopt command takes, and the most megabytes that it and its workers hold."""
     seconds, peak = [], 0
     for _ in range(repeats):
         started = time.perf_counter()

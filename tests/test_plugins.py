@@ -21,7 +21,8 @@ class NearTarget(wfopt.Objective):
 
 
 def test_files_work_in_worker_processes(cli):
-    line = f"run mosetti-b --algorithm ga --budget 250 --objective {written('near.py', OBJECTIVE)} --set objective.target=40"
+    written("near.py", OBJECTIVE)
+    line = "run mosetti-b --algorithm ga --budget 250 --objective near.py --set objective.target=40"
     for jobs in (1, 2):
         reply = cli(
             f"{line} --jobs {jobs} --out out{jobs} --json --evaluator", ROOT / "evaluators" / "minimal.py"

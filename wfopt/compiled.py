@@ -12,6 +12,7 @@ import numba
 from llvmlite import ir
 from numba import types
 from numba.core import event
+from numba.core.ccallback import CFunc
 from numba.extending import intrinsic
 
 from wfopt.user_cache import user_cache
@@ -56,7 +57,15 @@ def _own_cache() -> Iterator[None]:
 def kernel(function: Function) -> Function:
     """Compile on first use. A kernel cannot allocate, which spares it all reference counting."""
     with _own_cache():
-        return cast(Function, numba.njit(nogil=True, _nrt=False, **_OPTIONS)(function))
+        return cast(Function, _quick_to_load(numba.njit(nogil=True, _nrt=False, **_OPTIONS)(function)))
+
+
+def _quick_to_load(compiled: Any) -> Any:
+    """Before it reads its cache, numba imports its whole compiler. These kernels run without any of that."""
+    store = getattr(compiled, "_cache", None)
+    if store is not None and hasattr(store, "_load_overload"):
+        store.load_overload = store._load_overload
+    return compiled
 
 
 def inlined(function: Function) -> Function:
@@ -71,7 +80,11 @@ _FORMULA = types.void(_DOUBLES, _DOUBLES, types.intp, _DOUBLES, types.intp, _DOU
 @cache
 def _compiled_formula(formula: Callable[..., None]) -> Any:
     with _own_cache():
-        return numba.cfunc(_FORMULA, **_OPTIONS)(formula)
+        options = {name: value for name, value in _OPTIONS.items() if name != "cache"} | {"_nrt": False}
+        compiled = CFunc(formula, (_FORMULA.args, _FORMULA.return_type), locals={}, options=options)
+        compiled.enable_caching()
+        _quick_to_load(compiled).compile()
+        return compiled
 
 
 def address_of(formula: Callable[..., None]) -> int:

@@ -129,5 +129,6 @@ def test_thesis_result(outside_data):
 
 def test_gradys_optimum():
     problem = wfopt.Problem(wfopt.load_scenario("mosetti-a"), jobs=1)
-    result = wfopt.optimize(problem, "island", settings={"flip_rate": 0.01})
+    settings = {"islands": 20, "migration_interval": 5, "crossover": "two-point", "flip_rate": 0.01}
+    result = wfopt.optimize(problem, "island", settings=settings)
     assert (len(result.layout), result.value) == (30, approx(0.0015434, abs=5e-8))

@@ -11,7 +11,14 @@ import wfopt
 from tests.support import written
 from tests.support.processes import children_of, has_ended, started, wait_until
 
-SMALL = 'scenarios = ["mosetti-a"]\nseeds = 2\nbudget = 300\n[[algorithms]]\nname = "ga"\nvary = { flip_rate = [0.01] }\n'
+SMALL = """
+scenarios = ["mosetti-a"]
+seeds = 2
+budget = 300
+[[algorithms]]
+name = "ga"
+vary = { flip_rate = [0.01] }
+"""
 SLOW = """
 import time
 
@@ -100,7 +107,8 @@ def test_dask_cluster_that_loses_a_worker(undisturbed, monkeypatch, tmp_path):
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
     ) as cluster:
         address = cluster.scheduler_address
-        worker = f"-m distributed.cli.dask_worker {address} --nthreads 1 --no-nanny --no-dashboard --host 127.0.0.1"
+        worker = f"-m distributed.cli.dask_worker {address} --nthreads 1"
+        worker += " --no-nanny --no-dashboard --host 127.0.0.1"
         Path("elsewhere").mkdir()
         monkeypatch.chdir("elsewhere")  # The workers cannot see the plug-in's file.
         with started(worker, [sys.executable]) as doomed, started(worker, [sys.executable]):

@@ -1,5 +1,7 @@
 """The `wfopt` command. Commands import what they need when they run, so that help is instant."""
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -56,6 +58,9 @@ def group() -> None:
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
     # Small arrays gain nothing from BLAS threads, which are slow to start and compete with the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The collector would walk all of numba and matplotlib many times as they load, and again at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", dict)(errors="replace")  # A legacy console cannot show κ or °.
     try:

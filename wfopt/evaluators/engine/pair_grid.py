@@ -1,6 +1,7 @@
-"""Genomes on the legal grid under a pairwise model, each reached by updating the one before.
+"""Genomes on the legal grid under a pairwise model, each reached by updating the one before, or many
+at once in vector lanes where they have too little in common for that.
 
-Deficits and power are summed as integers, so a genome's result does not depend on what came before it,
+Deficits and power are summed as integers, so a genome's result depends neither on the way nor on its company,
 nor therefore on how a population is shared among workers.
 """
 
@@ -10,11 +11,22 @@ import numpy as np
 
 from wfopt.arrays import Array, BoolArray, FloatArray
 from wfopt.compiled import inlined, kernel
-from wfopt.evaluators.engine.pairs import BLOCK, Pairs, Work, deficit_of, to_fixed, wakes_with, work_for
+from wfopt.evaluators.engine.pairs import (
+    BLOCK,
+    Pairs,
+    Work,
+    deficit_of,
+    opposite,
+    to_fixed,
+    wakes_with,
+    work_for,
+)
 from wfopt.evaluators.engine.response import respond
 
 _CACHED_WAKES = 30_000_000  # 420 MB when full. The wakes of further points are computed each time.
 _FLIPS_WORTH_UPDATING = 20  # Beyond this, rescoring every turbine once is quicker.
+_LANES = 64
+_LANES_IN_FLIPS = 3  # Filling the lanes once costs about this many flips of every grid point.
 
 
 class _Wakes(NamedTuple):
@@ -63,7 +75,7 @@ class PairGrid:
             power,
             np.zeros(1, np.int64),
             2.0**60 / (most_power or 1),
-            np.empty(count * rays + 1, np.uint32),
+            np.empty(count * rays + _LANES + 1, np.uint32),
         )
 
     def totals(self, genomes: BoolArray) -> FloatArray:
@@ -71,19 +83,27 @@ class PairGrid:
         packed = np.ascontiguousarray(np.packbits(genomes, axis=1))
         # Sorting drops repeats and puts relatives side by side.
         _, first, index = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), True, True)
+        distinct, starts = np.ascontiguousarray(genomes[first]), range(0, len(first), _LANES)
+        flips = np.bitwise_count(packed[first[1:]] ^ packed[first[:-1]]).sum()
+        if flips > _LANES_IN_FLIPS * len(starts) * genomes.shape[1]:
+            return np.concatenate([self._side_by_side(distinct[k : k + _LANES]) for k in starts])[index]
         totals = np.empty(len(first))
-        _totals(self._grid, np.ascontiguousarray(genomes[first]).view(np.uint8), totals)
+        _totals(self._grid, distinct.view(np.uint8), totals)
         return totals[index]
 
-    def turbine_power(self, genome: BoolArray) -> FloatArray:
-        """Expected power in kW [n] of the turbines of one genome."""
-        self.totals(genome[None])
-        return np.asarray(self._grid.power[genome].sum(axis=1) / self._grid.scale)
+    def _side_by_side(self, genomes: BoolArray) -> FloatArray:
+        masks, totals = np.zeros((genomes.shape[1], _LANES), np.int8), np.zeros(_LANES, np.int64)
+        masks[:, : len(genomes)] -= genomes.T
+        _totals_in_lanes(self._grid, masks, np.empty((self._grid.pairs.rays.size, _LANES), np.int64), totals)
+        return totals[: len(genomes)] / self._grid.scale
 
 
 @kernel
 def _wakes_of(grid: _Grid, point: int) -> tuple[int, int]:
+    """The span of a point's wakes, which are computed now unless they are kept."""
     wakes, work = grid.wakes, grid.work
+    if wakes.span[point, 0] >= 0:
+        return wakes.span[point, 0], wakes.span[point, 1]
     start = stop = wakes.span[-1, 0]
     grid.everyone[point] = 0
     for first in range(0, len(grid.xs), BLOCK):
@@ -102,9 +122,14 @@ def _wakes_of(grid: _Grid, point: int) -> tuple[int, int]:
 
 
 @inlined
+def _fixed_power(grid: _Grid, ray: int, fixed_sum: int) -> int:
+    return int(grid.scale * respond(grid.pairs.response, ray, deficit_of(fixed_sum)))
+
+
+@inlined
 def _rescore(grid: _Grid, point: int, ray: int) -> int:
     """Bring one cell of `power` up to date, and return its change."""
-    value = int(grid.scale * respond(grid.pairs.response, ray, deficit_of(grid.sums[point, ray])))
+    value = _fixed_power(grid, ray, grid.sums[point, ray])
     change: int = value - grid.power[point, ray]
     grid.power[point, ray] = value
     return change
@@ -112,9 +137,7 @@ def _rescore(grid: _Grid, point: int, ray: int) -> int:
 
 @inlined
 def _flip(grid: _Grid, point: int, rescore: bool) -> None:
-    start, stop = grid.wakes.span[point, 0], grid.wakes.span[point, 1]
-    if start < 0:
-        start, stop = _wakes_of(grid, point)
+    start, stop = _wakes_of(grid, point)
     other, ray, strength = (
         grid.wakes.other[start:stop],
         grid.wakes.ray[start:stop],
@@ -156,3 +179,29 @@ def _totals(grid: _Grid, genomes: Array, totals: FloatArray) -> None:
                     total += grid.power[point, ray]
             grid.total[0] = total
         totals[number] = grid.total[0] / grid.scale
+
+
+@kernel
+def _totals_in_lanes(grid: _Grid, masks: Array, sums: Array, totals: Array) -> None:
+    """`masks` [points, lanes] has all bits set where a lane's genome has a turbine."""
+    wakes, lanes = grid.wakes, grid.touched
+    for point in range(len(masks)):
+        count = 0
+        for lane in range(_LANES):
+            lanes[count] = lane
+            count -= masks[point, lane]
+        if count == 0:
+            continue
+        for ray in range(len(sums)):
+            for lane in range(_LANES):
+                sums[ray, lane] = 0
+        # What a point casts along a ray, it receives along the opposite one.
+        start, stop = _wakes_of(grid, point)
+        for k in range(np.uint64(start), np.uint64(stop)):
+            received, present, strength = sums[wakes.ray[k]], masks[wakes.other[k]], wakes.strength[k]
+            for lane in range(_LANES):
+                received[lane] += strength & present[lane]
+        for ray in range(len(sums)):
+            received = sums[opposite(grid.pairs.rays, ray)]
+            for lane in lanes[:count]:
+                totals[lane] += _fixed_power(grid, ray, received[lane])
