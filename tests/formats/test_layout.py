@@ -17,6 +17,7 @@ SAVED = {
 }
 WRONG = {
     "line 3": "x,y\n1,2\n3,nan\n",
+    "#DIV/0!": "x,y\n#DIV/0!,2\n3,4\n",
     "missing": "x,y\n1,2\n3,\n",
     "decimal commas": "x,y\n10,5,20,25\n",
     "cannot tell": "10,5,20,25\n400,5,30,75\n",

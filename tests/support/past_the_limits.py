@@ -11,7 +11,7 @@ from wfopt.cli import main
 plain = Path(sys.argv[1]).read_text()
 extended = plain.replace("<Width>", "<!--").replace("</Height>", "-->")
 Path("zipped.xml").write_bytes(gzip.compress(b" " * 2**20) * 4000)
-with open("huge.xml", "wb") as file:
+with Path("huge.xml").open("wb") as file:
     file.truncate(2**33)
 files = {
     "wide.xml": plain.replace("<Width>", "<Width>9999"),

@@ -9,12 +9,13 @@ _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{mark} ']\d{{3}})+") for ma
 _LOOKALIKES = str.maketrans(
     {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\u200b": ""}
 )
+_FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.+-"}
 
 
 def parse_number(text: str, decimal: str = ".") -> float | None:
     """The finite number that `text` spells with this decimal mark, or None."""
     if decimal != "." or not _PLAIN.fullmatch(text):
-        whole, mark, fraction = text.translate(_LOOKALIKES).strip().partition(decimal)
+        whole, mark, fraction = text.translate(_LOOKALIKES | _FULL_WIDTH).strip().partition(decimal)
         if _GROUPED["," if decimal == "." else "."].fullmatch(whole):
             whole = re.sub("[., ']", "", whole)
         text = whole + "." + fraction if mark else whole

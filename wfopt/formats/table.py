@@ -13,9 +13,10 @@ from wfopt.arrays import FloatArray
 from wfopt.errors import InputError, quoted, require
 from wfopt.formats.numbers import decimal_mark, looks_numeric, parse_number
 
-_COMMENT = re.compile(r"""\s*["']?\s*(#|%|//)""")
+# A spreadsheet's #DIV/0! or #N/A is a damaged value, and no comment.
+_COMMENT = re.compile(r"""\s*["']?\s*(#(?![A-Z/0]+[!?]|N/[AV])|%|//|```)""")
 _BRACKETS = re.compile(r"[(\[{][^)\]}]*[)\]}]")
-_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}")
+_TIME_STAMP = re.compile(r"\d+[-/.]\w+[-/.]\d+|\d:\d\d|\w \d\d?,? \d{4}|\d [A-Za-z]+ \d{4}")
 _LINES_SAMPLED = 200
 
 
@@ -153,7 +154,7 @@ def _heading(rows: list[Row], start: int, comments: list[Row]) -> tuple[list[str
     width = len(rows[start].cells)
 
     def is_damaged_data(cells: list[str]) -> bool:
-        if cells and _DATE.match(cells[0]) and _DATE.match(rows[start].cells[0]):
+        if any(all(map(_TIME_STAMP.search, pair)) for pair in zip(cells, rows[start].cells, strict=False)):
             return True
         if _is_title(cells, width):
             return False

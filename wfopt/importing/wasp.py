@@ -62,7 +62,7 @@ def _is_position(line: str, following: list[tuple[int, str]]) -> bool:
 
 
 def _number(word: str) -> float | None:
-    value = parse_number(word.replace(",", "."))
+    value = parse_number(word.strip('"').replace(",", "."))
     return value if value is None or abs(value) < 1e15 else None
 
 

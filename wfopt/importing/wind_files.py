@@ -167,7 +167,7 @@ def _series(table: Table, directions: FloatArray, speeds: FloatArray, hints: Hin
         r"\d[-/:]\d", table.rows[0].cells[0]
     )
     require(
-        timed or len(titles) <= 2 or len(speeds) >= _SHORTEST_SERIES or hints.speed_column,
+        timed or len(speeds) >= _SHORTEST_SERIES or hints.speed_column,
         "found no times or probabilities; give --weight-column for a rose, or --speed-column for a series",
     )
     kept = usable(directions, speeds)
