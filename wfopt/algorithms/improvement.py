@@ -44,11 +44,13 @@ def _carry_out(problem: Problem, order: Order) -> Candidate:
     if count != len(xy) and problem.remaining > 2 * PLACES_TRIED * max(count - len(xy), 0) + 2:
         xy = resized(problem, xy, count, rng)
     may_recount = problem.turbines is None and problem.remaining > 100 * recount_cost(len(xy))
-    temperatures = np.geomspace(hot, cold, 9 if may_recount else 2).tolist()
-    for left in range(len(temperatures) - 1, 0, -1):
+    steps = 8 if may_recount else 4 if hot > cold and problem.remaining > 1000 else 1
+    # Patterns form while it is warm, and the descent after that is quick.
+    temperatures = (hot * (cold / hot) ** np.linspace(0, 1, steps + 1) ** 2.5).tolist()
+    for left in range(steps, 0, -1):
         start, end = temperatures[-left - 1], temperatures[-left]
         walk = cool(problem, xy, rng, int(problem.remaining / left), start, end, mix)
-        xy = recount(problem, walk.layout, walk.power, end, rng) if left > 1 else walk.layout
+        xy = recount(problem, walk.layout, walk.power, end, rng) if may_recount and left > 1 else walk.layout
     return Candidate(problem.objective.loss(walk.power, len(xy)), walk.power, xy)
 
 
@@ -116,7 +118,7 @@ class Improver:
 
     def _breed(self, population: list[Candidate]) -> None:
         breadth = min(len(population), 2 + _POPULATION * (1 - self._problem.progress))
-        picks = (breadth * self._rng.random((2 * TASKS, 2)) ** 2).astype(int)
+        picks = (breadth * self._rng.random((2 * TASKS, 2)) ** 3).astype(int)
         children = self._anneal(
             [self._child(population[a], population[b]) for a, b in picks], _COLD, self._cycle
         )
@@ -125,10 +127,10 @@ class Improver:
     def _child(self, parent: Candidate, mate: Candidate) -> Start:
         """The parent reheated, spliced with its mate, shifted, or at another count."""
         problem, rng, xy, count = self._problem, self._rng, parent.layout, len(parent.layout)
-        warm, chance = 10 ** rng.uniform(-1.7, -1), rng.random()
-        if chance < 0.25:
-            return xy, count, 10 ** rng.uniform(-1.2, -0.4)
-        if chance < 0.5:
+        warm, chance = 10 ** rng.uniform(-1.5, -1.05), rng.random()
+        if chance < 0.35:
+            return xy, count, 10 ** rng.uniform(-1.25, -0.6)
+        if chance < 0.55:
             return spliced(problem.site, xy, mate.layout, rng), count, warm
         if chance < 0.9 or problem.turbines:
             return shifted(problem.site, xy, rng), count, warm
