@@ -134,7 +134,7 @@ def liu_area() -> Summary:
 def ant_colony() -> Summary:
     best = _means(_sweep("ant-colony").runs, "turbines", "scenario", "energy_output", "max")
     gain = 100 * (best / pd.DataFrame(_PUBLISHED_ANTS, best.index) - 1)
-    return best.join(gain, rsuffix=" (%)"), _lines(gain, "Turbines", "Above the published figure (%)")
+    return best.join(gain.add_suffix(" (%)")), _lines(gain, "Turbines", "Above the published figure (%)")
 
 
 def binary_ga() -> Summary:
@@ -148,8 +148,8 @@ def binary_ga() -> Summary:
 
 
 STUDIES: list[Callable[[], Summary]] = [
-    thesis_settings, thesis_models, all_algorithms, haugland_1, haugland_2_and_3, liu_cases, liu_area, ant_colony,
-    binary_ga,
+    thesis_settings, thesis_models, all_algorithms, haugland_1, haugland_2_and_3, liu_cases, liu_area,
+    ant_colony, binary_ga,
 ]  # fmt: skip
 
 if __name__ == "__main__":

@@ -18,6 +18,8 @@ from wfopt.formats.catalog import named_scenarios
 from wfopt.problem.editor import Editor
 from wfopt.registry import ALGORITHMS, EVALUATORS, OBJECTIVES
 from wfopt.scenario.site import Site
+from wfopt.scenario.turbine import Turbine
+from wfopt.scenario.wind import Wind
 from wfopt.settings import fields_of
 
 RELEASE = FIXTURES / "release"
@@ -28,7 +30,8 @@ def arguments_of(name, function):
     for place, parameter in enumerate(inspect.signature(function).parameters.values()):
         if not parameter.name.startswith("_"):
             where = "keyword" if parameter.kind is parameter.KEYWORD_ONLY else place
-            yield f"{name}({parameter.name}) {where} {'required' if parameter.default is parameter.empty else 'optional'}"
+            need = "required" if parameter.default is parameter.empty else "optional"
+            yield f"{name}({parameter.name}) {where} {need}"
 
 
 def interface():
@@ -36,6 +39,8 @@ def interface():
     parts = {name: getattr(wfopt, name) for name in wfopt.__all__} | {
         "Problem.site": Site,
         "Problem.edit()": Editor,
+        "Scenario.wind": Wind,
+        "Scenario.turbine": Turbine,
     }
     for name, part in parts.items():
         built_by_users = inspect.isfunction(part) or name in ("Problem", "Scenario", "GeneticAlgorithm")
@@ -101,4 +106,4 @@ def test_extended_scenario_opens():
     scenario = wfopt.load_scenario(RELEASE / "extended.xml")
     score = wfopt.Problem(scenario).evaluate(scenario.layout)
     assert (scenario.projection, len(scenario.site.exclusions), score.valid) == ("EPSG:32632", 2, True)
-    assert score.aep_mwh == approx(0.0, rel=1e-9)
+    assert score.aep_mwh == approx(23530.893836386538, rel=1e-9)

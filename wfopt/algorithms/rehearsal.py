@@ -40,8 +40,9 @@ def rehearse(
             confirmed, due = best.loss, progress + 1 / _CONFIRMATIONS
             problem.evaluate(best.layout)
 
-    inner._after_spread = confirm
+    inner._after_spread, tally.rehearsal = confirm, inner._tally
     with suppress(BudgetExhausted):
         search(inner)
+    tally.rehearsal = None
     with tally.overtime():
         confirm(at_the_end=True)

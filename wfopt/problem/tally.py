@@ -55,6 +55,7 @@ class Tally:
         self.stopped = False
         self.best: Best | None = None
         self.milestones: list[Milestone] = []
+        self.rehearsal: Tally | None = None  # Of a search on a quick model, which then sets the pace.
         self.start_clock()
 
     def start_clock(self) -> None:
@@ -76,6 +77,8 @@ class Tally:
 
     @property
     def overall_progress(self) -> float | None:
+        if rehearsal := self.rehearsal:
+            return rehearsal.overall_progress
         return next((span.progress(self.evaluations) for span in list(self.spans) if span.limited), None)
 
     def allow(self, wanted: int) -> int:

@@ -86,7 +86,7 @@ class Breeding(Algorithm):
     def _usual_tournament(self, adults: int) -> int:
         return max(round(adults / 5), 2)
 
-    def first_population(self, problem: Problem, size: int, rng: Generator) -> Population:
+    def _first_population(self, problem: Problem, size: int, rng: Generator) -> Population:
         genomes = first_genomes(problem, size, rng)
         if self.start == "greedy":
             with problem.stage(share=0.5):
@@ -98,7 +98,7 @@ class Breeding(Algorithm):
                 repaired(problem, seeded, rng)
         return scored(problem, genomes)
 
-    def parent_selector(self, adults: int) -> ParentSelection:
+    def _parent_selector(self, adults: int) -> ParentSelection:
         size = self.tournament_size or self._usual_tournament(adults)
         named = {"tournament": lambda: Tournament(size, self.epsilon), "roulette": Roulette}
         selector: ParentSelection = strategy(self.parent_selection, named)
@@ -109,12 +109,12 @@ class Breeding(Algorithm):
         usual = [Flip(self.flip_rate), Interchange(self.interchange_rate), Inversion(self.inversion_rate)]
         return usual if self.mutation is None else [self.mutation]
 
-    def children(self, problem: Problem, adults: Population, count: int, rng: Generator) -> BoolArray:
+    def _children(self, problem: Problem, adults: Population, count: int, rng: Generator) -> BoolArray:
         """`count` legal children of parents drawn from all the `adults`."""
-        parents = self.parent_selector(len(adults.loss)).select(adults.loss, 2 * math.ceil(count / 2), rng)
-        return self.children_of(problem, adults.genomes, np.reshape(parents, (2, -1)), count, rng)
+        parents = self._parent_selector(len(adults.loss)).select(adults.loss, 2 * math.ceil(count / 2), rng)
+        return self._children_of(problem, adults.genomes, np.reshape(parents, (2, -1)), count, rng)
 
-    def children_of(
+    def _children_of(
         self, problem: Problem, genomes: BoolArray, couples: IndexArray, count: int, rng: Generator
     ) -> BoolArray:
         """`count` legal children of `couples` [2, k]: first one of each couple, then their siblings."""

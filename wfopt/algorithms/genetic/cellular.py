@@ -39,17 +39,17 @@ class Cellular(Breeding):
 
     def couples(self, loss: FloatArray, neighbourhoods: IndexArray, rng: Generator) -> IndexArray:
         """The parents [2, cells] of each cell's child."""
-        chosen = self.parent_selector(neighbourhoods.shape[1]).select_in_each(loss[neighbourhoods], 2, rng)
+        chosen = self._parent_selector(neighbourhoods.shape[1]).select_in_each(loss[neighbourhoods], 2, rng)
         return np.take_along_axis(neighbourhoods, chosen, axis=1).T
 
     def step(self, problem: Problem, cells: Population, neighbourhoods: IndexArray, rng: Generator) -> None:
         couples = self.couples(cells.loss, neighbourhoods, rng)
-        children = scored(problem, self.children_of(problem, cells.genomes, couples, len(cells.loss), rng))
+        children = scored(problem, self._children_of(problem, cells.genomes, couples, len(cells.loss), rng))
         replaced = (children.loss < cells.loss) | (self.replacement == "always")
         cells.overwrite(replaced, children.take(replaced))
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
-        cells, neighbourhoods = self.first_population(problem, self.side**2, rng), self.neighbourhoods()
+        cells, neighbourhoods = self._first_population(problem, self.side**2, rng), self.neighbourhoods()
         for generation in rounds(problem, self.generations, GENERATIONS):
             if generation:
                 self.step(problem, cells, neighbourhoods, rng)

@@ -81,20 +81,20 @@ class Island(GeneticAlgorithm):
     def optimize(self, problem: Problem, rng: Generator) -> None:
         demes = self.demes()
         populations = [
-            deme.survivors(None, deme.first_population(problem, deme.brood, rng), rng) for deme in demes
+            deme._survivors(None, deme._first_population(problem, deme._brood, rng), rng) for deme in demes
         ]
-        ends = np.cumsum([deme.brood for deme in demes])
+        ends = np.cumsum([deme._brood for deme in demes])
         for generation in rounds(problem, self.generations, GENERATIONS):
             if generation:
                 if generation % self.migration_interval == 0:
                     self.migrate(populations)
                 broods = [
-                    deme.next_brood(problem, adults, rng)
+                    deme._next_brood(problem, adults, rng)
                     for deme, adults in zip(demes, populations, strict=True)
                 ]
                 children = scored(problem, np.concatenate(broods))
                 populations = [
-                    deme.survivors(adults, children.take(slice(end - deme.brood, end)), rng)
+                    deme._survivors(adults, children.take(slice(end - deme._brood, end)), rng)
                     for deme, adults, end in zip(demes, populations, ends, strict=True)
                 ]
             problem.end_generation()

@@ -41,24 +41,24 @@ class GeneticAlgorithm(Breeding):
         return selector
 
     @property
-    def brood(self) -> int:
+    def _brood(self) -> int:
         """Children per generation."""
         return self.population * self._adult_selector.children_per_adult
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
-        adults = self.survivors(None, self.first_population(problem, self.brood, rng), rng)
+        adults = self._survivors(None, self._first_population(problem, self._brood, rng), rng)
         for generation in rounds(problem, self.generations, GENERATIONS):
             if generation:
-                adults = self.survivors(adults, scored(problem, self.next_brood(problem, adults, rng)), rng)
+                adults = self._survivors(adults, scored(problem, self._next_brood(problem, adults, rng)), rng)
             problem.end_generation()
 
-    def next_brood(self, problem: Problem, adults: Population, rng: Generator) -> BoolArray:
-        children = self.children(problem, adults, self.brood, rng)
+    def _next_brood(self, problem: Problem, adults: Population, rng: Generator) -> BoolArray:
+        children = self._children(problem, adults, self._brood, rng)
         if self.elitism:
             children[0] = adults.genomes[adults.loss.argmin()]
         return children
 
-    def survivors(self, adults: Population | None, children: Population, rng: Generator) -> Population:
+    def _survivors(self, adults: Population | None, children: Population, rng: Generator) -> Population:
         adults = children.take(slice(0)) if adults is None else adults
         chosen = self._adult_selector.select(adults.loss, children.loss, self.population, rng)
         return adults.joined(children).take(np.asarray(chosen))

@@ -44,14 +44,14 @@ class PoolModel(Breeding):
         pool.overwrite(slots[better], children.take(better))
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
-        pool, owned = self.first_population(problem, self.population, rng), self.slots()
+        pool, owned = self._first_population(problem, self.population, rng), self.slots()
         running: dict[Future[FloatArray], tuple[IndexArray, BoolArray]] = {}
         for generation in rounds(problem, self.generations, GENERATIONS):
             for worker in rng.permutation(self.workers) if generation else ():
                 if self.asynchronous:
                     self._start_next(problem, pool, running, rng)
                 else:
-                    children = self.children(problem, pool, len(owned[worker]), rng)
+                    children = self._children(problem, pool, len(owned[worker]), rng)
                     self.write_back(pool, owned[worker], scored(problem, children))
             problem.end_generation()
         while running:
@@ -67,7 +67,7 @@ class PoolModel(Breeding):
         """Set an idle worker breeding, or else the first to come back."""
         idle = len(running) < self.workers
         slots = self.slots()[len(running)] if idle else self._finish_first(problem, pool, running)
-        children = self.children(problem, pool, len(slots), rng)
+        children = self._children(problem, pool, len(slots), rng)
         running[problem._start_genomes(children)] = slots, children
 
     def _finish_first(
