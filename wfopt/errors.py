@@ -25,14 +25,14 @@ def require(condition: object, message: str) -> None:
 
 
 @contextmanager
-def located(place: str) -> Iterator[None]:
-    """Put `place` in front of any input error from the block, unless it is there already."""
+def located(place: str, lead: str = "") -> Iterator[None]:
+    """Put `place`, or a fuller `lead`, in front of input errors from the block that do not name it yet."""
     try:
         yield
     except InputError as error:
-        if str(error).startswith(place):
+        if str(error).startswith((f"{place}:", f"{place},")):
             raise
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{lead or place + ':'} {error}") from None
 
 
 def one_line(error: BaseException) -> str:

@@ -61,10 +61,7 @@ def _entries(source: str) -> list[Entry]:
 
 
 def _python_entry(path: Path) -> Entry:
-    """A script that has no `optimize` of its own is taken to speak the protocol itself."""
-    defines = re.search(
-        r"\bdef optimize\b|^optimize\b|\bimport\b.*\boptimize\b|GeneticAlgorithm",
-        read_text(path),
-        re.MULTILINE,
-    )
-    return Entry(path.stem, (*(ENTRANT if defines else [sys.executable]), str(path.resolve())))
+    """A script that looks for the referee's address, and has no `optimize`, speaks the protocol itself."""
+    source = read_text(path)
+    is_program = re.search(r"WFOPT_URL|\bconnect\(", source) and "def optimize" not in source
+    return Entry(path.stem, (*([sys.executable] if is_program else ENTRANT), str(path.resolve())))

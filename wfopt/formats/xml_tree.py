@@ -2,8 +2,8 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from lxml import etree
 
 from wfopt.arrays import FloatArray
-from wfopt.errors import InputError, quoted, require, unknown
+from wfopt.errors import InputError, located, quoted, require, unknown
 from wfopt.formats.numbers import parse_number
 
 
@@ -59,15 +59,9 @@ class Node:
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.place}: <{self.tag}> {cause}")
 
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def blamed(self) -> AbstractContextManager[None]:
         """Give this element's place to errors from the block that have none."""
-        try:
-            yield
-        except InputError as error:
-            if str(error).startswith(f"{self._path}"):
-                raise
-            raise InputError(f"{self.place}: in <{self.tag}>, {error}") from None
+        return located(str(self._path), f"{self.place}: in <{self.tag}>,")
 
     def expect(self, children: Collection[str] = (), attributes: Collection[str] = ()) -> "Node":
         """Refuse anything else, since a misspelt name would otherwise be ignored."""

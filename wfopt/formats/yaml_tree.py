@@ -1,15 +1,14 @@
 """windIO's YAML with its includes, and access to it with errors that name the key."""
 
 import io
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from wfopt.arrays import FloatArray
-from wfopt.errors import InputError, import_extra, one_line, quoted, require
+from wfopt.errors import InputError, import_extra, located, one_line, quoted, require
 from wfopt.formats.files import read_text
 
 _MOST_VALUES = 20_000_000
@@ -72,15 +71,9 @@ class Branch:
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.path}: {self.keys or 'the file'} {cause}")
 
-    @contextmanager
-    def blamed(self) -> Iterator[None]:
+    def blamed(self) -> AbstractContextManager[None]:
         """Give this place to errors from the block that have none."""
-        try:
-            yield
-        except InputError as error:
-            if str(error).startswith(str(self.path)):
-                raise
-            raise InputError(f"{self.path}: in {self.keys or 'the file'}, {error}") from None
+        return located(str(self.path), f"{self.path}: in {self.keys or 'the file'},")
 
     def get(self, *keys: str) -> "Branch | None":
         """The branch under these keys in turn, if there is one."""

@@ -57,6 +57,7 @@ class Scenario:
         require(count_is_valid, f"the turbine count is {self.turbines}; it must be 1 to {limits.TURBINES:,}")
         roughness_is_valid = self.roughness is None or 0 < self.roughness < self.turbine.hub_height
         require(roughness_is_valid, "the roughness length must lie between 0 and the hub height")
+        require((self.wake_free_energy or 1) > 1e-9, "the wake-free energy must be 0, or above 1e-9")
         finest = 360 / limits.DIRECTIONS
         step_is_valid = self.direction_step is None or finest <= self.direction_step <= 360
         require(step_is_valid, f"the direction step must be from {finest:g} to 360 degrees")

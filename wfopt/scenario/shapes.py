@@ -149,7 +149,8 @@ class Inequalities(Shape):
 
     def __post_init__(self) -> None:
         require(len(self.rows) <= limits.INEQUALITIES, f"the limit is {limits.INEQUALITIES} inequalities")
-        require(np.hypot(*self.rows[:, :2].T).all(), "an inequality needs a or b other than 0")
+        require(np.abs(self.rows).max() < 1e15, "a, b and c must be below 1e15")
+        require(np.hypot(*self.rows[:, :2].T).min() > 1e-15, "an inequality needs a or b other than 0")
         normals = np.sort(np.arctan2(self.rows[:, 1], self.rows[:, 0]))
         closed = len(normals) >= 3 and np.diff(normals, append=normals[0] + 2 * np.pi).max() < np.pi - 1e-9
         require(closed, "the inequalities leave the site open on one side")
@@ -207,5 +208,6 @@ class Points(Shape):
 
 def mask_points(cells: BoolArray, cell: float, x: float, y: float) -> Points:
     """The points of a binary mask [rows, columns], drawn as on a map: its last row starts at (x, y)."""
+    check_coordinates([cell, x, y])
     rows, columns = np.nonzero(cells[::-1])
     return Points(np.column_stack([x + cell * columns, y + cell * rows]))

@@ -44,7 +44,7 @@ def fit(function: Callable[[FloatArray], FloatArray], breaks: FloatArray) -> Res
 
 def breaks_of(curve: PowerCurve, speeds: FloatArray, knots: FloatArray) -> FloatArray:
     """The deficits that take one of the free `speeds` to one of the `knots`."""
-    breaks = (1 - knots[:, None] / speeds[speeds > 0]).ravel()
+    breaks = (1 - knots[:, None] / speeds[speeds > 1e-9]).ravel()
     beyond_quartic = isinstance(curve, PolynomialCurve) and len(curve.coefficients) > 5
     return np.append(breaks, SMOOTH_BREAKS) if beyond_quartic else breaks
 
