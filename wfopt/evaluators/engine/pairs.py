@@ -82,6 +82,7 @@ def _find_windows(wake: Wake, x: float, y: float, xs: FloatArray, ys: FloatArray
     """For each turbine, the buckets that bound the rays along which it may lie in the wake of (x, y)."""
     cone = f32(math.atan(wake.spread) + _BEARING_ERROR)
     reach = f32(wake.reach / math.sqrt(1 + wake.spread**2))
+    upwind = f32(wake.upwind * 1.001)
     per_radian, pi = f32(_BUCKETS / (2 * math.pi)), f32(math.pi)
     low, high = windows[0], windows[1]
     for j in range(len(xs)):
@@ -91,8 +92,10 @@ def _find_windows(wake: Wake, x: float, y: float, xs: FloatArray, ys: FloatArray
         bearing = f32(0.5) * pi - bearing if abs(dy) > abs(dx) else bearing
         bearing = pi - bearing if dx < 0 else bearing
         bearing = f32(4) * pi - bearing if dy < 0 else f32(2) * pi + bearing
-        sine = min(reach / np.sqrt(dx * dx + dy * dy), f32(1))
+        distance = np.sqrt(dx * dx + dy * dy)
+        sine = min(reach / distance, f32(1))
         half_width = cone + sine + f32(0.571) * sine * sine * sine  # At least the arcsine.
+        half_width = f32(1.01) * pi if distance < upwind else half_width
         low[j] = np.int32((bearing - half_width) * per_radian)
         high[j] = np.int32((bearing + half_width) * per_radian) + 1
 
@@ -108,13 +111,10 @@ def wakes_with(
     """
     wake, rays, other, ray = pairs.wake, pairs.rays, work.other, work.ray
     _find_windows(wake, x, y, xs, ys, work.windows)
-    upwind = wake.upwind * wake.upwind
     found, one = np.uint64(0), np.uint64(1)
     for j in range(len(xs)):
         start = np.int64(rays.first[work.windows[0, j]])
         width = min(np.int64(rays.first[work.windows[1, j]]) - start, rays.size)
-        if (xs[j] - x) ** 2 + (ys[j] - y) ** 2 < upwind:
-            start, width = np.int64(0), rays.size
         width *= present[j]
         # Writing two entries whether or not they count spares a branch that cannot be predicted.
         other[found], ray[found], other[found + one], ray[found + one] = j, start, j, start + 1
@@ -144,12 +144,17 @@ def _ray_power(
     pairs: Pairs, work: Work, xs: FloatArray, ys: FloatArray, everyone: Array, sums: FloatArray
 ) -> None:
     for i in range(len(xs)):
+        own, half = sums[i], pairs.rays.size // 2
         for start in range(0, i, BLOCK):
             stop = min(start + BLOCK, i)
-            block, own = sums[start:stop], sums[i]
+            block = sums[start:stop]
             for k in range(wakes_with(pairs, work, xs[i], ys[i], xs[start:stop], ys[start:stop], everyone)):
-                block[work.other[k], work.ray[k]] += work.strength[k]
-                own[opposite(pairs.rays, work.ray[k])] += work.strength[k]
+                along, strength = work.ray[k], work.strength[k]
+                block[work.other[k], along] += strength
+                own[along] += strength
+        # So far `own` holds only what this turbine casts, which is what it receives along the opposite rays.
+        for ray in range(half):
+            own[ray], own[ray + half] = own[ray + half], own[ray]
     for i in range(len(xs)):
         own = sums[i]
         for ray in range(len(own)):
