@@ -45,6 +45,7 @@ performance:
 """
 SAME = {
     "tab": {"wind": ("wind.tab", TAB)},
+    "tab by its content": {"wind": ("wind.txt", TAB)},
     "european tab": {"wind": ("wind.tab", european(TAB))},
     "series": {"wind": ("mast.csv.gz", gzip.compress(SERIES.encode())), "options": "--sectors 4"},
     "european rose": {

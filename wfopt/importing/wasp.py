@@ -13,6 +13,14 @@ from wfopt.scenario.turbine import AIR_DENSITY, TabulatedCurve, ThrustCurve, Tur
 from wfopt.scenario.wind import TableWind, flip_convention
 
 
+def is_tab(text: str, path: Path) -> bool:
+    """By its name, or else by its heading: a position, a count of sectors, and that many frequencies."""
+    heading = [line.split() for line in text.split("\n", 4)[1:4]]
+    sizes = [len(words) for words in heading]
+    by_heading = sizes[:2] == [3, 3] and sizes[2:] == [_number(heading[1][0])] and sizes[2] > 3
+    return by_heading or path.name.lower().endswith((".tab", ".tab.gz"))
+
+
 def parse_tab(text: str, path: Path) -> tuple[TableWind, float]:
     """The wind, and the height in metres at which it was observed."""
     lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(" \t;")]

@@ -12,7 +12,7 @@ from wfopt.formats.files import read_text
 from wfopt.formats.table import Table, parse_table, simplified
 from wfopt.importing.columns import DIRECTION, SPEED, column, in_metres_per_second, needed, title
 from wfopt.importing.hints import Hints
-from wfopt.importing.wasp import parse_tab
+from wfopt.importing.wasp import is_tab, parse_tab
 from wfopt.scenario.measurements import usable, wind_of_series
 from wfopt.scenario.wind import WeibullWind, Wind, flip_convention, wind_of_cases
 
@@ -49,7 +49,7 @@ def read_wind(path: Path, hub_height: float, hints: Hints) -> Wind:
     """The wind at the hub, as far as the file and the hints allow."""
     text = read_text(path, limits.TIME_SERIES_BYTES)
     wind: Wind
-    if ".tab" in path.name.lower():
+    if is_tab(text, path):
         wind, height = parse_tab(text, path)
         hints.note("Wind", f"{path}: a WAsP climate")
     else:

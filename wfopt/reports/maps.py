@@ -81,6 +81,7 @@ def _draw_rose(axes: Axes, wind: Wind) -> None:
 
 def headline(score: Score) -> str:
     worth = f"{score.objective} {score.value:.7g}" if np.isfinite(score.value) else "no value"
+    worth = f"{score.aep_mwh:,.0f} MWh a year" if score.objective == "energy" else worth
     figures = f"{score.turbines} turbines, {worth}, efficiency {score.wake_free_ratio:.2%}"
     return figures if score.valid else f"illegal: {figures}"
 
