@@ -14,14 +14,14 @@ import time
 from collections.abc import Iterator
 from contextlib import chdir
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import wfopt
 from benchmarks import peers
-from benchmarks.timing import best_seconds, command
+from benchmarks.timing import command, fastest, seconds_of
 from wfopt.arrays import FloatArray
 
 Rows = Iterator[tuple[str, str, str]]  # The work, the target, and what was measured.
@@ -32,11 +32,6 @@ def _problem_and_layout(scenario: str, turbines: int) -> tuple[wfopt.Problem, Fl
     return problem, problem.random_layout(np.random.default_rng(0), turbines)
 
 
-@cache
-def _noj_seconds() -> float:
-    return best_seconds(peers.noj_in_pywake(_problem_and_layout("gecco/00", 400)[1]))
-
-
 def _ratio(ours: float, **others: float) -> str:
     times = ", ".join(f"{name} {1000 * seconds:,.1f} ms" for name, seconds in others.items())
     return f"{min(others.values()) / ours:,.0f} × ({1000 * ours:.3g} ms; {times})"
@@ -44,39 +39,45 @@ def _ratio(ours: float, **others: float) -> str:
 
 def kernels() -> Rows:
     problem, xy = _problem_and_layout("gecco/00", 400)
-    ours, floris = best_seconds(lambda: problem.evaluate(xy)), best_seconds(peers.in_floris("jensen", xy), 2)
-    yield (
-        "`kusiak`, 400 turbines, legality included",
-        "800 ×",
-        _ratio(ours, PyWake=_noj_seconds(), FLORIS=floris),
-    )
+    ours, pywake = fastest(partial(problem.evaluate, xy), peers.noj_in_pywake(xy), rounds=12)
+    [floris] = fastest(peers.in_floris("jensen", xy), rounds=2)
+    yield "`kusiak`, 400 turbines, legality included", "800 ×", _ratio(ours, PyWake=pywake, FLORIS=floris)
     problem, xy = _problem_and_layout("iea37-64", 64)
-    ours = best_seconds(lambda: problem.evaluator.power(xy))
-    yield "`iea37`, 64 turbines", "50 ×", _ratio(ours, PyWake=best_seconds(peers.iea37_in_pywake(xy)))
+    ours, pywake = fastest(partial(problem.evaluator.power, xy), peers.iea37_in_pywake(xy), rounds=12)
+    yield "`iea37`, 64 turbines", "50 ×", _ratio(ours, PyWake=pywake)
     scenario = peers.horns_rev()
     for name, in_floris, settings in (
         ("jensen", "jensen", {"evaluator.decay": 0.1}),
         ("bastankhah", "gauss", {}),
     ):
         problem, xy = wfopt.Problem(scenario, name, settings=settings), np.array(scenario.layout)
-        ours = best_seconds(partial(problem.evaluate, xy))
-        pywake = best_seconds(peers.horns_rev_in_pywake(name), 3)
-        floris = best_seconds(peers.in_floris(in_floris, xy, np.arange(0.5, 360), range(3, 26)), 1, 0)
+        ours, pywake = fastest(partial(problem.evaluate, xy), peers.horns_rev_in_pywake(name), rounds=8)
+        floris = seconds_of(peers.in_floris(in_floris, xy, np.arange(0.5, 360), range(3, 26)))
         yield f"Horns Rev 1 under `{name}`", "40 ×", _ratio(ours, PyWake=pywake, FLORIS=floris)
 
 
 def genetic() -> Rows:
-    seconds, megabytes = command("run gecco/00 --algorithm ga --jobs 1", 4)
-    calls = f"{seconds / _noj_seconds():.1f} calls ({seconds:.2f} s), {megabytes:.0f} MB"
+    line, noj = (
+        "run gecco/00 --algorithm ga --jobs 1",
+        peers.noj_in_pywake(_problem_and_layout("gecco/00", 400)[1]),
+    )
+    megabytes, (seconds, pywake) = command(line)[1], fastest(partial(command, line), noj, rounds=5)
+    calls = f"{seconds / pywake:.1f} calls ({seconds:.2f} s; PyWake {pywake:.2f} s), {megabytes:.0f} MB"
     yield "The thesis's GA on `gecco/00`, whole command", "8 `NOJ` calls, 500 MB", calls
-    scenario = wfopt.load_scenario("gecco/00")
-    wfopt.save_scenario(larger := scenario.scaled(3.25), "larger.xml")
-    seconds, megabytes = command("run larger.xml --algorithm ga --jobs 1 --set generations=10")
+
+
+def large_grid() -> Rows:
+    wfopt.save_scenario(larger := wfopt.load_scenario("gecco/00").scaled(3.25), "larger.xml")
+    seconds, megabytes = command("run larger.xml --algorithm ga --jobs 1 --set generations=5")
     yield (
-        f"Ten generations on {len(larger.site.grid):,} grid points",
+        f"Five generations on {len(larger.site.grid):,} grid points",
         "2,000 MB",
         f"{megabytes:.0f} MB, {seconds:.0f} s",
     )
+
+
+def master_slave() -> Rows:
+    scenario = wfopt.load_scenario("gecco/00")
 
     def search(jobs: int, budget: int) -> float:
         problem = wfopt.Problem(scenario, "haugland", turbines=400, budget=budget, jobs=jobs)
@@ -92,14 +93,15 @@ def genetic() -> Rows:
 
 
 def large() -> Rows:
-    seconds, megabytes = [], []
+    calls, megabytes = [], []
     for count in (2000, 20_000):
         scenario = replace(wfopt.load_scenario("square-2047").scaled((count / 20) ** 0.5), turbines=count)
         problem = wfopt.Problem(scenario)
         wfopt.save_layout(xy := problem.random_layout(np.random.default_rng(0)), "large.csv")
         wfopt.save_scenario(scenario, "large.xml")
-        seconds.append(best_seconds(partial(problem.evaluate, xy), 3))
+        calls.append(partial(problem.evaluate, xy))
         megabytes.append(command("evaluate large.xml large.csv")[1])
+    seconds = fastest(*calls)
     growth = f"{seconds[1] / seconds[0]:.0f} × the time ({seconds[0]:.3f} s, {seconds[1]:.2f} s)"
     yield (
         "From 2,000 to 20,000 turbines",
@@ -160,7 +162,7 @@ def server() -> Rows:
 def main(*names: str) -> None:
     print("| Work | Target | Measured |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        for group in (kernels, genetic, large, starting, mask, sweeps, server):
+        for group in (kernels, genetic, large_grid, master_slave, large, starting, mask, sweeps, server):
             for row in group() if group.__name__ in names or not names else ():
                 print(f"| {' | '.join(row)} |", flush=True)
 

@@ -1,5 +1,6 @@
 """Clocks and memory gauges."""
 
+import math
 import subprocess
 import sys
 import time
@@ -9,15 +10,21 @@ from contextlib import suppress
 import psutil
 
 
-def best_seconds(call: Callable[[], object], repeats: int = 5, at_least: float = 0.5) -> float:
-    """The fastest of several warm calls. Other processes only ever make a call slower."""
+def seconds_of(call: Callable[[], object]) -> float:
+    started = time.perf_counter()
     call()
-    times, started = list[float](), time.perf_counter()
-    while len(times) < repeats or time.perf_counter() - started < at_least:
-        before = time.perf_counter()
-        call()
-        times.append(time.perf_counter() - before)
-    return min(times)
+    return time.perf_counter() - started
+
+
+def fastest(*calls: Callable[[], object], rounds: int = 6) -> list[float]:
+    """The fewest seconds of each call. They take turns, so that a busy spell hits all alike."""
+    best = [math.inf] * len(calls)
+    for _ in range(rounds):
+        for number, call in enumerate(calls):
+            turn_ends = time.perf_counter() + 0.25
+            while time.perf_counter() < turn_ends:
+                best[number] = min(best[number], seconds_of(call))
+    return best
 
 
 def command(line: str, repeats: int = 1, environment: Mapping[str, str] | None = None) -> tuple[float, float]:

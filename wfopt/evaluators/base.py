@@ -65,6 +65,10 @@ class LayoutEvaluator(Configurable, ABC):
         """A very quick estimate of a turbine's kW [k] on lattices with `bases` [k, 2, 2], if there is one."""
         return None
 
+    def _genomes_at_a_time(self) -> int:
+        """The fewest genomes on which `grid_power` reaches its full speed."""
+        return 1
+
     def _stand_in(self) -> "LayoutEvaluator":
         """A much faster model that ranks layouts much as this one does, if there is one."""
         return self

@@ -13,7 +13,7 @@ from wfopt.compiled import address_of
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.evaluators.engine import recursion, thrust
 from wfopt.evaluators.engine.downwind import in_layout_order, wind_frame
-from wfopt.evaluators.engine.pair_grid import PairGrid
+from wfopt.evaluators.engine.pair_grid import LANES, PairGrid
 from wfopt.evaluators.engine.pair_lattice import typical_power
 from wfopt.evaluators.engine.pair_tracker import PairTracker
 from wfopt.evaluators.engine.pairs import Pairs, build_pairs, ray_power
@@ -128,6 +128,9 @@ class PairwiseModel(WakeModel):
     def _tracker(self, xy: FloatArray, slots: int) -> Tracker:
         return PairTracker(xy, slots, self._engine[0])
 
+    def _genomes_at_a_time(self) -> int:
+        return LANES
+
     def _typical_power(self, bases: FloatArray) -> FloatArray | None:
         site = self.scenario.site
         xmin, ymin, xmax, ymax = site.bounds
@@ -161,6 +164,9 @@ class ThrustModel(PairwiseModel):
 
     def _tracker(self, xy: FloatArray, slots: int) -> Tracker:
         return (PairwiseModel if self._operation is None else LayoutEvaluator)._tracker(self, xy, slots)
+
+    def _genomes_at_a_time(self) -> int:
+        return LANES if self._operation is None else 1
 
     def _stand_in(self) -> LayoutEvaluator:
         if self._operation is None:

@@ -182,7 +182,8 @@ class Problem:
             f"genomes must have shape (k, {len(grid)}), not {genomes.shape}",
         )
         counts = np.count_nonzero(genomes, axis=1).tolist()
-        return self._batch(genomes, counts, _genome_power, lambda k: grid[genomes[k]])
+        fewest = model._genomes_at_a_time() if (model := self._account.model) else 1
+        return self._batch(genomes, counts, _genome_power, lambda k: grid[genomes[k]], fewest)
 
     def _start_genomes(self, genomes: BoolArray) -> Future[FloatArray]:
         """Send genomes to a worker without waiting. `_finish_genomes` turns the outcome into losses."""
@@ -204,6 +205,7 @@ class Problem:
         counts: list[int],
         power_of: Callable[[Any, Any], FloatArray],
         layout_of: Callable[[int], FloatArray],
+        fewest: int = 1,
     ) -> tuple[FloatArray, FloatArray]:
         """Losses and kW [k]. `power_of` gives NaN for a layout that breaks the site's rules."""
         if self._account.model is None:
@@ -212,7 +214,9 @@ class Problem:
         losses, powers, done = np.empty(len(items)), np.empty(len(items)), 0
         while done < len(items):
             # About a second at a time, so that a slow model still heeds the clock and leaves checkpoints.
-            size = self._tally.allow(min(len(items) - done, max(int(1 / self._pace), self._pool.width)))
+            size = self._tally.allow(
+                min(len(items) - done, max(int(1 / self._pace), fewest * self._pool.width))
+            )
             started, part = time.perf_counter(), slice(done, done + size)
             cuts = np.linspace(done, done + size, min(self._pool.width, size) + 1).astype(int)
             shares = [items[start:stop] for start, stop in pairwise(cuts)]

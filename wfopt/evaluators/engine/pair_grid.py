@@ -25,7 +25,7 @@ from wfopt.evaluators.engine.response import respond
 
 _CACHED_WAKES = 30_000_000  # 420 MB when full. The wakes of further points are computed each time.
 _FLIPS_WORTH_UPDATING = 20  # Beyond this, rescoring every turbine once is quicker.
-_LANES = 64
+LANES = 64
 _LANES_IN_FLIPS = 3  # Filling the lanes once costs about this many flips of every grid point.
 
 
@@ -75,7 +75,7 @@ class PairGrid:
             power,
             np.zeros(1, np.int64),
             2.0**60 / (most_power or 1),
-            np.empty(count * rays + _LANES + 1, np.uint32),
+            np.empty(count * rays + LANES + 1, np.uint32),
         )
 
     def totals(self, genomes: BoolArray) -> FloatArray:
@@ -83,18 +83,18 @@ class PairGrid:
         packed = np.ascontiguousarray(np.packbits(genomes, axis=1))
         # Sorting drops repeats and puts relatives side by side.
         _, first, index = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), True, True)
-        distinct, starts = np.ascontiguousarray(genomes[first]), range(0, len(first), _LANES)
+        distinct, starts = np.ascontiguousarray(genomes[first]), range(0, len(first), LANES)
         flips = np.bitwise_count(packed[first[1:]] ^ packed[first[:-1]]).sum()
         if flips > _LANES_IN_FLIPS * len(starts) * genomes.shape[1]:
-            return np.concatenate([self._side_by_side(distinct[k : k + _LANES]) for k in starts])[index]
+            return np.concatenate([self._side_by_side(distinct[k : k + LANES]) for k in starts])[index]
         totals = np.empty(len(first))
         _totals(self._grid, distinct.view(np.uint8), totals)
         return totals[index]
 
     def _side_by_side(self, genomes: BoolArray) -> FloatArray:
-        masks, totals = np.zeros((genomes.shape[1], _LANES), np.int8), np.zeros(_LANES, np.int64)
+        masks, totals = np.zeros((genomes.shape[1], LANES), np.int8), np.zeros(LANES, np.int64)
         masks[:, : len(genomes)] -= genomes.T
-        _totals_in_lanes(self._grid, masks, np.empty((self._grid.pairs.rays.size, _LANES), np.int64), totals)
+        _totals_in_lanes(self._grid, masks, np.empty((self._grid.pairs.rays.size, LANES), np.int64), totals)
         return totals[: len(genomes)] / self._grid.scale
 
 
@@ -187,19 +187,19 @@ def _totals_in_lanes(grid: _Grid, masks: Array, sums: Array, totals: Array) -> N
     wakes, lanes = grid.wakes, grid.touched
     for point in range(len(masks)):
         count = 0
-        for lane in range(_LANES):
+        for lane in range(LANES):
             lanes[count] = lane
             count -= masks[point, lane]
         if count == 0:
             continue
         for ray in range(len(sums)):
-            for lane in range(_LANES):
+            for lane in range(LANES):
                 sums[ray, lane] = 0
         # What a point casts along a ray, it receives along the opposite one.
         start, stop = _wakes_of(grid, point)
         for k in range(np.uint64(start), np.uint64(stop)):
             received, present, strength = sums[wakes.ray[k]], masks[wakes.other[k]], wakes.strength[k]
-            for lane in range(_LANES):
+            for lane in range(LANES):
                 received[lane] += strength & present[lane]
         for ray in range(len(sums)):
             received = sums[opposite(grid.pairs.rays, ray)]
