@@ -94,7 +94,7 @@ class Referee:
         """Once a team has opened all that it may, it gets its last run again. `run` asks after one."""
         token, holder = self._holder(request)
         if "run" in request:
-            run = self._run(request)
+            run = self._run(request, token, holder)
         else:
             run = holder.run if isinstance(holder, Pass) else self.ledger.open_run(holder, self.rules.runs)
         spent = self.ledger.spent(run)
@@ -102,8 +102,9 @@ class Referee:
         return {"token": run_token(token, run), "evals": sum(spent), "remaining": remaining}
 
     def evaluate(self, request: dict[str, Any]) -> dict[str, Any]:
-        run, number = self._run(request), self._checked(request.get("scenario"))
-        holder, judge = self._holder(request)[1], self.judges[number]
+        token, holder = self._holder(request)
+        run, number = self._run(request, token, holder), self._checked(request.get("scenario"))
+        judge = self.judges[number]
         if isinstance(holder, Pass) and holder.scenario != number:
             raise Refusal(HTTPStatus.FORBIDDEN, f"this token is for scenario {holder.scenario}")
         xy, score = protocol.layout_of(request), None
@@ -143,8 +144,7 @@ class Referee:
             raise Refusal(HTTPStatus.FORBIDDEN, "the competition is closed")
         return str(token), holder
 
-    def _run(self, request: dict[str, Any]) -> int:
-        token, holder = self._holder(request)
+    def _run(self, request: dict[str, Any], token: str, holder: Pass | int) -> int:
         require(isinstance(request.get("run"), str), "run must be the token that POST /runs/ gave")
         for run in [holder.run] if isinstance(holder, Pass) else self.ledger.runs_of(holder):
             if run_token(token, run) == request["run"]:
