@@ -21,12 +21,13 @@ seeds = st.integers(0, 2**32)
 every_model = pytest.mark.parametrize("name", EVALUATORS.built_in)
 
 
-def random_wind(rng, weibull):
+def random_wind(rng, weibull, speeds=3):
     count = int(rng.integers(1, 7))
     directions, chances = rng.uniform(0, 360, count), rng.dirichlet(np.ones(count))
     if weibull:
         return WeibullWind(directions, chances, rng.uniform(4, 13, count), rng.uniform(0.5, 6, count))
-    return TableWind(directions, rng.uniform(4, 20, 3), chances[:, None] * rng.dirichlet(np.ones(3), count))
+    table = chances[:, None] * rng.dirichlet(np.ones(speeds), count)
+    return TableWind(directions, rng.uniform(4, 20, speeds), table)
 
 
 @every_model
@@ -42,14 +43,30 @@ def test_against_transcription(name, seed, base, weibull):
 @pytest.mark.parametrize(
     ("name", "deficit"), [("jensen", "jensen_deficit"), ("bastankhah", "gaussian_deficit")]
 )
-@given(seed=seeds)
-def test_thrust_curve_against_transcription(name, deficit, seed):
+@given(seed=seeds, free_speeds=st.sampled_from([1, 3, 8, 41]))
+def test_thrust_curve_against_transcription(name, deficit, seed, free_speeds):
     rng, speeds = np.random.default_rng(seed), np.arange(3.0, 26, 2)
     power = TabulatedCurve(speeds, np.minimum(speeds**3, 2000))
     turbine = Turbine(40.0, 70.0, power, ThrustCurve(speeds, rng.uniform(0.1, 0.98, len(speeds)), 0.05))
-    scenario = replace(rugged(), wind=random_wind(rng, False), turbine=turbine)
+    scenario = replace(rugged(), wind=random_wind(rng, False, free_speeds), turbine=turbine)
     xy = rng.uniform(0, 1200, (10, 2))
     plain = transcriptions.with_thrust_curve(scenario, xy, getattr(transcriptions, deficit))
+    assert build_judge(scenario, name).evaluator.power(xy) == approx(plain, rel=1e-9, abs=1e-9 * plain.max())
+
+
+@pytest.mark.parametrize("name", ["kusiak", "iea37"])
+@pytest.mark.parametrize(
+    "directions",
+    [np.arange(7.5, 360, 15), np.arange(0.0, 360, 5), np.arange(5) * 72.0, np.arange(150.0, 180), [179.9999]],
+    ids=["even", "fine", "odd", "bunched", "single"],
+)
+@pytest.mark.parametrize("metres", [150, 900, 9000])
+def test_no_wake_is_missed_under_any_rose_at_any_distance(name, directions, metres, rng):
+    wind = TableWind(
+        np.array(directions), np.array([9.0]), np.full((len(directions), 1), 1 / len(directions))
+    )
+    scenario, xy = replace(wfopt.load_scenario("demo"), wind=wind), rng.uniform(0, metres, (20, 2))
+    plain = getattr(transcriptions, name)(scenario, xy)
     assert build_judge(scenario, name).evaluator.power(xy) == approx(plain, rel=1e-9, abs=1e-9 * plain.max())
 
 

@@ -8,27 +8,53 @@ from wfopt.arrays import FloatArray
 from wfopt.compiled import exp_of_minus, inlined
 from wfopt.evaluators.engine.wake import ABREAST, Wake
 from wfopt.evaluators.wake_models import PairwiseModel, ThrustModel
+from wfopt.scenario.turbine import ThrustCurve
 from wfopt.scenario.wind import Wind
 from wfopt.settings import setting
 
-_SIGMAS = 6.7  # Further from the centre line, the deficit is below 2e-10 of that on it.
+_NEGLIGIBLE = 1e-10  # No deficit outside the cone is larger.
 _EXPANSION = 0.0324555
 _THRUST_LIMIT = 0.899  # The initial width grows without bound as Ct nears 1.
 
 
+def _cone(thrust: float, width: float, expansion: float, diameter: float) -> tuple[float, float]:
+    """The reach and spread of a wake that starts `width` metres wide.
+
+    The deficit on the centre line is at most Ct D² / 8σ². The line on which that bound falls to `_NEGLIGIBLE`
+    is concave, so its tangent at σ = D encloses it.
+    """
+    sigmas = math.sqrt(2 * math.log(max(thrust, 1e-3) / 8 / _NEGLIGIBLE))
+    slope = sigmas - 2 / sigmas
+    return 2 / sigmas * diameter + slope * width, slope * expansion
+
+
 @inlined
-def _squared_deficit(d: float, s: float, sigma: float, thrust: float, diameter: float) -> float:
+def _squared_deficit(s: float, sigma: float, thrust: float, diameter: float) -> float:
     narrowness = 1 / (sigma * sigma)
     centre = 1 - math.sqrt(max(1 - thrust * (diameter * diameter / 8) * narrowness, 0.0))
-    offset = s * s * narrowness
-    squared = centre * centre * exp_of_minus(offset)
-    return squared if (d > ABREAST / 2 * diameter) & (offset < _SIGMAS * _SIGMAS) else 0.0
+    return centre * centre * exp_of_minus(s * s * narrowness)
 
 
 @inlined
 def _initial_width(thrust: float, diameter: float) -> float:
     root = math.sqrt(1 - min(thrust, _THRUST_LIMIT))
     return 0.2 * math.sqrt((1 + root) / (2 * root)) * diameter
+
+
+@inlined
+def _at_one_speed(
+    d: FloatArray,
+    s: FloatArray,
+    pairs: int,
+    thrust: float,
+    width: float,
+    constants: FloatArray,
+    out: FloatArray,
+) -> None:
+    diameter, expansion, reach, spread = constants[0], constants[1], constants[2], constants[3]
+    for k in range(pairs):
+        squared = _squared_deficit(s[k], expansion * d[k] + width, thrust, diameter)
+        out[k] = squared if (d[k] > ABREAST / 2 * diameter) & (s[k] < reach + spread * d[k]) else 0.0
 
 
 def simplified(
@@ -40,11 +66,7 @@ def simplified(
     constants: FloatArray,
     out: FloatArray,
 ) -> None:
-    diameter, expansion, coefficient = constants[0], constants[1], thrust[0]
-    for k in range(pairs):
-        out[k] = _squared_deficit(
-            d[k], s[k], expansion * d[k] + diameter / math.sqrt(8), coefficient, diameter
-        )
+    _at_one_speed(d, s, pairs, thrust[0], constants[0] / math.sqrt(8), constants, out)
 
 
 def gaussian(
@@ -58,17 +80,15 @@ def gaussian(
 ) -> None:
     diameter, expansion = constants[0], constants[1]
     if speeds == 1:
-        coefficient, width = thrust[0], _initial_width(thrust[0], diameter)
-        for k in range(pairs):
-            out[k] = _squared_deficit(d[k], s[k], expansion * d[k] + width, coefficient, diameter)
+        _at_one_speed(d, s, pairs, thrust[0], _initial_width(thrust[0], diameter), constants, out)
         return
     for speed in range(speeds):
         thrust[speeds + speed] = _initial_width(thrust[speed], diameter)
     for k in range(pairs):
-        downwind, crosswind = d[k], s[k]
+        growth, crosswind, behind = expansion * d[k], s[k], d[k] > ABREAST / 2 * diameter
         for speed in range(speeds):
-            sigma = expansion * downwind + thrust[speeds + speed]
-            out[k * speeds + speed] = _squared_deficit(downwind, crosswind, sigma, thrust[speed], diameter)
+            squared = _squared_deficit(crosswind, growth + thrust[speeds + speed], thrust[speed], diameter)
+            out[k * speeds + speed] = squared if behind else 0.0
 
 
 @dataclass(eq=False)
@@ -78,9 +98,11 @@ class Bastankhah(ThrustModel):
     expansion: float = setting(_EXPANSION, "wake growth rate k", low=1e-4, high=1)
 
     def _build_wake(self) -> Wake:
-        diameter = self.scenario.turbine.diameter
-        widest = _initial_width.py_func(_THRUST_LIMIT, diameter)  # type: ignore[attr-defined]
-        return self._wake_of(gaussian, [diameter, self.expansion], _SIGMAS * widest, _SIGMAS * self.expansion)
+        diameter, thrust = self.scenario.turbine.diameter, self.scenario.turbine.thrust
+        most = max(thrust.values.max(), thrust.idle) if isinstance(thrust, ThrustCurve) else thrust
+        widest = _initial_width.py_func(most, diameter)  # type: ignore[attr-defined]
+        cone = _cone(most, widest, self.expansion, diameter)
+        return self._wake_of(gaussian, [diameter, self.expansion, *cone], *cone)
 
 
 @dataclass(eq=False)
@@ -89,8 +111,8 @@ class Iea37(PairwiseModel):
 
     def _build_wake(self) -> Wake:
         diameter = self.scenario.turbine.diameter
-        reach = _SIGMAS * diameter / math.sqrt(8)
-        return self._wake_of(simplified, [diameter, _EXPANSION], reach, _SIGMAS * _EXPANSION)
+        cone = _cone(self._thrust, diameter / math.sqrt(8), _EXPANSION, diameter)
+        return self._wake_of(simplified, [diameter, _EXPANSION, *cone], *cone)
 
     @cached_property
     def _thrust(self) -> float:

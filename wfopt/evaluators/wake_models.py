@@ -16,7 +16,7 @@ from wfopt.evaluators.engine.downwind import in_layout_order, wind_frame
 from wfopt.evaluators.engine.pair_grid import LANES, PairGrid
 from wfopt.evaluators.engine.pair_lattice import typical_power
 from wfopt.evaluators.engine.pair_tracker import PairTracker
-from wfopt.evaluators.engine.pairs import Pairs, build_pairs, ray_power
+from wfopt.evaluators.engine.pairs import Pairs, build_pairs, direction_power
 from wfopt.evaluators.engine.response import Response, power_response
 from wfopt.evaluators.engine.wake import Wake, strengths
 from wfopt.evaluators.tracker import Tracker
@@ -110,8 +110,7 @@ class PairwiseModel(WakeModel):
         return PairGrid(self._engine[0], self.scenario.site.grid)
 
     def power(self, xy: FloatArray) -> FloatArray:
-        pairs, ray_of = self._engine
-        return ray_power(pairs, xy).T[ray_of]
+        return direction_power(*self._engine, xy)
 
     def grid_power(self, genomes: BoolArray) -> FloatArray:
         points = genomes.shape[1]
@@ -148,36 +147,36 @@ class ThrustModel(PairwiseModel):
     """Pairwise for a constant thrust coefficient, and solved in downwind order for a thrust curve."""
 
     @cached_property
-    def _operation(self) -> thrust.Operation | None:
+    def _operations(self) -> list[thrust.Operation] | None:
         turbine = self.scenario.turbine
         if not isinstance(turbine.thrust, ThrustCurve):
             return None
-        return thrust.build_operation(self.wind.speed_table(turbine.power), turbine.power, turbine.thrust)
+        return thrust.build_operations(self.wind.speed_table(turbine.power), turbine.power, turbine.thrust)
 
     def power(self, xy: FloatArray) -> FloatArray:
-        if self._operation is None:
+        if self._operations is None:
             return super().power(xy)
-        return thrust.direction_power(self._wake, self._operation, xy)
+        return thrust.direction_power(self._wake, self._operations, self.wind.directions, xy)
 
     def grid_power(self, genomes: BoolArray) -> FloatArray:
-        return (PairwiseModel if self._operation is None else LayoutEvaluator).grid_power(self, genomes)
+        return (PairwiseModel if self._operations is None else LayoutEvaluator).grid_power(self, genomes)
 
     def _tracker(self, xy: FloatArray, slots: int) -> Tracker:
-        return (PairwiseModel if self._operation is None else LayoutEvaluator)._tracker(self, xy, slots)
+        return (PairwiseModel if self._operations is None else LayoutEvaluator)._tracker(self, xy, slots)
 
     def _genomes_at_a_time(self) -> int:
-        return LANES if self._operation is None else 1
+        return LANES if self._operations is None else 1
 
     def _stand_in(self) -> LayoutEvaluator:
-        if self._operation is None:
+        if self._operations is None:
             return self
         turbine = replace(self.scenario.turbine, thrust=max(self._thrust, 1e-3))
         return replace(self, scenario=replace(self.scenario, turbine=turbine))
 
     def _nominal_seconds(self, turbines: int) -> tuple[float, float]:
-        if self._operation is None:
+        if self._operations is None:
             return super()._nominal_seconds(turbines)
-        cases = self._operation.probabilities.size
+        cases = sum(operation.probabilities.size for operation in self._operations)
         full = 1e-4 + cases * turbines * (5e-9 + 1e-9 * turbines * self._waked_share(turbines))
         return full, full
 

@@ -56,10 +56,12 @@ def find_targets(
     wake: Wake, x: float, y: float, along: FloatArray, across: FloatArray, sense: float, targets: Targets
 ) -> int:
     """List the turbines in the cone behind (x, y); with `sense` −1, those whose cones hold (x, y)."""
+    for j in range(len(along)):
+        targets.rank[j] = abs(across[j] - y) <= wake.reach + sense * wake.spread * (along[j] - x)
     found = np.uint64(0)
     for j in range(len(along)):
-        targets.rank[found] = j
-        found += np.uint64(abs(across[j] - y) <= wake.reach + sense * wake.spread * (along[j] - x))
+        inside, targets.rank[found] = targets.rank[j], j
+        found += np.uint64(inside)
     count = np.int64(found)
     for k in range(count):
         targets.d[k], targets.s[k] = sense * (along[targets.rank[k]] - x), abs(across[targets.rank[k]] - y)

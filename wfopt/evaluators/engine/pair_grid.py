@@ -11,16 +11,8 @@ import numpy as np
 
 from wfopt.arrays import Array, BoolArray, FloatArray
 from wfopt.compiled import inlined, kernel
-from wfopt.evaluators.engine.pairs import (
-    BLOCK,
-    Pairs,
-    Work,
-    deficit_of,
-    opposite,
-    to_fixed,
-    wakes_with,
-    work_for,
-)
+from wfopt.evaluators.engine.pairs import Pairs, Work, deficit_of, to_fixed, wakes_with, work_for
+from wfopt.evaluators.engine.rays import BLOCK, opposite, unpacked
 from wfopt.evaluators.engine.response import respond
 
 _CACHED_WAKES = 30_000_000  # 420 MB when full. The wakes of further points are computed each time.
@@ -112,7 +104,8 @@ def _wakes_of(grid: _Grid, point: int) -> tuple[int, int]:
         for k in range(
             wakes_with(grid.pairs, work, x, y, grid.xs[block], grid.ys[block], grid.everyone[block])
         ):
-            wakes.other[stop], wakes.ray[stop] = first + work.other[k], work.ray[k]
+            other, ray = unpacked(work.entries[k])
+            wakes.other[stop], wakes.ray[stop] = first + other, ray
             wakes.strength[stop] = to_fixed(work.strength[k])
             stop += wakes.strength[stop] != 0
     grid.everyone[point] = 1

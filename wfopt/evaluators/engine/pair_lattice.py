@@ -6,7 +6,8 @@ import numpy as np
 
 from wfopt.arrays import Array, FloatArray
 from wfopt.compiled import kernel
-from wfopt.evaluators.engine.pairs import BLOCK, Pairs, Work, opposite, wakes_with, work_for
+from wfopt.evaluators.engine.pairs import Pairs, Work, wakes_with, work_for
+from wfopt.evaluators.engine.rays import BLOCK, opposite, unpacked
 from wfopt.evaluators.engine.response import respond
 
 NEIGHBOURS = 300  # Wakes from further away are left out.
@@ -51,10 +52,10 @@ def _typical_power(
         for ray in range(len(sums)):
             sums[ray] = 0.0
         for entry in range(wakes_with(pairs, work, 0.0, 0.0, xs[:count], ys[:count], everyone)):
-            j = work.other[entry]
+            j, ray = unpacked(work.entries[entry])
             strength = work.strength[entry] * (1 - abs(xs[j]) / width) * (1 - abs(ys[j]) / height)
-            sums[work.ray[entry]] += strength
-            sums[opposite(pairs.rays, work.ray[entry])] += strength
+            sums[ray] += strength
+            sums[opposite(pairs.rays, ray)] += strength
         power[k] = 0.0
         for ray in range(len(sums)):
             power[k] += respond(pairs.response, ray, math.sqrt(sums[ray]))

@@ -6,16 +6,8 @@ import numpy as np
 
 from wfopt.arrays import Array, FloatArray
 from wfopt.compiled import inlined, kernel
-from wfopt.evaluators.engine.pairs import (
-    BLOCK,
-    Pairs,
-    Work,
-    deficit_of,
-    opposite,
-    to_fixed,
-    wakes_with,
-    work_for,
-)
+from wfopt.evaluators.engine.pairs import Pairs, Work, deficit_of, to_fixed, wakes_with, work_for
+from wfopt.evaluators.engine.rays import BLOCK, opposite, unpacked
 from wfopt.evaluators.engine.response import respond
 from wfopt.evaluators.tracker import Tracker
 
@@ -78,14 +70,14 @@ def _exchange(farm: Farm, x: float, y: float, own: Array, sign: int, commit: boo
         sums, power = farm.sums[block], farm.power[block]
         count = wakes_with(pairs, work, x, y, farm.xs[block], farm.ys[block], farm.present[block])
         for k in range(count):
-            other, ray, strength = work.other[k], work.ray[k], to_fixed(work.strength[k])
+            (other, ray), strength = unpacked(work.entries[k]), to_fixed(work.strength[k])
             own[opposite(pairs.rays, ray)] += strength
             updated = sums[other, ray] + sign * strength
             work.d[k] = deficit_of(updated)
             if commit:
                 sums[other, ray] = updated
         for k in range(count):
-            other, ray = work.other[k], work.ray[k]
+            other, ray = unpacked(work.entries[k])
             value = respond(pairs.response, ray, work.d[k])
             change += value - power[other, ray]
             if commit:

@@ -56,25 +56,13 @@ def power_response(wind: Wind, curve: PowerCurve) -> Response:
 
 
 @inlined
-def piece_of(response: Response, deficit: float) -> tuple[np.uint32, float]:
-    """The piece that holds `deficit`, and the offset from that piece's end."""
+def respond(response: Response, row: int, deficit: float) -> float:
     deficit = min(deficit, 1.0)
     piece = response.first_piece[np.uint32(deficit * _BUCKETS)]
     piece = np.uint32(piece + np.uint32(deficit > response.ends[piece]))
     while deficit > response.ends[piece]:
         piece = np.uint32(piece + 1)
-    return piece, deficit - response.ends[piece]
-
-
-@inlined
-def value_in(response: Response, row: int, piece: np.uint32, x: float) -> float:
-    c, r = response.coefficients, np.uint32(row)
+    c, r, x = response.coefficients, np.uint32(row), deficit - response.ends[piece]
     highest = c[r, piece, 4] * x + c[r, piece, 3]
     value: float = ((highest * x + c[r, piece, 2]) * x + c[r, piece, 1]) * x + c[r, piece, 0]
     return value
-
-
-@inlined
-def respond(response: Response, row: int, deficit: float) -> float:
-    piece, offset = piece_of(response, deficit)
-    return value_in(response, row, piece, offset)
