@@ -6,6 +6,7 @@ It needs the test extra, the official scenarios, and an otherwise idle machine w
 import os
 
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", NUMEXPR_NUM_THREADS="1")
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed wfopt has its bytecode, so a checkout may too.
 
 import subprocess
 import sys

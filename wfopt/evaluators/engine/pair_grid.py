@@ -11,7 +11,7 @@ import numpy as np
 
 from wfopt.arrays import Array, BoolArray, FloatArray
 from wfopt.compiled import inlined, kernel
-from wfopt.evaluators.engine.pairs import Pairs, Work, deficit_of, to_fixed, wakes_with, work_for
+from wfopt.evaluators.engine.pairs import Pairs, Work, deficit_of, to_deficits, to_fixed, wakes_with, work_for
 from wfopt.evaluators.engine.rays import BLOCK, opposite, unpacked
 from wfopt.evaluators.engine.response import respond
 
@@ -43,6 +43,7 @@ class _Grid(NamedTuple):
     total: Array  # [1]
     scale: float
     touched: Array
+    deficits: FloatArray
 
 
 class PairGrid:
@@ -68,6 +69,7 @@ class PairGrid:
             np.zeros(1, np.int64),
             2.0**60 / (most_power or 1),
             np.empty(count * rays + LANES + 1, np.uint32),
+            np.empty(count * rays + LANES + 1),
         )
 
     def totals(self, genomes: BoolArray) -> FloatArray:
@@ -115,17 +117,20 @@ def _wakes_of(grid: _Grid, point: int) -> tuple[int, int]:
 
 
 @inlined
-def _fixed_power(grid: _Grid, ray: int, fixed_sum: int) -> int:
-    return int(grid.scale * respond(grid.pairs.response, ray, deficit_of(fixed_sum)))
+def _fixed_power(grid: _Grid, ray: int, deficit: float) -> int:
+    return int(grid.scale * respond(grid.pairs.response, ray, deficit))
 
 
 @inlined
-def _rescore(grid: _Grid, point: int, ray: int) -> int:
-    """Bring one cell of `power` up to date, and return its change."""
-    value = _fixed_power(grid, ray, grid.sums[point, ray])
-    change: int = value - grid.power[point, ray]
-    grid.power[point, ray] = value
-    return change
+def _rescore(grid: _Grid, point: int) -> int:
+    """Bring a point's row of `power` up to date, and return its sum."""
+    sums, power, total = grid.sums[point], grid.power[point], 0
+    for ray in range(len(sums)):
+        grid.deficits[ray] = deficit_of(sums[ray])
+    for ray in range(len(sums)):
+        power[ray] = _fixed_power(grid, ray, grid.deficits[ray])
+        total += power[ray]
+    return total
 
 
 @inlined
@@ -140,18 +145,24 @@ def _flip(grid: _Grid, point: int, rescore: bool) -> None:
     sign = 1 if grid.genome[point] else -1
     touched = np.uint64(0)
     for k in range(len(other)):
-        grid.sums[other[k], ray[k]] += sign * strength[k]
-        grid.touched[touched] = k
+        updated = grid.sums[other[k], ray[k]] + sign * strength[k]
+        grid.sums[other[k], ray[k]], grid.touched[touched], grid.deficits[touched] = updated, k, updated
         touched += grid.genome[other[k]]
-    if rescore:
-        change = 0
-        for k in grid.touched[:touched]:
-            change += _rescore(grid, other[k], ray[k])
-        for own in range(grid.sums.shape[1]):
-            if sign > 0:
-                _rescore(grid, point, own)
-            change += sign * grid.power[point, own]
-        grid.total[0] += change
+    if not rescore:
+        return
+    to_deficits(grid.deficits, np.int64(touched))
+    change = 0
+    for number in range(np.int64(touched)):
+        k = grid.touched[number]
+        value = _fixed_power(grid, ray[k], grid.deficits[number])
+        change += value - grid.power[other[k], ray[k]]
+        grid.power[other[k], ray[k]] = value
+    if sign > 0:
+        change += _rescore(grid, point)
+    else:
+        for own in range(grid.power.shape[1]):
+            change -= grid.power[point, own]
+    grid.total[0] += change
 
 
 @kernel
@@ -167,9 +178,8 @@ def _totals(grid: _Grid, genomes: Array, totals: FloatArray) -> None:
         if flips > _FLIPS_WORTH_UPDATING:
             total = 0
             for point in range(len(genome)):
-                for ray in range(grid.sums.shape[1] * genome[point]):
-                    _rescore(grid, point, ray)
-                    total += grid.power[point, ray]
+                if genome[point]:
+                    total += _rescore(grid, point)
             grid.total[0] = total
         totals[number] = grid.total[0] / grid.scale
 
@@ -196,5 +206,7 @@ def _totals_in_lanes(grid: _Grid, masks: Array, sums: Array, totals: Array) -> N
                 received[lane] += strength & present[lane]
         for ray in range(len(sums)):
             received = sums[opposite(grid.pairs.rays, ray)]
+            for lane in range(LANES):
+                grid.deficits[lane] = deficit_of(received[lane])
             for lane in lanes[:count]:
-                totals[lane] += _fixed_power(grid, ray, received[lane])
+                totals[lane] += _fixed_power(grid, ray, grid.deficits[lane])

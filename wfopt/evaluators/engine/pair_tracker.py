@@ -6,7 +6,7 @@ import numpy as np
 
 from wfopt.arrays import Array, FloatArray
 from wfopt.compiled import inlined, kernel
-from wfopt.evaluators.engine.pairs import Pairs, Work, deficit_of, to_fixed, wakes_with, work_for
+from wfopt.evaluators.engine.pairs import Pairs, Work, deficit_of, to_deficits, to_fixed, wakes_with, work_for
 from wfopt.evaluators.engine.rays import BLOCK, opposite, unpacked
 from wfopt.evaluators.engine.response import respond
 from wfopt.evaluators.tracker import Tracker
@@ -73,9 +73,10 @@ def _exchange(farm: Farm, x: float, y: float, own: Array, sign: int, commit: boo
             (other, ray), strength = unpacked(work.entries[k]), to_fixed(work.strength[k])
             own[opposite(pairs.rays, ray)] += strength
             updated = sums[other, ray] + sign * strength
-            work.d[k] = deficit_of(updated)
+            work.d[k] = updated
             if commit:
                 sums[other, ray] = updated
+        to_deficits(work.d, count)
         for k in range(count):
             other, ray = unpacked(work.entries[k])
             value = respond(pairs.response, ray, work.d[k])
