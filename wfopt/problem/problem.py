@@ -233,12 +233,13 @@ class Problem:
 
     def _typical_power(self, bases: FloatArray) -> FloatArray | None:
         """The evaluator's estimate for each lattice, at one evaluation each, if it has one."""
-        model = self._account.model
-        if model is None or self._tally.allow(len(bases)) < len(bases):
+        if self._account.model is None or self._tally.allow(len(bases)) < len(bases):
             return None
-        power = model._typical_power(bases)
-        self._tally.evaluations += 0 if power is None else len(power)
-        return power
+        shares = list(self._pool.map(_lattice_power, np.array_split(bases, self._pool.width)))
+        if shares[0] is None:
+            return None
+        self._tally.evaluations += len(bases)
+        return np.concatenate(shares)
 
     def _nominal_seconds(self, turbines: int) -> tuple[float, float]:
         """The rough cost of a full evaluation and of a one-turbine change. It is never timed."""
@@ -303,6 +304,10 @@ def _layout_power(judge: ModelJudge, layouts: list[FloatArray]) -> FloatArray:
     power = np.full(len(layouts), np.nan)
     power[legal] = judge.evaluator.total_power([layouts[k] for k in legal])
     return power
+
+
+def _lattice_power(judge: ModelJudge, bases: FloatArray) -> FloatArray | None:
+    return judge.evaluator._typical_power(bases)
 
 
 def _genome_power(judge: ModelJudge, genomes: BoolArray) -> FloatArray:
