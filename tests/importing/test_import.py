@@ -87,6 +87,21 @@ def test_says_what_it_understood(build):
     assert wfopt.load_scenario("site.xml").site.area == approx(1920 * 2226, rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("wind", "option"),
+    [
+        (("wind.tab", TAB), "--speed-column 2"),
+        (("rose.csv", ROSE), "--sectors 12"),
+        (("w.csv", WEIBULL), "--sectors 12"),
+        (("mast.csv", SERIES), "--normalise"),
+        (("rose.csv", ROSE), "--power-unit kW"),
+    ],
+)
+def test_option_given_in_vain_is_named(build, wind, option):
+    assert "no effect" not in build(wind=wind).out
+    assert f"{option.split()[0]} has no effect" in build(wind=wind, options=option).out
+
+
 def test_weibull_sectors(build):
     assert build(wind=("w.csv", WEIBULL)).status == 0
     wind = wfopt.load_scenario("site.xml").wind

@@ -26,3 +26,9 @@ class Hints:
 
     def note(self, topic: str, text: str) -> None:
         self.understood.append((topic, text))
+
+    def pass_over(self, *names: str, because: str) -> None:
+        """Say which of these options were given in vain."""
+        for name in names:
+            if getattr(self, name):
+                self.note("WARNING", f"--{name.replace('_', '-')} has no effect, since {because}")

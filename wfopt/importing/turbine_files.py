@@ -26,11 +26,13 @@ _PLAUSIBLE_CP = (0.1, 0.7)
 
 def read_turbine(path: Path, hints: Hints) -> Turbine:
     if path.suffix.lower() in WINDIO_SUFFIXES:
+        hints.pass_over("power_unit", because="windIO states power in watts")
         turbine = turbine_of(Branch(load_yaml(path), path), hints.air_density or AIR_DENSITY)
         radius = (hints.diameter or turbine.diameter) / 2
         return replace(turbine, radius=radius, hub_height=hints.hub_height or turbine.hub_height)
     text = read_text(path)
     if text.lstrip().startswith("<"):
+        hints.pass_over("power_unit", because="WAsP states power in watts")
         return parse_wtg(text, path, hints)
     require(not hints.air_density, f"{path}: a table's power is used as it stands; leave out --air-density")
     return _from_table(parse_table(text, path), hints)

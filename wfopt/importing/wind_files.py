@@ -24,23 +24,8 @@ _SCALE = "(weibull)?(a|c|scale)(param|parameter)?(ms)?"
 _SHAPE = "(weibull)?(k|shape)(param|parameter)?"
 _TIME = "(date|time).*|.*(time|timestamp|date)|year|ts|t"
 _COMPASS = (
-    "N",
-    "NNE",
-    "NE",
-    "ENE",
-    "E",
-    "ESE",
-    "SE",
-    "SSE",
-    "S",
-    "SSW",
-    "SW",
-    "WSW",
-    "W",
-    "WNW",
-    "NW",
-    "NNW",
-)
+    "N", "NNE", "NE", "ENE", "E", "ESE", "SE", "SSE", "S", "SSW", "SW", "WSW", "W", "WNW", "NW", "NNW",
+)  # fmt: skip
 _WHOLES = (1, 100, 1000, 8760)
 _SHORTEST_SERIES = 500  # Without times, a shorter table is more likely a rose whose weights were not found.
 
@@ -52,6 +37,8 @@ def read_wind(path: Path, hub_height: float, hints: Hints) -> Wind:
     if is_tab(text, path):
         wind, height = parse_tab(text, path)
         hints.note("Wind", f"{path}: a WAsP climate")
+        columns = ("speed_column", "direction_column", "weight_column", "direction_unit")
+        hints.pass_over(*columns, "normalise", "sectors", because="the wind is a WAsP climate")
     else:
         wind, height = _from_table(parse_table(text, path), hints)
     height = hints.height or height
@@ -86,6 +73,7 @@ def _from_table(table: Table, hints: Hints) -> tuple[Wind, float]:
         table.check(scales >= 0, scale, "the Weibull scale", "at least 0")
         table.check(shapes > 0, shape, "the Weibull shape", "above 0")
         hints.note("Wind", f"{path}: Weibull sectors")
+        hints.pass_over("speed_column", "sectors", because="the wind is a Weibull table")
         with located(str(path)):
             return WeibullWind(
                 _towards(table, direction, directions), _shares(table, weight, hints), scales, shapes
@@ -95,17 +83,18 @@ def _from_table(table: Table, hints: Hints) -> tuple[Wind, float]:
     height = re.search(r"(\d{2,3})\s*m?(?![\d/])", stated)
     wind: Wind
     used = f"speed from {quoted(stated)}, direction from {quoted(title(table, direction))}"
+    weights = column(table, _WEIGHT, "probability", "--weight-column", hints.weight_column)
     with located(str(path)):
-        if (
-            weights := column(table, _WEIGHT, "probability", "--weight-column", hints.weight_column)
-        ) is not None:
+        if weights is not None:
             table.check(speeds >= 0, speed, "the speed", "a number, at least 0")
             hints.note("Wind", f"{path}: a rose; {used}")
+            hints.pass_over("sectors", because="the wind is a rose")
             wind = wind_of_cases(
                 _towards(table, direction, directions), speeds, _shares(table, weights, hints)
             )
         else:
             hints.note("Wind", f"{path}: a time series; {used}")
+            hints.pass_over("normalise", because="the wind is a time series")
             wind = _series(table, directions, speeds, hints)
     return wind, float(height[1]) if height else 0.0
 
