@@ -30,10 +30,10 @@ def _cache_folder() -> str:
 
     Numba only notices edits to a kernel's own file, not to the kernels that it calls.
     """
-    digest = hashlib.sha256(numba.__version__.encode())
-    for path in sorted(Path(__file__).parent.rglob("*.py")):
+    digest, package = hashlib.sha256(numba.__version__.encode()), Path(__file__).parent
+    for path in sorted(package.rglob("*.py")):
         source = path.read_bytes()
-        if b"wfopt.compiled import" in source:
+        if b"wfopt.compiled import" in source or "evaluators" in path.relative_to(package).parts:
             digest.update(source)
     folder = Path(numba.config.CACHE_DIR or user_cache(), "kernels", digest.hexdigest()[:16])
     try:
@@ -117,14 +117,6 @@ def _call_formula(
     return types.void(types.intp, d, s, types.intp, thrust, types.intp, constants, out), generate
 
 
-def _as_exponent(_context: Any, _number: Any) -> Any:
-    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        bits = builder.bitcast(values[0], ir.IntType(64))
-        return builder.bitcast(builder.shl(bits, bits.type(52)), ir.DoubleType())
-
-    return types.float64(types.float64), generate
-
-
 def _on_stack(_context: Any, kind: Any, size: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
         memory = cgutils.alloca_once(builder, context.get_data_type(kind.dtype), size.literal_value)
@@ -135,29 +127,8 @@ def _on_stack(_context: Any, kind: Any, size: Any) -> Any:
 
 
 call_formula: Callable[..., None] = intrinsic(_call_formula)
-_power_of_two: Callable[[float], float] = intrinsic(_as_exponent)
 # Room for a constant number of values, aligned for vectors. It lasts until the calling kernel returns.
 on_stack: Callable[[type, int], Any] = intrinsic(prefer_literal=True)(_on_stack)
-
-
-_EXP = (  # The Chebyshev interpolant of exp from −½ ln 2 to ½ ln 2.
-    1.000000000000014, 1.0000000000000104, 0.4999999999942022, 0.16666666666506605, 0.041666667049288564,
-    0.008333333403076093, 0.0013888800476772423, 0.00019841147895541348, 2.4885022797049953e-05,
-    2.7649405975853787e-06,
-)  # fmt: skip
-_ROUNDER = 1.5 * 2**52 + 1023  # Adding it rounds a number, and leaves an exponent in the lowest bits.
-
-
-@inlined
-def exp_of_minus(x: float) -> float:
-    """exp(−x) for x ≥ 0, to 1e-13. Unlike the library's, it lets a loop vectorise."""
-    x = min(x, 700.0)
-    shifted = _ROUNDER - x * 1.4426950408889634
-    r = (_ROUNDER - shifted) * 0.6931471805599453 - x
-    r2 = r * r
-    even = _EXP[0] + r2 * (_EXP[2] + r2 * (_EXP[4] + r2 * (_EXP[6] + r2 * _EXP[8])))
-    odd = _EXP[1] + r2 * (_EXP[3] + r2 * (_EXP[5] + r2 * (_EXP[7] + r2 * _EXP[9])))
-    return (even + r * odd) * _power_of_two(shifted)
 
 
 def on_first_compilation(announce: Callable[[], None]) -> None:

@@ -99,3 +99,8 @@ class Profit(Objective):
 
     def value(self, power_kw: float, turbines: int) -> float:
         return self.price * power_kw - self.cost(turbines)
+
+
+def rounded_for_ties(loss: float) -> float:
+    """Equal layouts may be scored a few last bits apart, which must not rank them."""
+    return float(f"{loss:.12g}")

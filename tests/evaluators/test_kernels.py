@@ -11,7 +11,7 @@ from pytest import approx
 import wfopt
 from tests.support import transcriptions
 from tests.support.sites import rugged
-from wfopt.compiled import exp_of_minus
+from wfopt.evaluators.engine.exponential import exp_of_minus
 from wfopt.problem.judge import build_judge
 from wfopt.registry import EVALUATORS
 from wfopt.scenario.turbine import TabulatedCurve, ThrustCurve, Turbine

@@ -55,9 +55,8 @@ class AdaptiveGa(Algorithm):
             strangers = self.descendants + self.aliens + self.mutants - len(layouts)
             layouts += [filled(site, chaos.positions(site, 3 * count), count, rng) for _ in range(strangers)]
             # Children come first, so that they win ties and the search can drift over plateaus.
-            elites = sorted([*map(problem.evaluate, layouts), *elites], key=lambda score: score.loss)[
-                : self.elites
-            ]
+            ranked = sorted([*map(problem.evaluate, layouts), *elites], key=lambda score: score.loss)
+            elites = ranked[: self.elites]
             problem.end_generation()
 
     def offspring(

@@ -37,14 +37,12 @@ class BaselineGa(Algorithm):
         groups = self.population // self.tournament_size
         for generation in rounds(problem, self.generations, 100):
             if generation:
-                entrants = rng.permutation(self.population)[: groups * self.tournament_size].reshape(
-                    groups, -1
-                )
+                dealt = rng.permutation(self.population)[: groups * self.tournament_size]
+                entrants = dealt.reshape(groups, -1)
                 winners = adults.take(entrants[np.arange(groups), adults.loss[entrants].argmin(axis=1)])
                 first = rng.integers(groups, size=self.population - groups)
-                mothers, fathers = winners.genomes[
-                    [first, (first + rng.integers(1, groups, len(first))) % groups]
-                ]
+                second = (first + rng.integers(1, groups, len(first))) % groups
+                mothers, fathers = winners.genomes[first], winners.genomes[second]
                 children = np.where(rng.random(mothers.shape) < self.crossover_rate, fathers, mothers)
                 children = repaired(problem, Flip(self.flip_rate).mutate(children, rng), rng)
                 adults = winners.joined(scored(problem, children))

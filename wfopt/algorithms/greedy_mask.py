@@ -45,9 +45,9 @@ class GreedyMask(Algorithm):
             problem.evaluate(problem.random_layout(rng))  # Something to show if the budget ends first.
         for mask in masks:
             slots, editor, loss = rng.permutation(mask), problem.edit([]), math.inf  # Chance settles ties.
-            while len(editor.layout) != problem.turbines and len(
-                vacant := _vacant(problem, editor.layout, slots)
-            ):
+            while len(editor.layout) != problem.turbines:
+                if not len(vacant := _vacant(problem, editor.layout, slots)):
+                    break
                 losses = editor.try_installs(vacant)
                 if losses.min() >= loss and problem.turbines is None:
                     break
@@ -70,11 +70,8 @@ class GreedyMask(Algorithm):
                     actions.append((losses.min(), None, vacant[losses.argmin()]))
             for k in range(len(xy)):
                 distance = np.hypot(*(slots - xy[k]).T)
-                if len(
-                    near := _vacant(
-                        problem, np.delete(xy, k, axis=0), slots[(distance > 0) & (distance <= reach)]
-                    )
-                ):
+                in_reach = slots[(distance > 0) & (distance <= reach)]
+                if len(near := _vacant(problem, np.delete(xy, k, axis=0), in_reach)):
                     losses = editor.try_moves(k, near)
                     actions.append((losses.min(), k, near[losses.argmin()]))
             lowest, turbine, slot = min(actions, key=lambda action: action[0])

@@ -56,10 +56,8 @@ def command(
 
     console.announce_compilation()
     with console.chatter_to_stderr(), console.progress_bar() as update:
-        scenario, (of_problem, of_algorithm) = (
-            options.opened(source, direction_step),
-            split_settings(settings),
-        )
+        scenario = options.opened(source, direction_step)
+        of_problem, of_algorithm = split_settings(settings)
         method = make_algorithm(algorithm, of_algorithm)
         problem = Problem(
             scenario,

@@ -74,11 +74,8 @@ class RemoteJudge(Judge):
         reply = connection.ask(f"/scenarios/{scenario}")
         counts = reply["turbines"], reply["usual_turbines"]
         super().__init__(protocol.site_of(reply), reply["r"], protocol.objective_of(reply), *counts)
-        self._connection, self._scenario, self._directions = (
-            connection,
-            scenario,
-            np.array(reply["directions"]),
-        )
+        self._connection, self._scenario = connection, scenario
+        self._directions = np.array(reply["directions"])
 
     def score(self, xy: FloatArray) -> Score:
         xs, ys = np.ascontiguousarray(xy.T)

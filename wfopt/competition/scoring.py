@@ -12,6 +12,7 @@ import numpy as np
 from wfopt.arrays import FloatArray
 from wfopt.competition.ledger import Ledger, Rules
 from wfopt.competition.referee import judge_of
+from wfopt.objectives import rounded_for_ties
 from wfopt.problem.judge import Judge
 
 # The finals of GECCO 2015, with hidden wind and 2,000 evaluations per scenario (Wilson et al. 2018).
@@ -64,7 +65,7 @@ class Standings:
 
 def points_for(losses: Sequence[float], points: Sequence[float]) -> list[float]:
     """Those who tie share the points of their places. No legal layout, no points."""
-    rounded = [float(f"{loss:.12g}") for loss in losses]
+    rounded = list(map(rounded_for_ties, losses))
     places = [(sum(other < loss for other in rounded), rounded.count(loss)) for loss in rounded]
     shares = [sum(points[ahead : ahead + tied]) / tied for ahead, tied in places]
     return [share if loss < math.inf else 0.0 for share, loss in zip(shares, losses, strict=True)]

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from wfopt.arrays import FloatArray
-from wfopt.compiled import exp_of_minus, inlined
+from wfopt.compiled import inlined
+from wfopt.evaluators.engine.exponential import exp_of_minus
 from wfopt.evaluators.engine.wake import ABREAST, Wake
 from wfopt.evaluators.wake_models import PairwiseModel, ThrustModel
 from wfopt.scenario.turbine import ThrustCurve

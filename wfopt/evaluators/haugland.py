@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from wfopt.arrays import FloatArray
-from wfopt.compiled import exp_of_minus
+from wfopt.evaluators.engine.exponential import exp_of_minus
 from wfopt.evaluators.engine.wake import ABREAST, Wake
 from wfopt.evaluators.mosetti import top_hat
 from wfopt.evaluators.wake_models import RecursiveModel

@@ -47,7 +47,7 @@ def _runs(sweep: Sweep, group: pd.DataFrame) -> tuple[list[str], list[dict[str, 
         kept = pd.concat([gains, history.tail(1)]).drop_duplicates("evaluations")
         lines.append("evaluations raw_y")
         lines += [f"{at} {value!r}" for at, value in zip(kept["evaluations"], kept["value"], strict=True)]
-        best = {"evals": int(gains["evaluations"].iloc[-1]), "y": float(gains["value"].iloc[-1])}
-        best_with_place = best | {"x": sweep.layout(run).ravel().tolist()}
-        summaries.append({"instance": 1, "evals": int(spent), "best": best_with_place})
+        last_gain, place = gains.iloc[-1], sweep.layout(run).ravel().tolist()
+        best = {"evals": int(last_gain["evaluations"]), "y": float(last_gain["value"]), "x": place}
+        summaries.append({"instance": 1, "evals": int(spent), "best": best})
     return lines, summaries

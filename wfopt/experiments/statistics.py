@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy  # It loads scipy.stats on first use, which spares every sweep a second at its end.
 
 from wfopt.arrays import FloatArray
+from wfopt.objectives import rounded_for_ties
 
 LEVEL = 0.05
 TOO_FEW = "too few runs to conclude"
@@ -19,13 +20,13 @@ _FEWEST_BLOCKS = 5
 def losses(runs: pd.DataFrame) -> "pd.Series[float]":
     """Values with the sign that makes lower better, and without differences that are only rounding."""
     signed = runs["value"].where(~runs["maximise"].astype(bool), -runs["value"])
-    return signed.map(lambda value: float(f"{value:.12g}")).astype(float)
+    return signed.map(rounded_for_ties).astype(float)
 
 
 def summary(runs: pd.DataFrame) -> pd.DataFrame:
     groups = runs.assign(loss=losses(runs)).groupby(["problem", "variant"], sort=False)
     table = groups["value"].agg(runs="size", mean="mean", median="median", std="std")
-    margin = stats.t.ppf(1 - LEVEL / 2, table["runs"] - 1) * table["std"] / np.sqrt(table["runs"])
+    margin = scipy.stats.t.ppf(1 - LEVEL / 2, table["runs"] - 1) * table["std"] / np.sqrt(table["runs"])
     table["ci_low"], table["ci_high"] = table["mean"] - margin, table["mean"] + margin
     table["best"] = runs.loc[groups["loss"].idxmin(), "value"].to_numpy()
     table["rank"] = groups["loss"].mean().groupby("problem").rank()
@@ -56,7 +57,7 @@ def friedman(runs: pd.DataFrame) -> str:
         return f"Friedman's test: {TOO_FEW}. It needs {_FEWEST_BLOCKS} seeds or problems, and has {count}."
     if (blocks.nunique(axis=1) == 1).all():
         return "Friedman's test: all variants gave the same values."
-    statistic, p = stats.friedmanchisquare(*blocks.to_numpy().T)
+    statistic, p = scipy.stats.friedmanchisquare(*blocks.to_numpy().T)
     verdict = "the variants differ" if p < LEVEL else "no difference is shown"
     return f"Friedman's test over {count:,} blocks: χ² = {statistic:.1f}, p = {p:.2g}; {verdict}."
 
@@ -74,9 +75,9 @@ def comparisons(runs: pd.DataFrame) -> pd.DataFrame:
     for problem, group in runs.assign(loss=losses(runs)).groupby("problem", sort=False):
         samples = {name: loss.to_numpy() for name, loss in group.groupby("variant", sort=False)["loss"]}
         names = sorted(samples, key=lambda name: samples[name].mean())
-        pairs = list(itertools.combinations(names[:_ALL_PAIRS], 2))
-        pairs = pairs if len(names) <= _ALL_PAIRS else [(names[0], other) for other in names[1:]]
-        tests = [stats.mannwhitneyu(samples[second], samples[first]) for first, second in pairs]
+        with_the_best = [(names[0], other) for other in names[1:]]
+        pairs = list(itertools.combinations(names, 2)) if len(names) <= _ALL_PAIRS else with_the_best
+        tests = [scipy.stats.mannwhitneyu(samples[second], samples[first]) for first, second in pairs]
         raw = np.nan_to_num([test.pvalue for test in tests], nan=1.0)
         for (first, second), test, p, adjusted in zip(pairs, tests, raw, holm(raw), strict=True):
             n, m = len(samples[first]), len(samples[second])

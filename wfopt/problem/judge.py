@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from wfopt.arrays import FloatArray
+from wfopt.arrays import BoolArray, FloatArray
 from wfopt.errors import InputError, located, require, unknown
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.objectives import Objective
@@ -106,6 +106,26 @@ class ModelJudge(Judge):
         return Score(
             xy, violations, self.objective_name, self.value_of(loss), loss, power, self.directions, ratios
         )
+
+    def layout_power(self, layouts: list[FloatArray]) -> FloatArray:
+        """kW [k], or NaN for a layout that breaks a rule."""
+        legal = [k for k, xy in enumerate(layouts) if self.admits(len(xy)) and self.site.is_legal(xy)]
+        power = np.full(len(layouts), np.nan)
+        power[legal] = self.evaluator.total_power([layouts[k] for k in legal])
+        return power
+
+    def genome_power(self, genomes: BoolArray) -> FloatArray:
+        """`layout_power` for genomes [k, grid points], whatever their count."""
+        site, legal = self.site, np.asarray(genomes.any(axis=1))
+        if site.grid_is_fine:
+            legal &= [site.is_legal(site.grid[genome]) for genome in genomes]
+        power = np.full(len(genomes), np.nan)
+        power[legal] = self.evaluator.grid_power(genomes[legal])
+        return power
+
+    def lattice_power(self, bases: FloatArray) -> FloatArray | None:
+        """An estimate of a turbine's kW [k] on lattices with `bases` [k, 2, 2], if there is one."""
+        return self.evaluator._typical_power(bases)
 
 
 def build_judge(

@@ -169,7 +169,8 @@ class Problem:
     def losses(self, layouts: Iterable[object]) -> FloatArray:
         """`Score.loss` [k] of many layouts, on the process pool where that pays."""
         checked = [as_layout(xy) for xy in layouts]
-        return self._batch(checked, [len(xy) for xy in checked], _layout_power, lambda k: checked[k])[0]
+        counts = [len(xy) for xy in checked]
+        return self._batch(checked, counts, ModelJudge.layout_power, lambda k: checked[k])[0]
 
     def grid_losses(self, genomes: BoolArray) -> FloatArray:
         """`losses` for genomes [k, grid points], each of which selects its turbines from `site.grid`."""
@@ -183,13 +184,13 @@ class Problem:
         )
         counts = np.count_nonzero(genomes, axis=1).tolist()
         fewest = model._genomes_at_a_time() if (model := self._account.model) else 1
-        return self._batch(genomes, counts, _genome_power, lambda k: grid[genomes[k]], fewest)
+        return self._batch(genomes, counts, ModelJudge.genome_power, lambda k: grid[genomes[k]], fewest)
 
     def _start_genomes(self, genomes: BoolArray) -> Future[FloatArray]:
         """Send genomes to a worker without waiting. `_finish_genomes` turns the outcome into losses."""
         if self._account.model is None:
             return finished(self.grid_losses(genomes))
-        return self._pool.submit(_genome_power, genomes[: self._tally.allow(len(genomes))])
+        return self._pool.submit(ModelJudge.genome_power, genomes[: self._tally.allow(len(genomes))])
 
     def _finish_genomes(self, genomes: BoolArray, outcome: FloatArray) -> FloatArray:
         if self._account.model is None:
@@ -235,7 +236,7 @@ class Problem:
         """The evaluator's estimate for each lattice, at one evaluation each, if it has one."""
         if self._account.model is None or self._tally.allow(len(bases)) < len(bases):
             return None
-        shares = list(self._pool.map(_lattice_power, np.array_split(bases, self._pool.width)))
+        shares = list(self._pool.map(ModelJudge.lattice_power, np.array_split(bases, self._pool.width)))
         if shares[0] is None:
             return None
         self._tally.evaluations += len(bases)
@@ -297,23 +298,3 @@ def _run_task(judge: Judge, call: tuple[Callable[[Problem, Any], Any], Any, int,
     with suppress(BudgetExhausted):
         outcome.append(task(problem, item))
     return outcome, problem.evaluations, problem._tally.best
-
-
-def _layout_power(judge: ModelJudge, layouts: list[FloatArray]) -> FloatArray:
-    legal = [k for k, xy in enumerate(layouts) if judge.admits(len(xy)) and judge.site.is_legal(xy)]
-    power = np.full(len(layouts), np.nan)
-    power[legal] = judge.evaluator.total_power([layouts[k] for k in legal])
-    return power
-
-
-def _lattice_power(judge: ModelJudge, bases: FloatArray) -> FloatArray | None:
-    return judge.evaluator._typical_power(bases)
-
-
-def _genome_power(judge: ModelJudge, genomes: BoolArray) -> FloatArray:
-    site, legal = judge.site, np.asarray(genomes.any(axis=1))
-    if site.grid_is_fine:
-        legal &= [site.is_legal(site.grid[genome]) for genome in genomes]
-    power = np.full(len(genomes), np.nan)
-    power[legal] = judge.evaluator.grid_power(genomes[legal])
-    return power

@@ -63,10 +63,8 @@ def run_to_folder(
             problem._tally.stopped = True
             required_result(problem, seed)
         except (Exception, KeyboardInterrupt, SystemExit) as error:
-            interrupted, problem._tally.stopped = (
-                problem._tally.stopped or isinstance(error, KeyboardInterrupt),
-                True,
-            )
+            interrupted = problem._tally.stopped or isinstance(error, KeyboardInterrupt)
+            problem._tally.stopped = True
             if problem._tally.best is None:
                 folder.abandon()
                 raise

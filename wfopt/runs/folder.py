@@ -71,9 +71,8 @@ class RunFolder:
             path.mkdir(parents=True, exist_ok=True)
             self._claimed = "result.json" not in present
             if self._claimed:
-                with (path / "result.json").open(
-                    "x"
-                ) as claim:  # Of two runs that start together, one fails here.
+                # Of two runs that start together, one fails here.
+                with (path / "result.json").open("x") as claim:
                     claim.write(strict_json(self._facts | {"status": "running"}))
         except OSError as error:
             raise InputError(

@@ -34,10 +34,8 @@ def scored(problem: Problem, genomes: BoolArray) -> Population:
 def first_genomes(problem: Problem, size: int, rng: Generator) -> BoolArray:
     """Random legal genomes [size, grid points]. The first follows the best layout so far, if there is one."""
     site = problem.site
-    points, room = (
-        len(site.grid),
-        len(keep_apart(site.grid, site.spacing)) if site.grid_is_fine else len(site.grid),
-    )
+    points = len(site.grid)
+    room = len(keep_apart(site.grid, site.spacing)) if site.grid_is_fine else points
     require(
         size * points <= limits.GENOME_BITS,
         f"{size:,} genomes of {points:,} bits exceed {limits.GENOME_BITS:,} bits",
@@ -47,10 +45,8 @@ def first_genomes(problem: Problem, size: int, rng: Generator) -> BoolArray:
         f"the legal grid holds only {room:,} turbines; use a method that leaves the grid, such as auto",
     )
     # On a grid much finer than the rotor, half of all points would be an absurd farm.
-    density = (
-        problem.turbines or min(points / 2, max(site.area / (8 * problem.rotor_radius) ** 2, 1))
-    ) / points
-    genomes = rng.random((size, points), dtype=np.float32) < density
+    count = problem.turbines or min(points / 2, max(site.area / (8 * problem.rotor_radius) ** 2, 1))
+    genomes = rng.random((size, points), dtype=np.float32) < count / points
     if (best := problem.best) is not None:
         genomes[0] = nearest_genome(site, best.layout)
     return repaired(problem, genomes, rng)

@@ -11,7 +11,8 @@ import numpy as np
 
 from wfopt.arrays import Array, BoolArray, FloatArray
 from wfopt.compiled import inlined, kernel
-from wfopt.evaluators.engine.pairs import Pairs, Work, deficit_of, to_deficits, to_fixed, wakes_with, work_for
+from wfopt.evaluators.engine.fixed_point import deficit_of, to_deficits, to_fixed
+from wfopt.evaluators.engine.pairs import Pairs, Work, wakes_with, work_for
 from wfopt.evaluators.engine.rays import BLOCK, opposite, unpacked
 from wfopt.evaluators.engine.response import respond
 
@@ -150,9 +151,9 @@ def _flip(grid: _Grid, point: int, rescore: bool) -> None:
         touched += grid.genome[other[k]]
     if not rescore:
         return
-    to_deficits(grid.deficits, np.int64(touched))
-    change = 0
-    for number in range(np.int64(touched)):
+    count, change = int(np.int64(touched)), 0
+    to_deficits(grid.deficits, count)
+    for number in range(count):
         k = grid.touched[number]
         value = _fixed_power(grid, ray[k], grid.deficits[number])
         change += value - grid.power[other[k], ray[k]]

@@ -6,7 +6,8 @@ import numpy as np
 
 from wfopt.arrays import Array, FloatArray
 from wfopt.compiled import inlined, kernel
-from wfopt.evaluators.engine.pairs import Pairs, Work, deficit_of, to_deficits, to_fixed, wakes_with, work_for
+from wfopt.evaluators.engine.fixed_point import deficit_of, to_deficits, to_fixed
+from wfopt.evaluators.engine.pairs import Pairs, Work, wakes_with, work_for
 from wfopt.evaluators.engine.rays import BLOCK, opposite, unpacked
 from wfopt.evaluators.engine.response import respond
 from wfopt.evaluators.tracker import Tracker
