@@ -119,6 +119,12 @@ def starting() -> Rows:
     yield "A first short run, with all compilation", "30 s", f"{cold:.0f} s"
 
 
+def default_runs() -> Rows:
+    command("run demo --budget 50000")
+    for scenario, target in (("demo", "about 30 s"), ("gecco/2015-3", "180 s")):
+        yield f"`wfopt run {scenario}`, two cores", target, f"{command(f'run {scenario}')[0]:.0f} s"
+
+
 def mask() -> Rows:
     seconds = command("run haugland-mask --algorithm greedy-mask --out mask")[0]
     turbines = wfopt.load_run("mask").result["turbines"]
@@ -161,9 +167,10 @@ def server() -> Rows:
 
 
 def main(*names: str) -> None:
+    groups = (kernels, genetic, large_grid, master_slave, large, starting, default_runs, mask, sweeps, server)
     print("| Work | Target | Measured |\n|---|---|---|")
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        for group in (kernels, genetic, large_grid, master_slave, large, starting, mask, sweeps, server):
+        for group in groups:
             for row in group() if group.__name__ in names or not names else ():
                 print(f"| {' | '.join(row)} |", flush=True)
 

@@ -1,6 +1,9 @@
 """How kernels are compiled, cached and handed to one another."""
 
+import atexit
 import hashlib
+import os
+import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -22,6 +25,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # Fused multiply-add is the only liberty taken with floating point: an incremental update must compute
 # the same bits for a pair of turbines every time.
 _OPTIONS: dict[str, Any] = {"cache": True, "error_model": "numpy", "fastmath": {"contract"}}
+_SPARE = "_WFOPT_SPARE_CACHE"
 
 
 @cache
@@ -36,12 +40,24 @@ def _cache_folder() -> str:
         if b"wfopt.compiled import" in source or "evaluators" in path.relative_to(package).parts:
             digest.update(source)
     folder = Path(numba.config.CACHE_DIR or user_cache(), "kernels", digest.hexdigest()[:16])
+    return str(folder if _is_writable(folder) else Path(_spare_folder(), folder.name))
+
+
+def _is_writable(folder: Path) -> bool:
     try:
         folder.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=folder).close()
     except OSError:
-        return tempfile.mkdtemp(prefix="wfopt-kernels-")
-    return str(folder)
+        return False
+    return True
+
+
+def _spare_folder() -> str:
+    """A folder that lasts as long as this process, and that its workers share."""
+    if not (inherited := os.environ.get(_SPARE)) or not _is_writable(Path(inherited)):
+        os.environ[_SPARE] = tempfile.mkdtemp(prefix="wfopt-kernels-")
+        atexit.register(shutil.rmtree, os.environ[_SPARE], ignore_errors=True)
+    return os.environ[_SPARE]
 
 
 @contextmanager

@@ -108,3 +108,11 @@ def test_incremental_path(name, rng):
         assert installs == in_full([*xy, place] for place in places)
         editor.install(places[installs.argmin()])
         editor.remove(1)
+
+
+def test_wind_and_power_table_that_are_too_fine_together_are_refused(rng):
+    speeds = np.linspace(3, 25, 500)
+    turbine = Turbine(40.0, 70.0, TabulatedCurve(speeds, np.minimum(speeds**3, 2000)), 0.8)
+    wind = TableWind(np.arange(360.0), rng.uniform(1, 30, 500), np.full((360, 500), 1 / 180_000))
+    with pytest.raises(wfopt.InputError, match=r"360 directions.*limit of 10,000,000"):
+        wfopt.Problem(replace(rugged(), wind=wind, turbine=turbine)).evaluate([[0, 0]])

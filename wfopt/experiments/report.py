@@ -66,17 +66,13 @@ def _effects(sweep: Sweep) -> Iterator[Block]:
 
 
 def _problem(sweep: Sweep, problem: str, runs: pd.DataFrame) -> Iterator[Block]:
-    summary, objective = (
-        statistics.summary(runs).sort_values("rank", kind="stable"),
-        runs["objective"].iloc[0],
-    )
+    summary = statistics.summary(runs).sort_values("rank", kind="stable")
+    objective = runs["objective"].iloc[0]
     yield Heading(problem)
-    yield (
-        f"Evaluator {runs['evaluator'].iloc[0]}, objective {objective}; "
-        f"{'higher' if runs['maximise'].iloc[0] else 'lower'} is better. "
-        + "The cost of energy is a score, not a price per kWh. "
-        * (objective == "coe")
-    )
+    better = "higher" if runs["maximise"].iloc[0] else "lower"
+    yield f"Evaluator {runs['evaluator'].iloc[0]}, objective {objective}; {better} is better."
+    if objective == "coe":
+        yield "The cost of energy is a score, not a price per kWh."
     titles = {"variant": "Variant", "runs": "Runs", "mean": "Mean", "ci_low": "95% CI from", "ci_high": "to"}
     yield _table(summary, titles | {"median": "Median", "best": "Best", "seconds": "Seconds"})
     groups = {name: runs[runs["variant"] == name] for name in summary["variant"][:_VARIANTS]}
@@ -86,8 +82,9 @@ def _problem(sweep: Sweep, problem: str, runs: pd.DataFrame) -> Iterator[Block]:
         name: [sweep.history(run) for run in group["run"][:_SEEDS]]
         for name, group in list(groups.items())[:_CURVES]
     }
+    drawn = f"the first {_SEEDS} runs" if summary["runs"].max() > _SEEDS else "the runs"
     yield picture(
-        bands_figure(histories, objective), "Convergence: the median, and the middle half of the runs"
+        bands_figure(histories, objective), f"Convergence: the median, and the middle half of {drawn}"
     )
     if len(groups) > 1:
         yield (

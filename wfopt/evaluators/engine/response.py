@@ -8,12 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt import limits
 from wfopt.arrays import Array, FloatArray
 from wfopt.compiled import inlined
+from wfopt.errors import require
 from wfopt.scenario.turbine import PolynomialCurve, PowerCurve
 from wfopt.scenario.wind import TableWind, Wind
 
 _BUCKETS = 1024
+_AT_A_TIME = 10_000  # Deficits, each of which is tried at every wind speed.
 SMOOTH_BREAKS = np.arange(256) / 256  # Fine enough for 1e-11 at the steepest official Weibull shape.
 _NODES = (np.cos(np.pi * (np.arange(5) + 0.5) / 5) - 1) / 2
 _TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES, increasing=True))
@@ -52,7 +55,18 @@ def breaks_of(curve: PowerCurve, speeds: FloatArray, knots: FloatArray) -> Float
 def power_response(wind: Wind, curve: PowerCurve) -> Response:
     """Probability × mean power in kW, with one row per direction."""
     breaks = breaks_of(curve, wind.speeds, curve.knots) if isinstance(wind, TableWind) else SMOOTH_BREAKS
-    return fit(lambda deficits: wind.expected_power(curve, 1 - deficits), breaks)
+    breaks = np.unique(breaks[(breaks > 0) & (breaks < 1)])
+    require(
+        len(wind.directions) * len(breaks) <= limits.TABLE_CELLS,
+        f"{len(wind.directions):,} directions × {len(breaks):,} ratios of tabulated speed to wind speed "
+        f"exceed the limit of {limits.TABLE_CELLS:,}; give fewer wind speeds, or a shorter table",
+    )
+
+    def expected(deficits: FloatArray) -> FloatArray:
+        parts = np.array_split(deficits, len(deficits) // _AT_A_TIME + 1)
+        return np.hstack([wind.expected_power(curve, 1 - part) for part in parts])
+
+    return fit(expected, breaks)
 
 
 @inlined
