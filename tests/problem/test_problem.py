@@ -1,9 +1,12 @@
+import math
+
 import numpy as np
 import pytest
 from pytest import approx
 
 import wfopt
 from tests.support.sites import rugged
+from wfopt.problem.tally import Tally
 
 
 @pytest.fixture
@@ -69,3 +72,13 @@ def test_start_is_mended_and_evaluated_first(problem):
 def test_objectives(objective, settings, value):
     chosen = wfopt.Problem(rugged(), objective=objective, settings=settings).objective
     assert chosen.value(1.0, 30) == approx(value - 1800 * (objective == "profit"))
+
+
+def test_progress_bar_weighs_a_slow_stage():
+    tally = Tally(110, None)
+    with tally.span(10, math.inf):
+        tally.expect_slowness(10)
+        tally.evaluations = 5
+        assert tally.share_of_time == approx(50 / 200)
+    tally.evaluations = 60
+    assert (tally.share_of_time, tally.overall_progress()) == approx((150 / 200, 60 / 110))

@@ -63,6 +63,7 @@ class Auto(Algorithm):
         with problem.stage(default=shapes + lattices + (1 - _SCREENING - _LATTICES) * work / move):
             shortlist, found = screened(problem, count, min(shapes, problem.remaining / 4), rng), []
             with problem.stage(lattices, share=0.7 if problem._tally.seconds_left == math.inf else _LATTICES):
+                problem._tally.expect_slowness(lattice / move)
                 found = search_lattices(problem, count, shortlist, True, rng)
             best = problem.best or problem.evaluate(problem.random_layout(rng, problem.turbines or 1))
             if problem.turbines and not limited and _is_wake_free(problem, best):

@@ -31,7 +31,7 @@ def rehearse(
             tally.evaluations += int(min(inner.evaluations - paid, problem.remaining))
             paid = inner.evaluations
         inner._tally.stopped = tally.stopped
-        best, progress = inner._tally.best, inner._tally.overall_progress or 0.0
+        best, progress = inner._tally.best, inner._tally.overall_progress() or 0.0
         if (
             best is not None
             and best.loss < confirmed

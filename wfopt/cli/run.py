@@ -83,7 +83,7 @@ def command(
                 if best
                 else ""
             )
-            update(problem._tally.overall_progress, f"{problem.evaluations:,} evaluations{found}")
+            update(problem._tally.share_of_time, f"{problem.evaluations:,} evaluations{found}")
 
         record = run_to_folder(
             problem,

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
@@ -33,7 +33,7 @@ class Milestone(NamedTuple):
 class Span(NamedTuple):
     """A stretch of the search: from evaluation `first` to `last`, and `start` to `deadline` on the clock."""
 
-    first: int
+    first: float
     last: float
     start: float
     deadline: float
@@ -42,10 +42,16 @@ class Span(NamedTuple):
     def limited(self) -> bool:
         return math.isfinite(self.last) or math.isfinite(self.deadline)
 
-    def progress(self, evaluations: int) -> float:
+    def progress(self, evaluations: float) -> float:
         by_count = (evaluations - self.first) / max(self.last - self.first, 1)
         by_clock = (time.perf_counter() - self.start) / max(self.deadline - self.start, 1e-9)
         return min(max(by_count, by_clock), 1.0)
+
+
+class Stretch(NamedTuple):
+    first: float
+    last: float
+    weight: float
 
 
 class Tally:
@@ -56,6 +62,7 @@ class Tally:
         self.best: Best | None = None
         self.milestones: list[Milestone] = []
         self.rehearsal: Tally | None = None  # Of a search on a quick model, which then sets the pace.
+        self._stretches: list[Stretch] = []
         self.start_clock()
 
     def start_clock(self) -> None:
@@ -75,11 +82,27 @@ class Tally:
     def seconds_left(self) -> float:
         return self.spans[-1].deadline - time.perf_counter()
 
+    def overall_progress(self, stretches: Sequence[Stretch] = ()) -> float | None:
+        """The share done of the outermost limit, or None if there is none."""
+
+        def weighed(count: float) -> float:
+            return count + sum(
+                (weight - 1) * (min(max(count, first), last) - first) for first, last, weight in stretches
+            )
+
+        if span := next((span for span in list(self.spans) if span.limited), None):
+            span = span._replace(first=weighed(span.first), last=weighed(span.last))
+        return span.progress(weighed(self.evaluations)) if span else None
+
     @property
-    def overall_progress(self) -> float | None:
-        if rehearsal := self.rehearsal:
-            return rehearsal.overall_progress
-        return next((span.progress(self.evaluations) for span in list(self.spans) if span.limited), None)
+    def share_of_time(self) -> float | None:
+        """An estimate for progress bars, on which no search depends."""
+        rehearsal = self.rehearsal
+        return rehearsal.share_of_time if rehearsal else self.overall_progress(self._stretches)
+
+    def expect_slowness(self, weight: float) -> None:
+        """Note that each evaluation of the current span takes `weight` times as long as the others."""
+        self._stretches.append(Stretch(self.spans[-1].first, self.spans[-1].last, weight))
 
     def allow(self, wanted: int) -> int:
         """How many of the `wanted` evaluations may be made now. Raises if none may."""
