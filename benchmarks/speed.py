@@ -8,6 +8,7 @@ import os
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", NUMEXPR_NUM_THREADS="1")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed wfopt has its bytecode, so a checkout may too.
 
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -62,7 +63,8 @@ def genetic() -> Rows:
         "run gecco/00 --algorithm ga --jobs 1",
         peers.noj_in_pywake(_problem_and_layout("gecco/00", 400)[1]),
     )
-    megabytes, (seconds, pywake) = command(line)[1], fastest(partial(command, line), noj, rounds=5)
+    seconds, pywake = fastest(partial(command, line), noj, rounds=5)
+    megabytes = command(line)[1]
     calls = f"{seconds / pywake:.1f} calls ({seconds:.2f} s; PyWake {pywake:.2f} s), {megabytes:.0f} MB"
     yield "The thesis's GA on `gecco/00`, whole command", "8 `NOJ` calls, 500 MB", calls
 
@@ -80,12 +82,11 @@ def large_grid() -> Rows:
 def master_slave() -> Rows:
     scenario = wfopt.load_scenario("gecco/00")
 
-    def search(jobs: int, budget: int) -> float:
-        problem = wfopt.Problem(scenario, "haugland", turbines=400, budget=budget, jobs=jobs)
-        return wfopt.optimize(problem, "ga").seconds
+    def search(jobs: int, budget: int) -> None:
+        wfopt.optimize(wfopt.Problem(scenario, "haugland", turbines=400, budget=budget, jobs=jobs), "ga")
 
     search(2, 200)
-    one, two = (min(search(jobs, 2400) for _ in range(2)) for jobs in (1, 2))
+    one, two = fastest(partial(search, 1, 2400), partial(search, 2, 2400), rounds=3)
     yield (
         "Master/Slave under `haugland`, 400 turbines, two cores",
         "1.7 ×",
@@ -137,7 +138,12 @@ def mask() -> Rows:
 
 def sweeps() -> Rows:
     Path("gas.toml").write_text('scenarios = ["gecco/00"]\nalgorithms = ["ga"]\nseeds = 32')
-    one, two = (command(f"sweep gas.toml --out gas{jobs} --jobs {jobs}")[0] for jobs in (1, 2))
+
+    def afresh(jobs: int) -> None:
+        command(f"sweep gas.toml --out gas --jobs {jobs}")
+        shutil.rmtree("gas")
+
+    one, two = fastest(partial(afresh, 1), partial(afresh, 2), rounds=3)
     yield "A sweep of 32 GA runs, two workers", "1.7 ×", f"{one / two:.2f} × ({one:.0f} s, {two:.0f} s)"
     megabytes = []
     for seeds in (1000, 10_000):
