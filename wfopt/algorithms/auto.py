@@ -55,7 +55,7 @@ class Auto(Algorithm):
             problem.remaining / (_LATTICES / lattice + (1 - _LATTICES) / move),
             problem._tally.seconds_left * 2,
         )
-        work = work if limited else self.effort * min(max(count / 10, 55), 3 * count + 6, 150)
+        work = work if limited else self.effort * min(max(count / 10, 45), 3 * count + 6, 150)
         lattices = min(_LATTICES * work / lattice, _MOST_LATTICES * max(work / 300, 1) ** 0.5)
         # Counted as one evaluation each, a lattice is worth far more than a move.
         lattices = max(lattices, min(0.6 * problem.remaining, 3000) if limited else 8)
