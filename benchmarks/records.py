@@ -36,7 +36,6 @@ TRIALS = [
         for k in range(5)
     ),
     *(Trial(f"iea37-{count}", f"iea37-{count}", "aep_mwh") for count in (16, 36, 64)),
-    *(Trial(f"iea37-{count}", f"iea37-{count}", "aep_mwh", "--set effort=15") for count in (16, 36, 64)),
     *(Trial(f"iea37-case-{k}", _WINDIO.format(k), "aep_mwh", "--set effort=3", 1, "iea37") for k in (3, 4)),
     *(
         Trial(f"kusiak-1-{count}", "kusiak-1", "energy_output", f"--turbines {count}")
