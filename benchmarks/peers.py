@@ -15,12 +15,12 @@ from py_wake.wind_farm_models import PropagateDownwind
 from py_wake.wind_turbines import WindTurbine
 from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
 
-from wfopt.arrays import FloatArray
 from wfopt.scenario.scenario import Scenario, real_scenario
 from wfopt.scenario.shapes import Rectangle
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import TabulatedCurve, ThrustCurve, Turbine
 from wfopt.scenario.wind import TableWind, WeibullWind, flip_convention
+from wfopt.support.arrays import FloatArray
 
 _SECTORS = np.arange(7.5, 360, 15)
 

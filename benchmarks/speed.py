@@ -24,7 +24,7 @@ import numpy as np
 import wfopt
 from benchmarks import peers
 from benchmarks.timing import command, fastest, seconds_of
-from wfopt.arrays import FloatArray
+from wfopt.support.arrays import FloatArray
 
 Rows = Iterator[tuple[str, str, str]]  # The work, the target, and what was measured.
 

@@ -6,7 +6,7 @@ from pathlib import Path
 PROGRAM = """
 import subprocess, sys
 import numpy as np
-from wfopt.compiled import _cache_folder, on_first_compilation
+from wfopt.support.compiled import _cache_folder, on_first_compilation
 from wfopt.scenario.spacing import keep_apart
 
 on_first_compilation(lambda: print("compiling", flush=True))

@@ -5,7 +5,7 @@ import pytest
 
 import wfopt
 from tests.support import ROOT, written
-from wfopt.registry import OBJECTIVES, Registry
+from wfopt.plugins.registry import OBJECTIVES, Registry
 
 OBJECTIVE = """
 from dataclasses import dataclass

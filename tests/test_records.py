@@ -3,7 +3,7 @@ import json
 import pytest
 
 from benchmarks.records import RECORDS, located
-from wfopt.formats.gecco import upstream_path
+from wfopt.formats.scenario.gecco import upstream_path
 
 INDEX = json.loads((RECORDS / "records.json").read_text())
 

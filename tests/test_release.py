@@ -14,13 +14,13 @@ from wfopt.cli import group
 from wfopt.competition.ledger import Ledger
 from wfopt.competition.referee import Referee
 from wfopt.competition.scoring import standings
-from wfopt.formats.catalog import named_scenarios
+from wfopt.formats.scenario.catalog import named_scenarios
+from wfopt.plugins.registry import ALGORITHMS, EVALUATORS, OBJECTIVES
 from wfopt.problem.editor import Editor
-from wfopt.registry import ALGORITHMS, EVALUATORS, OBJECTIVES
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import Turbine
 from wfopt.scenario.wind import Wind
-from wfopt.settings import fields_of
+from wfopt.support.settings import fields_of
 
 RELEASE = FIXTURES / "release"
 
@@ -97,7 +97,7 @@ def test_ledger_opens():
         table = standings(ledger)
         assert [(team.name, team.points) for team in table.teams] == [("annealing", 10), ("random", 6)]
         best = table.teams[0].attempts[0][0]
-        assert Referee(ledger).judges[0].score(table.layout(best.run, 0).copy()).loss == approx(
+        assert Referee(ledger).scorers[0].score(table.layout(best.run, 0).copy()).loss == approx(
             best.loss, rel=1e-9
         )
 

@@ -1,25 +1,36 @@
-"""What makes one layout better than another: a number from its power and its turbine count."""
+"""What makes one layout better than another: a number from its power and where its turbines stand."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import ABC
 from dataclasses import dataclass
 from typing import ClassVar
 
+from wfopt.errors import InputError
 from wfopt.scenario.scenario import COMPETITION_FACTOR, HOURS_PER_YEAR
-from wfopt.settings import Configurable, setting
+from wfopt.support.arrays import FloatArray
+from wfopt.support.settings import Configurable, setting
 
 
 class Objective(Configurable, ABC):
-    """Write `value`. To give a subclass settings, make it a dataclass with fields."""
+    """Write `value` or `layout_value`. To give a subclass settings, make it a dataclass with fields."""
 
     maximise: ClassVar[bool] = False
     fixed_count: ClassVar[bool] = False
     """True where more turbines would always win, so that the count must be given."""
     unit: ClassVar[str] = ""
 
-    @abstractmethod
     def value(self, power_kw: float, turbines: int) -> float:
-        """The figure of merit of a farm with this expected power."""
+        """The figure of merit of a farm with this expected power. Searches on it are the fastest."""
+        raise InputError(f"{type(self).__name__} must define the method value or layout_value")
+
+    def layout_value(self, power_kw: float, xy: FloatArray) -> float:
+        """The figure of merit of turbines at `xy` [n, 2] metres with this expected power."""
+        return self.value(power_kw, len(xy))
+
+    @property
+    def sees_layout(self) -> bool:
+        """Whether `layout_value` needs more than the count."""
+        return type(self).layout_value is not Objective.layout_value
 
     def cost(self, turbines: int) -> float:
         """What the farm costs, for histories and Pareto fronts."""
@@ -29,6 +40,20 @@ class Objective(Configurable, ABC):
         """`value` with the sign that makes lower better."""
         value = float(self.value(power_kw, turbines))
         return -value if self.maximise else value
+
+    def layout_loss(self, power_kw: float, xy: FloatArray) -> float:
+        """`layout_value` with the sign that makes lower better."""
+        if not self.sees_layout:
+            return self.loss(power_kw, len(xy))
+        value = float(self.layout_value(power_kw, xy.copy()))
+        return -value if self.maximise else value
+
+
+def worth_of_a_kilowatt(objective: Objective, power_kw: float, xy: FloatArray) -> float:
+    """The fall in loss for one more kW. Where power plays no part, the loss is shared over the kW."""
+    loss, step = objective.layout_loss(power_kw, xy), 1e-4 * power_kw or 1.0
+    slope = (loss - objective.layout_loss(power_kw + step, xy)) / step
+    return next(one for one in (slope, abs(loss) / (power_kw or 1), 1.0) if 0 < abs(one) < math.inf)
 
 
 @dataclass(frozen=True)

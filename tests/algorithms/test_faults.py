@@ -10,9 +10,9 @@ from scipy.spatial.distance import pdist
 import wfopt
 from tests.support import ROOT
 from tests.support.sites import is_legal_on_rugged, rugged
-from wfopt.registry import ALGORITHMS
+from wfopt.plugins.registry import ALGORITHMS
 from wfopt.scenario.site import Site
-from wfopt.settings import fields_of
+from wfopt.support.settings import fields_of
 
 NAMES = ALGORITHMS.names()
 ENTRIES = sorted(str(path) for path in (ROOT / "algorithms").glob("*.py"))

@@ -5,11 +5,12 @@ from pytest import approx
 import wfopt
 from tests.support.sites import rugged
 from wfopt.algorithms.genetic import selection, variation
+from wfopt.algorithms.genetic.breeding import Breeder
 from wfopt.algorithms.genetic.cellular import Cellular
 from wfopt.algorithms.genetic.genomes import Population
 from wfopt.algorithms.genetic.island import Island
 from wfopt.algorithms.genetic.pool import PoolModel
-from wfopt.formats.gecco import upstream_path
+from wfopt.formats.scenario.gecco import upstream_path
 
 ZEROS, ONES = np.zeros((200, 50), bool), np.ones((200, 50), bool)
 
@@ -98,10 +99,13 @@ def test_islands_take_their_own_strategies():
 
 
 def test_cells_breed_only_with_neighbours_on_a_torus(rng):
-    model = Cellular(side=5)
-    around = model.neighbourhoods()
+    around = Cellular(side=5).neighbourhoods()
     assert sorted(around[0]) == [0, 1, 4, 5, 6, 9, 20, 21, 24]
-    assert (model.couples(rng.random(25), around, rng)[:, :, None] == around).any(axis=2).all()
+    model = Cellular(side=5, crossover_rate=0, flip_rate=0, interchange_rate=0, inversion_rate=0)
+    problem = wfopt.Problem(wfopt.load_scenario("demo"))
+    cells = Population(np.eye(25, len(problem.site.grid), dtype=bool), rng.random(25))
+    model.step(Breeder(model, problem, rng), cells, around)
+    assert (cells.genomes.argmax(axis=1)[:, None] == around).any(axis=1).all()
 
 
 def test_pool_worker_overwrites_only_its_own_slots_and_only_if_better():

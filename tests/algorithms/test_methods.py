@@ -8,14 +8,14 @@ from scipy.spatial.distance import pdist
 
 import wfopt
 from tests.support.sites import is_legal_on_rugged, rugged
-from wfopt.algorithms import adaptive_ga, binary_ga
-from wfopt.algorithms.ant_colony import AntColony
-from wfopt.algorithms.cooling import Mix, cool
-from wfopt.algorithms.greedy_mask import GreedyMask
-from wfopt.algorithms.lattice_layouts import bases_of, placed_at_random, points_of, random_shapes
-from wfopt.algorithms.nelder_mead import pulled_back
-from wfopt.algorithms.shrinking_search import ShrinkingSearch
-from wfopt.algorithms.surrogate import Surrogate, learned_model
+from wfopt.algorithms.auto.lattice_layouts import bases_of, placed_at_random, points_of, random_shapes
+from wfopt.algorithms.auto.surrogate import Surrogate, learned_model
+from wfopt.algorithms.classic.cooling import Mix, cool
+from wfopt.algorithms.papers import adaptive_ga, binary_ga
+from wfopt.algorithms.papers.ant_colony import AntColony
+from wfopt.algorithms.papers.greedy_mask import GreedyMask
+from wfopt.algorithms.papers.nelder_mead import pulled_back
+from wfopt.algorithms.papers.shrinking_search import ShrinkingSearch
 
 
 def solved(scenario, name, settings=None, seed=0, **options):
@@ -104,7 +104,7 @@ def test_walk_with_group_moves_stays_legal_and_keeps_true_power(evaluator, rng):
     problem = wfopt.Problem(rugged(), evaluator, turbines=35)
     walk = cool(problem, start := problem.random_layout(rng), rng, 1500, 5.0, 0.1, Mix(group_moves=0.1))
     assert problem.evaluations == 1500 and is_legal_on_rugged(walk.layout) and (walk.layout != start).any()
-    assert walk.power == approx(problem.evaluate(walk.layout).power_kw, rel=1e-10)
+    assert walk.power_kw == approx(problem.evaluate(walk.layout).power_kw, rel=1e-10)
 
 
 def test_lattice_gives_straight_rows():
@@ -117,7 +117,7 @@ def test_lattice_estimate_ranks_shapes_like_the_full_model(rng):
     scores = [
         problem.evaluate(points_of(placed_at_random(shape, False, rng), problem.site)) for shape in shapes
     ]
-    estimates = problem._typical_power(bases_of(shapes, problem.site))
+    estimates = problem.lattice_power(bases_of(shapes, problem.site))
     assert np.corrcoef(estimates, [score.power_kw / score.turbines for score in scores])[0, 1] > 0.95
 
 

@@ -13,10 +13,10 @@ import wfopt
 from tests.support import ROOT
 from tests.support.processes import started
 from tests.support.teams import Team, ask
-from wfopt import limits
 from wfopt.competition.ledger import Ledger, Rules
 from wfopt.competition.referee import Referee, sealed
 from wfopt.competition.server import serving
+from wfopt.support import limits
 
 
 @pytest.fixture

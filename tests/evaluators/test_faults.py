@@ -9,9 +9,9 @@ from pytest import approx
 import wfopt
 from tests.support import ROOT
 from tests.support.sites import rugged
-from wfopt.formats.catalog import named_scenarios
-from wfopt.problem.judge import build_judge
-from wfopt.registry import EVALUATORS, OBJECTIVES
+from wfopt.formats.scenario.catalog import named_scenarios
+from wfopt.plugins.registry import EVALUATORS, OBJECTIVES
+from wfopt.problem.scorer import build_scorer
 from wfopt.reports.maps import wind_field
 from wfopt.scenario.wind import TableWind, WeibullWind, flip_convention
 
@@ -27,7 +27,7 @@ def name(request):
 
 
 def model(name, wind=SCENARIO.wind):
-    return build_judge(replace(SCENARIO, wind=wind), name).evaluator
+    return build_scorer(replace(SCENARIO, wind=wind), name).evaluator
 
 
 def steady(comes_from, speed=9.0):
@@ -105,7 +105,7 @@ def test_one_spot_and_calm(name):
 
 def test_north_is_one_sector_and_resampling_keeps_probability(name):
     assert model(name, steady([0, 360])).power(XY) == approx(model(name, steady([0])).power(XY))
-    fine = build_judge(replace(SCENARIO, direction_step=2.0), name).evaluator
+    fine = build_scorer(replace(SCENARIO, direction_step=2.0), name).evaluator
     assert len(fine.wind.directions) == 192
     assert fine.power(XY[:1]).sum() == approx(model(name).power(XY[:1]).sum(), rel=1e-12)
 

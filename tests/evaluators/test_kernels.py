@@ -12,8 +12,8 @@ import wfopt
 from tests.support import transcriptions
 from tests.support.sites import rugged
 from wfopt.evaluators.engine.exponential import exp_of_minus
-from wfopt.problem.judge import build_judge
-from wfopt.registry import EVALUATORS
+from wfopt.plugins.registry import EVALUATORS
+from wfopt.problem.scorer import build_scorer
 from wfopt.scenario.turbine import TabulatedCurve, ThrustCurve, Turbine
 from wfopt.scenario.wind import TableWind, WeibullWind
 
@@ -37,7 +37,7 @@ def test_against_transcription(name, seed, base, weibull):
     scenario = replace(wfopt.load_scenario(base), wind=random_wind(rng, weibull))
     xy = rng.uniform(0, 10 ** rng.uniform(2.5, 3.7), (int(rng.integers(1, 14)), 2))
     plain = getattr(transcriptions, name)(scenario, xy)
-    assert build_judge(scenario, name).evaluator.power(xy) == approx(plain, rel=1e-9, abs=1e-9 * plain.max())
+    assert build_scorer(scenario, name).evaluator.power(xy) == approx(plain, rel=1e-9, abs=1e-9 * plain.max())
 
 
 @pytest.mark.parametrize(
@@ -51,7 +51,7 @@ def test_thrust_curve_against_transcription(name, deficit, seed, free_speeds):
     scenario = replace(rugged(), wind=random_wind(rng, False, free_speeds), turbine=turbine)
     xy = rng.uniform(0, 1200, (10, 2))
     plain = transcriptions.with_thrust_curve(scenario, xy, getattr(transcriptions, deficit))
-    assert build_judge(scenario, name).evaluator.power(xy) == approx(plain, rel=1e-9, abs=1e-9 * plain.max())
+    assert build_scorer(scenario, name).evaluator.power(xy) == approx(plain, rel=1e-9, abs=1e-9 * plain.max())
 
 
 @pytest.mark.parametrize("name", ["kusiak", "iea37"])
@@ -67,12 +67,12 @@ def test_no_wake_is_missed_under_any_rose_at_any_distance(name, directions, metr
     )
     scenario, xy = replace(wfopt.load_scenario("demo"), wind=wind), rng.uniform(0, metres, (20, 2))
     plain = getattr(transcriptions, name)(scenario, xy)
-    assert build_judge(scenario, name).evaluator.power(xy) == approx(plain, rel=1e-9, abs=1e-9 * plain.max())
+    assert build_scorer(scenario, name).evaluator.power(xy) == approx(plain, rel=1e-9, abs=1e-9 * plain.max())
 
 
 def test_more_turbines_than_a_block(rng):
     scenario, xy = wfopt.load_scenario("iea37-64"), rng.uniform(0, 9000, (600, 2))
-    assert build_judge(scenario).evaluator.power(xy) == approx(
+    assert build_scorer(scenario).evaluator.power(xy) == approx(
         transcriptions.iea37(scenario, xy), rel=1e-9, abs=1e-7
     )
 

@@ -9,14 +9,14 @@ from pytest import approx
 import wfopt
 from benchmarks.peers import horns_rev, horns_rev_in_pywake
 from tests.support import ROOT
-from wfopt.problem.judge import build_judge
+from wfopt.problem.scorer import build_scorer
 from wfopt.scenario.wind import TableWind
 
 
 @pytest.mark.parametrize(("name", "settings"), [("jensen", {"evaluator.decay": 0.1}), ("bastankhah", {})])
 def test_horns_rev(name, settings):
     scenario = horns_rev()
-    ours = build_judge(scenario, name, settings=settings).score(scenario.layout.copy())
+    ours = build_scorer(scenario, name, settings=settings).score(scenario.layout.copy())
     assert ours.direction_power.shape == (360, 80)
     assert ours.turbine_power * 8.76 == approx(horns_rev_in_pywake(name)(), rel=1e-6)
 

@@ -9,7 +9,7 @@ from pytest import approx
 
 import wfopt
 from tests.support import FIXTURES, windio_example
-from wfopt.problem.judge import build_judge
+from wfopt.problem.scorer import build_scorer
 from wfopt.scenario.shapes import Points
 from wfopt.scenario.site import Site
 from wfopt.scenario.wind import TableWind
@@ -60,8 +60,8 @@ def test_legal_grid(name, points):
 
 def test_haugland_speeds():
     wind = TableWind(np.array([0.0]), np.array([10.0]), np.ones((1, 1)))
-    judge = build_judge(replace(wfopt.load_scenario("haugland-polygon"), wind=wind))
-    speeds = judge.evaluator.power(np.array([[0, 0], [10, 1], [25, -0.5], [10, 6]]))[0] ** (1 / 3)
+    scorer = build_scorer(replace(wfopt.load_scenario("haugland-polygon"), wind=wind))
+    speeds = scorer.evaluator.power(np.array([[0, 0], [10, 1], [25, -0.5], [10, 6]]))[0] ** (1 / 3)
     assert speeds == approx([10, 7.568133901338465, 8.437176232899194, 9.997582258266453], rel=1e-11)
 
 
@@ -80,8 +80,8 @@ def test_kusiak_lone_turbine():
 def test_iea37_example_layouts(count, aep):
     from py_wake.examples.data.iea37 import IEA37Site
 
-    judge = build_judge(wfopt.load_scenario(f"iea37-{count}"))
-    score = judge.score(np.array(IEA37Site(count).initial_position), tolerance=0.01)
+    scorer = build_scorer(wfopt.load_scenario(f"iea37-{count}"))
+    score = scorer.score(np.array(IEA37Site(count).initial_position), tolerance=0.01)
     assert score.aep_mwh == approx(aep, abs=0.005 if count == 36 else 1e-9 * aep)
 
 

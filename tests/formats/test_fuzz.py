@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 
 import wfopt
 from tests.support import FIXTURES, ROOT, site_files, written
-from wfopt import limits
 from wfopt.experiments.plan import read_plan
-from wfopt.importing.ground_files import read_site
-from wfopt.importing.hints import Hints
-from wfopt.importing.turbine_files import read_turbine
-from wfopt.importing.wind_files import read_wind
+from wfopt.formats.ground.site import read_site
+from wfopt.formats.hints import Hints
+from wfopt.formats.turbine.reader import read_turbine
+from wfopt.formats.wind.reader import read_wind
+from wfopt.support import limits
 
 SWEEP = """scenarios = ["kusiak-1", { name = "liu-1", scale = 2, turbines = [3] }]
 seeds = 2

@@ -7,7 +7,7 @@ import pytest
 
 import wfopt
 from tests.support import FIXTURES, written
-from wfopt.formats import gecco
+from wfopt.formats.scenario import gecco
 
 CONTENT = (FIXTURES / "reference" / "open.xml").read_bytes()
 

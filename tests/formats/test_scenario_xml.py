@@ -5,8 +5,8 @@ import pytest
 
 import wfopt
 from tests.support import FIXTURES, written
-from wfopt.formats.catalog import named_scenarios
-from wfopt.formats.scenario_xml_writer import scenario_text
+from wfopt.formats.scenario.catalog import named_scenarios
+from wfopt.formats.scenario.xml_writer import scenario_text
 
 CLEAN = (FIXTURES / "reference" / "obstacles.xml").read_text()
 ANGLES = re.findall(r"<angle .*?/>", CLEAN)

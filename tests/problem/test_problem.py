@@ -6,7 +6,7 @@ from pytest import approx
 
 import wfopt
 from tests.support.sites import rugged
-from wfopt.problem.tally import Tally
+from wfopt.problem.budget import Budget
 
 
 @pytest.fixture
@@ -75,10 +75,9 @@ def test_objectives(objective, settings, value):
 
 
 def test_progress_bar_weighs_a_slow_stage():
-    tally = Tally(110, None)
-    with tally.span(10, math.inf):
-        tally.expect_slowness(10)
-        tally.evaluations = 5
-        assert tally.share_of_time == approx(50 / 200)
-    tally.evaluations = 60
-    assert (tally.share_of_time, tally.overall_progress()) == approx((150 / 200, 60 / 110))
+    budget = Budget(110, None)
+    with budget.stage(10, math.inf, slowness=10):
+        budget.spent = 5
+        assert budget.share_of_time == approx(50 / 200)
+    budget.spent = 60
+    assert (budget.share_of_time, budget.overall_progress()) == approx((150 / 200, 60 / 110))

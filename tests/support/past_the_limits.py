@@ -5,8 +5,8 @@ import resource
 import sys
 from pathlib import Path
 
-from wfopt import limits
 from wfopt.cli import main
+from wfopt.support import limits
 
 plain = Path(sys.argv[1]).read_text()
 extended = plain.replace("<Width>", "<!--").replace("</Height>", "-->")

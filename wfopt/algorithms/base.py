@@ -1,15 +1,17 @@
 """What the built-in algorithms have in common."""
 
 import itertools
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from typing import ClassVar
 
 from numpy.random import Generator
 
-from wfopt.arrays import FloatArray
 from wfopt.problem.problem import Problem
-from wfopt.settings import Configurable
+from wfopt.problem.score import Score
+from wfopt.support.arrays import FloatArray
+from wfopt.support.settings import Configurable
 
 DEFAULT_EVALUATIONS = 20_000
 """The effort of a method whose paper states none, where neither a budget nor a time is given."""
@@ -25,9 +27,18 @@ class Algorithm(Configurable, ABC):
         """Search. The problem keeps the best layout, so nothing need be returned."""
 
 
+class Front(tuple[FloatArray, ...]):
+    """Layouts that an algorithm returns as its Pareto front."""
+
+
+def is_limited(problem: Problem) -> bool:
+    """Whether a budget or a time will end the current stage."""
+    return min(problem.remaining, problem.seconds_left) < math.inf
+
+
 def rounds(problem: Problem, wanted: int | None, usual: int) -> Iterable[int]:
     """`wanted` rounds if that is set; or else as many as the budget or time allows; or else `usual`."""
-    if wanted is None and problem._tally.spans[-1].limited:
+    if wanted is None and is_limited(problem):
         return itertools.count()
     return range(wanted or usual)
 
@@ -40,8 +51,10 @@ def starting_layout(problem: Problem, rng: Generator) -> FloatArray:
 
 def some_count(problem: Problem) -> int:
     """A count to start from, for methods that may vary it."""
-    if problem.turbines:
-        return problem.turbines
     room = max(int(problem.site.area / max(problem.site.spacing, 8 * problem.rotor_radius) ** 2 / 2), 1)
-    room = min(room, len(problem.site.grid)) if problem.site.discrete else room
-    return min(problem._judge.usual_turbines or room, room)
+    return problem.usual_count(min(room, len(problem.site.grid)) if problem.site.discrete else room)
+
+
+def best_or_any(problem: Problem, rng: Generator, turbines: int | None = None) -> Score:
+    """The best layout so far, or a random one of so many `turbines`: by default as few as may be."""
+    return problem.best or problem.evaluate(problem.random_layout(rng, turbines or problem.turbines or 1))

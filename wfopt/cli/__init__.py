@@ -75,7 +75,7 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     except Exception as error:
         if os.environ.get("WFOPT_DEBUG"):
             raise
-        from wfopt.plugins import describe_failure
+        from wfopt.plugins.modules import describe_failure
 
         status = _failed(describe_failure(error), BAD_INPUT if isinstance(error, InputError) else FAILED)
     sys.exit(status)

@@ -52,7 +52,7 @@ def command(
     from wfopt.competition.ledger import Ledger, Rules
     from wfopt.competition.referee import Referee, sealed
     from wfopt.competition.scoring import standings
-    from wfopt.parallel import core_count
+    from wfopt.problem.parallel import core_count
     from wfopt.runs.interrupts import interrupt, on_interrupt
 
     console.announce_compilation()

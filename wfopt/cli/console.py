@@ -20,7 +20,7 @@ def note(text: str) -> None:
 
 
 def announce_compilation() -> None:
-    from wfopt.compiled import on_first_compilation
+    from wfopt.support.compiled import on_first_compilation
 
     on_first_compilation(
         lambda: note("Compiling kernels for this machine. They are cached, so later runs start at once.")
@@ -86,7 +86,7 @@ def _cell(value: Any) -> str:
 def print_figures(record: Mapping[str, Any], unit: str, as_json: bool) -> None:
     """The figures of a layout, and of its run if it has one."""
     if as_json:
-        from wfopt.formats.files import strict_json
+        from wfopt.formats.text.files import strict_json
 
         click.echo(strict_json(record))
         return

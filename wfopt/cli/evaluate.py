@@ -31,9 +31,9 @@ def command(
     as_json: bool,
 ) -> int:
     """Score a layout, or the scenario's own. An illegal one is scored too, and exits with 1."""
-    from wfopt.formats.layout import load_layout
-    from wfopt.problem.judge import build_judge
+    from wfopt.formats.ground.layout import load_layout
     from wfopt.problem.score import as_layout
+    from wfopt.problem.scorer import build_scorer
     from wfopt.runs.resolution import fine_energy
 
     console.announce_compilation()
@@ -42,8 +42,8 @@ def command(
         xy = load_layout(layout, scenario.projection) if layout else scenario.layout
         if xy is None:
             raise InputError(f"{source}: holds no layout of its own; name a layout file after it")
-        judge = build_judge(scenario, evaluator, objective, settings)
-        score = judge.score(as_layout(xy), tolerance=tolerance, even_if_illegal=True)
-        record = score.summary() | fine_energy(judge, score.layout)
-    console.print_figures(record, judge.objective.unit, as_json)
+        scorer = build_scorer(scenario, evaluator, objective, settings)
+        score = scorer.score(as_layout(xy), tolerance=tolerance, even_if_illegal=True)
+        record = score.summary() | fine_energy(scorer, score.layout)
+    console.print_figures(record, scorer.objective.unit, as_json)
     return 0 if score.valid else console.FAILED

@@ -14,7 +14,7 @@ from wfopt.cli import options
 )
 def command(collection: str, local_copy: Path | None) -> None:
     """Download the official scenarios into your cache, and check their SHA-256."""
-    from wfopt.formats.gecco import CHECKSUMS, cached_path, fetch_gecco
+    from wfopt.formats.scenario.gecco import CHECKSUMS, cached_path, fetch_gecco
 
     fetched = fetch_gecco(local_copy)
     click.echo(

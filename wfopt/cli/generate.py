@@ -28,8 +28,8 @@ def command(
     overwrite: bool,
 ) -> None:
     """Make a random scenario, in the manner of the competition or of Haugland's instances."""
-    from wfopt.formats.files import write_atomically
-    from wfopt.formats.scenario_xml_writer import scenario_text
+    from wfopt.formats.scenario.xml_writer import scenario_text
+    from wfopt.formats.text.files import write_atomically
     from wfopt.scenario.generate import generated
 
     sizes = {"width": width, "height": height, "obstacles": obstacles}

@@ -84,9 +84,9 @@ def command(
     **given: Any,
 ) -> None:
     """Build a scenario from a boundary, a wind and a turbine, and say what was understood."""
-    from wfopt.formats.scenario_xml_writer import save_scenario
-    from wfopt.importing.assembly import imported
-    from wfopt.importing.hints import Hints
+    from wfopt.formats.hints import Hints
+    from wfopt.formats.scenario.assembly import imported
+    from wfopt.formats.scenario.xml_writer import save_scenario
 
     options.check_unused(out, overwrite)
     hints = Hints(**given)

@@ -9,7 +9,7 @@ from wfopt.cli import console
 from wfopt.errors import InputError
 
 if TYPE_CHECKING:
-    from wfopt.registry import Registry
+    from wfopt.plugins.registry import Registry
 
 _KINDS = ("scenarios", "evaluators", "objectives", "algorithms")
 
@@ -18,7 +18,7 @@ _KINDS = ("scenarios", "evaluators", "objectives", "algorithms")
 @click.argument("kind", type=click.Choice(_KINDS), required=False)
 def command(kind: str | None) -> None:
     """Show what is known by name, with sources, settings and defaults."""
-    from wfopt.registry import ALGORITHMS, EVALUATORS, OBJECTIVES
+    from wfopt.plugins.registry import ALGORITHMS, EVALUATORS, OBJECTIVES
 
     registries = {"evaluators": EVALUATORS, "objectives": OBJECTIVES, "algorithms": ALGORITHMS}
     for shown in [kind] if kind else _KINDS:
@@ -31,7 +31,7 @@ def command(kind: str | None) -> None:
 
 
 def _list_scenarios() -> None:
-    from wfopt.formats.catalog import named_scenarios, read_scenario
+    from wfopt.formats.scenario.catalog import named_scenarios, read_scenario
 
     rows, official = [], {}
     for name, path in named_scenarios().items():
@@ -48,7 +48,7 @@ def _list_scenarios() -> None:
 
 
 def _list_parts(registry: "Registry") -> None:
-    from wfopt.settings import fields_of
+    from wfopt.support.settings import fields_of
 
     prefix = "" if registry.kind == "algorithm" else f"{registry.kind}."
     for name in registry.names():

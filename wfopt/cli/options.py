@@ -67,7 +67,7 @@ def model(command: Command) -> Command:
 
 
 def opened(source: str, direction_step: float | None) -> "Scenario":
-    from wfopt.formats.catalog import load_scenario
+    from wfopt.formats.scenario.catalog import load_scenario
 
     scenario = load_scenario(source)
     return scenario if direction_step is None else replace(scenario, direction_step=direction_step)

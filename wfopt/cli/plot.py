@@ -47,13 +47,13 @@ def command(
     out: Path,
 ) -> None:
     """Draw a site, a layout on it, its wakes, or a run's convergence."""
-    from wfopt.formats.layout import load_layout
-    from wfopt.problem.judge import build_judge
+    from wfopt.formats.ground.layout import load_layout
     from wfopt.problem.score import as_layout
+    from wfopt.problem.scorer import build_scorer
     from wfopt.reports.curves import convergence_figure
     from wfopt.reports.figures import save_figure
     from wfopt.reports.maps import field_figure, layout_figure
-    from wfopt.runs.folder import load_run
+    from wfopt.runs.folder import load_run, scorer_of
 
     console.announce_compilation()
     require(speed is None or direction is not None, "--speed goes with --field")
@@ -72,14 +72,14 @@ def command(
         require(direction is None, "--field needs a layout")
         figure = layout_figure(scenario, None)
     else:
-        judge = (
-            run._judge(evaluator, objective, settings, direction_step)
+        scorer = (
+            scorer_of(run, evaluator, objective, settings, direction_step)
             if run
-            else build_judge(scenario, evaluator, objective, settings)
+            else build_scorer(scenario, evaluator, objective, settings)
         )
         if direction is None:
-            figure = layout_figure(scenario, judge.score(as_layout(xy), even_if_illegal=True))
+            figure = layout_figure(scenario, scorer.score(as_layout(xy), even_if_illegal=True))
         else:
-            figure = field_figure(judge.evaluator, xy, direction, speed or scenario.wind.mean_speed)
+            figure = field_figure(scorer.evaluator, xy, direction, speed or scenario.wind.mean_speed)
     save_figure(figure, out)
     click.echo(out)

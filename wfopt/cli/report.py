@@ -16,7 +16,7 @@ from wfopt.errors import InputError, require
 )
 def command(folder: Path, out: Path | None, ioh: Path | None) -> None:
     """Write one self-contained HTML page for a run or a sweep."""
-    from wfopt.formats.files import write_atomically
+    from wfopt.formats.text.files import write_atomically
 
     if (folder / "sweep.json").is_file():
         from wfopt.experiments.ioh import export_ioh

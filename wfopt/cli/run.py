@@ -47,47 +47,38 @@ def command(
     as_json: bool,
 ) -> int:
     """Search for the best layout. SCENARIO is an XML or windIO file, or a name such as demo."""
-    from wfopt.algorithms.driver import make_algorithm
-    from wfopt.formats.catalog import locate
-    from wfopt.formats.layout import load_layout
-    from wfopt.problem.judge import split_settings
-    from wfopt.problem.problem import Problem
+    from wfopt.formats.ground.layout import load_layout
+    from wfopt.formats.scenario.catalog import locate
+    from wfopt.problem.budget import Budget
+    from wfopt.problem.scorer import build_scorer, split_settings
+    from wfopt.problem.search import Search
     from wfopt.runs.driver import run_to_folder
+    from wfopt.runs.optimization import make_algorithm
 
     console.announce_compilation()
     with console.chatter_to_stderr(), console.progress_bar() as update:
         scenario = options.opened(source, direction_step)
         of_problem, of_algorithm = split_settings(settings)
         method = make_algorithm(algorithm, of_algorithm)
-        problem = Problem(
-            scenario,
-            evaluator,
-            objective,
-            budget=budget,
-            turbines=turbines,
-            time_limit=seconds,
-            jobs=jobs,
-            blind=blind,
-            settings=of_problem,
-        )
+        scorer = build_scorer(scenario, evaluator, objective, of_problem).fix_count(turbines)
+        state = Search(scorer, Budget(budget, seconds), blind)
         first = (
             load_layout(start / "layout.csv" if start.is_dir() else start, scenario.projection)
             if start
             else None
         )
 
-        def show(problem: Problem) -> None:
-            best = problem._tally.best
+        def show() -> None:
+            best = state.incumbent
             found = (
-                f", best {problem._judge.value_of(best.loss):.7g} with {len(best.layout)} turbines"
-                if best
-                else ""
+                f", best {scorer.value_of(best.loss):.7g} with {len(best.layout)} turbines" if best else ""
             )
-            update(problem._tally.share_of_time, f"{problem.evaluations:,} evaluations{found}")
+            update(state.budget.share_of_time, f"{state.budget.spent:,} evaluations{found}")
 
         record = run_to_folder(
-            problem,
+            state,
             method,
+            jobs=jobs,
             seed=seed,
             start=first,
             source=locate(source)[0],
@@ -96,7 +87,7 @@ def command(
             choices={"jobs": jobs, "start": start and str(start)},
             show=show,
         )
-    console.print_figures(record, problem.objective.unit, as_json)
+    console.print_figures(record, scorer.objective.unit, as_json)
     if record["status"] == "finished":
         return 0
     console.note(f"wfopt: {record.get('error', 'interrupted')}; the best layout so far is in {record['out']}")

@@ -24,8 +24,8 @@ from wfopt.cli import console, options
 @options.seed
 def command(entry: str, url: str, token: str, numbers: tuple[int, ...], seed: int) -> None:
     """Run an algorithm against a competition server."""
-    from wfopt.algorithms.driver import generator_for, make_algorithm, search
     from wfopt.competition.client import Connection
+    from wfopt.runs.optimization import generator_for, make_algorithm, search
 
     console.announce_compilation()
     algorithm, connection = make_algorithm(entry, {}), Connection(url, token, None)

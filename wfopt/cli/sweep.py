@@ -57,7 +57,7 @@ def _print_ranking(out: Path) -> None:
     from wfopt.experiments.results import load_sweep
 
     sweep = load_sweep(out)
-    if len(sweep._finished):
+    if len(sweep.finished):
         console.print_table(
             ("variant", "mean rank", "runs"), sweep.ranking()[:_RANKS_SHOWN].itertuples(index=False)
         )

@@ -10,12 +10,14 @@ from urllib.parse import urlsplit
 import numpy as np
 import orjson
 
-from wfopt.arrays import FloatArray
 from wfopt.competition import protocol
 from wfopt.errors import BudgetExhausted, InputError, WfoptError, one_line, quoted, require
-from wfopt.problem.judge import Judge
-from wfopt.problem.problem import Problem
+from wfopt.problem.budget import Budget
+from wfopt.problem.problem import Problem, SearchProblem
 from wfopt.problem.score import Score
+from wfopt.problem.scorer import Scorer
+from wfopt.problem.search import Search
+from wfopt.support.arrays import FloatArray
 
 _TIMEOUT_SECONDS = 300
 
@@ -39,10 +41,10 @@ class Connection:
         return list(self.ask("/runs/", {})["remaining"])
 
     def problem(self, scenario: int, budget: int | None = None, jobs: int | None = None) -> Problem:
-        judge, remaining = RemoteJudge(self, scenario), self.remaining()[scenario]
+        scorer, remaining = RemoteScorer(self, scenario), self.remaining()[scenario]
         if remaining < 1:
             raise BudgetExhausted(f"{self._url}: this run has no evaluations left on scenario {scenario}")
-        return Problem._judged_by(judge, min(budget or remaining, remaining), jobs=jobs, blind=True)
+        return SearchProblem(Search(scorer, Budget(min(budget or remaining, remaining), None)), jobs)
 
     def ask(self, path: str, content: dict[str, Any] | None = None) -> dict[str, Any]:
         """GET, or POST `content` under the team's tokens. Nothing is sent again, lest it cost twice."""
@@ -69,7 +71,7 @@ class Connection:
         return reply
 
 
-class RemoteJudge(Judge):
+class RemoteScorer(Scorer):
     def __init__(self, connection: Connection, scenario: int) -> None:
         reply = connection.ask(f"/scenarios/{scenario}")
         counts = reply["turbines"], reply["usual_turbines"]

@@ -45,7 +45,7 @@ class Contest:
             team = ledger.team_of(ledger.issue_token(entry.name)) or 0
             for seed in seeds:
                 run = ledger.open_run(team, len(seeds))
-                for scenario in range(len(self.referee.judges)):
+                for scenario in range(len(self.referee.scorers)):
                     log = (
                         self.logs / f"{number}-{file_name_for(entry.name)}-scenario{scenario}-seed{seed}.log"
                     )
@@ -62,7 +62,7 @@ class Contest:
 
     def _play(self, heat: Heat, url: str) -> None:
         rules, mark = self.referee.rules, None
-        share = max(rules.budget // len(self.referee.judges), 1) if rules.total else rules.budget
+        share = max(rules.budget // len(self.referee.scorers), 1) if rules.total else rules.budget
         with self.referee.admitting(heat.run, heat.scenario) as token, heat.log.open("wb") as log:
             facts = {"URL": url, "TOKEN": token, "RUN": run_token(token, heat.run), "SCENARIO": heat.scenario}
             facts |= {"SEED": heat.seed, "BUDGET": share}

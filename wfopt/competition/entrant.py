@@ -4,10 +4,10 @@ import os
 import sys
 from contextlib import suppress
 
-from wfopt.algorithms.driver import generator_for, make_algorithm, pursue
 from wfopt.competition.client import Connection
 from wfopt.errors import BudgetExhausted
-from wfopt.parallel import follow_parent
+from wfopt.problem.parallel import follow_parent
+from wfopt.runs.optimization import generator_for, make_algorithm, pursue
 
 STOPPED_AT_BUDGET = 3
 

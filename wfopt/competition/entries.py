@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from wfopt.errors import InputError, quoted, require, unknown
-from wfopt.formats.files import read_text
-from wfopt.registry import ALGORITHMS
+from wfopt.formats.text.files import read_text
+from wfopt.plugins.registry import ALGORITHMS
 
 ENTRANT = (sys.executable, "-P", "-m", "wfopt.competition.entrant")
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from wfopt.competition.scoring import Attempt, Standing, Standings
-from wfopt.formats.files import csv_text, write_atomically
-from wfopt.formats.layout import save_layout
+from wfopt.formats.ground.layout import save_layout
+from wfopt.formats.text.files import csv_text, write_atomically
 from wfopt.runs.folder import file_name_for
 
 _DRAWN = 12  # Teams in a picture.
@@ -18,8 +18,8 @@ def leaderboard_rows(table: Standings) -> tuple[list[str], list[list[Any]]]:
     """The header and the rows. Published figures come last, and take no points."""
     rows: list[list[Any]] = []
     for team in table.teams:
-        pairs = zip(table.judges, team.losses, strict=True)
-        values = [judge.value_of(loss) if math.isfinite(loss) else None for judge, loss in pairs]
+        pairs = zip(table.scorers, team.losses, strict=True)
+        values = [scorer.value_of(loss) if math.isfinite(loss) else None for scorer, loss in pairs]
         spent = sum(attempt.spent for attempts in team.attempts for attempt in attempts)
         points = round(team.points, 2) if team.points % 1 else int(team.points)
         rows.append([team.name, points, team.place, *values, spent, ", ".join(team.marks)])
@@ -55,15 +55,16 @@ def _blocks(table: Standings, closed: bool) -> Iterator[Any]:
         f"Points on each scenario: {', '.join(f'{points:g}' for points in rules.points)}."
     )
     yield Table(*leaderboard_rows(table))
-    for number, (name, judge) in enumerate(zip(table.scenarios, table.judges, strict=True)):
+    for number, (name, scorer) in enumerate(zip(table.scenarios, table.scorers, strict=True)):
         yield Heading(f"Scenario {number}: {name}")
-        unit = f" ({judge.objective.unit})" if judge.objective.unit else ""
-        yield f"{judge.objective_name}{unit}; {'higher' if judge.objective.maximise else 'lower'} is better."
+        unit = f" ({scorer.objective.unit})" if scorer.objective.unit else ""
+        better = "higher" if scorer.objective.maximise else "lower"
+        yield f"{scorer.objective_name}{unit}; {better} is better."
         leaders = sorted(_scorers(table, number), key=lambda scorer: scorer[0].losses[number])[:_DRAWN]
         curves = {
             team.name: [
                 pd.DataFrame(
-                    [(at, judge.value_of(loss)) for at, loss in [*one.records, (one.spent, one.loss)]],
+                    [(at, scorer.value_of(loss)) for at, loss in [*one.records, (one.spent, one.loss)]],
                     columns=["evaluations", "value"],
                 )
                 for one in team.attempts[number]
@@ -72,13 +73,13 @@ def _blocks(table: Standings, closed: bool) -> Iterator[Any]:
             for team, _ in leaders
         }
         if leaders:
-            yield picture(race_figure(curves, judge.objective_name), "The best value so far")
+            yield picture(race_figure(curves, scorer.objective_name), "The best value so far")
         if leaders and closed:
             layouts = [
-                (team.name, judge.value_of(best.loss), table.layout(best.run, number))
+                (team.name, scorer.value_of(best.loss), table.layout(best.run, number))
                 for team, best in leaders
             ]
-            yield picture(gallery_figure(judge.site, layouts), "Each entry's best layout")
+            yield picture(gallery_figure(scorer.site, layouts), "Each entry's best layout")
 
 
 def _scorers(table: Standings, scenario: int) -> Iterator[tuple[Standing, Attempt]]:

@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wfopt.arrays import FloatArray
 from wfopt.errors import InputError, quoted, require
-from wfopt.formats.files import check_version
+from wfopt.formats.text.files import check_version
+from wfopt.support.arrays import FloatArray
 
 FORMAT_VERSION = 1
 _APPLICATION = int.from_bytes(b"wfop")

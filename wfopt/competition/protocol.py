@@ -7,24 +7,24 @@ from typing import Any
 import numpy as np
 import shapely
 
-from wfopt.arrays import FloatArray
 from wfopt.errors import require, unknown
 from wfopt.objectives import Objective
-from wfopt.problem.judge import Judge
+from wfopt.plugins.registry import OBJECTIVES
 from wfopt.problem.score import Score, as_layout
-from wfopt.registry import OBJECTIVES
+from wfopt.problem.scorer import Scorer
 from wfopt.scenario.scenario import COMPETITION_FACTOR
 from wfopt.scenario.shapes import Circle, Inequalities, Points, Polygons, Rectangle, Shape, polygon
 from wfopt.scenario.site import Site
-from wfopt.settings import settings_of
+from wfopt.support.arrays import FloatArray
+from wfopt.support.settings import settings_of
 
 ILLEGAL_COST = sys.float_info.max
 _CORNERS = ("xmin", "ymin", "xmax", "ymax")
 
 
-def scenario_reply(judge: Judge) -> dict[str, Any]:
+def scenario_reply(scorer: Scorer) -> dict[str, Any]:
     """All that an entrant may know of a scenario. The first four fields are the original ones."""
-    site = judge.site
+    site = scorer.site
     xmin, ymin, xmax, ymax = site.bounds
     boxes = [
         dict(zip(_CORNERS, zone.bounds, strict=True))
@@ -34,7 +34,7 @@ def scenario_reply(judge: Judge) -> dict[str, Any]:
     others = [_shape_json(zone) for zone in site.exclusions if not isinstance(zone, Rectangle)]
     is_plain = isinstance(site.boundary, Rectangle) and xmin == ymin == 0
     return {
-        "r": judge.rotor_radius,
+        "r": scorer.rotor_radius,
         "width": xmax - xmin,
         "height": ymax - ymin,
         "obstacles": boxes,
@@ -42,9 +42,9 @@ def scenario_reply(judge: Judge) -> dict[str, Any]:
         **({"exclusions": others} if others else {}),
         "spacing": site.spacing,
         "grid_pitch": site.grid_pitch,
-        "turbines": judge.turbines,
-        "usual_turbines": judge.usual_turbines,
-        "objective": {"name": judge.objective_name, "settings": settings_of(judge.objective)},
+        "turbines": scorer.turbines,
+        "usual_turbines": scorer.usual_turbines,
+        "objective": {"name": scorer.objective_name, "settings": settings_of(scorer.objective)},
     }
 
 
@@ -128,16 +128,16 @@ def score_reply(score: Score | None, in_kw: bool) -> dict[str, Any]:
     }
 
 
-def score_of(reply: dict[str, Any], xy: FloatArray, judge: Judge, directions: FloatArray) -> Score:
+def score_of(reply: dict[str, Any], xy: FloatArray, scorer: Scorer, directions: FloatArray) -> Score:
     """The score in a reply that was asked for in kW."""
-    loss = math.inf if reply["energy_cost"] == ILLEGAL_COST else reply["energy_cost"]
+    loss = math.inf if reply["energy_cost"] >= ILLEGAL_COST else reply["energy_cost"]
     if reply["energy_outputs"]:
         violations, power = [], np.array(reply["energy_outputs"])
         ratios = np.array(reply["turbine_fitnesses"]).ravel()
     else:
-        violations = judge.site.violations(xy) + judge.count_violations(len(xy))
+        violations = scorer.site.violations(xy) + scorer.count_violations(len(xy))
         power, ratios = np.zeros((len(directions), len(xy))), np.zeros(len(xy))
     xy.flags.writeable = False
     return Score(
-        xy, tuple(violations), judge.objective_name, judge.value_of(loss), loss, power, directions, ratios
+        xy, tuple(violations), scorer.objective_name, scorer.value_of(loss), loss, power, directions, ratios
     )

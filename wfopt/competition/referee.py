@@ -8,18 +8,17 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from http import HTTPStatus
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from wfopt.competition import protocol
 from wfopt.competition.ledger import Ledger, Sealed
 from wfopt.errors import WfoptError, located, require
-from wfopt.formats import gecco
-from wfopt.formats.catalog import locate, read_scenario
-from wfopt.formats.files import read_bytes
-from wfopt.formats.scenario_xml import parse_scenario_xml
-from wfopt.formats.scenario_xml_writer import scenario_text
-from wfopt.problem.judge import ModelJudge
-from wfopt.problem.problem import Problem
+from wfopt.formats.scenario import gecco
+from wfopt.formats.scenario.catalog import locate, read_scenario
+from wfopt.formats.scenario.xml import parse_scenario_xml
+from wfopt.formats.scenario.xml_writer import scenario_text
+from wfopt.formats.text.files import read_bytes
+from wfopt.problem.scorer import ModelScorer, build_scorer
 
 OVERSPENT = "overspent"
 
@@ -45,14 +44,12 @@ def sealed(sources: Sequence[str]) -> list[Sealed]:
         name = f"{name} ({len(scenarios)})" if any(one.name == name for one in scenarios) else name
         scenarios.append(Sealed(name, scenario_text(read_scenario(path, name)), official.get(checksum)))
         with located(str(path)):
-            judge_of(scenarios[-1])
+            scorer_of(scenarios[-1])
     return scenarios
 
 
-def judge_of(scenario: Sealed) -> ModelJudge:
-    return cast(
-        ModelJudge, Problem(parse_scenario_xml(scenario.xml, Path(scenario.name), scenario.name))._judge
-    )
+def scorer_of(scenario: Sealed) -> ModelScorer:
+    return build_scorer(parse_scenario_xml(scenario.xml, Path(scenario.name), scenario.name)).fix_count()
 
 
 def run_token(api_token: str, run: int) -> str:
@@ -65,11 +62,11 @@ class Referee:
 
     def __init__(self, ledger: Ledger, closed: bool = False) -> None:
         self.ledger, self.closed, self.rules = ledger, closed, ledger.rules()
-        self.judges = [judge_of(scenario) for scenario in ledger.scenarios()]
-        self._turns = [threading.Lock() for _ in self.judges]
+        self.scorers = [scorer_of(scenario) for scenario in ledger.scenarios()]
+        self._turns = [threading.Lock() for _ in self.scorers]
         self._passes: dict[str, Pass] = {}
-        for judge in self.judges:
-            judge.score(judge.site.grid[:1].copy())  # Compile now, not on an entrant's time.
+        for scorer in self.scorers:
+            scorer.score(scorer.site.grid[:1].copy())  # Compile now, not on an entrant's time.
 
     @contextmanager
     def admitting(self, run: int, scenario: int) -> Iterator[str]:
@@ -82,13 +79,13 @@ class Referee:
             del self._passes[token]
 
     def scenario(self, number: Any) -> dict[str, Any]:
-        judge = self.judges[self._checked(number)]
+        scorer = self.scorers[self._checked(number)]
         rules = {
             "budget": self.rules.budget,
             "budget_is_total": self.rules.total,
-            "scenarios": len(self.judges),
+            "scenarios": len(self.scorers),
         }
-        return protocol.scenario_reply(judge) | rules | {"directions": judge.directions.tolist()}
+        return protocol.scenario_reply(scorer) | rules | {"directions": scorer.directions.tolist()}
 
     def open_run(self, request: dict[str, Any]) -> dict[str, Any]:
         """Once a team has opened all that it may, it gets its last run again. `run` asks after one."""
@@ -104,13 +101,13 @@ class Referee:
     def evaluate(self, request: dict[str, Any]) -> dict[str, Any]:
         token, holder = self._holder(request)
         run, number = self._run(request, token, holder), self._checked(request.get("scenario"))
-        judge = self.judges[number]
+        scorer = self.scorers[number]
         if isinstance(holder, Pass) and holder.scenario != number:
             raise Refusal(HTTPStatus.FORBIDDEN, f"this token is for scenario {holder.scenario}")
         xy, score = protocol.layout_of(request), None
         if self._remaining(self.ledger.spent(run), number) > 0:
             with self._turns[number]:
-                score = judge.score(xy) if judge.admits(len(xy)) and judge.site.is_legal(xy) else None
+                score = scorer.score(xy) if scorer.admits(len(xy)) and scorer.site.is_legal(xy) else None
         # Other requests may have taken the last evaluation meanwhile. Only this check counts.
         with self.ledger.transaction():
             spent = self.ledger.spent(run)
@@ -130,8 +127,10 @@ class Referee:
     def _checked(self, number: Any) -> int:
         if isinstance(number, str) and number.isascii() and number.isdigit() and len(number) < 10:
             number = int(number)
-        if type(number) not in (int, float) or number not in range(len(self.judges)):
-            raise Refusal(HTTPStatus.NOT_FOUND, f"scenario must be a number from 0 to {len(self.judges) - 1}")
+        if type(number) not in (int, float) or number not in range(len(self.scorers)):
+            raise Refusal(
+                HTTPStatus.NOT_FOUND, f"scenario must be a number from 0 to {len(self.scorers) - 1}"
+            )
         return int(number)
 
     def _holder(self, request: dict[str, Any]) -> tuple[str, Pass | int]:

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.arrays import FloatArray
 from wfopt.competition.ledger import Ledger, Rules
-from wfopt.competition.referee import judge_of
+from wfopt.competition.referee import scorer_of
 from wfopt.objectives import rounded_for_ties
-from wfopt.problem.judge import Judge
+from wfopt.problem.scorer import Scorer
+from wfopt.support.arrays import FloatArray
 
 # The finals of GECCO 2015, with hidden wind and 2,000 evaluations per scenario (Wilson et al. 2018).
 PUBLISHED_2015 = {
@@ -53,7 +53,7 @@ class Standings:
     ledger: Ledger
     rules: Rules
     scenarios: list[str]
-    judges: Sequence[Judge]
+    scorers: Sequence[Scorer]
     teams: list[Standing] = field(default_factory=list)
     references: dict[str, list[float | None]] = field(default_factory=dict)
 
@@ -74,7 +74,9 @@ def points_for(losses: Sequence[float], points: Sequence[float]) -> list[float]:
 def standings(ledger: Ledger) -> Standings:
     """The teams, best first."""
     scenarios, records = ledger.scenarios(), defaultdict(list)
-    table = Standings(ledger, ledger.rules(), [one.name for one in scenarios], list(map(judge_of, scenarios)))
+    table = Standings(
+        ledger, ledger.rules(), [one.name for one in scenarios], list(map(scorer_of, scenarios))
+    )
     for run, scenario, number, loss in ledger.query(
         "SELECT run, scenario, number, loss FROM records ORDER BY number"
     ):

@@ -17,11 +17,11 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope, Send
 
-from wfopt import limits
 from wfopt.competition.leaderboard import leaderboard_csv, leaderboard_page
 from wfopt.competition.referee import Referee, Refusal
 from wfopt.competition.scoring import standings
 from wfopt.errors import InputError, require
+from wfopt.support import limits
 
 _DRAINED = 8 * limits.REQUEST_BYTES
 

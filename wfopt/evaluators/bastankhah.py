@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from wfopt.arrays import FloatArray
-from wfopt.compiled import inlined
 from wfopt.evaluators.engine.exponential import exp_of_minus
 from wfopt.evaluators.engine.wake import ABREAST, Wake
 from wfopt.evaluators.wake_models import PairwiseModel, ThrustModel
 from wfopt.scenario.turbine import ThrustCurve
 from wfopt.scenario.wind import Wind
-from wfopt.settings import setting
+from wfopt.support.arrays import FloatArray
+from wfopt.support.compiled import inlined
+from wfopt.support.settings import setting
 
 _NEGLIGIBLE = 1e-10  # No deficit outside the cone is larger.
 _EXPANSION = 0.0324555

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from wfopt.arrays import FloatArray
 from wfopt.evaluators.engine.exponential import exp_of_minus
 from wfopt.evaluators.engine.wake import ABREAST, Wake
 from wfopt.evaluators.mosetti import top_hat
 from wfopt.evaluators.wake_models import RecursiveModel
-from wfopt.settings import setting
+from wfopt.support.arrays import FloatArray
+from wfopt.support.settings import setting
 
 _WIDTHS = 5.0  # Further from the centre line, the deficit is below 1e-11.
 

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
-from wfopt.arrays import FloatArray
-from wfopt.compiled import inlined
 from wfopt.evaluators.engine.wake import ABREAST, Wake
 from wfopt.evaluators.wake_models import ThrustModel
-from wfopt.settings import setting
+from wfopt.support.arrays import FloatArray
+from wfopt.support.compiled import inlined
+from wfopt.support.settings import setting
 
 
 @inlined

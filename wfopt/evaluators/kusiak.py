@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from wfopt.arrays import FloatArray
 from wfopt.evaluators.engine.wake import Wake
 from wfopt.evaluators.wake_models import PairwiseModel
 from wfopt.scenario.wind import WeibullWind, Wind
-from wfopt.settings import setting
+from wfopt.support.arrays import FloatArray
+from wfopt.support.settings import setting
 
 
 def cone(

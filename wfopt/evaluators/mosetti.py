@@ -3,10 +3,10 @@
 import math
 from dataclasses import dataclass
 
-from wfopt.arrays import FloatArray
 from wfopt.evaluators.engine.wake import ABREAST, Wake
 from wfopt.evaluators.wake_models import PairwiseModel
-from wfopt.settings import setting
+from wfopt.support.arrays import FloatArray
+from wfopt.support.settings import setting
 
 
 def top_hat(

@@ -1,31 +1,22 @@
-"""A layout that changes one turbine at a time, and the plain way to score such changes."""
-
-from collections.abc import Callable
-from typing import Any
+"""A layout that changes one turbine at a time."""
 
 import numpy as np
 
-from wfopt.arrays import FloatArray
+from wfopt.support.arrays import FloatArray
 
 
 class Tracker:
-    """Turbines in numbered slots. This class scores each change in full; subclasses update instead.
+    """Turbines in numbered slots. A subclass that is `incremental` writes `power` and `probe`.
 
-    `total_power` takes a layout [n, 2] to kW.
+    Under any other, each change is scored in full.
     """
 
     incremental = False
 
-    def __init__(self, xy: FloatArray, slots: int, total_power: Callable[[FloatArray], float]) -> None:
+    def __init__(self, xy: FloatArray, slots: int) -> None:
         self.xs, self.ys = np.zeros(slots), np.zeros(slots)
         self.xs[: len(xy)], self.ys[: len(xy)] = xy.T
         self.present = (np.arange(slots) < len(xy)).astype(np.uint8)
-        self._total_power = total_power
-
-    @property
-    def compiled(self) -> Any:
-        """The state in a form that compiled searches can work on, or None."""
-        return None
 
     @property
     def layout(self) -> FloatArray:
@@ -41,12 +32,8 @@ class Tracker:
 
     def power(self) -> float:
         """The farm's expected power in kW."""
-        return self._total_power(self.layout)
+        raise NotImplementedError
 
-    def probe(self, x: float, y: float) -> float:
-        """The farm's expected power in kW if one more turbine stood at (x, y)."""
-        return self._total_power(np.vstack([self.layout, [x, y]]))
-
-    def probe_each(self, points: FloatArray) -> FloatArray:
-        """`probe` for each of `points` [m, 2]."""
-        return np.array([self.probe(x, y) for x, y in points])
+    def probe(self, points: FloatArray) -> FloatArray:
+        """The farm's expected power in kW [m] if one more turbine stood at each of `points` [m, 2]."""
+        raise NotImplementedError

@@ -8,9 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wfopt.arrays import BoolArray, FloatArray, IndexArray
-from wfopt.compiled import address_of
-from wfopt.evaluators.base import LayoutEvaluator
+from wfopt.evaluators.base import LayoutEvaluator, Timing
 from wfopt.evaluators.engine import recursion, thrust
 from wfopt.evaluators.engine.downwind import in_layout_order, wind_frame
 from wfopt.evaluators.engine.pair_grid import LANES, PairGrid
@@ -21,6 +19,8 @@ from wfopt.evaluators.engine.response import Response, power_response
 from wfopt.evaluators.engine.wake import Wake, strengths
 from wfopt.evaluators.tracker import Tracker
 from wfopt.scenario.turbine import ThrustCurve
+from wfopt.support.arrays import BoolArray, FloatArray, IndexArray
+from wfopt.support.compiled import address_of
 
 _MOST_GRID_CELLS = 10_000_000  # Points × rays that the grid path may hold.
 _DEFAULT_DECAY = 0.075
@@ -124,22 +124,19 @@ class PairwiseModel(WakeModel):
             totals[dense] = self._grid.totals(genomes[dense])
         return totals
 
-    def _tracker(self, xy: FloatArray, slots: int) -> Tracker:
+    def tracker(self, xy: FloatArray, slots: int) -> Tracker:
         return PairTracker(xy, slots, self._engine[0])
 
-    def _genomes_at_a_time(self) -> int:
-        return LANES
-
-    def _typical_power(self, bases: FloatArray) -> FloatArray | None:
+    def lattice_power(self, bases: FloatArray) -> FloatArray | None:
         site = self.scenario.site
         xmin, ymin, xmax, ymax = site.bounds
         return typical_power(self._engine[0], bases, xmax - xmin + site.pitch, ymax - ymin + site.pitch)
 
-    def _nominal_seconds(self, turbines: int) -> tuple[float, float]:
+    def timing(self, turbines: int) -> Timing:
         rays = self._engine[0].rays.size
         wakes = turbines * rays * self._waked_share(turbines)
         probe = 8e-7 + 4e-9 * turbines + 6e-9 * rays + 1.7e-8 * wakes
-        return 3e-5 + turbines * probe / 5, probe
+        return Timing(3e-5 + turbines * probe / 5, probe, LANES)
 
 
 @dataclass(eq=False)
@@ -161,24 +158,21 @@ class ThrustModel(PairwiseModel):
     def grid_power(self, genomes: BoolArray) -> FloatArray:
         return (PairwiseModel if self._operations is None else LayoutEvaluator).grid_power(self, genomes)
 
-    def _tracker(self, xy: FloatArray, slots: int) -> Tracker:
-        return (PairwiseModel if self._operations is None else LayoutEvaluator)._tracker(self, xy, slots)
+    def tracker(self, xy: FloatArray, slots: int) -> Tracker:
+        return (PairwiseModel if self._operations is None else LayoutEvaluator).tracker(self, xy, slots)
 
-    def _genomes_at_a_time(self) -> int:
-        return LANES if self._operations is None else 1
-
-    def _stand_in(self) -> LayoutEvaluator:
+    def approximation(self) -> LayoutEvaluator | None:
         if self._operations is None:
-            return self
+            return None
         turbine = replace(self.scenario.turbine, thrust=max(self._thrust, 1e-3))
         return replace(self, scenario=replace(self.scenario, turbine=turbine))
 
-    def _nominal_seconds(self, turbines: int) -> tuple[float, float]:
+    def timing(self, turbines: int) -> Timing:
         if self._operations is None:
-            return super()._nominal_seconds(turbines)
+            return super().timing(turbines)
         cases = sum(operation.probabilities.size for operation in self._operations)
         full = 1e-4 + cases * turbines * (5e-9 + 1e-9 * turbines * self._waked_share(turbines))
-        return full, full
+        return Timing(full, full)
 
     def _cast(self, d: FloatArray, s: FloatArray, ratio: float, speed: float) -> FloatArray:
         return strengths(self._wake, d, s, float(self.scenario.turbine.thrust_at(np.array(ratio * speed))))
@@ -192,13 +186,13 @@ class RecursiveModel(WakeModel):
         solved = recursion.solve(self._wake, self._response, xy - xy[0], self.wind.directions)
         return in_layout_order(solved.ordered, solved.power)
 
-    def _tracker(self, xy: FloatArray, slots: int) -> Tracker:
+    def tracker(self, xy: FloatArray, slots: int) -> Tracker:
         return recursion.RecursionTracker(xy, slots, self._wake, self._response, self.wind.directions)
 
-    def _nominal_seconds(self, turbines: int) -> tuple[float, float]:
+    def timing(self, turbines: int) -> Timing:
         each = 4e-8 + turbines * (3e-10 + 2e-9 * self._waked_share(turbines))
         full = 5e-5 + len(self.wind.directions) * turbines * each
-        return full, 3e-5 + full / 2
+        return Timing(full, 3e-5 + full / 2)
 
     def _cast(self, d: FloatArray, s: FloatArray, ratio: float, speed: float) -> FloatArray:
         return super()._cast(d, s, ratio, speed) * ratio**self._wake.norm

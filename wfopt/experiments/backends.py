@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from wfopt.errors import InputError, WfoptError, import_extra, one_line
 from wfopt.experiments.worker import Outcome, carry_out
-from wfopt.parallel import children_ignore_interrupts, process_executor
+from wfopt.problem.parallel import children_ignore_interrupts, process_executor
 from wfopt.version import __version__
 
 _AHEAD = 3  # Runs handed out per worker. Handing out all at once would hold them all in memory.

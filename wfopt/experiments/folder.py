@@ -13,7 +13,7 @@ import filelock
 from wfopt.errors import InputError, require
 from wfopt.experiments.plan import Plan
 from wfopt.experiments.worker import FIGURES, Outcome
-from wfopt.formats.files import (
+from wfopt.formats.text.files import (
     atomically,
     check_version,
     read_json,

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from wfopt.experiments.results import Sweep
-from wfopt.formats.files import strict_json, write_atomically
+from wfopt.formats.text.files import strict_json, write_atomically
 from wfopt.runs.folder import file_name_for
 
 _FORMAT = "0.3.18"  # Readers choose their parser by this version of IOHexperimenter.
@@ -14,7 +14,7 @@ _FORMAT = "0.3.18"  # Readers choose their parser by this version of IOHexperime
 
 def export_ioh(sweep: Sweep, out: Path) -> None:
     """A folder for each variant, in which each problem is a function."""
-    runs = sweep._finished
+    runs = sweep.finished
     # IOHanalyzer compares only runs of one dimension, so a free count takes the largest that was found.
     dimensions = 2 * runs.groupby("problem", sort=False)["turbines"].max()
     numbers = {problem: number for number, problem in enumerate(dimensions.index, 1)}

@@ -8,18 +8,17 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
-from wfopt import limits
-from wfopt.algorithms.driver import algorithm_settings, make_algorithm
 from wfopt.errors import located, quoted, require, unknown
 from wfopt.experiments.sites import SCENARIO_KEYS, Case, cases_of, numbered
 from wfopt.experiments.toml_table import TomlTable, listed, read_toml
 from wfopt.experiments.worker import Job
-from wfopt.formats.files import check_version, strict_json
-from wfopt.problem.judge import ModelJudge, split_settings
-from wfopt.problem.problem import Problem
-from wfopt.registry import ALGORITHMS, EVALUATORS
+from wfopt.formats.text.files import check_version, strict_json
+from wfopt.plugins.registry import ALGORITHMS, EVALUATORS
+from wfopt.problem.scorer import build_scorer, split_settings
+from wfopt.runs.optimization import algorithm_settings, make_algorithm
+from wfopt.support import limits
 
 FORMAT_VERSION = 1
 _MODES = ("grid", "one-at-a-time")
@@ -152,21 +151,20 @@ def _cell(
     variant: Variant,
     by_evaluator: bool,
 ) -> Cell:
-    problem = Problem(
-        case.scenario, evaluator, objective, turbines=case.turbines, jobs=1, settings=variant.problem_settings
+    scorer = build_scorer(case.scenario, evaluator, objective, variant.problem_settings).fix_count(
+        case.turbines
     )
-    judge = cast(ModelJudge, problem._judge)
-    parts, model_name = (type(judge.evaluator), type(judge.objective)), EVALUATORS.name_of(judge.evaluator)
+    parts, model_name = (type(scorer.evaluator), type(scorer.objective)), EVALUATORS.name_of(scorer.evaluator)
     facts: dict[str, Any] = {
         "evaluator": model_name,
-        "objective": judge.objective_name,
+        "objective": scorer.objective_name,
         "algorithm": ALGORITHMS.name_of(variant.algorithm),
         "budget": variant.budget,
         "time_limit": variant.time_limit,
-        "fixed_turbines": problem.turbines,
+        "fixed_turbines": scorer.turbines,
         "blind": blind,
     }
-    settings = algorithm_settings(variant.algorithm) | judge.settings()
+    settings = algorithm_settings(variant.algorithm) | scorer.settings()
     stages = getattr(variant.algorithm, "stages", [variant.algorithm])
     sources = [_plug_in_digest(part) for part in (*parts, *stages)]
     key = hashlib.sha256(strict_json([case.xml, facts, settings, sources]).encode()).hexdigest()[:16]
@@ -180,10 +178,10 @@ def _cell(
         "variant": variant.label,
     }
     options = {name: facts[name] for name in ("budget", "time_limit", "blind")}
-    options |= {"turbines": problem.turbines, "settings": judge.settings()}
+    options |= {"turbines": scorer.turbines, "settings": scorer.settings()}
     job = Job(case.xml, case.scenario.name, *parts, options, variant.algorithm)
     return Cell(
-        key, names | facts | {"scale": case.scale, "maximise": judge.objective.maximise}, settings, job
+        key, names | facts | {"scale": case.scale, "maximise": scorer.objective.maximise}, settings, job
     )
 
 

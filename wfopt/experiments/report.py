@@ -15,7 +15,7 @@ _PROBLEMS, _VARIANTS, _CURVES, _SEEDS, _LAYOUTS = 12, 30, 10, 30, 3
 
 
 def sweep_page(sweep: Sweep) -> str:
-    return page(str(sweep._manifest.get("title", sweep.path.name)), _blocks(sweep))
+    return page(str(sweep.manifest.get("title", sweep.path.name)), _blocks(sweep))
 
 
 def _table(frame: pd.DataFrame, titles: dict[str, str]) -> Table:
@@ -23,8 +23,8 @@ def _table(frame: pd.DataFrame, titles: dict[str, str]) -> Table:
 
 
 def _blocks(sweep: Sweep) -> Iterator[Block]:
-    runs, failed = sweep._finished, sweep.runs[sweep.runs["error"].notna()]
-    planned = sweep._manifest.get("planned_runs", len(sweep.runs))
+    runs, failed = sweep.finished, sweep.runs[sweep.runs["error"].notna()]
+    planned = sweep.manifest.get("planned_runs", len(sweep.runs))
     yield (
         f"{len(runs):,} of {planned:,} runs finished, with {runs['evaluations'].sum():,.0f} evaluations. "
         f"Problems: {runs['problem'].nunique()}. Variants: {runs['variant'].nunique()}."
@@ -51,11 +51,11 @@ def _blocks(sweep: Sweep) -> Iterator[Block]:
 
 
 def _effects(sweep: Sweep) -> Iterator[Block]:
-    varied = [name for name in sweep._manifest.get("varied", []) if name in sweep.runs]
+    varied = [name for name in sweep.manifest.get("varied", []) if name in sweep.runs]
     panels = {
         f"{study}: {setting}": dict(list(levels.items())[:_VARIANTS])
         for setting in varied
-        for study, levels in statistics.effect_of(sweep._finished, setting, varied).items()
+        for study, levels in statistics.effect_of(sweep.finished, setting, varied).items()
     }
     if panels:
         yield Heading("Effects of settings")

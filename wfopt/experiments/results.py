@@ -9,15 +9,15 @@ from typing import Any
 
 import pandas as pd
 
-from wfopt.algorithms.result import HISTORY_COLUMNS
-from wfopt.arrays import FloatArray
 from wfopt.errors import require, unknown
 from wfopt.experiments import statistics
 from wfopt.experiments.folder import LEADING_COLUMNS, read_manifest
-from wfopt.formats.files import read_frame
-from wfopt.formats.layout import load_layout
-from wfopt.formats.scenario_xml import read_scenario_xml
+from wfopt.formats.ground.layout import load_layout
+from wfopt.formats.scenario.xml import read_scenario_xml
+from wfopt.formats.text.files import read_frame
+from wfopt.problem.result import HISTORY_COLUMNS
 from wfopt.scenario.scenario import Scenario
+from wfopt.support.arrays import FloatArray
 
 _NAMES = ("run", "scenario", "algorithm", "error", "problem", "study", "variant", "evaluator", "objective")
 
@@ -28,12 +28,12 @@ class Sweep:
 
     path: Path
     runs: pd.DataFrame = field(repr=False)
-    _manifest: dict[str, Any] = field(repr=False)
+    manifest: dict[str, Any] = field(repr=False)
 
     @cached_property
     def histories(self) -> pd.DataFrame:
         """The history of every run that finished, under its `run`, `problem`, `variant` and `seed`."""
-        frames = [self.history(run).assign(run=run) for run in self._finished["run"].unique()]
+        frames = [self.history(run).assign(run=run) for run in self.finished["run"].unique()]
         rows = pd.concat(frames) if frames else pd.DataFrame(columns=["run", *HISTORY_COLUMNS])
         return self.runs[["run", "problem", "variant", "seed"]].merge(rows, on="run")
 
@@ -47,25 +47,25 @@ class Sweep:
 
     def scenario(self, problem: str) -> Scenario:
         """The scenario of one entry of the column `problem`."""
-        files = self._manifest["problems"]
+        files = self.manifest["problems"]
         if problem not in files:
             raise unknown("problem", problem, files)
         return read_scenario_xml(self.path / "scenarios" / Path(files[problem]).name, problem)
 
     def summary(self) -> pd.DataFrame:
         """For each problem and variant: mean, median, 95% confidence interval of the mean, best, and rank."""
-        return statistics.summary(self._finished)
+        return statistics.summary(self.finished)
 
     def ranking(self) -> pd.DataFrame:
         """Each variant's mean rank over all problems and seeds, best first."""
-        return statistics.ranking(self._finished)
+        return statistics.ranking(self.finished)
 
     def comparisons(self) -> pd.DataFrame:
         """Pairs of variants on each problem: Mann-Whitney's p after Holm's correction, and an effect size."""
-        return statistics.comparisons(self._finished)
+        return statistics.comparisons(self.finished)
 
     @cached_property
-    def _finished(self) -> pd.DataFrame:
+    def finished(self) -> pd.DataFrame:
         return self.runs[self.runs["value"].notna()]
 
     def _file(self, kind: str, run: str) -> Path:

@@ -9,8 +9,8 @@ from pathlib import Path
 from wfopt.experiments.backends import Order, on_dask, on_processes
 from wfopt.experiments.folder import SweepFolder, claimed
 from wfopt.experiments.plan import Plan
-from wfopt.parallel import core_count
-from wfopt.plugins import pack
+from wfopt.plugins.modules import pack
+from wfopt.problem.parallel import core_count
 from wfopt.runs.interrupts import interrupt, on_interrupt
 
 _TABLE_SECONDS = 5.0

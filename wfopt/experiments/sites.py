@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from wfopt.errors import require, unknown
 from wfopt.experiments.toml_table import TomlTable
-from wfopt.formats.catalog import locate, read_scenario
-from wfopt.formats.scenario_xml_writer import scenario_text
+from wfopt.formats.scenario.catalog import locate, read_scenario
+from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.scenario.generate import KINDS, generated
 from wfopt.scenario.scenario import Scenario
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import scipy  # It loads scipy.stats on first use, which spares every sweep a second at its end.
 
-from wfopt.arrays import FloatArray
 from wfopt.objectives import rounded_for_ties
+from wfopt.support.arrays import FloatArray
 
 LEVEL = 0.05
 TOO_FEW = "too few runs to conclude"

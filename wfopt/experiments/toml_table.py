@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from wfopt.errors import InputError, quoted, require, unknown
-from wfopt.formats.files import read_text
+from wfopt.formats.text.files import read_text
 
 _KIND_NAMES = {int: "a whole number", float: "a number", str: "text in quotes", bool: "true or false"}
 

@@ -5,14 +5,14 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wfopt.algorithms.driver import generator_for, required_result, search
-from wfopt.algorithms.result import HISTORY_COLUMNS
 from wfopt.errors import require
-from wfopt.formats.files import csv_text
-from wfopt.formats.layout import layout_text
-from wfopt.formats.scenario_xml import parse_scenario_xml
-from wfopt.plugins import describe_failure, unpack
+from wfopt.formats.ground.layout import layout_text
+from wfopt.formats.scenario.xml import parse_scenario_xml
+from wfopt.formats.text.files import csv_text
+from wfopt.plugins.modules import describe_failure, unpack
 from wfopt.problem.problem import Problem
+from wfopt.problem.result import HISTORY_COLUMNS
+from wfopt.runs.optimization import generator_for, search
 from wfopt.scenario.scenario import Scenario
 from wfopt.version import __version__
 
@@ -54,7 +54,7 @@ def carry_out(packed_job: bytes, seed: int, version: str) -> Outcome:
         scenario = _scenario(job.scenario_xml, job.scenario_name, threading.get_ident())
         problem = Problem(scenario, job.evaluator, job.objective, jobs=1, **job.options)
         search(problem, job.algorithm, generator_for(seed))
-        result = required_result(problem, seed)
+        result = problem.result()
     except (Exception, SystemExit) as error:
         return Outcome({"error": describe_failure(error)})
     own = {
@@ -63,4 +63,4 @@ def carry_out(packed_job: bytes, seed: int, version: str) -> Outcome:
         "seconds": round(result.seconds, 4),
     }
     figures = {name: own[name] if name in own else getattr(result.score, name) for name in FIGURES}
-    return Outcome(figures, layout_text(result.layout), csv_text(HISTORY_COLUMNS, result._rows))
+    return Outcome(figures, layout_text(result.layout), csv_text(HISTORY_COLUMNS, result.milestones))

@@ -1,15 +1,18 @@
 """Changing a layout one turbine at a time."""
 
 import math
-from collections.abc import Callable
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from wfopt.arrays import FloatArray, IndexArray
 from wfopt.errors import InputError, require
-from wfopt.problem.account import Account
-from wfopt.problem.score import as_layout
+from wfopt.evaluators.tracker import Tracker
+from wfopt.problem import walk
+from wfopt.problem.score import Solution, as_layout
+from wfopt.problem.search import Search
 from wfopt.scenario.spacing import clear_of
+from wfopt.support.arrays import FloatArray, IndexArray
 
 _SPARE_SLOTS = 32
 _PROBES_AT_A_TIME = 512  # Between looks at the clock.
@@ -22,70 +25,85 @@ class Editor:
     The result is its loss, which is infinite where it is illegal. Making a change costs nothing.
     """
 
-    def __init__(self, account: Account, xy: FloatArray) -> None:
-        self._account, self._site = account, account.judge.site
+    STEP, JUMP, SHOVE, SLIDE = walk.STEP, walk.JUMP, walk.SHOVE, walk.SLIDE
+
+    def __init__(self, search: Search, xy: FloatArray) -> None:
+        self._search, self._site, self._first = search, search.scorer.site, xy
+        self._walker: walk.Walker | None = None  # It lasts until the layout is changed by other means.
         if violations := self._site.violations(xy):
             raise InputError(f"only a legal layout can be edited, but {violations[0].message}")
-        self._tracker = account.tracker(xy, len(xy) + _SPARE_SLOTS)
+
+    @cached_property
+    def _tracker(self) -> Tracker:
+        return self._tracked(self._first, len(self._first) + _SPARE_SLOTS)
+
+    def _tracked(self, xy: FloatArray, slots: int) -> Tracker:
+        model = self._search.model
+        return Tracker(xy, slots) if model is None else model.tracker(xy, slots)
 
     @property
     def layout(self) -> FloatArray:
         """A copy [n, 2] of the current layout."""
-        return self._tracker.layout
+        return self._tracker.layout if "_tracker" in vars(self) else self._first.copy()
 
-    def try_installs(self, points: object) -> FloatArray:
-        """The losses [m] with one more turbine at each of `points` [m, 2]."""
-        return self._probe(as_layout(points), len(self._slots))
+    def try_installs(self, points: object, power_kw: FloatArray | None = None) -> FloatArray:
+        """The losses [m] with one more turbine at each of `points` [m, 2]. `power_kw` [m] is filled in."""
+        return self._probe(as_layout(points), len(self._slots), power_kw)
 
     def try_moves(self, turbine: int, points: object) -> FloatArray:
         """The losses [m] with one turbine moved to each of `points` [m, 2]."""
         slot = self._slots[turbine]
-        position = int(self._tracker.present[:slot].sum())
         self._tracker.lift(slot)
         try:
-            return self._probe(as_layout(points), position)
+            return self._probe(as_layout(points), int(self._tracker.present[:slot].sum()))
         finally:
             self._restore(slot)
 
     def try_removals(self) -> FloatArray:
         """The losses [n] without each turbine in turn."""
-        losses, xy = np.empty(len(self._slots)), self.layout
+        losses = np.empty(len(self._slots))
         for turbine, slot in enumerate(self._slots):
-            self._account.tally.allow(1)
             self._tracker.lift(slot)
             try:
-                rest = np.delete(xy, turbine, axis=0)
-                losses[turbine] = self._losses(
-                    np.array([self._tracker.power()]), len(rest), [rest].__getitem__
-                )[0]
+                losses[turbine] = walk.measured(self._search, self._tracker, self.layout).loss
             finally:
                 self._restore(slot)
         return losses
 
     def install(self, point: object) -> None:
         """Add a turbine at (x, y). It comes last in the layout."""
-        xy = self.layout
+        xy, self._walker = self.layout, None
         x, y = self._checked(point, xy)
         slot = self._slots[-1] + 1 if len(xy) else 0
         if slot == len(self._tracker.present):
-            self._tracker, slot = self._account.tracker(xy, len(xy) * 5 // 4 + _SPARE_SLOTS), len(xy)
+            self._tracker, slot = self._tracked(xy, len(xy) * 5 // 4 + _SPARE_SLOTS), len(xy)
         self._tracker.put(slot, x, y)
 
     def move(self, turbine: int, point: object) -> None:
         x, y = self._checked(point, np.delete(self.layout, turbine, axis=0))
         slot = self._slots[turbine]
-        self._tracker.lift(slot)
+        self.remove(turbine)
         self._tracker.put(slot, x, y)
 
     def remove(self, turbine: int) -> None:
         self._tracker.lift(self._slots[turbine])
+        self._walker = None
 
-    def _power_with(self, point: FloatArray) -> float:
-        """The farm's kW with one more turbine at a legal place, for one evaluation."""
-        self._account.tally.allow(1)
-        powers = self._tracker.probe_each(point[None])
-        self._losses(powers, len(self._slots) + 1, lambda _: np.vstack([self.layout, point]))
-        return float(powers[0])
+    def walk(
+        self, turbines: Any, vectors: Any, slack: Any = 0.0, kinds: Any = STEP, reach: Any = math.inf
+    ) -> Solution:
+        """Try k moves in turn, at one evaluation each, and return the `layout`, `power_kw` and `loss` after.
+
+        Move i takes `turbines[i]` to the nearest legal place, and is kept if it loses at most `slack[i]` kW,
+        or what that is worth. By `kinds[i]`, `vectors[i]` [k, 2] is a `STEP` in metres; a place to `JUMP` to;
+        a step that may `SHOVE` neighbours on; or one that its row shares within `reach[i]` metres (`SLIDE`).
+        The first walk after any other change costs one more evaluation.
+        """
+        moves = walk.checked_moves(len(xy := self.layout), turbines, vectors, slack, kinds, reach)
+        if self._walker is None:
+            self._tracker = self._tracked(xy, len(xy))
+            self._walker = walk.Walker(self._search, self._tracker)
+        return self._walker.take(moves)
 
     @property
     def _slots(self) -> IndexArray:
@@ -101,25 +119,20 @@ class Editor:
         require(legal, f"a turbine may not stand at ({x:.10g}, {y:.10g})")
         return x, y
 
-    def _probe(self, points: FloatArray, position: int) -> FloatArray:
-        xy, tally = self.layout, self._account.tally
-        legal = self._site.contains(points) & clear_of(xy, points, self._site.spacing)
-        losses, done = np.empty(len(points)), 0
-        while done < len(points):
-            size = tally.allow(min(len(points) - done, _PROBES_AT_A_TIME if self._tracker.incremental else 1))
-            part = slice(done, done + size)
-            powers = np.full(size, math.nan)
-            if legal[part].any():
-                powers[legal[part]] = self._tracker.probe_each(points[part][legal[part]])
-            losses[part] = self._losses(
-                powers, len(xy) + 1, lambda k: np.insert(xy, position, points[k], 0), done
-            )
-            done += size
-        return losses
+    def _probe(self, points: FloatArray, row: int, powers: FloatArray | None = None) -> FloatArray:
+        def layout_of(k: int) -> FloatArray:
+            return np.concatenate([xy[:row], points[k : k + 1], xy[row:]])
 
-    def _losses(
-        self, powers: FloatArray, count: int, layout_of: Callable[[int], FloatArray], first: int = 0
-    ) -> FloatArray:
-        if self._tracker.incremental or math.isnan(powers[0]):
-            return self._account.enter(powers, [count] * len(powers), layout_of, first)
-        return np.array([self._account.judge.loss(powers[0], count)])  # The tracker has paid already.
+        xy, search, done = self.layout, self._search, 0
+        legal = self._site.contains(points) & clear_of(xy, points, self._site.spacing)
+        losses, powers = np.empty(len(points)), np.empty(len(points)) if powers is None else powers
+        while done < len(points) and not self._tracker.incremental:
+            _, powers[done], loss = walk.measured(search, self._tracker, layout_of(done))
+            losses[done], done = loss if legal[done] else math.inf, done + 1
+        while done < len(points):
+            part = slice(done, done + search.budget.allow(min(len(points) - done, _PROBES_AT_A_TIME)))
+            powers[part] = math.nan
+            powers[part][legal[part]] = self._tracker.probe(points[part][legal[part]])
+            losses[part] = search.enter(powers[part], [len(xy) + 1] * (part.stop - done), layout_of, done)
+            done = part.stop
+        return losses

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.arrays import Array, FloatArray
-from wfopt.compiled import inlined, kernel
 from wfopt.scenario.outline import Outline, place
-from wfopt.scenario.site import Site
+from wfopt.scenario.site import Site, outline_of
 from wfopt.scenario.spacing import squared_limit
+from wfopt.support.arrays import Array, FloatArray
+from wfopt.support.compiled import inlined, kernel
 
 _MOST_SHOVES = 12
 
@@ -31,7 +31,7 @@ def ground_for(site: Site, turbines: int) -> Ground:
     xs, ys = np.zeros((2, turbines))
     members = np.zeros(turbines, dtype=np.int64)
     return Ground(
-        site._outline, squared_limit(site.spacing), clearance, xs, ys, np.ones(turbines, np.uint8), members
+        outline_of(site), squared_limit(site.spacing), clearance, xs, ys, np.ones(turbines, np.uint8), members
     )
 
 

@@ -2,32 +2,38 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from concurrent.futures import Future
-from contextlib import AbstractContextManager, suppress
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import AbstractContextManager, contextmanager
+from itertools import islice, pairwise
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.random import Generator
 
-from wfopt.arrays import BoolArray, FloatArray
-from wfopt.errors import BudgetExhausted, InputError, WfoptError, require
-from wfopt.evaluators.base import LayoutEvaluator
+from wfopt.errors import InputError, WfoptError, require
+from wfopt.evaluators.base import LayoutEvaluator, Timing
 from wfopt.objectives import Objective
-from wfopt.parallel import Pool, finished
-from wfopt.problem.account import Account
+from wfopt.problem.approximation import approximated
+from wfopt.problem.budget import Budget
 from wfopt.problem.editor import Editor
-from wfopt.problem.judge import Judge, ModelJudge, build_judge
-from wfopt.problem.score import Score, as_layout
-from wfopt.problem.tally import Tally
+from wfopt.problem.parallel import Pool
+from wfopt.problem.result import Result
+from wfopt.problem.score import Score, Solution, as_layout
+from wfopt.problem.scorer import ModelScorer, Scorer, build_scorer
+from wfopt.problem.search import Search
 from wfopt.scenario.packing import check_count, filled, random_layout
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.site import Site
 from wfopt.scenario.spacing import keep_apart
+from wfopt.support.arrays import BoolArray, FloatArray
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+_Call = tuple[Callable[["Problem", Any], Any], Any, int, float, bool]
+
+_BLIND_TIMING = Timing(0.01, 0.01)  # A round trip to a server.
+_LAYOUT_VALUE_SECONDS = 6e-5  # A few lines of NumPy, and the Python that leads to them.
 
 
 class Problem:
@@ -56,62 +62,39 @@ class Problem:
         settings: Mapping[str, Any] | None = None,
     ) -> None:
         require(isinstance(scenario, Scenario), "a Problem needs a Scenario: see wfopt.load_scenario")
-        judge = build_judge(scenario, evaluator, objective, settings)
-        if turbines is None and judge.objective.fixed_count:
-            turbines = scenario.turbines
-            require(turbines, f"the objective {judge.objective_name} needs a turbine count: give --turbines")
-        if turbines is not None:
-            check_count(scenario.site, turbines)
-        judge.turbines = turbines
-        self._open(judge, budget, time_limit, jobs, blind)
+        scorer = build_scorer(scenario, evaluator, objective, settings).fix_count(turbines)
+        self._open(Search(scorer, Budget(budget, time_limit), blind), jobs)
 
-    def _open(
-        self, judge: Judge, budget: int | None, time_limit: float | None, jobs: int | None, blind: bool
-    ) -> None:
-        is_count = isinstance(budget, int | np.integer) and budget >= 1
-        require(budget is None or is_count, f"the budget is {budget}; it must be a whole number, at least 1")
-        require(time_limit is None or 0 < time_limit < math.inf, "the time limit must be above 0 seconds")
-        self._judge, self._tally, self._pool = judge, Tally(budget, time_limit), Pool(judge, jobs)
-        self._account = Account(judge, self._tally, blind)
+    def _open(self, search: Search, jobs: int | None) -> None:
+        self._search, self._scorer, self._budget = search, search.scorer, search.budget
+        # A connection to a server cannot be sent to other processes.
+        self._pool = Pool(search.scorer, jobs if isinstance(search.scorer, ModelScorer) else 1)
         self._jobs, self._pace = jobs, 1.0
-        self._after_spread: Callable[[], None] = lambda: None
-        self.budget, self.time_limit, self.blind = budget, time_limit, blind
-
-    @classmethod
-    def _judged_by(
-        cls,
-        judge: Judge,
-        budget: int | None,
-        time_limit: float | None = None,
-        jobs: int | None = 1,
-        blind: bool = False,
-    ) -> "Problem":
-        problem = cls.__new__(cls)
-        problem._open(judge, budget, time_limit, jobs, blind)
-        return problem
+        self.budget, self.time_limit = search.budget.limit, search.budget.time_limit
+        self.blind = search.model is None
 
     @property
     def site(self) -> Site:
-        return self._judge.site
+        return self._scorer.site
 
     @property
     def rotor_radius(self) -> float:
-        return self._judge.rotor_radius
+        return self._scorer.rotor_radius
 
     @property
     def objective(self) -> Objective:
-        return self._judge.objective
+        return self._scorer.objective
 
     @property
     def turbines(self) -> int | None:
         """The count that a legal layout must have, or None where it is free."""
-        return self._judge.turbines
+        return self._scorer.turbines
 
     @property
     def evaluator(self) -> LayoutEvaluator:
-        if self._account.model is None:
+        if self._search.model is None:
             raise WfoptError("a blind problem shows only its site, its rules and the results of evaluate")
-        return self._account.model
+        return self._search.model
 
     @property
     def scenario(self) -> Scenario:
@@ -119,26 +102,40 @@ class Problem:
 
     @property
     def evaluations(self) -> int:
-        return self._tally.evaluations
+        return self._budget.spent
 
     @property
     def remaining(self) -> float:
         """The evaluations left, or infinity."""
-        return self._tally.remaining
+        return self._budget.remaining
+
+    @property
+    def seconds_left(self) -> float:
+        """The time left, or infinity."""
+        return self._budget.seconds_left
 
     @property
     def progress(self) -> float:
         """The share, from 0 to 1, of the current stage's evaluations or time that is spent."""
-        return self._tally.spans[-1].progress(self.evaluations)
+        return self._budget.stages[-1].progress(self.evaluations)
 
     @property
     def best(self) -> Score | None:
         """The best legal layout so far, scored in full."""
-        return self._account.best_score()
+        return self._search.best()
 
-    def usual_count(self) -> int:
-        """The count for a method that cannot vary it: the fixed count, or else the scenario's."""
-        count = self.turbines or self._judge.usual_turbines
+    def result(self) -> Result:
+        """The best layout so far, with its history."""
+        if (result := self._search.result()) is None:
+            finite = " with a finite value" * self.objective.sees_layout
+            raise WfoptError(f"no legal layout{finite} was found in {self.evaluations:,} evaluations")
+        return result
+
+    def usual_count(self, most: int | None = None) -> int:
+        """The fixed count, or else the scenario's. If the count is free, `most` is a cap and a default."""
+        count = self.turbines or self._scorer.usual_turbines
+        if most and not self.turbines:
+            return min(count or most, most)
         if count is None:
             raise InputError(
                 "this algorithm needs a turbine count, and the scenario has none: give --turbines"
@@ -156,7 +153,7 @@ class Problem:
         Strays move to the edge, turbines that crowd earlier ones go, and a fixed count is made up at random.
         """
         site, layout = self.site, as_layout(xy)
-        if site.is_legal(layout) and self._judge.admits(len(layout)):
+        if self._scorer.is_legal(layout):
             return layout
         return filled(
             site, layout, self.turbines or max(len(keep_apart(site.project(layout), site.spacing)), 1), rng
@@ -164,41 +161,26 @@ class Problem:
 
     def evaluate(self, xy: object) -> Score:
         """Score a layout [n, 2] in metres. An illegal one costs an evaluation too."""
-        return self._account.evaluate(as_layout(xy))
+        return self._search.evaluate(as_layout(xy))
 
     def losses(self, layouts: Iterable[object]) -> FloatArray:
         """`Score.loss` [k] of many layouts, on the process pool where that pays."""
         checked = [as_layout(xy) for xy in layouts]
         counts = [len(xy) for xy in checked]
-        return self._batch(checked, counts, ModelJudge.layout_power, lambda k: checked[k])[0]
+        return self._batch(checked, counts, ModelScorer.layout_power, lambda k: checked[k])
 
-    def grid_losses(self, genomes: BoolArray) -> FloatArray:
-        """`losses` for genomes [k, grid points], each of which selects its turbines from `site.grid`."""
-        return self._grid_batch(genomes)[0]
+    def grid_losses(self, genomes: BoolArray, power_kw: FloatArray | None = None) -> FloatArray:
+        """`losses` for genomes [k, grid points], each of which selects its turbines from `site.grid`.
 
-    def _grid_batch(self, genomes: BoolArray) -> tuple[FloatArray, FloatArray]:
+        `power_kw` [k], if given, is filled with their expected power.
+        """
         genomes, grid = np.asarray(genomes, dtype=bool), self.site.grid
-        require(
-            genomes.shape[1:] == (len(grid),),
-            f"genomes must have shape (k, {len(grid)}), not {genomes.shape}",
+        shape = f"genomes must have shape (k, {len(grid)}), not {genomes.shape}"
+        require(genomes.shape[1:] == (len(grid),), shape)
+        counts, fewest = np.count_nonzero(genomes, axis=1).tolist(), self.timing(1).batch
+        return self._batch(
+            genomes, counts, ModelScorer.genome_power, lambda k: grid[genomes[k]], fewest, power_kw
         )
-        counts = np.count_nonzero(genomes, axis=1).tolist()
-        fewest = model._genomes_at_a_time() if (model := self._account.model) else 1
-        return self._batch(genomes, counts, ModelJudge.genome_power, lambda k: grid[genomes[k]], fewest)
-
-    def _start_genomes(self, genomes: BoolArray) -> Future[FloatArray]:
-        """Send genomes to a worker without waiting. `_finish_genomes` turns the outcome into losses."""
-        if self._account.model is None:
-            return finished(self.grid_losses(genomes))
-        return self._pool.submit(ModelJudge.genome_power, genomes[: self._tally.allow(len(genomes))])
-
-    def _finish_genomes(self, genomes: BoolArray, outcome: FloatArray) -> FloatArray:
-        if self._account.model is None:
-            return outcome
-        allowed = self._tally.allow(len(outcome))
-        counts = np.count_nonzero(genomes[:allowed], axis=1).tolist()
-        losses = self._account.enter(outcome[:allowed], counts, lambda k: self.site.grid[genomes[k]])
-        return np.pad(losses, (0, len(genomes) - allowed), constant_values=math.inf)
 
     def _batch(
         self,
@@ -207,94 +189,160 @@ class Problem:
         power_of: Callable[[Any, Any], FloatArray],
         layout_of: Callable[[int], FloatArray],
         fewest: int = 1,
-    ) -> tuple[FloatArray, FloatArray]:
-        """Losses and kW [k]. `power_of` gives NaN for a layout that breaks the site's rules."""
-        if self._account.model is None:
-            scores = [self.evaluate(layout_of(k)) for k in range(len(items))]
-            return np.array([score.loss for score in scores]), np.array([score.power_kw for score in scores])
-        losses, powers, done = np.empty(len(items)), np.empty(len(items)), 0
+        powers: FloatArray | None = None,
+    ) -> FloatArray:
+        """`power_of` gives NaN for a layout that breaks the site's rules."""
+        losses, powers, done = np.empty(len(items)), np.empty(len(items)) if powers is None else powers, 0
+        while done < len(items) and self.blind:
+            score = self.evaluate(layout_of(done))
+            losses[done], powers[done], done = score.loss, score.power_kw, done + 1
         while done < len(items):
             # About a second at a time, so that a slow model still heeds the clock and leaves checkpoints.
-            size = self._tally.allow(
-                min(len(items) - done, max(int(1 / self._pace), fewest * self._pool.width))
-            )
-            started, part = time.perf_counter(), slice(done, done + size)
+            wanted = max(int(1 / self._pace), fewest * self._pool.width)
+            size, started = self._budget.allow(min(len(items) - done, wanted)), time.perf_counter()
             cuts = np.linspace(done, done + size, min(self._pool.width, size) + 1).astype(int)
-            shares = [items[start:stop] for start, stop in pairwise(cuts)]
+            part, shares = slice(done, done + size), [items[start:stop] for start, stop in pairwise(cuts)]
             powers[part] = np.concatenate(list(self._pool.map(power_of, shares)))
             self._pace = max((time.perf_counter() - started) / size, 1e-7)
-            losses[part] = self._account.enter(powers[part], counts[part], layout_of, done)
+            losses[part] = self._search.enter(powers[part], counts[part], layout_of, done)
             done += size
-        losses[[not self._judge.admits(count) for count in counts]] = math.inf
-        return losses, powers
+        losses[[not self._scorer.admits(count) for count in counts]] = math.inf
+        return losses
 
     def edit(self, xy: object) -> Editor:
         """Open a layout for changes of one turbine at a time, which most evaluators score much faster."""
-        return Editor(self._account, as_layout(xy))
+        return Editor(self._search, as_layout(xy))
 
-    def _typical_power(self, bases: FloatArray) -> FloatArray | None:
-        """The evaluator's estimate for each lattice, at one evaluation each, if it has one."""
-        if self._account.model is None or self._tally.allow(len(bases)) < len(bases):
+    def lattice_power(self, bases: FloatArray) -> FloatArray | None:
+        """`LayoutEvaluator.lattice_power` at one evaluation each. None, at no cost, if that cannot be had."""
+        bases = np.asarray(bases, dtype=float)
+        require(bases.shape[1:] == (2, 2) and np.isfinite(bases).all(), "bases must be (k, 2, 2) numbers")
+        if self.blind or self._budget.allow(len(bases)) < len(bases):
             return None
-        shares = list(self._pool.map(ModelJudge.lattice_power, np.array_split(bases, self._pool.width)))
+        shares = list(self._pool.map(_lattice_power, np.array_split(bases, self._pool.width)))
         if shares[0] is None:
             return None
-        self._tally.evaluations += len(bases)
+        self._budget.spent += len(bases)
         return np.concatenate(shares)
 
-    def _nominal_seconds(self, turbines: int) -> tuple[float, float]:
-        """The rough cost of a full evaluation and of a one-turbine change. It is never timed."""
-        model = self._account.model
-        return (0.01, 0.01) if model is None else model._nominal_seconds(turbines)
+    def timing(self, turbines: int) -> Timing:
+        """The nominal seconds of a `full` evaluation and of a `move`. They are the same on every machine."""
+        timing = _BLIND_TIMING if self.blind else self.evaluator.timing(turbines)
+        extra = _LAYOUT_VALUE_SECONDS * self.objective.sees_layout
+        return timing._replace(full=timing.full + extra, move=timing.move + extra)
 
     def end_generation(self) -> None:
         """Add a row to the history, and count a generation."""
-        self._tally.end_generation()
+        self._search.end_generation()
 
     def stage(
-        self, evaluations: float | None = None, *, share: float = 1.0, default: float | None = None
+        self,
+        evaluations: float | None = None,
+        *,
+        share: float = 1.0,
+        default: float | None = None,
+        slowness: float = 1.0,
     ) -> AbstractContextManager[None]:
         """A `with` block that ends quietly after `evaluations`, or after `share` of what is left.
 
-        `default` evaluations apply only where nothing else limits the block.
+        `default` evaluations apply only where nothing else limits the block. For the estimate of the time
+        left, `slowness` says how many ordinary evaluations each of the block's is worth.
         """
-        tally = self._tally
+        budget = self._budget
+        if not budget.spent and len(budget.stages) == 1:
+            budget.start_clock()
+        budget.allow(1)
         if evaluations is None:
-            evaluations = math.inf if default is None or tally.spans[-1].limited else default
-        allowed = min(evaluations, tally.remaining * share)
-        return tally.span(
-            max(math.ceil(allowed), 1) if allowed < math.inf else allowed, tally.seconds_left * share
-        )
+            evaluations = math.inf if default is None or budget.stages[-1].limited else default
+        allowed = min(evaluations, budget.remaining * share)
+        allowed = max(math.ceil(allowed), 1) if allowed < math.inf else allowed
+        return budget.stage(allowed, budget.seconds_left * min(share, 1), slowness)
 
-    def _spread(
-        self, task: Callable[["Problem", Item], Outcome], items: Sequence[Item], each: int
-    ) -> list[Outcome]:
-        """Run `task` on each item with `each` evaluations of its own, on any number of cores alike.
+    @contextmanager
+    def approximation(self, model: LayoutEvaluator | None = None, share: float = 1.0) -> Iterator["Problem"]:
+        """A `with` block that has `share` of what is left, and gives this problem under a cheaper model.
 
-        Tasks should return before their budget stops them: those that are stopped have no outcome.
+        It starts from the best layout, and its finds are confirmed here. A `model` of your own costs only
+        those confirmations. Without one it is the evaluator's, or else the block gets this problem, in full.
         """
-        allowed = self._tally.allow(each * len(items))
-        shares = [min(each, allowed - start) for start in range(0, allowed, each)]
-        deadline = time.time() + self._tally.seconds_left if self._tally.best else math.inf
-        calls = [
-            (task, item, share, deadline, self.blind) for item, share in zip(items, shares, strict=False)
-        ]
-        outcomes = []
-        for outcome, spent, best in self._pool.map(_run_task, calls):
-            self._tally.evaluations += spent
-            if best is not None and self._tally.is_record(best.loss):
-                self._tally.record(best)
-            outcomes += outcome
-        self._after_spread()
-        return outcomes
+        start, cheaper = self.best, model or (None if self.blind else self.evaluator.approximation())
+        with self.stage(share=share if cheaper else 1.0):
+            if cheaper is None:
+                yield self
+                return
+            with approximated(self._search, cheaper, charged=model is None) as search:
+                quick = SearchProblem(search, self._jobs)
+                if start is not None:
+                    quick.evaluate(start.layout)
+                yield quick
+
+    def map(
+        self,
+        task: Callable[["Problem", Item], Outcome],
+        items: Iterable[Item],
+        evaluations: int,
+        at_once: int | None = None,
+    ) -> Iterator[Outcome]:
+        """Yield `task(problem, item)` for each item, run on all cores with `evaluations` of its own.
+
+        A task that its budget stops yields nothing, but its best layout counts. Outcomes are in order, and
+        the same on any number of cores. With `at_once`, only so many tasks are under way, each further item
+        is taken when one has ended, and outcomes come as timing has it.
+        """
+        require(evaluations >= 1 and (at_once is None or at_once >= 1), "a task needs at least 1 evaluation")
+        evaluations, budget = int(evaluations), self._budget
+
+        def call(item: Item, promised: int) -> _Call:
+            deadline = time.time() + budget.seconds_left if budget.has_result else math.inf
+            return (
+                task,
+                item,
+                max(int(min(evaluations, budget.remaining - promised)), 0),
+                deadline,
+                self.blind,
+            )
+
+        budget.allow(1)
+        if at_once is None:
+            ends = self._pool.map(_run_task, [call(one, k * evaluations) for k, one in enumerate(items)])
+            yield from [outcome for end in ends for outcome in self._ended(*end)]
+        else:
+            running, waiting = set[Future[Any]](), iter(items)
+            while True:
+                budget.allow(1)
+                for item in islice(waiting, at_once - len(running)):
+                    running.add(self._pool.submit(_run_task, call(item, len(running) * evaluations)))
+                if not running:
+                    break
+                running.remove(first := wait(running, return_when=FIRST_COMPLETED).done.pop())
+                yield from (outcomes := self._ended(*first.result()))
+                waiting = waiting if outcomes else iter(())  # The budget has run out.
+        self._search.after_tasks()
+
+    def _ended(self, outcome: list[Outcome], spent: int, best: Solution | None) -> list[Outcome]:
+        self._budget.spent += spent
+        if best is not None:
+            self._search.record(best)
+        return outcome
 
 
-def _run_task(judge: Judge, call: tuple[Callable[[Problem, Any], Any], Any, int, float, bool]) -> Any:
-    task, item, budget, deadline, blind = call
+class SearchProblem(Problem):
+    """The door to a search that its maker has set up, and can go on watching."""
+
+    def __init__(self, search: Search, jobs: int | None = 1) -> None:
+        self._open(search, jobs)
+
+
+def _lattice_power(scorer: ModelScorer, bases: FloatArray) -> FloatArray | None:
+    return scorer.evaluator.lattice_power(bases)
+
+
+def _run_task(scorer: Scorer, call: _Call) -> tuple[list[Any], int, Solution | None]:
+    task, item, evaluations, deadline, blind = call
     seconds, outcome = deadline - time.time(), []
-    if seconds <= 0:
+    if seconds <= 0 or not evaluations:
         return [], 0, None
-    problem = Problem._judged_by(judge, budget, seconds if seconds < math.inf else None, blind=blind)
-    with suppress(BudgetExhausted):
-        outcome.append(task(problem, item))
-    return outcome, problem.evaluations, problem._tally.best
+    search = Search(scorer, Budget(evaluations, seconds if seconds < math.inf else None), blind)
+    with search.budget.stage(evaluations, seconds):
+        outcome.append(task(SearchProblem(search), item))
+    return outcome, search.budget.spent, search.incumbent

@@ -2,15 +2,15 @@
 
 import math
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from wfopt import limits
-from wfopt.arrays import FloatArray
 from wfopt.errors import InputError, require
 from wfopt.scenario.scenario import COMPETITION_FACTOR, HOURS_PER_YEAR
 from wfopt.scenario.site import Violation
+from wfopt.support import limits
+from wfopt.support.arrays import FloatArray
 
 
 def as_layout(xy: object) -> FloatArray:
@@ -27,6 +27,14 @@ def as_layout(xy: object) -> FloatArray:
         wrong = np.flatnonzero(~(np.abs(layout) <= 1e15).all(axis=1))[0]
         raise InputError(f"turbine {wrong} is at ({layout[wrong, 0]}, {layout[wrong, 1]}), which is no place")
     return layout
+
+
+class Solution(NamedTuple):
+    """A legal layout [n, 2] of which only the totals are known."""
+
+    layout: FloatArray
+    power_kw: float
+    loss: float
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,64 +1,125 @@
 """Many moves in a row, each kept or dropped by its own threshold, at a fixed count.
 
 This is the inner loop of annealing. It lives with the problem because it must charge the budget, and it is
-written once: compiled over a pairwise model's arrays, and run as plain Python over any other tracker.
+written once: compiled over a pairwise model's arrays, and run as plain Python over anything else.
 """
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numba.extending import overload, register_jitable
 
-from wfopt.arrays import Array, FloatArray
-from wfopt.compiled import kernel
+from wfopt.errors import InputError, require
 from wfopt.evaluators.engine import pair_tracker
-from wfopt.problem.account import Account
+from wfopt.evaluators.tracker import Tracker
+from wfopt.objectives import worth_of_a_kilowatt
 from wfopt.problem.moves import Ground, draft_shove, draft_slide, ground_for, settle
+from wfopt.problem.score import Solution
+from wfopt.problem.search import Search
+from wfopt.support.arrays import Array, FloatArray
+from wfopt.support.compiled import NO_ALLOCATION, kernel
 
 STEP, JUMP, SHOVE, SLIDE = range(4)
 
 
 class Moves(NamedTuple):
-    """Proposals [k]. Giving one turbine several in a row saves taking it out of the farm each time."""
+    """The arguments [k] of `Editor.walk`. Several in a row for one turbine save taking it out each time."""
 
-    kind: Array
     turbine: Array
-    x: FloatArray  # The place to jump to, or else the displacement.
+    kind: Array
+    x: FloatArray
     y: FloatArray
-    reach: FloatArray  # How far along its row a slide extends.
-    slack: FloatArray  # The loss of power in kW up to which the move is kept.
+    slack: FloatArray
+    reach: FloatArray
 
 
-class Walk:
-    """A legal layout on its way. Opening it costs one evaluation, and so does each move."""
-
-    def __init__(self, account: Account, xy: FloatArray) -> None:
-        account.tally.allow(1)
-        self._account, self._tracker = account, account.tracker(xy, len(xy))
-        self._ground = ground_for(account.judge.site, len(xy))
-        self.power = self._tracker.power()
-        if self._tracker.incremental:
-            account.enter(np.array([self.power]), [len(xy)], lambda _: xy)
-        self.best_layout, self.best_power = xy.copy(), self.power
-        loss = account.judge.loss
-        self._sense = 1.0 if loss(self.power * 1.0001, len(xy)) <= loss(self.power, len(xy)) else -1.0
-
-    @property
-    def layout(self) -> FloatArray:
-        return self._tracker.layout
-
-    def take(self, moves: Moves) -> None:
-        """Try the moves in order, as far as the budget goes."""
-        tally, tracker = self._account.tally, self._tracker
-        before, allowed = tally.evaluations, tally.allow(len(moves.kind))
-        moves = Moves(*(column[:allowed] for column in moves))
-        run, farm = (_walk, tracker) if tracker.compiled is None else (_compiled_walk, tracker.compiled)
-        self.power, self.best_power = run(
-            farm, self._ground, moves, self._sense, self.power, self.best_power, self.best_layout
+def checked_moves(count: int, turbines: Any, vectors: Any, slack: Any, kinds: Any, reach: Any) -> Moves:
+    """A kernel trusts its arguments."""
+    try:
+        x, y = np.asarray(vectors, dtype=float).T
+        casting: Any = "same_kind" if len(x) else "unsafe"  # An empty list is one of floats.
+        which, how = (
+            np.broadcast_to(one, len(x)).astype(np.intp, casting=casting) for one in (turbines, kinds)
         )
-        tally.evaluations = before + allowed
-        self._account.offer(self.best_layout, self.best_power)
+        moves = Moves(
+            which, how, *(np.broadcast_to(one, len(x)).astype(float) for one in (x, y, slack, reach))
+        )
+    except (TypeError, ValueError):
+        raise InputError(
+            "walk takes k turbine numbers, vectors of shape (k, 2), and 1 or k of the rest"
+        ) from None
+    require(
+        count and ((moves.turbine >= 0) & (moves.turbine < count)).all(), f"turbines must be 0 to {count - 1}"
+    )
+    require(((moves.kind >= STEP) & (moves.kind <= SLIDE)).all(), "kinds must be STEP, JUMP, SHOVE or SLIDE")
+    require((np.abs(x) + np.abs(y) < 1e15).all(), "the vectors of a walk must be finite")
+    return moves
+
+
+def measured(search: Search, tracker: Tracker, xy: FloatArray, power_kw: float | None = None) -> Solution:
+    """One evaluation of a layout of any count. An incremental tracker holds `xy`, or has found its power."""
+    if not tracker.incremental:
+        score = search.evaluate(xy)
+        return Solution(
+            xy, score.power_kw, score.loss if score.valid else search.scorer.loss(score.power_kw, xy)
+        )
+    search.budget.allow(1)
+    power_kw = tracker.power() if power_kw is None else power_kw
+    return Solution(xy, power_kw, float(search.enter(np.array([power_kw]), [len(xy)], lambda _: xy)[0]))
+
+
+class Walker:
+    """The loop climbs a *merit* in kW: the power, or what the loss is worth if it depends on more."""
+
+    def __init__(self, search: Search, tracker: Tracker) -> None:
+        self._search, self._tracker, self._objective = search, tracker, search.scorer.objective
+        self._ground = ground_for(search.scorer.site, len(tracker.xs))
+        self._now = start = measured(search, tracker, tracker.layout)
+        self._worth = worth_of_a_kilowatt(self._objective, start.power_kw, start.layout)
+        self._sense = math.copysign(1.0, self._worth)
+        self._trials: dict[float, Solution] = {}
+        self._merit = self._merit_of(start)
+        self._best, self._best_layout = self._merit, start.layout.copy()
+        self.xs, self.ys, self.present, self.lift, self.put = (
+            tracker.xs, tracker.ys, tracker.present, tracker.lift, tracker.put,
+        )  # fmt: skip
+
+    def take(self, moves: Moves) -> Solution:
+        """Try the moves in order, as far as the budget goes."""
+        search, budget, tracker = self._search, self._search.budget, self._tracker
+        before, allowed = budget.spent, budget.allow(len(moves.kind)) if len(moves.kind) else 0
+        farm = getattr(tracker, "farm", None) if not self._objective.sees_layout else None
+        run, moves = _compiled_walk if farm else _walk, Moves(*(column[:allowed] for column in moves))
+        self._trials = {self._merit: self._now}
+        self._merit, self._best = run(
+            farm or self, self._ground, moves, self._sense, self._merit, self._best, self._best_layout
+        )
+        # A server counts only what it is sent, so without updates a move that finds no place is free.
+        if tracker.incremental:
+            budget.spent = before + allowed
+        elif allowed and budget.spent == before:
+            search.evaluate(tracker.layout)
+        if farm:
+            search.offer(
+                Solution(self._best_layout, self._best, search.scorer.loss(self._best, len(self.xs)))
+            )
+            return Solution(tracker.layout, self._merit, search.scorer.loss(self._merit, len(self.xs)))
+        self._now = self._trials[self._merit]._replace(layout=tracker.layout)
+        return self._now
+
+    def probe(self, x: float, y: float) -> float:
+        """The merit with the one turbine that is lifted at (x, y)."""
+        tracker, xy = self._tracker, np.column_stack([self.xs, self.ys])
+        xy[self.present.argmin()] = x, y
+        power = float(tracker.probe(np.array([[x, y]]))[0]) if tracker.incremental else None
+        trial = measured(self._search, tracker, xy, power)
+        self._trials[merit := self._merit_of(trial)] = trial
+        return merit
+
+    def _merit_of(self, trial: Solution) -> float:
+        return -trial.loss / self._worth if self._objective.sees_layout else trial.power_kw
 
 
 def _lift(farm: Any, slot: int) -> None:
@@ -74,9 +135,7 @@ def _probe(farm: Any, x: float, y: float) -> float:
 
 
 def _in_kernels(function: Callable[..., Any], compiled: Any) -> None:
-    overload(function, strict=False, jit_options={"_nrt": False})(
-        lambda *_: lambda *values: compiled(*values)
-    )
+    overload(function, strict=False, jit_options=NO_ALLOCATION)(lambda *_: lambda *values: compiled(*values))
 
 
 _in_kernels(_lift, pair_tracker.lift)
@@ -105,7 +164,7 @@ def _try_draft(farm: Any, ground: Ground, moved: int, sense: float, least: float
     return power
 
 
-register_jitable(_nrt=False)(_try_draft)
+register_jitable(**NO_ALLOCATION)(_try_draft)
 
 
 def _walk(

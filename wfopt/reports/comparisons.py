@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from wfopt.arrays import FloatArray
 from wfopt.reports.figures import colour, new_figure, plain, tidy
+from wfopt.support.arrays import FloatArray
 
 if TYPE_CHECKING:
     import pandas as pd

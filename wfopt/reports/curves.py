@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from wfopt.arrays import FloatArray
 from wfopt.reports.figures import plain, tidy
+from wfopt.support.arrays import FloatArray
 
 
 def convergence_figure(

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wfopt.errors import require
-from wfopt.formats.files import write_atomically
+from wfopt.formats.text.files import write_atomically
 
 _FORMATS = ("png", "svg", "pdf")
 

@@ -12,7 +12,6 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 from matplotlib.ticker import MaxNLocator
 
-from wfopt.arrays import FloatArray
 from wfopt.errors import InputError
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.evaluators.wake_models import WakeModel
@@ -21,6 +20,7 @@ from wfopt.reports.figures import new_figure, plain
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.site import Site
 from wfopt.scenario.wind import Wind, flip_convention
+from wfopt.support.arrays import FloatArray
 
 
 def _patch(geometry: shapely.Geometry, **style: object) -> PathPatch:

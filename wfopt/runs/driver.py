@@ -4,68 +4,73 @@ import math
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast
 
-from wfopt.algorithms.driver import Front, algorithm_settings, generator_for, required_result, search
-from wfopt.algorithms.result import HISTORY_COLUMNS, history_rows
-from wfopt.arrays import FloatArray
+from wfopt.algorithms.base import Front
 from wfopt.errors import InputError
-from wfopt.formats.catalog import WINDIO_SUFFIXES
-from wfopt.formats.files import csv_text, read_bytes, write_atomically
-from wfopt.formats.scenario_xml_writer import scenario_text
-from wfopt.plugins import describe_failure
-from wfopt.problem.judge import ModelJudge
-from wfopt.problem.problem import Problem
-from wfopt.registry import ALGORITHMS, EVALUATORS
+from wfopt.formats.scenario.catalog import WINDIO_SUFFIXES
+from wfopt.formats.scenario.xml_writer import scenario_text
+from wfopt.formats.text.files import csv_text, read_bytes, write_atomically
+from wfopt.plugins.modules import describe_failure
+from wfopt.plugins.registry import ALGORITHMS, EVALUATORS
+from wfopt.problem.problem import Problem, SearchProblem
+from wfopt.problem.result import HISTORY_COLUMNS
+from wfopt.problem.scorer import ModelScorer
+from wfopt.problem.search import Search
 from wfopt.runs.folder import RunFolder, unused_folder
 from wfopt.runs.interrupts import on_interrupt
+from wfopt.runs.optimization import algorithm_settings, generator_for, search
 from wfopt.runs.outputs import write_outputs
 from wfopt.runs.resolution import fine_energy
+from wfopt.support.arrays import FloatArray
 
 _TICK = 0.25  # Seconds between reports of progress. Every fourth may save the layout.
 
 
 def run_to_folder(
-    problem: Problem,
+    state: Search,
     algorithm: Any,
     *,
+    jobs: int | None,
     seed: int,
     start: FloatArray | None,
     source: Path,
     out: Path | None,
     overwrite: bool,
     choices: dict[str, Any],
-    show: Callable[[Problem], None],
+    show: Callable[[], None],
 ) -> dict[str, Any]:
     """Returns the content of `result.json`, whose `status` is finished, interrupted or failed.
 
     `source` is the scenario's file, and `choices` are further facts to record.
     """
-    judge, rng = cast(ModelJudge, problem._judge), generator_for(seed)
+    scorer, rng, budget = cast(ModelScorer, state.scorer), generator_for(seed), state.budget
+    problem = SearchProblem(state, jobs)
     name, is_windio = ALGORITHMS.name_of(algorithm), source.suffix.lower() in WINDIO_SUFFIXES
-    out = out or unused_folder(f"{judge.scenario.name}-{name}")
-    scenario_file = scenario_text(judge.scenario).encode() if is_windio else read_bytes(source)
-    folder = RunFolder(out, scenario_file, _facts(problem, judge, algorithm, seed) | choices, overwrite)
+    out = out or unused_folder(f"{scorer.scenario.name}-{name}")
+    scenario_file = scenario_text(scorer.scenario).encode() if is_windio else read_bytes(source)
+    folder = RunFolder(out, scenario_file, _facts(problem, scorer, algorithm, seed) | choices, overwrite)
     front, ending = Front(), {"status": "finished"}
 
     def stop() -> None:
         # The flag too, since compiled code and entries may swallow the exception.
-        first, problem._tally.stopped = not problem._tally.stopped, True
+        first, budget.stopped = not budget.stopped, True
         if first:
             raise KeyboardInterrupt
 
     with on_interrupt(stop):
         try:
-            with _checkpoints(problem, judge, folder, show):
+            with _checkpoints(state, scorer, folder, show):
                 front = search(problem, algorithm, rng, start)
-            ending["status"] = "interrupted" if problem._tally.stopped else "finished"
-            problem._tally.stopped = True
-            required_result(problem, seed)
+            ending["status"] = "interrupted" if budget.stopped else "finished"
+            budget.stopped = True
+            problem.result()
         except (Exception, KeyboardInterrupt, SystemExit) as error:
-            interrupted = problem._tally.stopped or isinstance(error, KeyboardInterrupt)
-            problem._tally.stopped = True
-            if problem._tally.best is None:
+            interrupted = budget.stopped or isinstance(error, KeyboardInterrupt)
+            budget.stopped = True
+            if state.incumbent is None:
                 folder.abandon()
                 raise
             ending = (
@@ -73,54 +78,54 @@ def run_to_folder(
                 if interrupted
                 else {"status": "failed", "error": describe_failure(error)}
             )
-        result = required_result(problem, seed, front)
+        result = replace(problem.result(), seed=seed, front=front)
         effort = {"evaluations": result.evaluations, "seconds": round(result.seconds, 3), "out": str(out)}
         record = folder.save(
-            result.layout, ending | effort | fine_energy(judge, result.layout) | result.score.summary()
+            result.layout, ending | effort | fine_energy(scorer, result.layout) | result.score.summary()
         )
-        write_outputs(out, judge, result, f"{judge.scenario.name}: {name}", source if is_windio else None)
+        write_outputs(out, scorer, result, f"{scorer.scenario.name}: {name}", source if is_windio else None)
     return record
 
 
-def _facts(problem: Problem, judge: ModelJudge, algorithm: Any, seed: int) -> dict[str, Any]:
+def _facts(problem: Problem, scorer: ModelScorer, algorithm: Any, seed: int) -> dict[str, Any]:
     return {
-        "scenario": judge.scenario.name,
+        "scenario": scorer.scenario.name,
         "algorithm": ALGORITHMS.name_of(algorithm),
-        "evaluator": EVALUATORS.name_of(judge.evaluator),
-        "objective": judge.objective_name,
-        "settings": algorithm_settings(algorithm) | judge.settings(),
+        "evaluator": EVALUATORS.name_of(scorer.evaluator),
+        "objective": scorer.objective_name,
+        "settings": algorithm_settings(algorithm) | scorer.settings(),
         "seed": seed,
         "budget": problem.budget,
         "time_limit": problem.time_limit,
         "fixed_turbines": problem.turbines,
-        "direction_step": judge.scenario.direction_step,
+        "direction_step": scorer.scenario.direction_step,
         "blind": problem.blind,
     }
 
 
 @contextmanager
 def _checkpoints(
-    problem: Problem, judge: ModelJudge, folder: RunFolder, show: Callable[[Problem], None]
+    state: Search, scorer: ModelScorer, folder: RunFolder, show: Callable[[], None]
 ) -> Iterator[None]:
     """A thread keeps the best layout on disk, so that even `kill -9` loses only a second."""
-    done, lone_power = threading.Event(), judge.lone_power
+    done, lone_power = threading.Event(), scorer.lone_power
 
     def watch() -> None:
         saved, ticks = math.inf, 0
         while not done.wait(_TICK):
-            show(problem)
-            best, ticks = problem._tally.best, ticks + 1
+            show()
+            best, ticks = state.incumbent, ticks + 1
             if best is not None and best.loss < saved and (ticks % 4 == 0 or saved == math.inf):
                 figures = {
-                    "evaluations": problem.evaluations,
+                    "evaluations": state.budget.spent,
                     "turbines": len(best.layout),
-                    "value": judge.value_of(best.loss),
+                    "value": scorer.value_of(best.loss),
                 }
                 with suppress(InputError):  # A full disk is reported at the end, if it still is full.
                     folder.save(best.layout, {"status": "running", **figures})
                     write_atomically(
                         folder.path / "history.csv",
-                        csv_text(HISTORY_COLUMNS, history_rows(problem, lone_power)),
+                        csv_text(HISTORY_COLUMNS, state.milestones(lone_power)),
                     )
                 saved = best.loss
 

@@ -11,14 +11,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from wfopt.arrays import FloatArray
 from wfopt.errors import InputError, require
-from wfopt.formats.files import check_version, read_frame, read_json, strict_json, write_atomically
-from wfopt.formats.layout import load_layout, save_layout
-from wfopt.formats.scenario_xml import read_scenario_xml
-from wfopt.problem.judge import ModelJudge, build_judge
-from wfopt.registry import EVALUATORS, OBJECTIVES
+from wfopt.formats.ground.layout import load_layout, save_layout
+from wfopt.formats.scenario.xml import read_scenario_xml
+from wfopt.formats.text.files import check_version, read_frame, read_json, strict_json, write_atomically
+from wfopt.plugins.registry import EVALUATORS, OBJECTIVES
+from wfopt.problem.scorer import ModelScorer, build_scorer
 from wfopt.scenario.scenario import Scenario
+from wfopt.support.arrays import FloatArray
 from wfopt.version import __version__
 
 if TYPE_CHECKING:
@@ -112,26 +112,27 @@ class Run:
     def history(self) -> "pd.DataFrame":
         return read_frame(self.path / "history.csv")
 
-    def _judge(
-        self,
-        evaluator: str | None = None,
-        objective: str | None = None,
-        settings: Mapping[str, Any] | None = None,
-        direction_step: float | None = None,
-    ) -> ModelJudge:
-        """The run's own model, except for what is given. A folder is data, and may name no file to run."""
-        chosen, stored = [], dict[str, Any]()
-        for given, registry in ((evaluator, EVALUATORS), (objective, OBJECTIVES)):
-            name = self.result.get(registry.kind)
-            require(
-                given or name in registry.names(),
-                f"{self.path}: made with a plug-in; name it with --{registry.kind}",
-            )
-            chosen.append(given or name)
-            own = self.result.get("settings", {}).items() if given is None else ()
-            stored |= {key: value for key, value in own if key.startswith(f"{registry.kind}.")}
-        scenario = replace(self.scenario, direction_step=direction_step or self.result.get("direction_step"))
-        return build_judge(scenario, chosen[0], chosen[1], {**stored, **(settings or {})})
+
+def scorer_of(
+    run: Run,
+    evaluator: str | None = None,
+    objective: str | None = None,
+    settings: Mapping[str, Any] | None = None,
+    direction_step: float | None = None,
+) -> ModelScorer:
+    """The run's own model, except for what is given. A folder is data, and may name no file to run."""
+    chosen, stored = [], dict[str, Any]()
+    for given, registry in ((evaluator, EVALUATORS), (objective, OBJECTIVES)):
+        name = run.result.get(registry.kind)
+        require(
+            given or name in registry.names(),
+            f"{run.path}: made with a plug-in; name it with --{registry.kind}",
+        )
+        chosen.append(given or name)
+        own = run.result.get("settings", {}).items() if given is None else ()
+        stored |= {key: value for key, value in own if key.startswith(f"{registry.kind}.")}
+    scenario = replace(run.scenario, direction_step=direction_step or run.result.get("direction_step"))
+    return build_scorer(scenario, chosen[0], chosen[1], {**stored, **(settings or {})})
 
 
 def load_run(folder: str | os.PathLike[str]) -> Run:

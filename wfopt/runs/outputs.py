@@ -5,42 +5,42 @@ from pathlib import Path
 
 import numpy as np
 
-from wfopt.algorithms.result import HISTORY_COLUMNS, Result
-from wfopt.arrays import FloatArray
-from wfopt.formats.files import csv_text, write_atomically
-from wfopt.formats.geojson import layout_geojson
-from wfopt.formats.layout import save_layout
-from wfopt.problem.judge import ModelJudge
+from wfopt.formats.ground.geojson import layout_geojson
+from wfopt.formats.ground.layout import save_layout
+from wfopt.formats.text.files import csv_text, write_atomically
+from wfopt.problem.result import HISTORY_COLUMNS, Result
 from wfopt.problem.score import Score
+from wfopt.problem.scorer import ModelScorer
 from wfopt.reports.curves import convergence_figure, front_figure
 from wfopt.reports.figures import save_figure
 from wfopt.reports.maps import layout_figure
 from wfopt.scenario.scenario import HOURS_PER_YEAR, Scenario
+from wfopt.support.arrays import FloatArray
 
 
 def write_outputs(
-    folder: Path, judge: ModelJudge, result: Result, title: str, windio_source: Path | None
+    folder: Path, scorer: ModelScorer, result: Result, title: str, windio_source: Path | None
 ) -> None:
-    scenario, rows = judge.scenario, result._rows
+    scenario, rows = scorer.scenario, result.milestones
     write_atomically(folder / "history.csv", csv_text(HISTORY_COLUMNS, rows))
     save_figure(layout_figure(scenario, result.score), folder / "layout.png")
     curve = convergence_figure(
-        [row[0] for row in rows], [row[3] for row in rows], judge.objective_name, title
+        [row.evaluations for row in rows], [row.value for row in rows], scorer.objective_name, title
     )
     save_figure(curve, folder / "convergence.png")
     if result.front:
-        _write_front(folder, judge, result.front, title)
+        _write_front(folder, scorer, result.front, title)
     if windio_source or scenario.projection or scenario.measured:
         _write_exchange_files(folder, scenario, result.score, windio_source)
 
 
-def _write_front(folder: Path, judge: ModelJudge, front: tuple[FloatArray, ...], title: str) -> None:
+def _write_front(folder: Path, scorer: ModelScorer, front: tuple[FloatArray, ...], title: str) -> None:
     rows = []
     for xy in front:
-        score, name = judge.score(xy), f"front/layout-{len(xy):04d}.csv"
+        score, name = scorer.score(xy), f"front/layout-{len(xy):04d}.csv"
         save_layout(xy, folder / name)
         rows.append(
-            (len(xy), judge.objective.cost(len(xy)), score.aep_mwh, score.wake_free_ratio, score.value, name)
+            (len(xy), scorer.objective.cost(len(xy)), score.aep_mwh, score.wake_free_ratio, score.value, name)
         )
     header = ("turbines", "cost", "aep_mwh", "wake_free_ratio", "value", "layout")
     write_atomically(folder / "front.csv", csv_text(header, rows))
@@ -58,6 +58,6 @@ def _write_exchange_files(folder: Path, scenario: Scenario, score: Score, windio
     projection = scenario.projection if find_spec("pyproj") else None
     write_atomically(folder / "layout.geojson", layout_geojson(score.layout, facts, projection))
     if find_spec("windIO") and not scenario.site.discrete:
-        from wfopt.formats.windio_writer import save_windio
+        from wfopt.formats.scenario.windio_writer import save_windio
 
         save_windio(scenario, score.layout, windio_source, folder / "wind_energy_system.yaml")

@@ -4,7 +4,7 @@ from wfopt.errors import InputError
 from wfopt.reports.comparisons import bands_figure
 from wfopt.reports.maps import gallery_figure, layout_figure
 from wfopt.reports.pages import Block, Heading, Table, page, picture
-from wfopt.runs.folder import Run
+from wfopt.runs.folder import Run, scorer_of
 
 _FIGURES = {
     "status": "Status", "error": "Error", "evaluator": "Evaluator", "objective": "Objective",
@@ -19,8 +19,8 @@ def run_page(run: Run) -> str:
     result = run.result
     algorithm, objective = str(result.get("algorithm")), str(result.get("objective"))
     try:
-        judge = run._judge()
-        figure = layout_figure(run.scenario, judge.score(run.layout.copy(), even_if_illegal=True))
+        scorer = scorer_of(run)
+        figure = layout_figure(run.scenario, scorer.score(run.layout.copy(), even_if_illegal=True))
     except InputError:  # A plug-in made the run, so there is no model to colour the turbines by.
         figure = gallery_figure(run.scenario.site, [(algorithm, result["value"], run.layout)])
     blocks: list[Block] = [

@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from wfopt.arrays import FloatArray
-from wfopt.problem.judge import ModelJudge
+from wfopt.problem.scorer import ModelScorer
 from wfopt.scenario.scenario import HOURS_PER_YEAR
+from wfopt.support.arrays import FloatArray
 
 
-def fine_energy(judge: ModelJudge, xy: FloatArray) -> dict[str, float]:
+def fine_energy(scorer: ModelScorer, xy: FloatArray) -> dict[str, float]:
     """For a real wind, the AEP with its sectors split to 1°, between which no turbine can hide."""
-    scenario = judge.scenario
+    scenario = scorer.scenario
     if not scenario.measured and scenario.direction_step is None:
         return {}
-    evaluator = replace(judge.evaluator, scenario=replace(scenario, direction_step=1.0))
+    evaluator = replace(scorer.evaluator, scenario=replace(scenario, direction_step=1.0))
     return {"aep_mwh_at_1_degree": float(evaluator.total_power([xy])[0]) * HOURS_PER_YEAR / 1000}

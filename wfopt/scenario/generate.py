@@ -6,12 +6,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
-from wfopt.arrays import FloatArray
 from wfopt.scenario.scenario import COMPETITION_FACTOR, Choice, Scenario
 from wfopt.scenario.shapes import Inequalities, Rectangle, mask_points
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import GECCO_TURBINE, PolynomialCurve, Turbine
 from wfopt.scenario.wind import TableWind, WeibullWind, wind_of_cases
+from wfopt.support.arrays import FloatArray
 
 
 def _smooth_cycle(count: int, rng: Generator) -> FloatArray:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from wfopt.arrays import BoolArray, FloatArray
 from wfopt.errors import require
 from wfopt.scenario.wind import TableWind, flip_convention, wind_of_cases
+from wfopt.support.arrays import BoolArray, FloatArray
 
 SECTORS = 36
 _FASTEST = 75.0  # m/s. Above any mean wind, and below the 99.9 that loggers write for a gap.

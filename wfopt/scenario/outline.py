@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from wfopt.arrays import BoolArray, FloatArray
-from wfopt.compiled import kernel
+from wfopt.support.arrays import BoolArray, FloatArray
+from wfopt.support.compiled import kernel
 
 
 class Outline(NamedTuple):

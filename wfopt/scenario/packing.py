@@ -7,11 +7,11 @@ import numpy as np
 import shapely
 from numpy.random import Generator
 
-from wfopt import limits
-from wfopt.arrays import FloatArray
 from wfopt.errors import require
 from wfopt.scenario.site import Site
 from wfopt.scenario.spacing import keep_apart
+from wfopt.support import limits
+from wfopt.support.arrays import FloatArray
 
 _CLEARANCE = 1 + 1e-10  # Keeps a lattice at exactly the spacing legal after rounding.
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from wfopt import limits
-from wfopt.arrays import FloatArray
 from wfopt.errors import require
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import Turbine
 from wfopt.scenario.wind import Wind
+from wfopt.support import limits
+from wfopt.support.arrays import FloatArray
 
 # The competition multiplies its 15° sector width into every energy figure.
 COMPETITION_FACTOR = 15.0

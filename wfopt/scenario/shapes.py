@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from wfopt import limits
-from wfopt.arrays import BoolArray, FloatArray
 from wfopt.errors import InputError, require
 from wfopt.scenario.outline import Outline, outline_of_points, placed
+from wfopt.support import limits
+from wfopt.support.arrays import BoolArray, FloatArray
 
 Bounds = tuple[float, float, float, float]
 

@@ -2,18 +2,18 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
 from numpy.random import Generator
 
-from wfopt import limits
-from wfopt.arrays import BoolArray, FloatArray
 from wfopt.errors import require
 from wfopt.scenario.outline import Outline, outline_of_circle, outline_of_points, outline_of_region, placed
 from wfopt.scenario.shapes import Bounds, Circle, Points, Shape
 from wfopt.scenario.spacing import crowded_pairs, keep_apart
+from wfopt.support import limits
+from wfopt.support.arrays import BoolArray, FloatArray
 
 
 @dataclass(frozen=True)
@@ -126,15 +126,6 @@ class Site:
 
         return np.asarray(KDTree(self.grid).query(self.grid, k=2)[0][:, 1])
 
-    @cached_property
-    def _outline(self) -> Outline:
-        if self.discrete:
-            return outline_of_points(self.grid.copy())
-        if isinstance(self.boundary, Circle) and not self.exclusions:
-            return outline_of_circle(self.boundary.x, self.boundary.y, self.boundary.radius)
-        drawn = [shape.geometry for shape in (self.boundary, *self.exclusions)]
-        return outline_of_region(self.region, drawn, self.contains)
-
     def contains(self, xy: FloatArray) -> BoolArray:
         """Which points are legal places for a turbine, spacing aside."""
         legal = self.boundary.covers(xy)
@@ -144,7 +135,7 @@ class Site:
 
     def project(self, xy: FloatArray) -> FloatArray:
         """The nearest legal place to each point."""
-        return placed(self._outline, xy)
+        return placed(outline_of(self), xy)
 
     def sample(self, count: int, rng: Generator) -> FloatArray:
         """Legal places [count, 2], uniformly at random and with no regard to spacing."""
@@ -191,3 +182,14 @@ class Site:
         """The site stretched about the origin. The spacing rule stays as it is."""
         exclusions = tuple(zone.scaled(factor) for zone in self.exclusions)
         return replace(self, boundary=self.boundary.scaled(factor), exclusions=exclusions)
+
+
+@lru_cache(maxsize=32)
+def outline_of(site: Site) -> Outline:
+    """The site as kernels see it."""
+    if site.discrete:
+        return outline_of_points(site.grid.copy())
+    if isinstance(site.boundary, Circle) and not site.exclusions:
+        return outline_of_circle(site.boundary.x, site.boundary.y, site.boundary.radius)
+    drawn = [shape.geometry for shape in (site.boundary, *site.exclusions)]
+    return outline_of_region(site.region, drawn, site.contains)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from wfopt.arrays import Array, FloatArray, IndexArray
-from wfopt.compiled import inlined, kernel
+from wfopt.support.arrays import Array, FloatArray, IndexArray
+from wfopt.support.compiled import inlined, kernel
 
 
 def squared_limit(spacing: float) -> float:

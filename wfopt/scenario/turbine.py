@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from wfopt import limits
-from wfopt.arrays import FloatArray
 from wfopt.errors import require
+from wfopt.support import limits
+from wfopt.support.arrays import FloatArray
 
 HIGHEST_SPEED = 100.0
 HIGHEST_POWER = 1e9

@@ -11,10 +11,10 @@ from typing import TypeVar
 
 import numpy as np
 
-from wfopt import limits
-from wfopt.arrays import FloatArray, IndexArray
 from wfopt.errors import require
 from wfopt.scenario.turbine import HIGHEST_SPEED, PowerCurve
+from wfopt.support import limits
+from wfopt.support.arrays import FloatArray, IndexArray
 
 Degrees = TypeVar("Degrees", float, FloatArray)
 

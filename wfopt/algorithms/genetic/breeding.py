@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from wfopt import limits
 from wfopt.algorithms.base import Algorithm
+from wfopt.algorithms.classic.greedy import Greedy
 from wfopt.algorithms.genetic.genomes import Population, first_genomes, nearest_genome, repaired, scored
 from wfopt.algorithms.genetic.selection import ParentSelection, Roulette, Tournament
 from wfopt.algorithms.genetic.variation import (
@@ -23,11 +23,11 @@ from wfopt.algorithms.genetic.variation import (
     TwoPoint,
     Uniform,
 )
-from wfopt.algorithms.greedy import Greedy
-from wfopt.arrays import BoolArray, IndexArray
 from wfopt.errors import require
 from wfopt.problem.problem import Problem
-from wfopt.settings import setting
+from wfopt.support import limits
+from wfopt.support.arrays import BoolArray, IndexArray
+from wfopt.support.settings import setting
 
 THESIS = "the thesis (2016)"
 GENERATIONS = 200
@@ -83,12 +83,19 @@ class Breeding(Algorithm):
                 getattr(self, key) == getattr(type(self), key), f"{key} has an effect only when {because}"
             )
 
-    def _usual_tournament(self, adults: int) -> int:
-        return max(round(adults / 5), 2)
 
-    def _first_population(self, problem: Problem, size: int, rng: Generator) -> Population:
+@dataclass
+class Breeder:
+    """Those settings at work on one problem."""
+
+    settings: Breeding
+    problem: Problem
+    rng: Generator
+
+    def first_population(self, size: int) -> Population:
+        problem, rng = self.problem, self.rng
         genomes = first_genomes(problem, size, rng)
-        if self.start == "greedy":
+        if self.settings.start == "greedy":
             with problem.stage(share=0.5):
                 Greedy().optimize(problem, rng)
             if (best := problem.best) is not None:
@@ -98,31 +105,30 @@ class Breeding(Algorithm):
                 repaired(problem, seeded, rng)
         return scored(problem, genomes)
 
-    def _parent_selector(self, adults: int) -> ParentSelection:
-        size = self.tournament_size or self._usual_tournament(adults)
-        named = {"tournament": lambda: Tournament(size, self.epsilon), "roulette": Roulette}
-        selector: ParentSelection = strategy(self.parent_selection, named)
+    def parent_selector(self, adults: int) -> ParentSelection:
+        size = self.settings.tournament_size or max(round(adults / 5), 2)
+        named = {"tournament": lambda: Tournament(size, self.settings.epsilon), "roulette": Roulette}
+        selector: ParentSelection = strategy(self.settings.parent_selection, named)
         return selector
 
     @cached_property
     def _mutations(self) -> list[Mutation]:
-        usual = [Flip(self.flip_rate), Interchange(self.interchange_rate), Inversion(self.inversion_rate)]
-        return usual if self.mutation is None else [self.mutation]
+        own = self.settings
+        usual = [Flip(own.flip_rate), Interchange(own.interchange_rate), Inversion(own.inversion_rate)]
+        return usual if own.mutation is None else [own.mutation]
 
-    def _children(self, problem: Problem, adults: Population, count: int, rng: Generator) -> BoolArray:
+    def children(self, adults: Population, count: int) -> BoolArray:
         """`count` legal children of parents drawn from all the `adults`."""
-        parents = self._parent_selector(len(adults.loss)).select(adults.loss, 2 * math.ceil(count / 2), rng)
-        return self._children_of(problem, adults.genomes, np.reshape(parents, (2, -1)), count, rng)
+        parents = self.parent_selector(len(adults.loss)).select(adults.loss, count + count % 2, self.rng)
+        return self.children_of(adults.genomes, np.reshape(parents, (2, -1)), count)
 
-    def _children_of(
-        self, problem: Problem, genomes: BoolArray, couples: IndexArray, count: int, rng: Generator
-    ) -> BoolArray:
+    def children_of(self, genomes: BoolArray, couples: IndexArray, count: int) -> BoolArray:
         """`count` legal children of `couples` [2, k]: first one of each couple, then their siblings."""
-        pairs = genomes[couples]
-        crossed = np.flatnonzero(rng.random(couples.shape[1]) < self.crossover_rate)
+        pairs, rng = genomes[couples], self.rng
+        crossed = np.flatnonzero(rng.random(couples.shape[1]) < self.settings.crossover_rate)
         if len(crossed):
-            pairs[:, crossed] = strategy(self.crossover, _CROSSOVERS).cross(*pairs[:, crossed], rng)
+            pairs[:, crossed] = strategy(self.settings.crossover, _CROSSOVERS).cross(*pairs[:, crossed], rng)
         children = pairs.reshape(-1, genomes.shape[1])[:count]
         for mutation in self._mutations:
             children = mutation.mutate(children, rng)
-        return repaired(problem, children, rng)
+        return repaired(self.problem, children, rng)

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.random import Generator
 
 from wfopt.algorithms.base import rounds
-from wfopt.algorithms.genetic.breeding import GENERATIONS, THESIS, Breeding
+from wfopt.algorithms.genetic.breeding import GENERATIONS, THESIS, Breeder, Breeding
 from wfopt.algorithms.genetic.genomes import Population, scored
-from wfopt.arrays import FloatArray, IndexArray
 from wfopt.errors import require
 from wfopt.problem.problem import Problem
-from wfopt.settings import setting
+from wfopt.support.arrays import IndexArray
+from wfopt.support.settings import setting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,20 +37,17 @@ class Cellular(Breeding):
             [np.roll(cells, (down, right), (0, 1)).ravel() for down in offsets for right in offsets]
         )
 
-    def couples(self, loss: FloatArray, neighbourhoods: IndexArray, rng: Generator) -> IndexArray:
-        """The parents [2, cells] of each cell's child."""
-        chosen = self._parent_selector(neighbourhoods.shape[1]).select_in_each(loss[neighbourhoods], 2, rng)
-        return np.take_along_axis(neighbourhoods, chosen, axis=1).T
-
-    def step(self, problem: Problem, cells: Population, neighbourhoods: IndexArray, rng: Generator) -> None:
-        couples = self.couples(cells.loss, neighbourhoods, rng)
-        children = scored(problem, self._children_of(problem, cells.genomes, couples, len(cells.loss), rng))
+    def step(self, breeder: Breeder, cells: Population, around: IndexArray) -> None:
+        chosen = breeder.parent_selector(around.shape[1]).select_in_each(cells.loss[around], 2, breeder.rng)
+        couples = np.take_along_axis(around, chosen, axis=1).T
+        children = scored(breeder.problem, breeder.children_of(cells.genomes, couples, len(around)))
         replaced = (children.loss < cells.loss) | (self.replacement == "always")
         cells.overwrite(replaced, children.take(replaced))
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
-        cells, neighbourhoods = self._first_population(problem, self.side**2, rng), self.neighbourhoods()
+        breeder = Breeder(self, problem, rng)
+        cells, neighbourhoods = breeder.first_population(self.side**2), self.neighbourhoods()
         for generation in rounds(problem, self.generations, GENERATIONS):
             if generation:
-                self.step(problem, cells, neighbourhoods, rng)
+                self.step(breeder, cells, neighbourhoods)
             problem.end_generation()

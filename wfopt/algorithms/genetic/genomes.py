@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from wfopt import limits
-from wfopt.arrays import Array, BoolArray, FloatArray
 from wfopt.errors import require
 from wfopt.problem.problem import Problem
 from wfopt.scenario.site import Site
 from wfopt.scenario.spacing import keep_apart
+from wfopt.support import limits
+from wfopt.support.arrays import Array, BoolArray, FloatArray
 
 
 class Population(NamedTuple):

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from wfopt import limits
 from wfopt.algorithms.base import rounds
 from wfopt.algorithms.genetic.breeding import GENERATIONS
 from wfopt.algorithms.genetic.genomes import Population, scored
-from wfopt.algorithms.genetic.master_slave import GeneticAlgorithm
+from wfopt.algorithms.genetic.master_slave import Deme, GeneticAlgorithm
 from wfopt.errors import require
 from wfopt.problem.problem import Problem
-from wfopt.settings import configure, fields_of, setting
+from wfopt.support import limits
+from wfopt.support.settings import configure, fields_of, setting
 
 _TOPOLOGIES = ("ring", "two-way-ring", "star", "complete")
 
@@ -79,24 +79,15 @@ class Island(GeneticAlgorithm):
             )
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
-        demes = self.demes()
-        populations = [
-            deme._survivors(None, deme._first_population(problem, deme._brood, rng), rng) for deme in demes
-        ]
-        ends = np.cumsum([deme._brood for deme in demes])
+        demes = [Deme(settings, problem, rng) for settings in self.demes()]
+        ends = np.cumsum([deme.brood for deme in demes])
         for generation in rounds(problem, self.generations, GENERATIONS):
             if generation:
                 if generation % self.migration_interval == 0:
-                    self.migrate(populations)
-                broods = [
-                    deme._next_brood(problem, adults, rng)
-                    for deme, adults in zip(demes, populations, strict=True)
-                ]
-                children = scored(problem, np.concatenate(broods))
-                populations = [
-                    deme._survivors(adults, children.take(slice(end - deme._brood, end)), rng)
-                    for deme, adults, end in zip(demes, populations, ends, strict=True)
-                ]
+                    self.migrate([deme.adults for deme in demes])
+                children = scored(problem, np.concatenate([deme.next_brood() for deme in demes]))
+                for deme, end in zip(demes, ends, strict=True):
+                    deme.admit(children.take(slice(end - deme.brood, end)))
             problem.end_generation()
 
 

@@ -2,19 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.random import Generator
 
-from wfopt import limits
 from wfopt.algorithms.base import rounds
-from wfopt.algorithms.genetic.breeding import GENERATIONS, THESIS, Breeding, strategy
+from wfopt.algorithms.genetic.breeding import GENERATIONS, THESIS, Breeder, Breeding, strategy
 from wfopt.algorithms.genetic.genomes import Population, scored
 from wfopt.algorithms.genetic.selection import AdultSelection, Generational, Mixing, Overproduction
-from wfopt.arrays import BoolArray
 from wfopt.problem.problem import Problem
-from wfopt.settings import setting
+from wfopt.support import limits
+from wfopt.support.arrays import BoolArray
+from wfopt.support.settings import setting
 
 _ADULT_SELECTIONS: dict[str, Callable[[], AdultSelection]] = {
     "overproduction": Overproduction,
@@ -35,30 +34,32 @@ class GeneticAlgorithm(Breeding):
     )
     elitism: bool = setting(True, "the best adult is copied among the children")
 
-    @cached_property
-    def _adult_selector(self) -> AdultSelection:
-        selector: AdultSelection = strategy(self.adult_selection, _ADULT_SELECTIONS)
-        return selector
-
-    @property
-    def _brood(self) -> int:
-        """Children per generation."""
-        return self.population * self._adult_selector.children_per_adult
-
     def optimize(self, problem: Problem, rng: Generator) -> None:
-        adults = self._survivors(None, self._first_population(problem, self._brood, rng), rng)
+        deme = Deme(self, problem, rng)
         for generation in rounds(problem, self.generations, GENERATIONS):
             if generation:
-                adults = self._survivors(adults, scored(problem, self._next_brood(problem, adults, rng)), rng)
+                deme.admit(scored(problem, deme.next_brood()))
             problem.end_generation()
 
-    def _next_brood(self, problem: Problem, adults: Population, rng: Generator) -> BoolArray:
-        children = self._children(problem, adults, self._brood, rng)
-        if self.elitism:
-            children[0] = adults.genomes[adults.loss.argmin()]
+
+class Deme:
+    """A population of `adults`, which has a `brood` of so many children in each generation."""
+
+    def __init__(self, settings: GeneticAlgorithm, problem: Problem, rng: Generator) -> None:
+        self._settings, self._breeder = settings, Breeder(settings, problem, rng)
+        self._selector: AdultSelection = strategy(settings.adult_selection, _ADULT_SELECTIONS)
+        self.brood = settings.population * self._selector.children_per_adult
+        first = self._breeder.first_population(self.brood)
+        self.adults = first.take(slice(0))
+        self.admit(first)
+
+    def next_brood(self) -> BoolArray:
+        children = self._breeder.children(self.adults, self.brood)
+        if self._settings.elitism:
+            children[0] = self.adults.genomes[self.adults.loss.argmin()]
         return children
 
-    def _survivors(self, adults: Population | None, children: Population, rng: Generator) -> Population:
-        adults = children.take(slice(0)) if adults is None else adults
-        chosen = self._adult_selector.select(adults.loss, children.loss, self.population, rng)
-        return adults.joined(children).take(np.asarray(chosen))
+    def admit(self, children: Population) -> None:
+        size, rng = self._settings.population, self._breeder.rng
+        chosen = self._selector.select(self.adults.loss, children.loss, size, rng)
+        self.adults = self.adults.joined(children).take(np.asarray(chosen))

@@ -1,19 +1,19 @@
 """Workers that share one pool of individuals."""
 
-from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 from numpy.random import Generator
 
-from wfopt import limits
 from wfopt.algorithms.base import rounds
-from wfopt.algorithms.genetic.breeding import GENERATIONS, THESIS, Breeding
+from wfopt.algorithms.genetic.breeding import GENERATIONS, THESIS, Breeder, Breeding
 from wfopt.algorithms.genetic.genomes import Population, scored
-from wfopt.arrays import BoolArray, FloatArray, IndexArray
 from wfopt.errors import require
 from wfopt.problem.problem import Problem
-from wfopt.settings import setting
+from wfopt.support import limits
+from wfopt.support.arrays import BoolArray, IndexArray
+from wfopt.support.settings import setting
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,40 +44,29 @@ class PoolModel(Breeding):
         pool.overwrite(slots[better], children.take(better))
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
-        pool, owned = self._first_population(problem, self.population, rng), self.slots()
-        running: dict[Future[FloatArray], tuple[IndexArray, BoolArray]] = {}
-        for generation in rounds(problem, self.generations, GENERATIONS):
-            for worker in rng.permutation(self.workers) if generation else ():
-                if self.asynchronous:
-                    self._start_next(problem, pool, running, rng)
-                else:
-                    children = self._children(problem, pool, len(owned[worker]), rng)
+        breeder, owned = Breeder(self, problem, rng), self.slots()
+        pool, generations = (
+            breeder.first_population(self.population),
+            rounds(problem, self.generations, GENERATIONS),
+        )
+        problem.end_generation()
+        if not self.asynchronous:
+            for _ in islice(generations, 1, None):
+                for worker in rng.permutation(self.workers):
+                    children = breeder.children(pool, len(owned[worker]))
                     self.write_back(pool, owned[worker], scored(problem, children))
-            problem.end_generation()
-        while running:
-            self._finish_first(problem, pool, running)
+                problem.end_generation()
+            return
+        # Each brood is bred only once a worker has come back for it.
+        idle = owned[::-1]
+        turns = (idle.pop() for _ in islice(generations, 1, None) for _ in range(self.workers))
+        broods = ((slots, breeder.children(pool, len(slots))) for slots in turns)
+        for done, (slots, brood) in enumerate(problem.map(_score, broods, len(owned[0]), self.workers), 1):
+            self.write_back(pool, slots, brood)
+            idle.append(slots)
+            if done % self.workers == 0:
+                problem.end_generation()
 
-    def _start_next(
-        self,
-        problem: Problem,
-        pool: Population,
-        running: dict[Future[FloatArray], tuple[IndexArray, BoolArray]],
-        rng: Generator,
-    ) -> None:
-        """Set an idle worker breeding, or else the first to come back."""
-        idle = len(running) < self.workers
-        slots = self.slots()[len(running)] if idle else self._finish_first(problem, pool, running)
-        children = self._children(problem, pool, len(slots), rng)
-        running[problem._start_genomes(children)] = slots, children
 
-    def _finish_first(
-        self,
-        problem: Problem,
-        pool: Population,
-        running: dict[Future[FloatArray], tuple[IndexArray, BoolArray]],
-    ) -> IndexArray:
-        done = wait(running, return_when=FIRST_COMPLETED).done
-        future = next(future for future in running if future in done)
-        slots, children = running.pop(future)
-        self.write_back(pool, slots, Population(children, problem._finish_genomes(children, future.result())))
-        return slots
+def _score(problem: Problem, brood: tuple[IndexArray, BoolArray]) -> tuple[IndexArray, Population]:
+    return brood[0], scored(problem, brood[1])

@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
-from wfopt.arrays import FloatArray, IndexArray
+from wfopt.support.arrays import FloatArray, IndexArray
 
 
 class AdultSelection(ABC):

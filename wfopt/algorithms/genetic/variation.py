@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from wfopt.arrays import BoolArray, IndexArray
+from wfopt.support.arrays import BoolArray, IndexArray
 
 
 class Crossover(ABC):

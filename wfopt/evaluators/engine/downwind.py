@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.arrays import Array, FloatArray, IndexArray
-from wfopt.compiled import inlined
 from wfopt.evaluators.engine.wake import Wake
+from wfopt.support.arrays import Array, FloatArray, IndexArray
+from wfopt.support.compiled import inlined
 
 
 class Ordered(NamedTuple):

@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from wfopt.compiled import inlined
+from wfopt.support.compiled import inlined
 
 _EXP = (  # The Chebyshev interpolant of exp from −½ ln 2 to ½ ln 2.
     1.000000000000014, 1.0000000000000104, 0.4999999999942022, 0.16666666666506605, 0.041666667049288564,

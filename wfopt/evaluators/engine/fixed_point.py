@@ -2,8 +2,8 @@
 
 import math
 
-from wfopt.arrays import FloatArray
-from wfopt.compiled import inlined
+from wfopt.support.arrays import FloatArray
+from wfopt.support.compiled import inlined
 
 _FIXED_ONE = 2.0**59
 

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.arrays import Array, BoolArray, FloatArray
-from wfopt.compiled import inlined, kernel
 from wfopt.evaluators.engine.fixed_point import deficit_of, to_deficits, to_fixed
 from wfopt.evaluators.engine.pairs import Pairs, Work, wakes_with, work_for
 from wfopt.evaluators.engine.rays import BLOCK, opposite, unpacked
 from wfopt.evaluators.engine.response import respond
+from wfopt.support.arrays import Array, BoolArray, FloatArray
+from wfopt.support.compiled import inlined, kernel
 
 _CACHED_WAKES = 30_000_000  # 420 MB when full. The wakes of further points are computed each time.
 _FLIPS_WORTH_UPDATING = 20  # Beyond this, rescoring every turbine once is quicker.

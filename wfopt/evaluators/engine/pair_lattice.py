@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from wfopt.arrays import Array, FloatArray
-from wfopt.compiled import kernel
 from wfopt.evaluators.engine.pairs import Pairs, Work, wakes_with, work_for
 from wfopt.evaluators.engine.rays import BLOCK, opposite, unpacked
 from wfopt.evaluators.engine.response import respond
+from wfopt.support.arrays import Array, FloatArray
+from wfopt.support.compiled import kernel
 
 NEIGHBOURS = 300  # Wakes from further away are left out.
 

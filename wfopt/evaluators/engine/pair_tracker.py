@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.arrays import Array, FloatArray
-from wfopt.compiled import inlined, kernel
 from wfopt.evaluators.engine.fixed_point import deficit_of, to_deficits, to_fixed
 from wfopt.evaluators.engine.pairs import Pairs, Work, wakes_with, work_for
 from wfopt.evaluators.engine.rays import BLOCK, opposite, unpacked
 from wfopt.evaluators.engine.response import respond
 from wfopt.evaluators.tracker import Tracker
+from wfopt.support.arrays import Array, FloatArray
+from wfopt.support.compiled import inlined, kernel
 
 
 class Farm(NamedTuple):
@@ -28,34 +28,27 @@ class PairTracker(Tracker):
     incremental = True
 
     def __init__(self, xy: FloatArray, slots: int, pairs: Pairs) -> None:
-        super().__init__(xy, slots, lambda _: self.power())
+        super().__init__(xy, slots)
         sums = np.zeros((slots + 1, pairs.rays.size), dtype=np.int64)
         power = np.zeros((slots, pairs.rays.size))
-        self._farm = Farm(
+        self.farm = Farm(
             self.xs, self.ys, self.present, pairs, work_for(pairs, slots), sums, power, np.zeros(1)
         )
         self.present[:] = 0
-        _put_first(self._farm, len(xy))
-
-    @property
-    def compiled(self) -> Farm:
-        return self._farm
+        _put_first(self.farm, len(xy))
 
     def lift(self, slot: int) -> None:
-        lift(self._farm, slot)
+        lift(self.farm, slot)
 
     def put(self, slot: int, x: float, y: float) -> None:
-        put(self._farm, slot, x, y)
+        put(self.farm, slot, x, y)
 
     def power(self) -> float:
-        return float(self._farm.total[0])
+        return float(self.farm.total[0])
 
-    def probe(self, x: float, y: float) -> float:
-        return probe(self._farm, x, y)
-
-    def probe_each(self, points: FloatArray) -> FloatArray:
+    def probe(self, points: FloatArray) -> FloatArray:
         totals = np.empty(len(points))
-        _probe_each(self._farm, np.array(points, dtype=np.float64, order="C"), totals)
+        _probe_each(self.farm, np.array(points, dtype=np.float64, order="C"), totals)
         return totals
 
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.arrays import Array, FloatArray, IndexArray
-from wfopt.compiled import call_formula, inlined, kernel
 from wfopt.evaluators.engine.rays import BLOCK, Rays, build_rays, list_candidates, unpacked
 from wfopt.evaluators.engine.response import Response, respond
 from wfopt.evaluators.engine.wake import Wake
+from wfopt.support.arrays import Array, FloatArray, IndexArray
+from wfopt.support.compiled import call_formula, inlined, kernel
 
 
 class Pairs(NamedTuple):

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.arrays import Array, FloatArray, IndexArray
-from wfopt.compiled import inlined, on_stack
 from wfopt.evaluators.engine.wake import Wake
+from wfopt.support.arrays import Array, FloatArray, IndexArray
+from wfopt.support.compiled import inlined, on_stack
 
 BLOCK = 256  # Turbines handled at a time, so that the work arrays stay in cache and memory stays linear.
 _VECTOR = 16

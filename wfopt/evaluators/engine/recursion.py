@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.arrays import FloatArray
-from wfopt.compiled import call_formula, inlined, kernel
 from wfopt.evaluators.engine.downwind import (
     Ordered,
     Targets,
@@ -18,6 +16,8 @@ from wfopt.evaluators.engine.downwind import (
 from wfopt.evaluators.engine.response import Response, respond
 from wfopt.evaluators.engine.wake import Wake
 from wfopt.evaluators.tracker import Tracker
+from wfopt.support.arrays import FloatArray
+from wfopt.support.compiled import call_formula, inlined, kernel
 
 
 class Solved(NamedTuple):
@@ -118,7 +118,7 @@ class RecursionTracker(Tracker):
     def __init__(
         self, xy: FloatArray, slots: int, wake: Wake, response: Response, directions: FloatArray
     ) -> None:
-        super().__init__(xy, slots, lambda _: float(self._solution()[0].power.sum()))
+        super().__init__(xy, slots)
         self._wake, self._response, self._directions = wake, response, directions
         self._cached: tuple[Solved, FloatArray] | None = None
 
@@ -138,10 +138,10 @@ class RecursionTracker(Tracker):
         super().put(slot, x, y)
         self._cached = None
 
-    def probe(self, x: float, y: float) -> float:
-        return float(self.probe_each(np.array([[x, y]]))[0])
+    def power(self) -> float:
+        return float(self._solution()[0].power.sum())
 
-    def probe_each(self, points: FloatArray) -> FloatArray:
+    def probe(self, points: FloatArray) -> FloatArray:
         solved, origin = self._solution()
         totals, slots = np.full(len(points), self.power()), len(self.xs)
         xs, ys = wind_frame(points - origin, self._directions)

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt import limits
-from wfopt.arrays import Array, FloatArray
-from wfopt.compiled import inlined
 from wfopt.errors import require
 from wfopt.scenario.turbine import PolynomialCurve, PowerCurve
 from wfopt.scenario.wind import TableWind, Wind
+from wfopt.support import limits
+from wfopt.support.arrays import Array, FloatArray
+from wfopt.support.compiled import inlined
 
 _BUCKETS = 1024
 _AT_A_TIME = 10_000  # Deficits, each of which is tried at every wind speed.

@@ -5,8 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.arrays import FloatArray
-from wfopt.compiled import call_formula, inlined, kernel, on_stack
 from wfopt.evaluators.engine.downwind import (
     Ordered,
     Targets,
@@ -18,6 +16,8 @@ from wfopt.evaluators.engine.response import Response, breaks_of, fit
 from wfopt.evaluators.engine.wake import Wake
 from wfopt.scenario.turbine import PowerCurve, ThrustCurve
 from wfopt.scenario.wind import TableWind
+from wfopt.support.arrays import FloatArray
+from wfopt.support.compiled import call_formula, inlined, kernel, on_stack
 
 _VECTOR = 8  # Speeds are padded to a whole number of vectors.
 _MOST_LANES = 32  # Speeds that are solved together.

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.arrays import FloatArray
-from wfopt.compiled import call_formula, kernel
+from wfopt.support.arrays import FloatArray
+from wfopt.support.compiled import call_formula, kernel
 
 # In rotor radii. Turbines nearer than this along the wind are abreast, whatever rounding says.
 ABREAST = 1e-7

@@ -1,0 +1,1 @@
+"""The default search, with a file for each of its stages."""

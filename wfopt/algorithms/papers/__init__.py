@@ -1,0 +1,1 @@
+"""The methods of the other four papers, and the competition's sample."""

@@ -1,0 +1,1 @@
+"""Boundaries, exclusions and layouts, and their place on Earth."""

@@ -1,0 +1,48 @@
+"""Scenarios by path or by name."""
+
+import os
+from pathlib import Path
+
+from wfopt.errors import require, unknown
+from wfopt.formats.scenario import gecco
+from wfopt.formats.scenario.xml import read_scenario_xml
+from wfopt.scenario.scenario import Scenario
+
+WINDIO_SUFFIXES = (".yaml", ".yml")
+
+
+def _bundled() -> dict[str, Path]:
+    package = Path(__file__).parents[2]
+    # A wheel carries the scenarios inside the package, and a checkout beside it.
+    folder = package / "bundled" if (package / "bundled").is_dir() else package.parent / "scenarios"
+    return {path.stem: path for path in sorted(folder.glob("*.xml"))}
+
+
+def named_scenarios() -> dict[str, Path]:
+    """Every name and its file, which for `gecco/…` exists only once fetched."""
+    return _bundled() | {f"gecco/{name}": gecco.cached_path(name) for name in gecco.CHECKSUMS}
+
+
+def locate(source: str | os.PathLike[str], folder: Path = Path()) -> tuple[Path, str]:
+    """The file and the name of a scenario. A file in `folder` comes before a known name."""
+    text, named = os.fspath(source), named_scenarios()
+    path = folder / text
+    if text in named and not os.path.isfile(path):  # noqa: PTH113  # Unlike Path's, it never raises.
+        require(named[text].is_file(), f"{text} is not fetched yet; run: wfopt fetch gecco")
+        return named[text], text
+    if not path.suffix and not os.path.exists(path):  # noqa: PTH110
+        raise unknown("scenario", text, named)
+    return path, path.stem
+
+
+def load_scenario(source: str | os.PathLike[str]) -> Scenario:
+    """Read a scenario from XML, from a windIO `wind_energy_system` file, or by a name such as "demo"."""
+    return read_scenario(*locate(source))
+
+
+def read_scenario(path: Path, name: str) -> Scenario:
+    if path.suffix.lower() in WINDIO_SUFFIXES:
+        from wfopt.formats.scenario.windio import read_windio
+
+        return read_windio(path, name)
+    return read_scenario_xml(path, name)

@@ -1,0 +1,108 @@
+"""Writes a result as a windIO `wind_energy_system`."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from wfopt.errors import import_extra
+from wfopt.formats.text.files import atomically
+from wfopt.formats.text.yaml_tree import load_yaml
+from wfopt.scenario.scenario import Scenario
+from wfopt.scenario.shapes import Circle, Polygons, Shape
+from wfopt.scenario.site import Site
+from wfopt.scenario.turbine import ThrustCurve, Turbine
+from wfopt.scenario.wind import TableWind, WeibullWind, Wind, flip_convention
+from wfopt.support.arrays import FloatArray
+
+_STEP = 1e-9  # m/s. A table can only approach a jump.
+
+
+def save_windio(scenario: Scenario, xy: FloatArray, source: Path | None, path: Path) -> None:
+    """The `source` file with the layout `xy` [n, 2] in place of its own, or the scenario described anew."""
+    crs = {"crs": scenario.projection} if scenario.projection else {}
+    document = load_yaml(source) if source else _described(scenario, crs)
+    farm, site = document["wind_farm"], document["site"]
+    old = farm.get("layouts") or [{}]
+    old = old[0] if isinstance(old, list) else old
+    types = {"turbine_types": old["turbine_types"][:1] * len(xy)} if old.get("turbine_types") else {}
+    farm["layouts"] = [{"coordinates": _coordinates(xy) | crs, **types}]
+    if source and crs:  # The layout is in metres now, so the site must be as well.
+        site.pop("exclusions", None)
+        site |= _ground(scenario.site, crs)
+        document.get("optimisation", {}).get("constraints", {}).pop("area_constraints", None)
+    # These describe the old positions.
+    farm.pop("electrical_collection_array", None)
+    for key in ("simulation_output", "scada_data"):
+        document.pop(key, None)
+    with atomically(path) as draft:
+        import_extra("windIO", "windio").write_yaml(document, str(draft))
+
+
+def _described(scenario: Scenario, crs: dict[str, str]) -> dict[str, Any]:
+    resource = {"name": scenario.name, "wind_resource": _wind(scenario.wind)}
+    return {
+        "name": scenario.name,
+        "site": {"name": scenario.name, **_ground(scenario.site, crs), "energy_resource": resource},
+        "wind_farm": {"name": scenario.name, "turbines": _turbine(scenario.turbine)},
+        "optimisation": {"constraints": {"minimum_spacing": {"radius": float(scenario.site.spacing)}}},
+    }
+
+
+def _coordinates(xy: FloatArray) -> dict[str, Any]:
+    return {"x": xy[:, 0].tolist(), "y": xy[:, 1].tolist()}
+
+
+def _parts(shape: Shape) -> list[Any]:
+    return list(shape.parts) if isinstance(shape, Polygons) else [shape.geometry]
+
+
+def _ground(site: Site, crs: dict[str, str]) -> dict[str, Any]:
+    """windIO's polygons have no holes: a parcel's become exclusions, and an exclusion with some is cut up."""
+
+    def outlines(rings: list[Any]) -> dict[str, Any]:
+        return {"polygons": [_coordinates(shapely.get_coordinates(ring)[:-1]) | crs for ring in rings]}
+
+    boundary, parcels = site.boundary, _parts(site.boundary)
+    zones = [hole for parcel in parcels for hole in parcel.interiors]
+    for part in (part for zone in site.exclusions for part in _parts(zone)):
+        pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(part)) if part.interiors else [part]
+        zones += [piece.exterior for piece in pieces]
+    if isinstance(boundary, Circle):
+        ground: dict[str, Any] = {
+            "circle": {"center": {"x": boundary.x, "y": boundary.y}, "radius": boundary.radius}
+        }
+    else:
+        ground = outlines([parcel.exterior for parcel in parcels])
+    return {"boundaries": ground} | ({"exclusions": outlines(zones)} if zones else {})
+
+
+def _wind(wind: Wind) -> dict[str, Any]:
+    directions = flip_convention(wind.directions)
+    order, resource = np.argsort(directions), dict[str, Any](wind_direction=np.sort(directions).tolist())
+    if isinstance(wind, TableWind):
+        table = {"data": wind.table[order].tolist(), "dims": ["wind_direction", "wind_speed"]}
+        resource |= {"wind_speed": wind.speeds.tolist(), "probability": table}
+    elif isinstance(wind, WeibullWind):
+        columns = {"sector_probability": wind.probabilities, "weibull_a": wind.scale, "weibull_k": wind.shape}
+        resource |= {
+            key: {"data": data[order].tolist(), "dims": ["wind_direction"]} for key, data in columns.items()
+        }
+    return resource
+
+
+def _turbine(turbine: Turbine) -> dict[str, Any]:
+    power, thrust = turbine.power.tabulated(), turbine.thrust
+    speeds = thrust.speeds if isinstance(thrust, ThrustCurve) else np.array([0.0, 100.0])
+    if isinstance(thrust, ThrustCurve) and thrust.idle:
+        speeds = np.unique(np.maximum([0, speeds[0] - _STEP, *speeds, speeds[-1] + _STEP, 100], 0))
+    performance = {
+        "power_curve": {
+            "power_values": (1000 * power.power).tolist(),
+            "power_wind_speeds": power.speeds.tolist(),
+        },
+        "Ct_curve": {"Ct_values": turbine.thrust_at(speeds).tolist(), "Ct_wind_speeds": speeds.tolist()},
+    }
+    sizes = {"hub_height": float(turbine.hub_height), "rotor_diameter": float(turbine.diameter)}
+    return {"name": "turbine", "performance": performance, **sizes}

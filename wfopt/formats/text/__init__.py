@@ -1,0 +1,1 @@
+"""Bytes, numbers, tables and trees, whatever their subject."""

@@ -1,0 +1,118 @@
+"""windIO's YAML with its includes, and access to it with errors that name the key."""
+
+import io
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from wfopt.errors import InputError, import_extra, located, one_line, quoted, require
+from wfopt.formats.text.files import read_text
+from wfopt.support.arrays import FloatArray
+
+_MOST_VALUES = 20_000_000
+_DEEPEST = 40
+
+
+def load_yaml(path: Path, includers: tuple[Path, ...] = ()) -> Any:
+    """Included files are decoded like any other, which windIO's own loader would leave to chance."""
+    windio, yaml = import_extra("windIO", "windio"), import_extra("ruamel.yaml", "windio")
+    require(path.resolve() not in includers and len(includers) < _DEEPEST, f"{path}: includes itself")
+
+    def include(_constructor: Any, node: Any) -> Any:
+        target = path.parent / str(node.value)
+        if target.suffix.lower() != ".nc":
+            return load_yaml(target, (*includers, path.resolve()))
+        stream = io.StringIO(f"!include {_quoted_for_yaml(target.name)}")
+        stream.name = str(target)
+        return windio.load_yaml(stream)
+
+    loader = yaml.YAML(typ="safe", pure=True)
+    loader.Constructor = type("WithIncludes", (yaml.constructor.SafeConstructor,), {})
+    loader.Constructor.add_constructor("!include", include)
+    try:
+        document = windio.load_yaml(io.StringIO(read_text(path)), loader)
+    except InputError:
+        raise
+    except Exception as error:  # The parser and netCDF raise many kinds.
+        if mark := getattr(error, "problem_mark", None):
+            cause = " ".join(str(getattr(error, "problem", "")).split())[:200]
+            raise InputError(f"{path}, line {mark.line + 1}: not valid YAML: {cause}") from None
+        raise InputError(f"{path}: {one_line(error)}") from None
+    require(
+        _size(document, {}, 0) <= _MOST_VALUES, f"{path}: nested too deeply, or over {_MOST_VALUES:,} values"
+    )
+    return document
+
+
+def _quoted_for_yaml(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def _size(item: Any, known: dict[int, int], depth: int) -> int:
+    """The number of values once aliases are expanded, found without expanding them."""
+    if not isinstance(item, dict | list):
+        return 1
+    if id(item) not in known:
+        known[id(item)] = _MOST_VALUES + 1  # Stands if the item turns out to contain itself.
+        if depth < _DEEPEST:
+            members = item.values() if isinstance(item, dict) else item
+            known[id(item)] = 1 + sum(_size(member, known, depth + 1) for member in members)
+    return known[id(item)]
+
+
+class Branch:
+    """A value in a document, which knows the keys that lead to it."""
+
+    def __init__(self, value: Any, path: Path, keys: str = "") -> None:
+        self.value, self.path, self.keys = value, path, keys
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.path}: {self.keys or 'the file'} {cause}")
+
+    def blamed(self) -> AbstractContextManager[None]:
+        """Give this place to errors from the block that have none."""
+        return located(str(self.path), f"{self.path}: in {self.keys or 'the file'},")
+
+    def get(self, *keys: str) -> "Branch | None":
+        """The branch under these keys in turn, if there is one."""
+        if not isinstance(self.value, dict):
+            raise self.error("must hold keys and values")
+        if self.value.get(keys[0]) is None:
+            return None
+        branch = Branch(self.value[keys[0]], self.path, f"{self.keys}.{keys[0]}".lstrip("."))
+        return branch.get(*keys[1:]) if keys[1:] else branch
+
+    def __getitem__(self, key: str) -> "Branch":
+        if (branch := self.get(key)) is None:
+            raise self.error(f"needs the key {key}")
+        return branch
+
+    def items(self) -> list["Branch"]:
+        """The members of a list. Anything else is a list of one."""
+        if not isinstance(self.value, list):
+            return [self]
+        if not self.value:
+            raise self.error("is an empty list")
+        return [Branch(item, self.path, f"{self.keys}[{k}]") for k, item in enumerate(self.value)]
+
+    def numbers(self, dimensions: int | None = 1, gaps: bool = False) -> FloatArray:
+        try:
+            values = np.array(self.value, dtype=float, ndmin=dimensions or 0)
+        except (TypeError, ValueError, OverflowError):
+            raise self.error("must hold only numbers, in rows of equal length") from None
+        if (
+            not values.size
+            or dimensions not in (None, values.ndim)
+            or not (gaps or np.isfinite(values).all())
+        ):
+            raise self.error(
+                f"must be {'a finite number' if dimensions == 0 else 'a list of finite numbers'}"
+            )
+        return values
+
+    def number(self, low: float = 0.0, high: float = 1e12) -> float:
+        if not low <= (value := float(self.numbers(0))) <= high:
+            raise self.error(f"is {quoted(self.value)}; it must be from {low:g} to {high:g}")
+        return value

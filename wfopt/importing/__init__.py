@@ -1,1 +1,0 @@
-"""Building a scenario from an engineer's own files."""

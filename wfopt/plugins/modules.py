@@ -1,0 +1,67 @@
+"""Users' Python files as modules, here and in worker processes that may not see the same disk."""
+
+import hashlib
+import importlib.util
+import pickle
+import sys
+import traceback
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from wfopt.errors import InputError, one_line
+from wfopt.formats.text.files import read_text
+
+_sources: dict[str, tuple[str, str]] = {}  # Module name → file name and source.
+
+
+def load_module(path: Path) -> ModuleType:
+    source = read_text(path)
+    digest = hashlib.sha256(f"{path.resolve()}\n{source}".encode()).hexdigest()[:12]
+    return _module(f"wfopt_plugin_{digest}", str(path), source)
+
+
+def _module(name: str, file_name: str, source: str) -> ModuleType:
+    if name in sys.modules:
+        return sys.modules[name]
+    spec = importlib.machinery.ModuleSpec(name, None, origin=file_name)
+    module = sys.modules[name] = importlib.util.module_from_spec(spec)
+    vars(module).update(__file__=file_name, __wfopt_digest__=hashlib.sha256(source.encode()).hexdigest())
+    folder = str(Path(file_name).resolve().parent)
+    if folder not in sys.path:
+        sys.path.append(folder)  # Last, so that the plug-in finds its neighbours but they hide nothing.
+    try:
+        exec(compile(source, file_name, "exec", dont_inherit=True), vars(module))
+    except (Exception, SystemExit) as error:
+        del sys.modules[name]
+        if isinstance(error, SyntaxError):
+            raise InputError(f"{file_name}, line {error.lineno or 1}: {error.msg}") from None
+        raise InputError(f"{_place_in({file_name}, error) or file_name}: {one_line(error)}") from None
+    _sources[name] = file_name, source
+    return module
+
+
+def _place_in(files: set[str], error: BaseException) -> str | None:
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename in files]
+    return f"{frames[-1].filename}, line {frames[-1].lineno}" if frames else None
+
+
+def describe_failure(error: BaseException) -> str:
+    """One line for an exception, led by the plug-in's file and line if it passed through one."""
+    place = _place_in({file_name for file_name, _ in _sources.values()}, error)
+    return f"{place}: {one_line(error)}" if place else one_line(error)
+
+
+def pack(value: Any) -> bytes:
+    """Serialise for a worker, along with the source of every plug-in that the value refers to."""
+    body = cloudpickle.dumps(value)
+    return pickle.dumps(({name: file for name, file in _sources.items() if name.encode() in body}, body))
+
+
+def unpack(packed: bytes) -> Any:
+    sources, body = pickle.loads(packed)
+    for name, (file_name, source) in sources.items():
+        _module(name, file_name, source)
+    return pickle.loads(body)

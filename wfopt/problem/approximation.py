@@ -1,0 +1,44 @@
+"""Searching on a quick model of a problem, and confirming its finds on the problem itself."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from wfopt.errors import BudgetExhausted
+from wfopt.evaluators.base import LayoutEvaluator
+from wfopt.problem.budget import Budget
+from wfopt.problem.scorer import ModelScorer
+from wfopt.problem.search import Search
+
+_CONFIRMATIONS = 40  # At most, spread over the search.
+_OF_EVALUATIONS, _OF_TIME = 0.97, 0.95  # The shares that the quick model gets. The rest confirms.
+
+
+@contextmanager
+def approximated(true: Search, model: LayoutEvaluator, charged: bool) -> Iterator[Search]:
+    """A search on `model` within the time of the `true` one, and if `charged`, within its budget too."""
+    outer, rules = true.budget, true.scorer
+    inner = Budget(
+        max(int(outer.remaining * _OF_EVALUATIONS) - 1, 1)
+        if charged and outer.remaining < math.inf
+        else None,
+        max(outer.seconds_left * _OF_TIME, 1e-3) if outer.seconds_left < math.inf else None,
+    )
+    quick = Search(ModelScorer(model, rules.objective, rules.turbines), inner)
+    confirmed, paid, due = math.inf, 0, 0.0
+
+    def confirm(at_the_end: bool = False) -> None:
+        nonlocal confirmed, paid, due
+        outer.spent += int(min(inner.spent - paid, outer.remaining)) if charged else 0
+        paid, inner.stopped = inner.spent, outer.stopped
+        best, progress = quick.incumbent, inner.overall_progress() or 0.0
+        if best and best.loss < confirmed and (at_the_end or (progress >= due and outer.remaining > 1)):
+            confirmed, due = best.loss, progress + 1 / _CONFIRMATIONS
+            true.evaluate(best.layout)
+
+    quick.after_tasks, outer.pacemaker = confirm, inner
+    with suppress(BudgetExhausted):
+        yield quick
+    outer.pacemaker = None
+    with outer.stage(math.inf, seconds=math.inf):  # The last find is confirmed even if the time is up.
+        confirm(at_the_end=True)

@@ -1,0 +1,165 @@
+"""Process pools on joblib, whose workers leave interrupts to their parent and never outlive it."""
+
+import multiprocessing
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any
+
+from wfopt.errors import require
+from wfopt.plugins.modules import pack, unpack
+from wfopt.support import limits
+
+_PATIENCE = 1.0  # Seconds of work before a pool, which takes about as long to start, is considered.
+_SMALLEST_BATCH = 0.05  # Seconds. A round trip to the workers costs a fifth of this.
+
+
+def core_count(jobs: int | None) -> int:
+    """`jobs`, or all cores for None and -1."""
+    if jobs is None or jobs == -1:
+        import joblib
+
+        return int(joblib.cpu_count())
+    require(
+        1 <= jobs <= limits.JOBS, f"jobs is {jobs}; it must be from 1 to {limits.JOBS}, or -1 for all cores"
+    )
+    return jobs
+
+
+def follow_parent(parent: int) -> None:
+    """Make this process ignore Ctrl-C, and end when the process `parent` does."""
+
+    def watch() -> None:
+        if os.name == "nt" and (process := multiprocessing.parent_process()):
+            process.join()  # Windows does not give an orphan a new parent.
+        while os.name != "nt" and os.getppid() == parent:
+            time.sleep(0.2)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def children_ignore_interrupts(starting: bool = True) -> Iterator[None]:
+    """Processes started here inherit an ignored SIGINT, so an early Ctrl-C prints no tracebacks."""
+    if not starting or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
+def process_executor(jobs: int, idle_seconds: float | None = None) -> Any:
+    """Workers of one's own. joblib expects to have made its shared executor itself."""
+    from joblib.externals.loky import ProcessPoolExecutor
+
+    return ProcessPoolExecutor(jobs, timeout=idle_seconds, initializer=follow_parent, initargs=(os.getpid(),))
+
+
+_started: set[int] = set()
+
+
+def _run_on_workers(
+    function: Callable[..., Any], calls: Iterable[tuple[Any, ...]], jobs: int
+) -> Iterator[Any]:
+    """Yield `function(*call)` for each call. joblib keeps the same workers alive from one use to the next."""
+    import joblib
+
+    def dispatch(tasks: Iterable[Any]) -> Any:
+        return joblib.Parallel(
+            jobs,
+            backend="loky",
+            return_as="generator",
+            max_nbytes=None,
+            batch_size=1,
+            initializer=follow_parent,
+            initargs=(os.getpid(),),
+        )(tasks)
+
+    if jobs not in _started:
+        with children_ignore_interrupts():
+            starting = dispatch([joblib.delayed(int)()])
+        list(starting)
+        _started.add(jobs)
+    results = dispatch(joblib.delayed(function)(*call) for call in calls)
+    try:
+        while (result := next(results, results)) is not results:
+            yield result
+    finally:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # joblib remarks on results left unread.
+            results.close()
+
+
+_unpack_once = lru_cache(maxsize=1)(unpack)
+
+
+def _call_with_shared(shared: bytes, call: bytes) -> bytes:
+    function, item = unpack(call)
+    return pack(function(_unpack_once(shared), item))
+
+
+def _call_for_plain_result(shared: bytes, call: bytes) -> Any:
+    return unpack(_call_with_shared(shared, call))
+
+
+def finished(result: Any) -> Future[Any]:
+    future: Future[Any] = Future()
+    future.set_result(result)
+    return future
+
+
+class Pool:
+    """Maps `function(shared, item)`. Each worker unpacks `shared` once, and keeps its tables.
+
+    With `jobs` None, work stays in this process until it has shown itself heavy enough to send away.
+    """
+
+    def __init__(self, shared: Any, jobs: int | None) -> None:
+        self._shared, self._packed = shared, b""
+        self._undecided = jobs is None
+        self._executor: Any = None
+        self.width = 1 if jobs is None else core_count(jobs)
+        self._spent = self._previous_batch = 0.0
+
+    def map(self, function: Callable[[Any, Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+        for done, item in enumerate(items):
+            if self.width > 1 and len(items) - done > 1:
+                self._packed = self._packed or pack(self._shared)
+                calls = [(self._packed, pack((function, item))) for item in items[done:]]
+                yield from map(unpack, _run_on_workers(_call_with_shared, calls, self.width))
+                return
+            started = time.perf_counter()
+            result = function(self._shared, item)
+            self._weigh(time.perf_counter() - started, len(items))
+            yield result
+
+    def submit(self, function: Callable[[Any, Any], Any], item: Any) -> Future[Any]:
+        """Start one call on a worker, unless the pool is one process wide."""
+        if self.width == 1 and not self._undecided:
+            return finished(function(self._shared, item))
+        self._packed = self._packed or pack(self._shared)
+        self._executor = self._executor or process_executor(
+            core_count(None) if self._undecided else self.width, 30
+        )
+        future: Future[Any] = self._executor.submit(
+            _call_for_plain_result, self._packed, pack((function, item))
+        )
+        return future
+
+    def _weigh(self, seconds: float, items: int) -> None:
+        # Two heavy batches in a row: one alone may have been compiling.
+        lighter, self._previous_batch = min(seconds * items, self._previous_batch), seconds * items
+        self._spent += min(seconds, lighter)
+        if self._undecided and self._spent > _PATIENCE and lighter > _SMALLEST_BATCH:
+            self._undecided, self.width = False, core_count(None)

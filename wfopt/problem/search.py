@@ -1,0 +1,103 @@
+"""The state behind a `Problem`: every evaluation is charged here, and the incumbent is kept here."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from wfopt.problem.budget import Budget
+from wfopt.problem.result import Milestone, Result
+from wfopt.problem.score import Score, Solution
+from wfopt.problem.scorer import ModelScorer, Scorer
+from wfopt.support.arrays import FloatArray
+
+_HISTORY_GROWTH = 1.005  # Rows closer than this in evaluations merge, which bounds a history's length.
+_GENERATIONS_KEPT = 2000
+
+
+class Search:
+    """The `incumbent` is the best legal layout so far. `model` is None where the search is blind."""
+
+    def __init__(self, scorer: Scorer, budget: Budget, blind: bool = False) -> None:
+        self.scorer, self.budget = scorer, budget
+        self.model = scorer.evaluator if isinstance(scorer, ModelScorer) and not blind else None
+        self.incumbent: Solution | None = None
+        self.after_tasks: Callable[[], None] = lambda: None
+        self._score: Score | None = None  # The incumbent's, once it is known in full.
+        self._generation, self._rows = 0, list[Milestone]()
+
+    def evaluate(self, xy: FloatArray) -> Score:
+        self.budget.allow(1)
+        score = self.scorer.score(xy)
+        self.budget.spent += 1
+        self.record(Solution(score.layout, score.power_kw, score.loss), score)
+        return score
+
+    def enter(
+        self, powers: FloatArray, counts: list[int], layout_of: Callable[[int], FloatArray], first: int = 0
+    ) -> FloatArray:
+        """Charge evaluations that a fast path made, and return their losses. NaN power means illegal.
+
+        `layout_of(first + k)` gives the layout of entry k, where it is needed.
+        """
+        losses, scorer, by_layout = np.empty(len(powers)), self.scorer, self.scorer.objective.sees_layout
+        for k, (power, count) in enumerate(zip(powers.tolist(), counts, strict=True)):
+            loss = (
+                math.inf
+                if math.isnan(power)
+                else scorer.loss(power, layout_of(first + k) if by_layout else count)
+            )
+            losses[k], self.budget.spent = loss, self.budget.spent + 1
+            if self._is_record(loss) and scorer.admits(count):
+                self.offer(Solution(layout_of(first + k), power, loss))
+        return losses
+
+    def offer(self, found: Solution) -> None:
+        """Keep a layout that a fast path scored, if it is the best and passes the full check of the rules."""
+        if self._is_record(found.loss) and self.scorer.is_legal(found.layout):
+            self.record(found._replace(layout=found.layout.copy()))
+
+    def record(self, found: Solution, score: Score | None = None) -> None:
+        """Keep a legal layout if it is the best."""
+        if self._is_record(found.loss):
+            self.incumbent, self._score, self.budget.has_result = found, score, True
+            self._note(merge=True)
+
+    def _is_record(self, loss: float) -> bool:
+        return loss < (self.incumbent.loss if self.incumbent else math.inf)
+
+    def best(self) -> Score | None:
+        if self.incumbent and self._score is None:
+            self._score = self.scorer.score(self.incumbent.layout)
+        return self._score
+
+    def end_generation(self) -> None:
+        self._generation += 1
+        self._note(merge=self._generation > _GENERATIONS_KEPT)
+
+    def _note(self, merge: bool) -> None:
+        if self.incumbent is None:
+            return
+        rows, at, (xy, power, loss) = self._rows, self.budget.spent, self.incumbent
+        if rows and rows[-1].evaluations >= at:
+            rows.pop()
+        elif merge and len(rows) > 1 and at < rows[-2].evaluations * _HISTORY_GROWTH:
+            same_generation = rows[-1].generation == rows[-2].generation
+            if same_generation or self._generation > _GENERATIONS_KEPT:
+                rows.pop()
+        when, cost = (
+            (at, round(self.budget.seconds, 4), self._generation),
+            self.scorer.objective.cost(len(xy)),
+        )
+        rows.append(Milestone(*when, self.scorer.value_of(loss), math.nan, cost, power, len(xy)))
+
+    def milestones(self, lone_power: float) -> list[Milestone]:
+        """The history so far. `lone_power` is one unwaked turbine's kW."""
+        return [r._replace(wake_free_ratio=r.power_kw / r.turbines / lone_power) for r in list(self._rows)]
+
+    def result(self) -> Result | None:
+        if (best := self.best()) is None:
+            return None
+        self._note(merge=False)
+        lone_power = best.power_kw / best.turbines / best.wake_free_ratio if best.wake_free_ratio else 1.0
+        return Result(best, self.budget.spent, self.budget.seconds, 0, (), self.milestones(lone_power))

@@ -1,0 +1,1 @@
+"""What every other part leans on: array types, compilation, limits and settings."""

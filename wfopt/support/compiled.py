@@ -1,0 +1,169 @@
+"""How kernels are compiled, cached and handed to one another."""
+
+import atexit
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils, event
+from numba.extending import intrinsic
+
+from wfopt.support.user_cache import user_cache
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Fused multiply-add is the only liberty taken with floating point: an incremental update must compute
+# the same bits for a pair of turbines every time.
+_OPTIONS: dict[str, Any] = {"cache": True, "error_model": "numpy", "fastmath": {"contract"}}
+# Numba has no public way to do without reference counts, nor to read its cache without importing its whole
+# compiler. Both only save time, so both are skipped where they are missing.
+_TARGET_OPTIONS = getattr(sys.modules.get("numba.core.cpu"), "CPUTargetOptions", None)
+NO_ALLOCATION: dict[str, Any] = {"_nrt": False} if hasattr(_TARGET_OPTIONS, "_nrt") else {}
+_SPARE = "_WFOPT_SPARE_CACHE"
+
+
+@cache
+def _cache_folder() -> str:
+    """A writable folder for this exact source.
+
+    Numba only notices edits to a kernel's own file, not to the kernels that it calls.
+    """
+    digest, package = hashlib.sha256(numba.__version__.encode()), Path(__file__).parents[1]
+    for path in sorted(package.rglob("*.py")):
+        source = path.read_bytes()
+        if b"wfopt.support.compiled import" in source or "evaluators" in path.relative_to(package).parts:
+            digest.update(source)
+    folder = Path(numba.config.CACHE_DIR or user_cache(), "kernels", digest.hexdigest()[:16])
+    return str(folder if _is_writable(folder) else Path(_spare_folder(), folder.name))
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+def _spare_folder() -> str:
+    """A folder that lasts as long as this process, and that its workers share."""
+    if not (inherited := os.environ.get(_SPARE)) or not _is_writable(Path(inherited)):
+        os.environ[_SPARE] = tempfile.mkdtemp(prefix="wfopt-kernels-")
+        atexit.register(shutil.rmtree, os.environ[_SPARE], ignore_errors=True)
+    return os.environ[_SPARE]
+
+
+@contextmanager
+def _own_cache() -> Iterator[None]:
+    folder, previous = _cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = folder
+    try:
+        yield
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use. A kernel cannot allocate, which spares it all reference counting."""
+    with _own_cache():
+        return cast(Function, _quick_to_load(numba.njit(nogil=True, **NO_ALLOCATION, **_OPTIONS)(function)))
+
+
+def _quick_to_load(compiled: Any) -> Any:
+    store = getattr(compiled, "_cache", None)
+    if store is not None and (load := getattr(store, "_load_overload", None)):
+        store.load_overload = load
+    return compiled
+
+
+def inlined(function: Function) -> Function:
+    """A small helper that is compiled into the loops that call it."""
+    return cast(
+        Function, numba.njit(forceinline=True, **NO_ALLOCATION, **_OPTIONS | {"cache": False})(function)
+    )
+
+
+_DOUBLES = types.CPointer(types.float64)
+_FORMULA = types.void(_DOUBLES, _DOUBLES, types.intp, _DOUBLES, types.intp, _DOUBLES, _DOUBLES)
+
+
+@cache
+def _compiled_formula(formula: Callable[..., None]) -> Any:
+    options = {name: value for name, value in _OPTIONS.items() if name != "cache"} | NO_ALLOCATION
+    with _own_cache():
+        try:
+            from numba.core.ccallback import CFunc
+
+            compiled = CFunc(formula, (_FORMULA.args, _FORMULA.return_type), locals={}, options=options)
+            compiled.enable_caching()
+        except (ImportError, TypeError, AttributeError):
+            return numba.cfunc(_FORMULA, cache=True, **options)(formula)
+        _quick_to_load(compiled).compile()
+        return compiled
+
+
+def address_of(formula: Callable[..., None]) -> int:
+    """Compile a wake formula to a C function, so that one compiled engine serves every model.
+
+    Its arguments are `(d, s, pairs, thrust, speeds, constants, out)`: see `evaluators.engine.wake`.
+    """
+    return int(_compiled_formula(formula).address)
+
+
+def _call_formula(
+    _context: Any,
+    address: Any,
+    d: Any,
+    s: Any,
+    pairs: Any,
+    thrust: Any,
+    speeds: Any,
+    constants: Any,
+    out: Any,
+) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        arguments = [
+            context.make_array(kind)(context, builder, value).data if isinstance(kind, types.Array) else value
+            for kind, value in zip(signature.args[1:], values[1:], strict=True)
+        ]
+        prototype = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+        builder.call(builder.inttoptr(values[0], prototype.as_pointer()), arguments)
+
+    return types.void(types.intp, d, s, types.intp, thrust, types.intp, constants, out), generate
+
+
+def _on_stack(_context: Any, kind: Any, size: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
+        memory = cgutils.alloca_once(builder, context.get_data_type(kind.dtype), size.literal_value)
+        memory.align = 64
+        return memory
+
+    return types.CPointer(kind.dtype)(kind, size), generate
+
+
+call_formula: Callable[..., None] = intrinsic(_call_formula)
+# Room for a constant number of values, aligned for vectors. It lasts until the calling kernel returns.
+on_stack: Callable[[type, int], Any] = intrinsic(prefer_literal=True)(_on_stack)
+
+
+def on_first_compilation(announce: Callable[[], None]) -> None:
+    """Call `announce` once, should a kernel be missing from the cache."""
+    pending = [announce]
+
+    def started(_listener: Any, _event: Any) -> None:
+        while pending:
+            pending.pop()()
+
+    methods = {"on_start": started, "on_end": lambda _listener, _event: None}
+    event.register("numba:compile", type("Announcer", (event.Listener,), methods)())
