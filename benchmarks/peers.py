@@ -15,7 +15,7 @@ from py_wake.wind_farm_models import PropagateDownwind
 from py_wake.wind_turbines import WindTurbine
 from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
 
-from wfopt.scenario.scenario import Scenario, real_scenario
+from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.shapes import Rectangle
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import TabulatedCurve, ThrustCurve, Turbine
@@ -33,7 +33,7 @@ def horns_rev() -> Scenario:
     turbine = Turbine(40.0, 70.0, TabulatedCurve(speeds, watts / 1000), ThrustCurve(*hornsrev1.ct_curve.T))
     xy = np.column_stack([hornsrev1.wt_x, hornsrev1.wt_y]).astype(float)
     site = Site(Rectangle(*xy.min(axis=0), *xy.max(axis=0)), spacing=160)
-    return replace(real_scenario("Horns Rev 1", site, wind, turbine, 80, None, xy), direction_step=1.0)
+    return Scenario.real(site, wind, turbine, 80, name="Horns Rev 1", layout=xy, direction_step=1.0)
 
 
 def horns_rev_in_pywake(model: str) -> Callable[[], FloatArray]:

@@ -26,7 +26,7 @@ from benchmarks import peers
 from benchmarks.timing import command, fastest, seconds_of
 from wfopt.support.arrays import FloatArray
 
-Rows = Iterator[tuple[str, str, str]]  # The work, the target, and what was measured.
+Rows = Iterator[tuple[str, str]]  # The work, and what was measured.
 
 
 def _problem_and_layout(scenario: str, turbines: int) -> tuple[wfopt.Problem, FloatArray]:
@@ -43,10 +43,10 @@ def kernels() -> Rows:
     problem, xy = _problem_and_layout("gecco/00", 400)
     ours, pywake = fastest(partial(problem.evaluate, xy), peers.noj_in_pywake(xy), rounds=12)
     [floris] = fastest(peers.in_floris("jensen", xy), rounds=2)
-    yield "`kusiak`, 400 turbines, legality included", "800 ×", _ratio(ours, PyWake=pywake, FLORIS=floris)
+    yield "`kusiak`, 400 turbines, legality included", _ratio(ours, PyWake=pywake, FLORIS=floris)
     problem, xy = _problem_and_layout("iea37-64", 64)
     ours, pywake = fastest(partial(problem.evaluator.power, xy), peers.iea37_in_pywake(xy), rounds=12)
-    yield "`iea37`, 64 turbines", "50 ×", _ratio(ours, PyWake=pywake)
+    yield "`iea37`, 64 turbines", _ratio(ours, PyWake=pywake)
     scenario = peers.horns_rev()
     for name, in_floris, settings in (
         ("jensen", "jensen", {"evaluator.decay": 0.1}),
@@ -55,7 +55,7 @@ def kernels() -> Rows:
         problem, xy = wfopt.Problem(scenario, name, settings=settings), np.array(scenario.layout)
         ours, pywake = fastest(partial(problem.evaluate, xy), peers.horns_rev_in_pywake(name), rounds=8)
         floris = seconds_of(peers.in_floris(in_floris, xy, np.arange(0.5, 360), range(3, 26)))
-        yield f"Horns Rev 1 under `{name}`", "40 ×", _ratio(ours, PyWake=pywake, FLORIS=floris)
+        yield f"Horns Rev 1 under `{name}`", _ratio(ours, PyWake=pywake, FLORIS=floris)
 
 
 def genetic() -> Rows:
@@ -66,7 +66,7 @@ def genetic() -> Rows:
     seconds, pywake = fastest(partial(command, line), noj, rounds=5)
     megabytes = command(line)[1]
     calls = f"{seconds / pywake:.1f} calls ({seconds:.2f} s; PyWake {pywake:.2f} s), {megabytes:.0f} MB"
-    yield "The thesis's GA on `gecco/00`, whole command", "8 `NOJ` calls, 500 MB", calls
+    yield "The thesis's GA on `gecco/00`, whole command", calls
 
 
 def large_grid() -> Rows:
@@ -74,7 +74,6 @@ def large_grid() -> Rows:
     seconds, megabytes = command("run larger.xml --algorithm ga --jobs 1 --set generations=5")
     yield (
         f"Five generations on {len(larger.site.grid):,} grid points",
-        "2,000 MB",
         f"{megabytes:.0f} MB, {seconds:.0f} s",
     )
 
@@ -89,8 +88,24 @@ def master_slave() -> Rows:
     one, two = fastest(partial(search, 1, 2400), partial(search, 2, 2400), rounds=3)
     yield (
         "Master/Slave under `haugland`, 400 turbines, two cores",
-        "1.7 ×",
         f"{one / two:.2f} × ({one:.1f} s, {two:.1f} s)",
+    )
+
+
+def drop_in() -> Rows:
+    def search(algorithm: str, jobs: int) -> None:
+        wfopt.optimize(wfopt.Problem(scenario, turbines=200, budget=3_000_000, jobs=jobs), algorithm)
+
+    scenario, path = (
+        wfopt.load_scenario("demo"),
+        Path(__file__).parents[1] / "algorithms/parallel_annealing.py",
+    )
+    calls = partial(search, "annealing", 1), partial(search, str(path), 1), partial(search, str(path), 2)
+    built_in, one, two = fastest(*calls, rounds=3)
+    ratios = f"{built_in / one:.2f} × on one core, {built_in / two:.2f} × on two"
+    yield (
+        "Moves a second of `parallel_annealing.py` over `annealing`",
+        f"{ratios} ({3e6 / built_in:,.0f} a second)",
     )
 
 
@@ -107,23 +122,22 @@ def large() -> Rows:
     growth = f"{seconds[1] / seconds[0]:.0f} × the time ({seconds[0]:.3f} s, {seconds[1]:.2f} s)"
     yield (
         "From 2,000 to 20,000 turbines",
-        "100 ×, 1,000 MB",
         f"{growth}; {megabytes[0]:.0f} MB, {megabytes[1]:.0f} MB",
     )
 
 
 def starting() -> Rows:
-    yield "`wfopt --help`", "0.3 s", f"{command('--help', 5)[0]:.2f} s"
+    yield "`wfopt --help`", f"{command('--help', 5)[0]:.2f} s"
     wfopt.save_layout(_problem_and_layout("demo", 200)[1], "layout.csv")
-    yield "`wfopt evaluate`, warm", "1.5 s", f"{command('evaluate demo layout.csv', 5)[0]:.2f} s"
+    yield "`wfopt evaluate`, warm", f"{command('evaluate demo layout.csv', 5)[0]:.2f} s"
     cold = command("run demo --budget 50000", 1, os.environ | {"WFOPT_CACHE": str(Path("cold").resolve())})[0]
-    yield "A first short run, with all compilation", "30 s", f"{cold:.0f} s"
+    yield "A first short run, with all compilation", f"{cold:.0f} s"
 
 
 def default_runs() -> Rows:
     command("run demo --budget 50000")
-    for scenario, target in (("demo", "about 30 s"), ("gecco/2015-3", "180 s")):
-        yield f"`wfopt run {scenario}`, two cores", target, f"{command(f'run {scenario}')[0]:.0f} s"
+    for scenario in ("demo", "gecco/2015-3"):
+        yield f"`wfopt run {scenario}`, two cores", f"{command(f'run {scenario}')[0]:.0f} s"
 
 
 def mask() -> Rows:
@@ -131,7 +145,6 @@ def mask() -> Rows:
     turbines = wfopt.load_run("mask").result["turbines"]
     yield (
         "`greedy-mask`, width 3, boundary slots",
-        "minutes",
         f"{seconds:.0f} s, ending with {turbines} turbines",
     )
 
@@ -144,7 +157,7 @@ def sweeps() -> Rows:
         shutil.rmtree("gas")
 
     one, two = fastest(partial(afresh, 1), partial(afresh, 2), rounds=3)
-    yield "A sweep of 32 GA runs, two workers", "1.7 ×", f"{one / two:.2f} × ({one:.0f} s, {two:.0f} s)"
+    yield "A sweep of 32 GA runs, two workers", f"{one / two:.2f} × ({one:.0f} s, {two:.0f} s)"
     megabytes = []
     for seeds in (1000, 10_000):
         Path("tiny.toml").write_text(
@@ -154,7 +167,6 @@ def sweeps() -> Rows:
     report = f"its report takes {command('report tiny10000')[0]:.0f} s"
     yield (
         "From 1,000 to 10,000 tiny runs",
-        "flat memory",
         f"{megabytes[0]:.0f} MB, {megabytes[1]:.0f} MB; {report}",
     )
 
@@ -169,12 +181,24 @@ def server() -> Rows:
         problem.losses([xy] * 2000)
         rate = problem.evaluations / (time.perf_counter() - started)
         process.terminate()
-    yield "400 turbines over loopback, ledger included", "100 a second", f"{rate:.0f} a second"
+    yield "400 turbines over loopback, ledger included", f"{rate:.0f} a second"
 
 
 def main(*names: str) -> None:
-    groups = (kernels, genetic, large_grid, master_slave, large, starting, default_runs, mask, sweeps, server)
-    print("| Work | Target | Measured |\n|---|---|---|")
+    groups = (
+        kernels,
+        genetic,
+        large_grid,
+        master_slave,
+        drop_in,
+        large,
+        starting,
+        default_runs,
+        mask,
+        sweeps,
+        server,
+    )
+    print("| Work | Measured |\n|---|---|")
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
         for group in groups:
             for row in group() if group.__name__ in names or not names else ():

@@ -27,3 +27,21 @@ def test_without_a_writable_cache_workers_share_a_folder_that_goes_with_their_pa
     kept, folder = parent.split(" ", 1)
     assert (announcement, kept, child) == ("compiling", "2", parent)
     assert not Path(folder).parent.exists()
+
+
+def test_kernels_run_without_numbas_private_shortcuts(tmp_path):
+    (tmp_path / "bare.py").write_text(
+        "import sys, numba, numba.core.caching as caching\n"
+        "hidden = caching.Cache._load_overload\n"
+        "caching.Cache.load_overload = lambda *given: hidden(*given)\n"
+        "del caching.Cache._load_overload, sys.modules['numba.core.cpu']\n"
+        "from wfopt.support.compiled import NO_ALLOCATION\n"
+        "from wfopt.scenario.spacing import keep_apart\n"
+        "import numpy as np\n"
+        "print(NO_ALLOCATION, len(keep_apart(np.array([[0, 0], [1, 0], [9, 0]]), 5)))\n"
+    )
+    environment = os.environ | {"WFOPT_CACHE": str(tmp_path), "NUMBA_CACHE_DIR": ""}
+    done = subprocess.run(
+        [sys.executable, tmp_path / "bare.py"], env=environment, capture_output=True, text=True
+    )
+    assert done.stdout == "{} 2\n", done.stderr

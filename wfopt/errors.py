@@ -2,6 +2,7 @@
 
 import difflib
 import importlib
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
@@ -13,6 +14,10 @@ class WfoptError(Exception):
 
 class InputError(WfoptError, ValueError):
     """A file, name or setting that cannot be used as given."""
+
+
+class InputWarning(UserWarning):
+    """Input that could be true, but more likely was misread."""
 
 
 class BudgetExhausted(WfoptError):
@@ -65,3 +70,7 @@ def import_extra(module: str, extra: str) -> ModuleType:
             f'this needs the {package} package: run pip install {package}, or pip install ".[{extra}]" '
             "in the wfopt folder"
         ) from None
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)

@@ -99,7 +99,7 @@ def test_says_what_it_understood(build):
 )
 def test_option_given_in_vain_is_named(build, wind, option):
     assert "no effect" not in build(wind=wind).out
-    assert f"{option.split()[0]} has no effect" in build(wind=wind, options=option).out
+    assert f"{option.split()[0]} has no effect" in build(wind=wind, options=option).err
 
 
 def test_weibull_sectors(build):
@@ -116,7 +116,7 @@ def test_weibull_sectors(build):
 def test_shear_and_columns(build):
     mast = ("mast.csv", "time,Spd 35m,Spd 20m,Dir\n2024-01-01,,,\n2024-01-02,8,6,270\n")
     build(wind=mast).refuses("Spd 35m", "--speed-column")
-    assert "WARNING" in build(wind=mast, options="--speed-column 2").out
+    assert "warning" in build(wind=mast, options="--speed-column 2").err
     assert build(wind=mast, options="--speed-column spd35m --shear 0.2").status == 0
     assert wfopt.load_scenario("site.xml").wind.mean_speed == approx(8 * 2**0.2)
 

@@ -24,7 +24,7 @@ from wfopt.cli import (
     sweep,
     token,
 )
-from wfopt.cli.console import BAD_INPUT, FAILED, INTERRUPTED, note
+from wfopt.cli.console import BAD_INPUT, FAILED, INTERRUPTED, note, warnings_as_lines
 from wfopt.errors import InputError
 from wfopt.version import __version__
 
@@ -64,7 +64,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         getattr(stream, "reconfigure", dict)(errors="replace")  # A legacy console cannot show κ or °.
     try:
-        status = group.main(arguments, "wfopt", standalone_mode=False) or 0
+        with warnings_as_lines():
+            status = group.main(arguments, "wfopt", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message())
         status = 0

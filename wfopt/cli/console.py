@@ -3,12 +3,15 @@
 import os
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from datetime import timedelta
 from typing import Any
 
 import click
+
+from wfopt.errors import InputWarning
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _VIOLATIONS_SHOWN = 20
@@ -17,6 +20,23 @@ _LOG_SECONDS = 10
 
 def note(text: str) -> None:
     click.echo(text, err=True)
+
+
+@contextmanager
+def warnings_as_lines() -> Iterator[None]:
+    """Each warning about the input is one line, said once."""
+    usual, said = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
+        if not issubclass(category, InputWarning):
+            usual(message, category, *place)
+        elif str(message) not in said:
+            said.add(str(message))
+            note(f"wfopt: warning: {message}")
+
+    with warnings.catch_warnings(action="always", category=InputWarning):
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 def announce_compilation() -> None:

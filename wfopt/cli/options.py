@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 import click
 
 from wfopt.errors import quoted, require
+from wfopt.support.settings import fields_of
 
 if TYPE_CHECKING:
     from wfopt.scenario.scenario import Scenario
@@ -107,3 +108,23 @@ def competition(command: Command) -> Command:
 ledger = click.option(
     "--db", type=PATH, required=True, metavar="FILE", help="The ledger. It is made if need be."
 )
+
+
+def from_settings(owner: type) -> Callable[[Command], Command]:
+    """An option for each setting of a dataclass."""
+
+    def decorated(command: Command) -> Command:
+        for field in reversed(fields_of(owner)):
+            rules, kinds = field.metadata, get_args(field.type)
+            form: dict[str, Any] = {"is_flag": True} if field.type is bool else {"metavar": "TEXT"}
+            if rules["choices"]:
+                form = {"type": click.Choice(rules["choices"], case_sensitive=False)}
+                form["metavar"] = "|".join(rules["choices"])
+            elif int in kinds or float in kinds:
+                span = click.IntRange if int in kinds else Finite
+                low = rules["above"] if rules["low"] is None else rules["low"]
+                form = {"type": span(low, rules["high"], min_open=rules["low"] is None), "metavar": "N"}
+            command = click.option(f"--{field.name.replace('_', '-')}", help=rules["about"], **form)(command)
+        return command
+
+    return decorated

@@ -1,28 +1,43 @@
 """What the user says about the files, and what the readers say back."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from wfopt.errors import warn
+from wfopt.support.settings import Configurable, configure, setting
+
+
+def _length(about: str) -> Any:
+    return setting(None, about, low=0.01, high=10_000)
 
 
 @dataclass
-class Hints:
-    """Each field is the option of `wfopt import` with that name. Readers append to `understood`."""
+class Hints(Configurable):
+    """Each field is a keyword of `import_site`, and an option of `wfopt import`."""
 
-    crs: str | None = None
-    spacing: float | None = None
-    speed_column: str | None = None
-    direction_column: str | None = None
-    weight_column: str | None = None
-    direction_unit: str | None = None
-    normalise: bool = False
-    sectors: int | None = None
-    height: float | None = None
-    shear: float | None = None
-    diameter: float | None = None
-    hub_height: float | None = None
-    power_unit: str | None = None
-    air_density: float | None = None
-    direction_step: float | None = None
-    understood: list[tuple[str, str]] = field(default_factory=list)
+    crs: str | None = setting(None, "Of coordinates that state none: EPSG:32632, EPSG:4326, local, …")
+    spacing: float | None = setting(None, "Metres between turbines. By default two diameters.", low=0)
+    speed_column: str | None = setting(None, "Its title or number, in the wind file.")
+    direction_column: str | None = setting(None, "Where the wind comes from, clockwise from north.")
+    weight_column: str | None = setting(None, "The probabilities of a rose.")
+    direction_unit: str | None = setting(None, "Of the wind file.", choices=("degrees", "radians"))
+    normalise: bool = setting(False, "Scale the probabilities to 1, whatever they sum to.")
+    sectors: int | None = setting(None, "To sort a time series into. By default 36.", low=4, high=360)
+    direction_step: float | None = setting(None, "Split the wind's sectors this finely, in degrees.", above=0)
+    height: float | None = _length("Metres at which the wind was measured.")
+    shear: float | None = setting(None, "Exponent of the power law that takes it to the hub.", low=-1, high=1)
+    diameter: float | None = _length("Of the rotor, in metres.")
+    hub_height: float | None = _length("Metres.")
+    power_unit: str | None = setting(None, "Of a turbine's table.", choices=("W", "kW", "MW"))
+    air_density: float | None = setting(
+        None, "kg/m³. Picks the table of a .wtg, and scales a Cp curve.", low=0.1, high=10
+    )
+
+    @cached_property
+    def understood(self) -> list[tuple[str, str]]:
+        return []
 
     def note(self, topic: str, text: str) -> None:
         self.understood.append((topic, text))
@@ -31,4 +46,11 @@ class Hints:
         """Say which of these options were given in vain."""
         for name in names:
             if getattr(self, name):
-                self.note("WARNING", f"--{name.replace('_', '-')} has no effect, since {because}")
+                warn(f"--{name.replace('_', '-')} has no effect, since {because}")
+
+
+def hints_of(options: Mapping[str, Any]) -> Hints:
+    """From keywords, in which a column may be a number."""
+    given = {key: str(value) if key.endswith("column") and value else value for key, value in options.items()}
+    hints: Hints = configure(Hints, "import", given)
+    return hints

@@ -319,10 +319,12 @@ class Problem:
                 waiting = waiting if outcomes else iter(())  # The budget has run out.
         self._search.after_tasks()
 
-    def _ended(self, outcome: list[Outcome], spent: int, best: Solution | None) -> list[Outcome]:
+    def _ended(
+        self, outcome: list[Outcome], spent: int, best: Solution | None, score: Score | None
+    ) -> list[Outcome]:
         self._budget.spent += spent
         if best is not None:
-            self._search.record(best)
+            self._search.record(best, score)
         return outcome
 
 
@@ -337,12 +339,13 @@ def _lattice_power(scorer: ModelScorer, bases: FloatArray) -> FloatArray | None:
     return scorer.evaluator.lattice_power(bases)
 
 
-def _run_task(scorer: Scorer, call: _Call) -> tuple[list[Any], int, Solution | None]:
+def _run_task(scorer: Scorer, call: _Call) -> tuple[list[Any], int, Solution | None, Score | None]:
     task, item, evaluations, deadline, blind = call
     seconds, outcome = deadline - time.time(), []
     if seconds <= 0 or not evaluations:
-        return [], 0, None
+        return [], 0, None, None
     search = Search(scorer, Budget(evaluations, seconds if seconds < math.inf else None), blind)
     with search.budget.stage(evaluations, seconds):
         outcome.append(task(SearchProblem(search), item))
-    return outcome, search.budget.spent, search.incumbent
+    # A blind search has the full score already, and a server would charge for it again.
+    return outcome, search.budget.spent, search.incumbent, search.best() if blind else None

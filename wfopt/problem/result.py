@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from wfopt.problem.score import Score
+from wfopt.problem.score import Score, as_html, as_text, rows_of
 from wfopt.support.arrays import FloatArray
 
 if TYPE_CHECKING:
@@ -46,6 +46,16 @@ class Result:
     @property
     def value(self) -> float:
         return self.score.value
+
+    def __repr__(self) -> str:
+        return as_text("Result", self._rows())
+
+    def _repr_html_(self) -> str:
+        return as_html(self._rows())
+
+    def _rows(self) -> list[tuple[str, str]]:
+        effort = f"{self.evaluations:,} evaluations in {self.seconds:.1f} s, seed {self.seed}"
+        return [*rows_of(self.score), ("Search", effort)]
 
     @cached_property
     def history(self) -> "pd.DataFrame":

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass
+from html import escape
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from wfopt.scenario.scenario import COMPETITION_FACTOR, HOURS_PER_YEAR
 from wfopt.scenario.site import Violation
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
+
+_VIOLATIONS_SHOWN = 5
 
 
 def as_layout(xy: object) -> FloatArray:
@@ -85,6 +88,12 @@ class Score:
     def wake_free_ratio(self) -> float:
         return float(self.turbine_ratios.mean()) if self.turbines else 0.0
 
+    def __repr__(self) -> str:
+        return as_text("Score", rows_of(self))
+
+    def _repr_html_(self) -> str:
+        return as_html(rows_of(self))
+
     def summary(self) -> dict[str, Any]:
         """The figures as strict JSON values."""
         value = self.value if math.isfinite(self.value) else None
@@ -103,3 +112,26 @@ class Score:
             "directions": self.directions.tolist(),
             "direction_power_kw": self.direction_power.sum(axis=1).tolist(),
         }
+
+
+def rows_of(score: Score) -> list[tuple[str, str]]:
+    """What a reader wants to know first."""
+    shown, more = score.violations[:_VIOLATIONS_SHOWN], len(score.violations) - _VIOLATIONS_SHOWN
+    return [
+        ("Layout", f"{score.turbines} turbines, {'legal' if score.valid else 'ILLEGAL'}"),
+        (score.objective, f"{score.value:.10g}"),
+        ("Annual energy", f"{score.aep_mwh:,.1f} MWh"),
+        ("Wake-free ratio", f"{score.wake_free_ratio:.4%}"),
+        *((f"Breaks {violation.rule}", violation.message) for violation in shown),
+        *[("", f"and {more:,} more")] * (more > 0),
+    ]
+
+
+def as_text(title: str, rows: list[tuple[str, str]]) -> str:
+    width = max(len(name) for name, _ in rows)
+    return "\n".join([title, *(f"  {name:{width}}  {text}" for name, text in rows)])
+
+
+def as_html(rows: list[tuple[str, str]]) -> str:
+    cells = (f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>" for name, text in rows)
+    return f"<table>{''.join(cells)}</table>"

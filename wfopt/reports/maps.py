@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import shapely
@@ -15,7 +16,8 @@ from matplotlib.ticker import MaxNLocator
 from wfopt.errors import InputError
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.evaluators.wake_models import WakeModel
-from wfopt.problem.score import Score
+from wfopt.problem.score import Score, as_layout
+from wfopt.problem.scorer import build_scorer
 from wfopt.reports.figures import new_figure, plain
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.site import Site
@@ -97,12 +99,36 @@ def layout_figure(scenario: Scenario, score: Score | None) -> Figure:
         axes.plot(*scenario.site.grid.T, ".", color="#777", markersize=2)
         figure.suptitle(plain(f"{scenario.name}: {len(scenario.site.grid):,} grid points"))
         return figure
-    dots = draw_turbines(axes, score.layout, score.turbine_ratios)
+    dots = _draw_score(axes, score)
     figure.colorbar(dots, figure.add_axes((0.84, 0.09, 0.025, 0.4)), label="Turbine efficiency (%)")
-    offenders = [turbine for violation in score.violations for turbine in violation.turbines]
-    axes.plot(*score.layout[offenders].T, "x", color="crimson", markersize=10, zorder=4)
     figure.suptitle(f"{plain(scenario.name, 24)}: {plain(headline(score), 90)}")
     return figure
+
+
+def plot_layout(scenario: Scenario, xy: Any, ax: Axes | None = None) -> Axes:
+    """Draw the site and its turbines, coloured by efficiency, on `ax` or on a new pyplot figure.
+
+    `xy` is a layout [n, 2] in metres, which the scenario's own model scores, or a `Score` or a `Result`.
+    """
+    score = getattr(xy, "score", xy)
+    if not isinstance(score, Score):
+        score = build_scorer(scenario).score(as_layout(xy), even_if_illegal=True)
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    draw_site(ax, scenario.site)
+    ax.set(xlabel="x (m)", ylabel="y (m)")
+    if score.turbines:
+        ax.figure.colorbar(_draw_score(ax, score), ax=ax, label="Turbine efficiency (%)", shrink=0.7)
+    ax.set_title(plain(headline(score), 90), fontsize=10)
+    return ax
+
+
+def _draw_score(axes: Axes, score: Score) -> PathCollection:
+    offenders = [turbine for violation in score.violations for turbine in violation.turbines]
+    axes.plot(*score.layout[offenders].T, "x", color="crimson", markersize=10, zorder=4)
+    return draw_turbines(axes, score.layout, score.turbine_ratios)
 
 
 def wind_field(

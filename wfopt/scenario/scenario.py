@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Integral
 from typing import Any
 
 from wfopt.errors import require
@@ -52,7 +53,27 @@ class Scenario:
     layout: FloatArray | None = None
     """The layout [n, 2] that came with the scenario."""
 
+    @staticmethod
+    def real(
+        site: Site, wind: Wind, turbine: Turbine, turbines: int | None = None, **fields: Any
+    ) -> "Scenario":
+        """With the defaults of a real site: the most energy, under a Gaussian wake and finely split wind."""
+        fields = {
+            "name": "site",
+            "evaluator": "bastankhah",
+            "objective": "energy",
+            "measured": True,
+            **fields,
+        }
+        return Scenario(site=site, wind=wind, turbine=turbine, turbines=turbines, **fields)
+
     def __post_init__(self) -> None:
+        for name, kind in (("site", Site), ("wind", Wind), ("turbine", Turbine)):
+            require(isinstance(getattr(self, name), kind), f"{name} must be a wfopt.{kind.__name__}")
+        for name in ("evaluator", "objective"):
+            if isinstance(choice := getattr(self, name), str):
+                object.__setattr__(self, name, Choice(choice))
+        require(isinstance(self.turbines, Integral | None), "the turbine count must be a whole number")
         count_is_valid = self.turbines is None or 1 <= self.turbines <= limits.TURBINES
         require(count_is_valid, f"the turbine count is {self.turbines}; it must be 1 to {limits.TURBINES:,}")
         roughness_is_valid = self.roughness is None or 0 < self.roughness < self.turbine.hub_height
@@ -65,27 +86,3 @@ class Scenario:
     def scaled(self, factor: float) -> "Scenario":
         """The same wind and turbine on a site whose lengths are multiplied by `factor`."""
         return replace(self, site=self.site.scaled(factor), layout=None)
-
-
-def real_scenario(
-    name: str,
-    site: Site,
-    wind: Wind,
-    turbine: Turbine,
-    turbines: int | None,
-    projection: str | None,
-    layout: FloatArray | None = None,
-) -> Scenario:
-    """The defaults of a real site: the most energy, under a Gaussian wake and finely split wind."""
-    return Scenario(
-        name=name,
-        site=site,
-        wind=wind,
-        turbine=turbine,
-        turbines=turbines,
-        evaluator=Choice("bastankhah"),
-        objective=Choice("energy"),
-        measured=True,
-        projection=projection,
-        layout=layout,
-    )

@@ -1,8 +1,10 @@
 """The shapes of boundaries and exclusion zones. Lengths are metres, and `xy` is always [n, 2]."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -211,3 +213,33 @@ def mask_points(cells: BoolArray, cell: float, x: float, y: float) -> Points:
     check_coordinates([cell, x, y])
     rows, columns = np.nonzero(cells[::-1])
     return Points(np.column_stack([x + cell * columns, y + cell * rows]))
+
+
+def shapes_of(ground: Any) -> list[Shape]:
+    """Shapes from shapely polygons, corners [m, 2], a table of x and y, or a sequence of any of these."""
+    if isinstance(ground, Shape):
+        return [ground]
+    if (system := getattr(ground, "crs", None)) is not None:
+        require(not system.is_geographic, "a site is in metres: project it with to_crs, or use import_site")
+    if hasattr(ground, "columns"):
+        if hasattr(ground, "geometry"):
+            return shapes_of(list(ground.geometry))
+        from wfopt.formats.frames import corners_of
+
+        return shapes_of(corners_of(ground))
+    if isinstance(ground, shapely.Geometry):
+        if isinstance(ground, shapely.MultiPolygon | shapely.GeometryCollection):
+            return shapes_of(list(shapely.get_parts(ground)))
+        is_area = isinstance(ground, shapely.Polygon) and not ground.is_empty
+        require(is_area, f"this {type(ground).__name__} encloses no area; give it one with .buffer(metres)")
+        outline, *holes = map(shapely.get_coordinates, shapely.get_rings(ground))
+        return [Polygons((polygon(outline, tuple(holes)),))]
+    try:
+        corners = np.array(ground, dtype=float)
+    except (TypeError, ValueError):
+        corners = None
+    if corners is not None and corners.shape[1:] == (2,):
+        return [Polygons((polygon(corners),))]
+    is_many = isinstance(ground, Iterable) and not isinstance(ground, str | Mapping)
+    require(is_many, "ground must be shapely polygons, or corners of shape (m, 2); import_site reads files")
+    return [shape for part in ground for shape in shapes_of(part)]

@@ -3,14 +3,16 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from numbers import Real
+from typing import Any
 
 import numpy as np
 import shapely
 from numpy.random import Generator
 
-from wfopt.errors import require
+from wfopt.errors import located, require
 from wfopt.scenario.outline import Outline, outline_of_circle, outline_of_points, outline_of_region, placed
-from wfopt.scenario.shapes import Bounds, Circle, Points, Shape
+from wfopt.scenario.shapes import Bounds, Circle, Points, Polygons, Shape, shapes_of
 from wfopt.scenario.spacing import crowded_pairs, keep_apart
 from wfopt.support import limits
 from wfopt.support.arrays import BoolArray, FloatArray
@@ -25,10 +27,11 @@ class Violation:
     message: str
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Site:
     """A boundary, less the insides of its exclusions, and a least `spacing` between turbines in metres.
 
+    Both may be shapely polygons, corners [m, 2], DataFrames with x and y, or lists of these. +y is north.
     Edges are legal, also where two exclusions touch. Points `xy` are [n, 2] metres throughout.
     """
 
@@ -37,7 +40,26 @@ class Site:
     spacing: float = 0.0
     grid_pitch: float | None = None
 
-    def __post_init__(self) -> None:
+    def __init__(
+        self,
+        boundary: Any,
+        exclusions: Any = (),
+        spacing: float | None = None,
+        grid_pitch: float | None = None,
+    ) -> None:
+        if not isinstance(boundary, Shape):
+            require(spacing is not None, "a Site needs spacing=, the least metres between two turbines")
+            with located("the boundary"):
+                parcels = shapes_of(boundary)
+                boundary = Polygons(
+                    tuple(part for one in parcels for part in shapely.get_parts(one.geometry))
+                )
+        with located("an exclusion"):
+            zones = tuple(shapes_of(exclusions))
+        require(isinstance(spacing, Real | None), "the spacing must be a number of metres")
+        vars(self).update(
+            boundary=boundary, exclusions=zones, spacing=float(spacing or 0), grid_pitch=grid_pitch
+        )
         require(0 <= self.spacing <= limits.METRES, f"the spacing must be from 0 to {limits.METRES:g} m")
         require(self.grid_pitch is None or self.grid_pitch > 0, "the grid pitch must be above 0")
         require(len(self.exclusions) <= limits.EXCLUSIONS, f"the limit is {limits.EXCLUSIONS:,} exclusions")

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -162,10 +163,26 @@ class Turbine:
     thrust: float | ThrustCurve
 
     def __post_init__(self) -> None:
+        require(isinstance(self.power, PowerCurve), "make a Turbine with Turbine.from_curves or from_frame")
         require(1e-3 <= self.radius <= 1e3, "the rotor diameter must be from 0.002 to 2,000 m")
         require(0 < self.hub_height <= 1e4, "the hub height must be above 0, and at most 10,000 m")
         constant_is_valid = isinstance(self.thrust, ThrustCurve) or 0 < self.thrust < 1
         require(constant_is_valid, "a constant thrust coefficient must lie between 0 and 1")
+
+    @staticmethod
+    def from_frame(frame: Any, *, diameter: float, hub_height: float, **options: Any) -> "Turbine":
+        """From a DataFrame or a dict of columns, titled as in a file, with the `options` of an import."""
+        from wfopt.formats.frames import turbine_of
+
+        return turbine_of(frame, {"diameter": diameter, "hub_height": hub_height, **options})
+
+    @staticmethod
+    def from_curves(
+        speeds: Any, power_kw: Any, ct: Any, *, diameter: float, hub_height: float, **options: Any
+    ) -> "Turbine":
+        """From power and thrust coefficient [k] at `speeds` [k] in m/s. Lengths are metres."""
+        columns = {"speed [m/s]": speeds, "power [kW]": power_kw, "Ct": ct}
+        return Turbine.from_frame(columns, diameter=diameter, hub_height=hub_height, **options)
 
     @property
     def diameter(self) -> float:

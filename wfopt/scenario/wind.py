@@ -7,7 +7,7 @@ Probabilities are used as given and never renormalised.
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -43,10 +43,42 @@ def _check_probabilities(probabilities: FloatArray) -> None:
 
 
 class Wind(ABC):
-    """`directions` [d] are sorted and distinct, and `probabilities` [d] go with them."""
+    """A wind climate at the hub. Its makers take m/s, and degrees *from* north, clockwise.
+
+    `directions` [d] are sorted, distinct, and in the convention of this module. `probabilities` [d] go with
+    them. `options` are those of `wfopt import`, such as `normalise=True`.
+    """
 
     directions: FloatArray
     probabilities: FloatArray
+
+    @staticmethod
+    def from_frame(frame: Any, **options: Any) -> "Wind":
+        """From a DataFrame or a dict of columns, titled as in a file."""
+        from wfopt.formats.frames import wind_of
+
+        return wind_of(frame, options)
+
+    @staticmethod
+    def from_weibull(directions: Any, probabilities: Any, scale: Any, shape: Any, **options: Any) -> "Wind":
+        """From sectors [d], each with its Weibull A and k."""
+        columns = {"direction": directions, "probability": probabilities, "A [m/s]": scale, "k": shape}
+        return Wind.from_frame(columns, **options)
+
+    @staticmethod
+    def from_rose(directions: Any, speeds: Any, probabilities: Any, **options: Any) -> "Wind":
+        """From flow cases [c], or from `probabilities` [directions, speeds]."""
+        if np.ndim(probabilities) == 2:
+            shape = np.size(directions), np.size(speeds)
+            require(np.shape(probabilities) == shape, f"probabilities must be [directions, speeds]: {shape}")
+            directions, speeds = np.repeat(directions, shape[1]), np.tile(speeds, shape[0])
+        columns = {"direction": directions, "speed [m/s]": speeds, "probability": np.ravel(probabilities)}
+        return Wind.from_frame(columns, **options)
+
+    @staticmethod
+    def from_series(directions: Any, speeds: Any, **options: Any) -> "Wind":
+        """From samples [t] at even steps of time. NaN is a gap."""
+        return Wind.from_frame({"direction": directions, "speed [m/s]": speeds}, speed_column="2", **options)
 
     @abstractmethod
     def expected_power(self, curve: PowerCurve, speed_ratios: FloatArray) -> FloatArray:

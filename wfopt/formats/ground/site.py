@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from wfopt.errors import InputError, located, require
+from wfopt.errors import InputError, located, require, warn
 from wfopt.formats.ground.coordinates import coordinates_of
 from wfopt.formats.ground.geojson import polygons_of
 from wfopt.formats.ground.projection import DEGREES, could_be_degrees, to_metres, working_projection
@@ -42,7 +42,7 @@ def read_site(
     for outlines in inner:
         parts = _in_metres(outlines, projection)
         if not shapely.intersects(parcels.geometry, parts).any():
-            hints.note("WARNING", f"{outlines.path} excludes nothing: it lies wholly outside the boundary")
+            warn(f"{outlines.path} excludes nothing: it lies wholly outside the boundary")
         zones += [Polygons((part,)) for part in parts]
     with located(str(boundary)):
         return Site(parcels, tuple(zones), spacing), projection

@@ -1,14 +1,16 @@
 """The three kinds of file, put together and told back."""
 
+import os
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
 
 from wfopt.formats.ground.site import read_site
-from wfopt.formats.hints import Hints
+from wfopt.formats.hints import Hints, hints_of
+from wfopt.formats.scenario.xml_writer import save_scenario
 from wfopt.formats.turbine.reader import read_turbine
 from wfopt.formats.wind.reader import read_wind
 from wfopt.scenario.packing import check_count
@@ -17,9 +19,30 @@ from wfopt.scenario.scenario import (
     MEASURED_STEP,
     REAL_SPACING_IN_DIAMETERS,
     Scenario,
-    real_scenario,
 )
 from wfopt.scenario.wind import flip_convention
+
+
+def import_site(
+    *,
+    boundary: Any,
+    wind: Any,
+    turbine: Any,
+    turbines: int,
+    exclude: Any = (),
+    out: Any = None,
+    **options: Any,
+) -> Scenario:
+    """What `wfopt import` does. The files are paths, and each option is a keyword, such as `hub_height=100`.
+
+    The scenario is saved if `out` names a file. Doubts are raised as `InputWarning`.
+    """
+    exclusions = [exclude] if isinstance(exclude, str | os.PathLike) else exclude
+    files = Path(boundary), list(map(Path, exclusions)), Path(wind), Path(turbine)
+    scenario = imported(Path(out or "site").stem, *files, turbines, hints_of(options))
+    if out is not None:
+        save_scenario(scenario, out)
+    return scenario
 
 
 def imported(
@@ -55,6 +78,6 @@ def imported(
     hints.note("Area", f"{site.area / 1e6:,.3f} km² ({parts}), in {projection or 'local metres'}")
     hints.note("Layout", f"{turbines} turbines, at least {spacing:g} m apart")
     check_count(site, turbines)
-    return replace(
-        real_scenario(name, site, wind, turbine, turbines, projection), direction_step=hints.direction_step
+    return Scenario.real(
+        site, wind, turbine, turbines, name=name, projection=projection, direction_step=hints.direction_step
     )

@@ -7,7 +7,7 @@ import numpy as np
 from wfopt.formats.ground.projection import could_be_degrees, to_metres, working_projection
 from wfopt.formats.text.yaml_tree import Branch, load_yaml
 from wfopt.formats.wind.windio import wind_of_resource
-from wfopt.scenario.scenario import REAL_SPACING_IN_DIAMETERS, Scenario, real_scenario
+from wfopt.scenario.scenario import REAL_SPACING_IN_DIAMETERS, Scenario
 from wfopt.scenario.shapes import Circle, Polygons, Shape, check_coordinates, polygon
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import AIR_DENSITY, PowerCurve, TabulatedCurve, ThrustCurve, Turbine, cubic_curve
@@ -31,7 +31,7 @@ def read_windio(path: Path, name: str) -> Scenario:
     turbines = len(xy) if xy is not None else int(count.number(1)) if count else None
     with root.blamed():
         site, wind = _site(root, frame, turbine), wind_of_resource(resource, turbine.hub_height)
-        return real_scenario(name, site, wind, turbine, turbines, frame.projection, xy)
+        return Scenario.real(site, wind, turbine, turbines, name=name, projection=frame.projection, layout=xy)
 
 
 class _Frame:

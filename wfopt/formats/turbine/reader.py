@@ -35,10 +35,10 @@ def read_turbine(path: Path, hints: Hints) -> Turbine:
         hints.pass_over("power_unit", because="WAsP states power in watts")
         return parse_wtg(text, path, hints)
     require(not hints.air_density, f"{path}: a table's power is used as it stands; leave out --air-density")
-    return _from_table(parse_table(text, path), hints)
+    return turbine_of_table(parse_table(text, path), hints)
 
 
-def _from_table(table: Table, hints: Hints) -> Turbine:
+def turbine_of_table(table: Table, hints: Hints) -> Turbine:
     path = table.path
     speed, power, thrust = (
         needed(table, *sought) for sought in ((SPEED, "speed"), (_POWER, "power"), (_THRUST, "Ct"))

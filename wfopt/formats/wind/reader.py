@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wfopt.errors import InputError, located, quoted, require
+from wfopt.errors import InputError, located, quoted, require, warn
 from wfopt.formats.hints import Hints
 from wfopt.formats.text.columns import DIRECTION, SPEED, column, in_metres_per_second, needed, title
 from wfopt.formats.text.files import read_text
@@ -40,7 +40,7 @@ def read_wind(path: Path, hub_height: float, hints: Hints) -> Wind:
         columns = ("speed_column", "direction_column", "weight_column", "direction_unit")
         hints.pass_over(*columns, "normalise", "sectors", because="the wind is a WAsP climate")
     else:
-        wind, height = _from_table(parse_table(text, path), hints)
+        wind, height = wind_of_table(parse_table(text, path), hints)
     height = hints.height or height
     if hints.shear is not None:
         require(height > 0, f"{path}: --shear needs the height of the measurement; give --height")
@@ -51,14 +51,13 @@ def read_wind(path: Path, hub_height: float, hints: Hints) -> Wind:
         with located(str(path)):
             return wind.faster((hub_height / height) ** hints.shear)
     if height > 0 and abs(height - hub_height) > 0.01 * hub_height:
-        hints.note(
-            "WARNING",
+        warn(
             f"wind at {height:g} m is used as it is for a hub at {hub_height:g} m; give --shear, as 0.14",
         )
     return wind
 
 
-def _from_table(table: Table, hints: Hints) -> tuple[Wind, float]:
+def wind_of_table(table: Table, hints: Hints) -> tuple[Wind, float]:
     """The wind, and the height that the title of its speeds states, or 0."""
     path, shape = table.path, column(table, _SHAPE, "Weibull shape")
     chosen = hints.direction_column or _sector_title(table)
