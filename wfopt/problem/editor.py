@@ -1,7 +1,7 @@
 """Changing a layout one turbine at a time."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -28,14 +28,14 @@ class Editor:
     STEP, JUMP, SHOVE, SLIDE = walk.STEP, walk.JUMP, walk.SHOVE, walk.SLIDE
 
     def __init__(self, search: Search, xy: FloatArray) -> None:
-        self._search, self._site, self._first = search, search.scorer.site, xy
+        self._search, self._site, self._xy = search, search.scorer.site, xy
         self._walker: walk.Walker | None = None  # It lasts until the layout is changed by other means.
         if violations := self._site.violations(xy):
             raise InputError(f"only a legal layout can be edited, but {violations[0].message}")
 
     @cached_property
     def _tracker(self) -> Tracker:
-        return self._tracked(self._first, len(self._first) + _SPARE_SLOTS)
+        return self._tracked(self._xy, len(self._xy) + _SPARE_SLOTS)
 
     def _tracked(self, xy: FloatArray, slots: int) -> Tracker:
         model = self._search.model
@@ -44,31 +44,36 @@ class Editor:
     @property
     def layout(self) -> FloatArray:
         """A copy [n, 2] of the current layout."""
-        return self._tracker.layout if "_tracker" in vars(self) else self._first.copy()
+        return self._xy.copy()
 
     def try_installs(self, points: object, power_kw: FloatArray | None = None) -> FloatArray:
         """The losses [m] with one more turbine at each of `points` [m, 2]. `power_kw` [m] is filled in."""
-        return self._probe(as_layout(points), len(self._slots), power_kw)
+        return self._probe(self._xy, as_layout(points), len(self._xy), power_kw)
 
     def try_moves(self, turbine: int, points: object) -> FloatArray:
         """The losses [m] with one turbine moved to each of `points` [m, 2]."""
         slot = self._slots[turbine]
         self._tracker.lift(slot)
         try:
-            return self._probe(as_layout(points), int(self._tracker.present[:slot].sum()))
+            return self._probe(
+                self._tracker.layout, as_layout(points), int(self._tracker.present[:slot].sum())
+            )
         finally:
             self._restore(slot)
 
     def try_removals(self) -> FloatArray:
         """The losses [n] without each turbine in turn."""
-        losses = np.empty(len(self._slots))
-        for turbine, slot in enumerate(self._slots):
-            self._tracker.lift(slot)
-            try:
-                losses[turbine] = walk.measured(self._search, self._tracker, self.layout).loss
-            finally:
-                self._restore(slot)
-        return losses
+        tracker, search, count = self._tracker, self._search, len(self._xy)
+        without = partial(np.delete, self._xy, axis=0)
+        if not tracker.incremental:
+            return np.array([walk.measured(search, tracker, without(k)).loss for k in range(count)])
+        powers = np.empty(search.budget.allow(count))
+        for k, slot in enumerate(self._slots[: len(powers)].tolist()):
+            tracker.lift(slot)
+            powers[k] = tracker.power()
+            self._restore(slot)
+        losses = search.enter(powers, [count - 1] * len(powers), without)
+        return losses if len(losses) == count else self.try_removals()  # Which raises: nothing is left.
 
     def install(self, point: object) -> None:
         """Add a turbine at (x, y). It comes last in the layout."""
@@ -78,16 +83,18 @@ class Editor:
         if slot == len(self._tracker.present):
             self._tracker, slot = self._tracked(xy, len(xy) * 5 // 4 + _SPARE_SLOTS), len(xy)
         self._tracker.put(slot, x, y)
+        self._xy = self._tracker.layout
 
     def move(self, turbine: int, point: object) -> None:
         x, y = self._checked(point, np.delete(self.layout, turbine, axis=0))
         slot = self._slots[turbine]
         self.remove(turbine)
         self._tracker.put(slot, x, y)
+        self._xy = self._tracker.layout
 
     def remove(self, turbine: int) -> None:
         self._tracker.lift(self._slots[turbine])
-        self._walker = None
+        self._xy, self._walker = self._tracker.layout, None
 
     def walk(
         self, turbines: Any, vectors: Any, slack: Any = 0.0, kinds: Any = STEP, reach: Any = math.inf
@@ -103,7 +110,10 @@ class Editor:
         if self._walker is None:
             self._tracker = self._tracked(xy, len(xy))
             self._walker = walk.Walker(self._search, self._tracker)
-        return self._walker.take(moves)
+        try:
+            return self._walker.take(moves)
+        finally:
+            self._xy = self._tracker.layout
 
     @property
     def _slots(self) -> IndexArray:
@@ -119,11 +129,13 @@ class Editor:
         require(legal, f"a turbine may not stand at ({x:.10g}, {y:.10g})")
         return x, y
 
-    def _probe(self, points: FloatArray, row: int, powers: FloatArray | None = None) -> FloatArray:
+    def _probe(
+        self, xy: FloatArray, points: FloatArray, row: int, powers: FloatArray | None = None
+    ) -> FloatArray:
         def layout_of(k: int) -> FloatArray:
             return np.concatenate([xy[:row], points[k : k + 1], xy[row:]])
 
-        xy, search, done = self.layout, self._search, 0
+        search, done = self._search, 0
         legal = self._site.contains(points) & clear_of(xy, points, self._site.spacing)
         losses, powers = np.empty(len(points)), np.empty(len(points)) if powers is None else powers
         while done < len(points) and not self._tracker.incremental:

@@ -33,16 +33,19 @@ class Greedy(Algorithm):
             install_greedily(problem, editor, points)
             return complete(problem, editor, rng)
         power, with_one = best.power_kw if best is not None and count is None else 0.0, np.empty(1)
+        placed, free = len(editor.layout), clear_of(editor.layout, points, site.spacing)
         # A point's gain only shrinks as the farm grows, so most need not be tried again.
         queue, lowest, in_vain = [(-math.inf, k, -1) for k in range(len(points))], math.inf, 0
-        while queue and (placed := len(editor.layout)) != count and in_vain < _PATIENCE:
+        while queue and placed != count and in_vain < _PATIENCE:
             minus_gain, k, tried_at = heapq.heappop(queue)
             if tried_at == placed:
                 editor.install(points[k])
+                free &= clear_of(points[k : k + 1], points, site.spacing)
+                placed += 1
                 power -= minus_gain
-                loss = problem.objective.loss(power, placed + 1)
+                loss = problem.objective.loss(power, placed)
                 lowest, in_vain = min(loss, lowest), 0 if loss < lowest or count else in_vain + 1
-            elif clear_of(editor.layout, points[k : k + 1], site.spacing)[0]:
+            elif free[k]:
                 editor.try_installs(points[k : k + 1], with_one)
                 heapq.heappush(queue, (power - with_one[0], k, placed))
         complete(problem, editor, rng)
