@@ -5,6 +5,8 @@ It needs the test extra, the official scenarios, and an otherwise idle machine w
 
 import os
 
+import pandas as pd
+
 os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1", NUMEXPR_NUM_THREADS="1")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # An installed wfopt has its bytecode, so a checkout may too.
 
@@ -126,6 +128,29 @@ def large() -> Rows:
     )
 
 
+def long_series() -> Rows:
+    rng, times = np.random.default_rng(0), pd.date_range("2010", "2020", freq="10min")
+    speeds, mast = 9 * rng.weibull(2, len(times)), dict[str, object](Timestamp=times)
+    for height in (40, 60, 80, 120):
+        mean = speeds * (height / 100) ** 0.14
+        columns = {
+            "Spd{}m": mean,
+            "Spd{}mStd": mean / 9,
+            "Spd{}mMax": mean * 1.3,
+            "Dir{}m": rng.uniform(0, 360, len(times)),
+        }
+        mast |= {title.format(height): values.round(2) for title, values in columns.items()}
+    pd.DataFrame(mast).to_csv("mast.csv", index=False)
+    shutil.copytree(Path(__file__).parents[1] / "examples/site", ".", dirs_exist_ok=True)
+    files = (
+        "--boundary boundary.geojson --wind mast.csv --turbine turbine.csv --diameter 120 --hub-height 100"
+    )
+    seconds, megabytes = command(f"import {files} --turbines 9 --out mast.xml --overwrite", 2)
+    plain = seconds_of(partial(pd.read_csv, "mast.csv", parse_dates=["Timestamp"]))
+    figures = f"{seconds:.1f} s ({seconds / plain:.1f} × what pandas takes to parse it), {megabytes:.0f} MB"
+    yield "Importing ten years of ten-minute data in 17 columns", figures
+
+
 def starting() -> Rows:
     yield "`wfopt --help`", f"{command('--help', 5)[0]:.2f} s"
     wfopt.save_layout(_problem_and_layout("demo", 200)[1], "layout.csv")
@@ -192,6 +217,7 @@ def main(*names: str) -> None:
         master_slave,
         drop_in,
         large,
+        long_series,
         starting,
         default_runs,
         mask,

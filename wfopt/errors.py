@@ -65,7 +65,7 @@ def import_extra(module: str, extra: str) -> ModuleType:
     try:
         return importlib.import_module(module)
     except ImportError:
-        package = module.partition(".")[0]
+        package = module.partition(".")[0].replace("_", "-")
         raise InputError(
             f'this needs the {package} package: run pip install {package}, or pip install ".[{extra}]" '
             "in the wfopt folder"

@@ -3,8 +3,12 @@
 import re
 import subprocess
 import sys
+from pathlib import Path
 
+import numpy as np
+import pandas as pd
 import pytest
+import xarray
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -69,6 +73,16 @@ SAMPLES = {
     "rose.csv": (wind, site_files.ROSE),
     "weibull.csv": (wind, site_files.WEIBULL),
     "series.csv": (wind, site_files.SERIES),
+    "atlas.lib": (lambda path: read_wind(path, 70, Hints(roughness=0.01)), site_files.LIB),
+    "matrix.csv": (wind, "wd,0-4,4-8,8+\n0,1,4,5\n90,0,10,10\n180,0,15,15\n270,0,20,20"),
+    "mast.csv": (
+        wind,
+        "Year,Month,Day,Hour,u10,v10,ws90 (kn)\n"
+        + "".join(f"2024,1,2,{k},{k % 7},-3,{k}\n" for k in range(14)),
+    ),
+    "floris.yaml": (turbine, site_files.FLORIS),
+    "boundary.kml": (ground, site_files.KML),
+    "boundary.wkt": (ground, site_files.WKT),
     "turbine.csv": (turbine, site_files.TURBINE),
     "turbine.wtg": (turbine, site_files.WTG),
     "boundary.csv": (ground, site_files.BOUNDARY),
@@ -99,7 +113,7 @@ edits = st.lists(
 )
 
 
-@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::wfopt.InputWarning")
 @pytest.mark.parametrize("name", SAMPLES)
 @settings(max_examples=120)
 @given(edits=edits, cut=st.none() | st.none() | st.integers(0, 400))
@@ -112,6 +126,40 @@ def test_damaged_file(name, edits, cut):
         assert read(written(name, "".join(pieces)[:cut].encode(errors="replace"))) is not None
     except wfopt.InputError as error:
         assert str(error).startswith(name) and "\n" not in str(error)
+
+
+def workbook():
+    pd.DataFrame(site_files.CORNERS, columns=["lon", "lat"]).to_excel("whole.xlsx")
+    return Path("whole.xlsx").read_bytes()
+
+
+def netcdf():
+    return bytes(
+        xarray.Dataset({name: ("time", np.arange(9.0)) for name in ("u10", "v10")}).to_netcdf(engine="scipy")
+    )
+
+
+BINARY = {
+    "site.gpkg": (ground, lambda: site_files.gis_file("whole.gpkg")),
+    "site.shp": (ground, lambda: site_files.gis_file("site.shp")),
+    "site.kmz": (ground, lambda: site_files.zipped({"doc.kml": site_files.KML})),
+    "site.xlsx": (ground, workbook),
+    "wind.nc": (wind, netcdf),
+}
+
+
+@pytest.mark.filterwarnings("ignore::wfopt.InputWarning")
+@pytest.mark.parametrize("name", BINARY)
+def test_damaged_binary_file(name, rng):
+    read, whole = BINARY[name][0], np.frombuffer(BINARY[name][1](), dtype=np.uint8)
+    assert read(written(name, whole.tobytes())) is not None
+    for trial in range(40):
+        damaged = whole[: rng.integers(len(whole))].copy() if trial % 4 == 0 else whole.copy()
+        damaged[rng.choice(np.flatnonzero(damaged), 2)] = rng.integers(256, size=2)
+        try:
+            read(written(name, damaged.tobytes()))
+        except wfopt.InputError as error:
+            assert str(error).startswith(name) and "\n" not in str(error)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs resource limits")

@@ -13,6 +13,9 @@ SAVED = {
     "index": ",0,1\n0,10.5,20\n1,1030,40.25\n".replace(",0,1", ",x,y"),
     "utf-16": "x\ty\n10.5\t20\n1030\t40.25\n".encode("utf-16"),
     "latin-1": "# Ærø\n10.5,20\n1030,40.25\n".encode("latin-1"),
+    "kilometres": "x (km),y (km)\n0.0105,0.02\n1.03,0.04025\n",
+    "surveyor": "WTG,Hub height,N,E\nT1,100,20,10.5\nT2,100,40.25,1030\n",
+    "wkt": "MULTIPOINT ((10.5 20), (1030 40.25))",
     "xml": '<Layout><T x="10.5" y="20"/><T X=" 1030 " Y="40.25"/></Layout>',
 }
 WRONG = {
@@ -22,8 +25,10 @@ WRONG = {
     "decimal commas": "x,y\n10,5,20,25\n",
     "cannot tell": "10,5,20,25\n400,5,30,75\n",
     "no projection": "lon,lat\n8.1,55.2\n",
-    "km": "x (km),y (km)\n1,2\n",
-    "workbook": b"PK\x03\x04...",
+    "furlong": "x (furlong),y (furlong)\n1,2\n",
+    "which columns": "id,a,b\n7,1,2\n",
+    "second table": "x,y\n1,2\n3,4\n5,6\ny,x\n7,8\n",
+    "zip archive": b"PK\x03\x04...",
 }
 
 

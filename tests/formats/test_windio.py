@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 import windIO
 from pytest import approx
@@ -38,8 +39,15 @@ def test_rounded_layout_is_scored_with_its_violations(cli):
 
 WIND = "site.energy_resource.wind_resource"
 REFUSED = {
-    "varies over the site": (f"{WIND}.probability.dims", ["wind_direction", "x"]),
-    "mixed turbine types": (
+    "varies with wind_turbine": (f"{WIND}.probability.dims", ["wind_direction", "wind_turbine"]),
+    "sum to 1.4": (f"{WIND}.sector_probability.data", [0.07] * 20),
+    "watts": ("wind_farm.turbines.performance.rated_power", 10_000),
+    "crs too": (
+        "site.exclusions",
+        {"circle": {"center": {"x": 9, "y": 55, "crs": "EPSG:4326"}, "radius": 9}},
+    ),
+    "hub height": (f"{WIND}.height", 10),
+    "list turbine_types": (
         "wind_farm.turbine_types",
         lambda document: dict.fromkeys("01", document["wind_farm"]["turbines"]),
     ),
@@ -82,3 +90,42 @@ def test_shear_exclusions_and_spacing_are_read():
 )
 def test_bad_yaml(cli, text, cause):
     cli("evaluate", written("system.yaml", text)).refuses("system.yaml", cause)
+
+
+def test_older_forms_of_the_farm_read_alike():
+    def halves(document):
+        farm, axes = document["wind_farm"], document["wind_farm"]["layouts"][0]["coordinates"]
+        parts = ({axis: axes[axis][part] for axis in "xy"} for part in (slice(9), slice(9, None)))
+        return [farm | {"layouts": {"initial_layout": {"coordinates": part}}} for part in parts]
+
+    joined, plain = (
+        wfopt.load_scenario(changed("wind_farm", halves)),
+        wfopt.load_scenario(windio_example("3")),
+    )
+    assert (joined.layout == plain.layout).all() and not joined.fleet
+
+
+def test_crs_of_a_circle_counts():
+    circle = {"circle": {"center": {"x": 9, "y": 55, "crs": "EPSG:4326"}, "radius": 900}}
+    document = json.loads(changed("site.boundaries", circle).read_text())
+    del document["wind_farm"]["layouts"]
+    scenario = wfopt.load_scenario(written("system.yaml", json.dumps(document)))
+    assert (scenario.projection, scenario.site.boundary.x) == ("EPSG:32632", approx(500_000))
+
+
+def test_short_power_table_runs_to_the_stated_cut_out():
+    curve = {"power_wind_speeds": [4, 8, 12], "power_values": [0, 4e6, 1e7]}
+    turbine = wfopt.load_scenario(changed("wind_farm.turbines.performance.power_curve", curve)).turbine
+    assert turbine.power(np.array([15, 25, 25.1])).tolist() == [10_000, 10_000, 0]
+
+
+def test_identifiers_stay(cli):
+    names = [f"A{k}" for k in range(25)]
+    cli(
+        "run --budget 20 --direction-step 18 --out out",
+        changed("wind_farm.layouts.0.turbine_identifiers", names),
+    )
+    assert (
+        windIO.load_yaml("out/wind_energy_system.yaml")["wind_farm"]["layouts"][0]["turbine_identifiers"]
+        == names
+    )

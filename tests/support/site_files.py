@@ -1,6 +1,13 @@
 """One made-up site in every format that `wfopt import` reads."""
 
+import io
 import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pyogrio.raw
+import shapely
 
 CORNERS = [[8.0, 55.0], [8.03, 55.0], [8.03, 55.02], [8.0, 55.02]]
 BOUNDARY = "lon,lat\n" + "".join(f"{x},{y}\n" for x, y in CORNERS)
@@ -33,3 +40,36 @@ def geojson(corners):
     return json.dumps(
         {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [[*corners, corners[0]]]}}
     )
+
+
+LIB = "Made up<coordinates>8.0,55.0,0.0</coordinates>\n2 2 4\n0.000 0.030\n50 200\n" + "".join(
+    f"10 20 30 40\n{f'{low} ' * 4}\n2 2 2 2\n{f'{low + 2} ' * 4}\n2 2 2 2\n" for low in (9, 7)
+)
+KML = (
+    '<kml xmlns="http://www.opengis.net/kml/2.2"><Placemark><Polygon><outerBoundaryIs><LinearRing><coordinates>'
+    + " ".join(f"{x},{y},0" for x, y in [*CORNERS, CORNERS[0]])
+    + "</coordinates></LinearRing></outerBoundaryIs></Polygon></Placemark></kml>"
+)
+WKT = "SRID=4326;POLYGON ((" + ", ".join(f"{x} {y}" for x, y in [*CORNERS, CORNERS[0]]) + "))"
+FLORIS = """hub_height: 70
+rotor_diameter: 80
+power_thrust_table:
+  wind_speed: [4, 8, 12, 25]
+  power: [60, 700, 2000, 2000]
+  thrust_coefficient: [0.8, 0.8, 0.6, 0.1]
+"""
+
+
+def gis_file(name, layers=("lease",)):
+    """The boundary, written by GDAL in the format of that name."""
+    blobs = np.array([shapely.Polygon(CORNERS).wkb], dtype=object)
+    for layer in layers:
+        pyogrio.raw.write(name, blobs, [], [], layer=layer, geometry_type="Polygon", crs="EPSG:4326")
+    return Path(name).read_bytes()
+
+
+def zipped(files):
+    with zipfile.ZipFile(stream := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return stream.getvalue()

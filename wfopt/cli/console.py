@@ -16,6 +16,7 @@ from wfopt.errors import InputWarning
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _VIOLATIONS_SHOWN = 20
 _LOG_SECONDS = 10
+_warnings: dict[str, bool] = {}  # Whether each has been said.
 
 
 def note(text: str) -> None:
@@ -24,19 +25,29 @@ def note(text: str) -> None:
 
 @contextmanager
 def warnings_as_lines() -> Iterator[None]:
-    """Each warning about the input is one line, said once."""
-    usual, said = warnings.showwarning, set()
+    """Each warning about the input is one line.
+
+    It waits until the input is accepted, so a refusal stands alone.
+    """
+    usual = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *place: Any) -> None:
-        if not issubclass(category, InputWarning):
+        if issubclass(category, InputWarning):
+            _warnings.setdefault(str(message), False)
+        else:
             usual(message, category, *place)
-        elif str(message) not in said:
-            said.add(str(message))
-            note(f"wfopt: warning: {message}")
 
+    _warnings.clear()
     with warnings.catch_warnings(action="always", category=InputWarning):
         warnings.showwarning = show  # type: ignore[assignment]
         yield
+    say_warnings()
+
+
+def say_warnings() -> None:
+    for message in [message for message, said in list(_warnings.items()) if not said]:
+        _warnings[message] = True
+        note(f"wfopt: warning: {message}")
 
 
 def announce_compilation() -> None:
@@ -72,6 +83,7 @@ def progress_bar() -> Iterator[Callable[[float | None, str], None]]:
 
     def log(share: float | None, text: str) -> None:
         nonlocal logged
+        say_warnings()
         if time.monotonic() - logged > _LOG_SECONDS:
             logged = time.monotonic()
             note(with_time_left(share, text))
@@ -85,9 +97,12 @@ def progress_bar() -> Iterator[Callable[[float | None, str], None]]:
     columns = (BarColumn(20), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
     with Progress(*columns, console=Console(stderr=True), transient=True, refresh_per_second=4) as bar:
         task = bar.add_task("starting", total=None)
-        yield lambda share, text: bar.update(
-            task, total=share and 1, completed=share, description=with_time_left(share, text)
-        )
+
+        def draw(share: float | None, text: str) -> None:
+            say_warnings()
+            bar.update(task, total=share and 1, completed=share, description=with_time_left(share, text))
+
+        yield draw
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

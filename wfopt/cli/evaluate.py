@@ -39,7 +39,7 @@ def command(
     console.announce_compilation()
     with console.chatter_to_stderr():
         scenario = options.opened(source, direction_step)
-        xy = load_layout(layout, scenario.projection) if layout else scenario.layout
+        xy = load_layout(layout, scenario) if layout else scenario.layout
         if xy is None:
             raise InputError(f"{source}: holds no layout of its own; name a layout file after it")
         scorer = build_scorer(scenario, evaluator, objective, settings)

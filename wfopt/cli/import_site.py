@@ -8,25 +8,27 @@ import click
 from wfopt.cli import console, options
 from wfopt.formats.hints import Hints
 
+_FILE: dict[str, Any] = {"type": options.PATH, "metavar": "FILE"}
+
 
 @click.command("import")
-@click.option("--boundary", type=options.PATH, required=True, metavar="FILE", help="GeoJSON or CSV.")
 @click.option(
-    "--exclude", "exclusions", type=options.PATH, multiple=True, metavar="FILE", help="Likewise. Repeats."
+    "--boundary", required=True, help="GeoJSON, shapefile, GeoPackage, KML, WKT or a table.", **_FILE
+)
+@click.option("--exclude", "exclusions", multiple=True, help="Areas, likewise. Repeats.", **_FILE)
+@click.option(
+    "--setback",
+    "setbacks",
+    type=(options.PATH, options.POSITIVE),
+    multiple=True,
+    metavar="FILE METRES",
+    help="Points, lines or areas to keep this far from. Repeats.",
 )
 @click.option(
-    "--wind",
-    type=options.PATH,
-    required=True,
-    metavar="FILE",
-    help="WAsP .tab, or a CSV rose, Weibull table or time series.",
+    "--wind", required=True, help="WAsP .tab or .lib, netCDF, or a table: a rose or a series.", **_FILE
 )
 @click.option(
-    "--turbine",
-    type=options.PATH,
-    required=True,
-    metavar="FILE",
-    help="WAsP .wtg, windIO, or a CSV of speed, power and Ct.",
+    "--turbine", required=True, help="WAsP .wtg, windIO, FLORIS, or a table of power and Ct.", **_FILE
 )
 @click.option("--turbines", type=options.COUNT, required=True, metavar="N", help="How many to place.")
 @click.option("--out", type=options.PATH, required=True, metavar="FILE.xml", help="The scenario to write.")
@@ -35,6 +37,7 @@ from wfopt.formats.hints import Hints
 def command(
     boundary: Path,
     exclusions: tuple[Path, ...],
+    setbacks: tuple[tuple[Path, float], ...],
     wind: Path,
     turbine: Path,
     turbines: int,
@@ -43,10 +46,19 @@ def command(
     **given: Any,
 ) -> None:
     """Build a scenario from a boundary, a wind and a turbine, and say what was understood."""
-    from wfopt.formats.scenario.assembly import imported
+    from wfopt.formats.scenario.assembly import Files, imported
     from wfopt.formats.scenario.xml_writer import save_scenario
+    from wfopt.reports.figures import save_figure
+    from wfopt.reports.inputs import inputs_figure
 
+    picture = out.with_name(f"{out.stem}.import.png")
     options.check_unused(out, overwrite)
     hints = Hints(**given)
-    save_scenario(imported(out.stem, boundary, exclusions, wind, turbine, turbines, hints), out)
-    console.print_table((), [*hints.understood, ("Saved", f"{out}. Next: wfopt run {out}")])
+    scenario = imported(out.stem, Files(boundary, wind, turbine, exclusions, setbacks), turbines, hints)
+    save_scenario(scenario, out)
+    save_figure(inputs_figure(scenario), picture)
+    saved = [
+        ("Picture", f"{picture}: look at it, to catch a misread"),
+        ("Saved", f"{out}. Next: wfopt run {out}"),
+    ]
+    console.print_table((), [*hints.understood, *saved])

@@ -60,7 +60,7 @@ def command(
     require(direction is None or not convergence, "give --field or --convergence, not both")
     run = load_run(source) if Path(source, "result.json").is_file() else None
     scenario = run.scenario if run else options.opened(source, direction_step)
-    xy = load_layout(layout, scenario.projection) if layout else run.layout if run else scenario.layout
+    xy = load_layout(layout, scenario) if layout else run.layout if run else scenario.layout
     if convergence:
         if run is None:
             raise InputError(f"{source}: --convergence needs a run folder")

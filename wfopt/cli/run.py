@@ -62,11 +62,7 @@ def command(
         method = make_algorithm(algorithm, of_algorithm)
         scorer = build_scorer(scenario, evaluator, objective, of_problem).fix_count(turbines)
         state = Search(scorer, Budget(budget, seconds), blind)
-        first = (
-            load_layout(start / "layout.csv" if start.is_dir() else start, scenario.projection)
-            if start
-            else None
-        )
+        first = load_layout(start / "layout.csv" if start.is_dir() else start, scenario) if start else None
 
         def show() -> None:
             best = state.incumbent

@@ -63,4 +63,6 @@ def carry_out(packed_job: bytes, seed: int, version: str) -> Outcome:
         "seconds": round(result.seconds, 4),
     }
     figures = {name: own[name] if name in own else getattr(result.score, name) for name in FIGURES}
-    return Outcome(figures, layout_text(result.layout), csv_text(HISTORY_COLUMNS, result.milestones))
+    return Outcome(
+        figures, layout_text(result.layout, scenario), csv_text(HISTORY_COLUMNS, result.milestones)
+    )

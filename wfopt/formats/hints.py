@@ -1,7 +1,7 @@
 """What the user says about the files, and what the readers say back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -22,18 +22,38 @@ class Hints(Configurable):
     speed_column: str | None = setting(None, "Its title or number, in the wind file.")
     direction_column: str | None = setting(None, "Where the wind comes from, clockwise from north.")
     weight_column: str | None = setting(None, "The probabilities of a rose.")
-    direction_unit: str | None = setting(None, "Of the wind file.", choices=("degrees", "radians"))
+    direction_unit: str | None = setting(
+        None, "Of the wind file.", choices=("degrees", "radians", "tens", "sixteenths")
+    )
+    speed_unit: str | None = setting(None, 'Of the wind file: m/s, km/h, mph, knots, ft/s, "0.1 m/s", …')
+    north: str | None = setting(
+        None, "Of the wind's directions. By default true north.", choices=("true", "grid")
+    )
+    sector_widths: str | None = setting(
+        None, "Of a rose whose directions are unevenly spaced.", choices=("uneven", "equal")
+    )
+    roughness: float | None = setting(
+        None, "Metres. Picks the climate of a .lib: 0 for water, 0.03 for fields.", low=0, high=5
+    )
     normalise: bool = setting(False, "Scale the probabilities to 1, whatever they sum to.")
     sectors: int | None = setting(None, "To sort a time series into. By default 36.", low=4, high=360)
     direction_step: float | None = setting(None, "Split the wind's sectors this finely, in degrees.", above=0)
-    height: float | None = _length("Metres at which the wind was measured.")
+    height: float | None = _length("Metres at which the wind was measured, or the height to pick.")
     shear: float | None = setting(None, "Exponent of the power law that takes it to the hub.", low=-1, high=1)
     diameter: float | None = _length("Of the rotor, in metres.")
     hub_height: float | None = _length("Metres.")
     power_unit: str | None = setting(None, "Of a turbine's table.", choices=("W", "kW", "MW"))
+    rated_power: float | None = setting(
+        None, "kW, for a table whose power is a share of it.", above=0, high=1e6
+    )
+    cut_out: float | None = setting(
+        None, "m/s. Rated power holds from the table's end up to it.", low=5, high=100
+    )
     air_density: float | None = setting(
         None, "kg/m³. Picks the table of a .wtg, and scales a Cp curve.", low=0.1, high=10
     )
+
+    place: tuple[float, float] | None = field(default=None, init=False)  # The site's longitude and latitude.
 
     @cached_property
     def understood(self) -> list[tuple[str, str]]:

@@ -55,7 +55,7 @@ def draw_turbines(axes: Axes, xy: FloatArray, ratios: FloatArray, scale: float =
     )
 
 
-def _draw_rose(axes: Axes, wind: Wind) -> None:
+def draw_rose(axes: Axes, wind: Wind) -> None:
     """Drawn as plain wedges: polar axes would double the time that the figure takes."""
     directions, shares, width = (
         flip_convention(wind.directions),
@@ -94,7 +94,7 @@ def layout_figure(scenario: Scenario, score: Score | None) -> Figure:
     axes = figure.add_axes((0.11, 0.09, 0.65, 0.83))
     draw_site(axes, scenario.site)
     axes.set(xlabel="x (m)", ylabel="y (m)")
-    _draw_rose(figure.add_axes((0.78, 0.62, 0.21, 0.3)), scenario.wind)
+    draw_rose(figure.add_axes((0.78, 0.62, 0.21, 0.3)), scenario.wind)
     if score is None:
         axes.plot(*scenario.site.grid.T, ".", color="#777", markersize=2)
         figure.suptitle(plain(f"{scenario.name}: {len(scenario.site.grid):,} grid points"))

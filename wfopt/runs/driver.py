@@ -10,9 +10,9 @@ from typing import Any, cast
 
 from wfopt.algorithms.base import Front
 from wfopt.errors import InputError
-from wfopt.formats.scenario.catalog import WINDIO_SUFFIXES
 from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.formats.text.files import csv_text, read_bytes, write_atomically
+from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
 from wfopt.plugins.modules import describe_failure
 from wfopt.plugins.registry import ALGORITHMS, EVALUATORS
 from wfopt.problem.problem import Problem, SearchProblem
@@ -48,7 +48,7 @@ def run_to_folder(
     """
     scorer, rng, budget = cast(ModelScorer, state.scorer), generator_for(seed), state.budget
     problem = SearchProblem(state, jobs)
-    name, is_windio = ALGORITHMS.name_of(algorithm), source.suffix.lower() in WINDIO_SUFFIXES
+    name, is_windio = ALGORITHMS.name_of(algorithm), source.suffix.lower() in YAML_SUFFIXES
     out = out or unused_folder(f"{scorer.scenario.name}-{name}")
     scenario_file = scenario_text(scorer.scenario).encode() if is_windio else read_bytes(source)
     folder = RunFolder(out, scenario_file, _facts(problem, scorer, algorithm, seed) | choices, overwrite)
@@ -81,7 +81,9 @@ def run_to_folder(
         result = replace(problem.result(), seed=seed, front=front)
         effort = {"evaluations": result.evaluations, "seconds": round(result.seconds, 3), "out": str(out)}
         record = folder.save(
-            result.layout, ending | effort | fine_energy(scorer, result.layout) | result.score.summary()
+            result.layout,
+            scorer.scenario,
+            ending | effort | fine_energy(scorer, result.layout) | result.score.summary(),
         )
         write_outputs(out, scorer, result, f"{scorer.scenario.name}: {name}", source if is_windio else None)
     return record
@@ -122,7 +124,7 @@ def _checkpoints(
                     "value": scorer.value_of(best.loss),
                 }
                 with suppress(InputError):  # A full disk is reported at the end, if it still is full.
-                    folder.save(best.layout, {"status": "running", **figures})
+                    folder.save(best.layout, scorer.scenario, {"status": "running", **figures})
                     write_atomically(
                         folder.path / "history.csv",
                         csv_text(HISTORY_COLUMNS, state.milestones(lone_power)),

@@ -79,9 +79,9 @@ class RunFolder:
                 f"{path}: cannot be used as a run folder: {str(error.strerror).lower()}"
             ) from None
 
-    def save(self, xy: FloatArray, figures: dict[str, Any]) -> dict[str, Any]:
+    def save(self, xy: FloatArray, scenario: Scenario, figures: dict[str, Any]) -> dict[str, Any]:
         """Write the layout and `result.json`, and return the content of the latter."""
-        save_layout(xy, self.path / "layout.csv")
+        save_layout(xy, self.path / "layout.csv", scenario)
         if not self._begun:
             for stale in (*(self.path / name for name in _FILES[2:]), *self.path.glob("front/layout-*.csv")):
                 stale.unlink(missing_ok=True)
@@ -142,4 +142,4 @@ def load_run(folder: str | os.PathLike[str]) -> Run:
     require(isinstance(result, dict), f"{path / 'result.json'}: not the result of a run")
     check_version(result.get("format_version"), FORMAT_VERSION, path / "result.json")
     scenario = read_scenario_xml(path / "scenario.xml", str(result.get("scenario", path.name)))
-    return Run(path, result, scenario, load_layout(path / "layout.csv"))
+    return Run(path, result, scenario, load_layout(path / "layout.csv", scenario))

@@ -38,7 +38,7 @@ def _write_front(folder: Path, scorer: ModelScorer, front: tuple[FloatArray, ...
     rows = []
     for xy in front:
         score, name = scorer.score(xy), f"front/layout-{len(xy):04d}.csv"
-        save_layout(xy, folder / name)
+        save_layout(xy, folder / name, scorer.scenario)
         rows.append(
             (len(xy), scorer.objective.cost(len(xy)), score.aep_mwh, score.wake_free_ratio, score.value, name)
         )

@@ -5,9 +5,15 @@ from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from wfopt.errors import require
-from wfopt.scenario.site import Site
-from wfopt.scenario.turbine import Turbine
+from wfopt.scenario.fields import Field, WindMap
+from wfopt.scenario.measurements import fitted
+from wfopt.scenario.sense import check_turbine, check_wind
+from wfopt.scenario.shapes import check_coordinates
+from wfopt.scenario.site import Site, kept_clear_of
+from wfopt.scenario.turbine import Standing, Turbine
 from wfopt.scenario.wind import Wind
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
@@ -17,6 +23,12 @@ COMPETITION_FACTOR = 15.0
 HOURS_PER_YEAR = 8760.0
 MEASURED_STEP = 2.0
 REAL_SPACING_IN_DIAMETERS = 2  # As in IEA Wind Task 37.
+REAL_DEFAULTS: dict[str, Any] = {
+    "name": "site",
+    "evaluator": "bastankhah",
+    "objective": "energy",
+    "measured": True,
+}
 
 
 @dataclass(frozen=True)
@@ -50,22 +62,34 @@ class Scenario:
     """Degrees to split the sectors into, whatever `measured` says."""
     projection: str | None = None
     """The coordinate reference system of x and y, for turning them into longitude and latitude."""
+    user_system: str | None = None
+    """The system of layout files, where its units or axes are unfit to compute in."""
     layout: FloatArray | None = None
     """The layout [n, 2] that came with the scenario."""
+    fleet: tuple[Turbine, ...] = ()
+    """In a farm of mixed types, the turbine of each row of a layout. They fix the count."""
+    standing: tuple[Standing, ...] = ()
+    """Neighbours, and turbines of our own that stay where they are."""
+    shear: float = 0.0
+    """The exponent that takes the wind from the hub of `turbine` to other hubs."""
+    wind_map: WindMap | None = None
+    """The wind at each place, of which `wind` is the mean."""
+    turbulence: Field | float | None = None
+    """The ambient turbulence intensity, as a fraction."""
+    named_model: str | None = None
+    """The wake model that the scenario's file names. It chooses nothing."""
 
     @staticmethod
     def real(
         site: Site, wind: Wind, turbine: Turbine, turbines: int | None = None, **fields: Any
     ) -> "Scenario":
         """With the defaults of a real site: the most energy, under a Gaussian wake and finely split wind."""
-        fields = {
-            "name": "site",
-            "evaluator": "bastankhah",
-            "objective": "energy",
-            "measured": True,
-            **fields,
-        }
-        return Scenario(site=site, wind=wind, turbine=turbine, turbines=turbines, **fields)
+        scenario = Scenario(
+            site=site, wind=wind, turbine=turbine, turbines=turbines, **REAL_DEFAULTS | fields
+        )
+        check_wind(wind, "the wind")
+        check_turbine(turbine, "the turbine")
+        return replace(scenario, wind=fitted(wind, turbine.power))
 
     def __post_init__(self) -> None:
         for name, kind in (("site", Site), ("wind", Wind), ("turbine", Turbine)):
@@ -82,7 +106,64 @@ class Scenario:
         finest = 360 / limits.DIRECTIONS
         step_is_valid = self.direction_step is None or finest <= self.direction_step <= 360
         require(step_is_valid, f"the direction step must be from {finest:g} to 360 degrees")
+        self._check_farm()
+
+    def _check_farm(self) -> None:
+        fleet, standing = tuple(self.fleet), tuple(Standing(*one) for one in self.standing)
+        kinds = list(dict.fromkeys([*fleet, *(one.turbine for one in standing)]))
+        require(
+            all(isinstance(kind, Turbine) for kind in kinds), "fleet and standing must hold wfopt.Turbine"
+        )
+        require(len(kinds) <= limits.TYPES, f"the limit is {limits.TYPES} turbine types")
+        require(len(standing) <= limits.TURBINES, f"the limit is {limits.TURBINES:,} turbines")
+        counts = (
+            f"the farm has {len(fleet)} turbines of stated types, so their count cannot be {self.turbines}"
+        )
+        require(not fleet or self.turbines in (None, len(fleet)), counts)
+        xy = np.array([one[:2] for one in standing], dtype=float).reshape(-1, 2)
+        check_coordinates(xy)
+        require(
+            len(np.unique(xy, axis=0)) == len(xy),
+            "two standing turbines are on one spot; is a file given twice?",
+        )
+        require(abs(self.shear) <= 1, "the shear exponent must be from -1 to 1")
+        if self.turbulence is not None:
+            levels = (
+                self.turbulence.values if isinstance(self.turbulence, Field) else np.array(self.turbulence)
+            )
+            require(
+                ((levels >= 0) & (levels <= 1)).all(), "turbulence intensity is a fraction: 0.08, and not 8"
+            )
+        site = kept_clear_of(self.site, xy)
+        vars(self).update(
+            fleet=_named(fleet), standing=standing, site=site, turbines=len(fleet) or self.turbines
+        )
 
     def scaled(self, factor: float) -> "Scenario":
         """The same wind and turbine on a site whose lengths are multiplied by `factor`."""
+        is_placed = self.standing or self.wind_map
+        require(
+            factor == 1 or not is_placed,
+            f"{self.name}: a site with neighbours or a wind map cannot be scaled",
+        )
         return replace(self, site=self.site.scaled(factor), layout=None)
+
+
+def _named(fleet: tuple[Turbine, ...]) -> tuple[Turbine, ...]:
+    """Types that lack distinct names are numbered."""
+    kinds = list(dict.fromkeys(fleet))
+    if len({kind.name for kind in kinds} - {""}) == len(kinds):
+        return fleet
+    named = {kind: replace(kind, name=str(number)) for number, kind in enumerate(kinds)}
+    return tuple(named[kind] for kind in fleet)
+
+
+def is_plain(scenario: Scenario) -> bool:
+    """Whether turbines of one type stand alone in one wind, as every evaluator assumes."""
+    return not (scenario.fleet or scenario.standing or scenario.wind_map)
+
+
+def turbines_of(scenario: Scenario, count: int) -> list[Turbine]:
+    """The type of each row of a layout. One of the wrong count goes round the fleet."""
+    fleet = scenario.fleet or (scenario.turbine,)
+    return [fleet[row % len(fleet)] for row in range(count)]

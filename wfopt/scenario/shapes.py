@@ -105,7 +105,11 @@ class Circle(Shape):
         return np.abs(self._beyond(xy))
 
     def scaled(self, factor: float) -> "Circle":
-        return Circle(self.x * factor, self.y * factor, self.radius * factor)
+        return type(self)(self.x * factor, self.y * factor, self.radius * factor)
+
+
+class Clearance(Circle):
+    """The spacing rule around a turbine that already stands."""
 
 
 def polygon(outline: FloatArray, holes: tuple[FloatArray, ...] = ()) -> shapely.Polygon:

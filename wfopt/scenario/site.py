@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from wfopt.errors import located, require
 from wfopt.scenario.outline import Outline, outline_of_circle, outline_of_points, outline_of_region, placed
-from wfopt.scenario.shapes import Bounds, Circle, Points, Polygons, Shape, shapes_of
+from wfopt.scenario.shapes import Bounds, Circle, Clearance, Points, Polygons, Shape, shapes_of
 from wfopt.scenario.spacing import crowded_pairs, keep_apart
 from wfopt.support import limits
 from wfopt.support.arrays import BoolArray, FloatArray
@@ -191,7 +191,10 @@ class Site:
         outside = "from the nearest legal point" if self.discrete else "outside the boundary"
         checks = [("boundary", self.boundary, ~self.boundary.covers(xy), outside)]
         for number, zone in enumerate(self.exclusions):
-            checks.append(("exclusion", zone, zone.surrounds(xy), f"inside exclusion {number}"))
+            rule, where = "exclusion", f"inside exclusion {number}"
+            if isinstance(zone, Clearance):
+                rule, where = "spacing", f"too near the turbine that stands at ({zone.x:.10g}, {zone.y:.10g})"
+            checks.append((rule, zone, zone.surrounds(xy), where))
         found = []
         for rule, shape, wrong, where in checks:
             for i, depth in zip(np.flatnonzero(wrong), shape.distance_to_edge(xy[wrong]), strict=True):
@@ -215,3 +218,18 @@ def outline_of(site: Site) -> Outline:
         return outline_of_circle(site.boundary.x, site.boundary.y, site.boundary.radius)
     drawn = [shape.geometry for shape in (site.boundary, *site.exclusions)]
     return outline_of_region(site.region, drawn, site.contains)
+
+
+def kept_clear_of(site: Site, xy: FloatArray) -> Site:
+    """The site with the spacing kept around turbines at `xy` [m, 2], and around no others."""
+    near = (
+        xy[shapely.dwithin(site.boundary.geometry, shapely.points(xy), 1.01 * site.spacing)]
+        if site.spacing
+        else xy[:0]
+    )
+    zones = (*drawn_exclusions(site), *(Clearance(x, y, site.spacing) for x, y in near.tolist()))
+    return site if zones == site.exclusions else replace(site, exclusions=zones)
+
+
+def drawn_exclusions(site: Site) -> list[Shape]:
+    return [zone for zone in site.exclusions if not isinstance(zone, Clearance)]

@@ -2,8 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
@@ -153,6 +153,30 @@ class ThrustCurve:
         return np.asarray(np.interp(speed, self.speeds, self.values, left=self.idle, right=self.idle))
 
 
+def running_until(
+    power: TabulatedCurve, thrust: ThrustCurve, cut_out: float
+) -> tuple[TabulatedCurve, ThrustCurve]:
+    """Tables that stop short of `cut_out`, carried on to it: at constant power, Ct falls as 1 / v³."""
+    if not power.speeds[-1] < cut_out <= HIGHEST_SPEED or not power.power[-1]:
+        return power, thrust
+    last = thrust.speeds[-1]
+    more = np.linspace(last, cut_out, math.ceil(cut_out - last) + 1)[1:] if last < cut_out else np.empty(0)
+    values = np.append(thrust.values, thrust.values[-1] * (last / more) ** 3)
+    longer = TabulatedCurve(np.append(power.speeds, cut_out), np.append(power.power, power.power[-1]))
+    return longer, ThrustCurve(np.append(thrust.speeds, more), values, thrust.idle)
+
+
+def generic_thrust(power: TabulatedCurve) -> ThrustCurve:
+    """Ct of 0.8 up to the speed of the best Cp, and from there what momentum theory gives as Cp falls."""
+    speeds = np.union1d(power.speeds, np.arange(math.ceil(power.cut_in), min(power.cut_out, 40)))
+    speeds = speeds if len(speeds) <= limits.SPEEDS else power.speeds
+    cp = power(speeds) / np.maximum(speeds, 4) ** 3
+    induction = np.linspace(0, (1 - math.sqrt(0.2)) / 2, 100)
+    ideal = induction * (1 - induction) ** 2
+    share = np.where(np.arange(len(cp)) < cp.argmax(), cp > 0, cp / cp.max())
+    return ThrustCurve(speeds, np.interp(share, ideal / ideal[-1], 4 * induction * (1 - induction)))
+
+
 @dataclass(frozen=True)
 class Turbine:
     """`radius` and `hub_height` are metres. `thrust` is the coefficient Ct: one number, or a curve."""
@@ -161,6 +185,8 @@ class Turbine:
     hub_height: float
     power: PowerCurve
     thrust: float | ThrustCurve
+    name: str = field(default="", compare=False)
+    """Tells the types of a mixed farm apart in layout files."""
 
     def __post_init__(self) -> None:
         require(isinstance(self.power, PowerCurve), "make a Turbine with Turbine.from_curves or from_frame")
@@ -195,6 +221,15 @@ class Turbine:
             if isinstance(self.thrust, ThrustCurve)
             else np.full(np.shape(speeds), self.thrust)
         )
+
+
+class Standing(NamedTuple):
+    """A turbine that stays where it is. A neighbour's only casts wakes, and one of our own also `earns`."""
+
+    x: float
+    y: float
+    turbine: Turbine
+    earns: bool = False
 
 
 GECCO_TURBINE = Turbine(38.5, 80.0, PolynomialCurve((-500.0, 140.86), 3.5, 14.0, 1500.0), 0.8)

@@ -78,7 +78,7 @@ class Wind(ABC):
     @staticmethod
     def from_series(directions: Any, speeds: Any, **options: Any) -> "Wind":
         """From samples [t] at even steps of time. NaN is a gap."""
-        return Wind.from_frame({"direction": directions, "speed [m/s]": speeds}, speed_column="2", **options)
+        return Wind.from_frame({"direction": directions, "speed [m/s]": speeds}, speed_column=2, **options)
 
     @abstractmethod
     def expected_power(self, curve: PowerCurve, speed_ratios: FloatArray) -> FloatArray:
@@ -98,7 +98,14 @@ class Wind(ABC):
         """The same wind with every speed multiplied by `factor`."""
 
     @abstractmethod
-    def _split(self, directions: FloatArray, parts: int) -> "Wind": ...
+    def redirected(
+        self, directions: FloatArray, rows: IndexArray, shares: FloatArray | float = 1.0
+    ) -> "Wind":
+        """A wind whose `directions` [k] each have `shares` [k] of one of the present `rows` [k]."""
+
+    def turned(self, degrees: float) -> "Wind":
+        """The wind turned counter-clockwise."""
+        return self.redirected((self.directions + degrees) % 360, np.arange(len(self.directions)))
 
     @property
     def mean_speed(self) -> float:
@@ -118,7 +125,8 @@ class Wind(ABC):
         if parts <= 1 or len(self.directions) < 4:
             return self
         offsets = ((np.arange(parts) + 0.5) / parts - 0.5) * self.sector_width
-        return self._split((self.directions[:, None] + offsets).ravel(), parts)
+        rows = np.repeat(np.arange(len(self.directions)), parts)
+        return self.redirected((self.directions[:, None] + offsets).ravel(), rows, 1 / parts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +177,11 @@ class WeibullWind(Wind):
         shares = self._exceedance(speeds - 0.5) - self._exceedance(speeds + 0.5)
         return TableWind(self.directions, speeds, np.maximum(shares * self.probabilities[:, None], 1e-300))
 
+    def binned(self, edges: FloatArray) -> "TableWind":
+        """The bins between rising `edges` [s + 1] in m/s, each at its middle speed."""
+        shares = -np.diff(self._exceedance(edges)) * self.probabilities[:, None]
+        return TableWind(self.directions, (edges[1:] + edges[:-1]) / 2, np.maximum(shares, 1e-300))
+
     @property
     def mean_speeds(self) -> FloatArray:
         # Shapes near 0 occur in official files, and their means are astronomical.
@@ -178,9 +191,8 @@ class WeibullWind(Wind):
     def faster(self, factor: float) -> Wind:
         return WeibullWind(self.directions, self.probabilities, self.scale * factor, self.shape)
 
-    def _split(self, directions: FloatArray, parts: int) -> Wind:
-        columns = (self.probabilities / parts, self.scale, self.shape)
-        return WeibullWind(directions, *(np.repeat(column, parts) for column in columns))
+    def redirected(self, directions: FloatArray, rows: IndexArray, shares: FloatArray | float = 1.0) -> Wind:
+        return WeibullWind(directions, self.probabilities[rows] * shares, self.scale[rows], self.shape[rows])
 
 
 class TableWind(Wind):
@@ -211,8 +223,8 @@ class TableWind(Wind):
     def faster(self, factor: float) -> Wind:
         return TableWind(self.directions, self.speeds * factor, self.table)
 
-    def _split(self, directions: FloatArray, parts: int) -> Wind:
-        return TableWind(directions, self.speeds, np.repeat(self.table / parts, parts, axis=0))
+    def redirected(self, directions: FloatArray, rows: IndexArray, shares: FloatArray | float = 1.0) -> Wind:
+        return TableWind(directions, self.speeds, self.table[rows] * np.reshape(shares, (-1, 1)))
 
 
 def wind_of_cases(directions: FloatArray, speeds: FloatArray, probabilities: FloatArray) -> TableWind:

@@ -2,63 +2,100 @@
 
 import numpy as np
 
-from wfopt.errors import InputError, quoted, require
+from wfopt.errors import InputError, require, warn
 from wfopt.formats.ground.projection import DEGREES
-from wfopt.formats.text.numbers import looks_numeric
-from wfopt.formats.text.table import Table
+from wfopt.formats.text import titles, units
+from wfopt.formats.text.columns import Column, column, column_at, columns, listing
+from wfopt.formats.text.numbers import looks_numeric, parse_angle, parse_number
+from wfopt.formats.text.table import APART, Table
 from wfopt.support.arrays import FloatArray
 
 
-def _spellings(axis: str, compass: str) -> set[str]:
-    stems = [
-        axis,
-        compass,
-        f"{compass}ing",
-        f"{axis}coord",
-        f"{axis}coordinate",
-        f"{axis}pos",
-        f"{axis}position",
-    ]
-    stems += [f"{prefix}{axis}" for prefix in ("utm", "pos", "turbine", "wt", "coord", "point")] + [
-        f"utm{compass}ing"
-    ]
-    return {stem + unit for stem in [*stems, f"{axis}s"] for unit in ("", "m", "km", "ft")}
-
-
-_X, _Y = _spellings("x", "east"), _spellings("y", "north")
-_LONGITUDE = {stem + unit for stem in ("lon", "long", "lng", "longitude") for unit in ("", "deg")}
-_LATITUDE = {stem + unit for stem in ("lat", "latitude") for unit in ("", "deg")}
-
-
-def coordinates_of(table: Table) -> tuple[FloatArray, str | None]:
-    """The points [n, 2], and their reference system if the titles say that they are degrees."""
-    x, y, system = table.find(_X, "x coordinate"), table.find(_Y, "y coordinate"), None
+def coordinates_of(table: Table) -> tuple[FloatArray, str | None, float | None]:
+    """The points [n, 2]; their system, if the table says that they are degrees; and its unit in
+    metres, if stated.
+    """
+    pairs = [(titles.X, titles.Y), (titles.LONGITUDE, titles.LATITUDE)]
+    found = [[one for quantity in pair for one in columns(table, quantity)] for pair in pairs]
+    clear = [{one.quantity.what for one in group if not one.says.unexplained} for group in found]
+    best = int((len(clear[1]), len(found[1])) > (len(clear[0]), len(found[0])) and len(clear[0]) < 2)
+    x, y = (column(table, quantity) for quantity in pairs[best])
     if x is None and y is None:
-        x, y, system = table.find(_LONGITUDE, "longitude"), table.find(_LATITUDE, "latitude"), DEGREES
-    if x is None and y is None:
-        (x, y), system = _unnamed_columns(table), None
+        x, y = _by_hemisphere(table) or (column_at(table, k, titles.X) for k in _unnamed_columns(table))
     if x is None or y is None:
         raise InputError(f"{table.path}: only one coordinate column is titled; title them x and y")
-    for column in (x, y):
-        unit = table.unit(column).lower()
-        require(
-            unit not in ("km", "ft", "feet", "mi"),
-            f"{table.path}: coordinates are in {quoted(unit)}; give metres",
-        )
-        system = DEGREES if unit in ("deg", "degrees", "°") else system
-    return np.column_stack([table.numbers(x, "x"), table.numbers(y, "y")]), system
+    if (
+        x.quantity is titles.LONGITUDE
+        or x.says.odd_unit in units.DEGREES
+        or parse_angle(table.cells(x.number)[0]) is not None
+    ):
+        return np.column_stack([_degrees(x, "NS"), _degrees(y, "EW")]), DEGREES, None
+    factors = [one.factor() if one.says.is_named else None for one in (x, y)]
+    require(
+        factors[0] == factors[1] or None in factors, f"{table.path}: {x.title} and {y.title} differ in unit"
+    )
+    return (
+        np.column_stack([table.numbers(x.number, "x"), table.numbers(y.number, "y")]),
+        None,
+        factors[0] or factors[1],
+    )
+
+
+def _degrees(axis: Column, wrong_letters: str) -> FloatArray:
+    cells = axis.table.cells(axis.number)
+    numbers = (parse_number(cell, axis.table.decimal) for cell in cells)
+    values = np.array(
+        [
+            parse_angle(cell) if number is None else number
+            for cell, number in zip(cells, numbers, strict=True)
+        ],
+        float,
+    )
+    fits = [not ({cell[:1].upper(), cell[-1:].upper()} & set(wrong_letters)) for cell in cells]
+    axis.check(np.isfinite(values) & fits, "degrees of that axis, as 8.5 or 8°30'00\"")
+    is_mirrored = {"w", "west", "s", "south"} & {axis.says.odd_unit}
+    require(
+        is_mirrored or not axis.says.odd_unit or axis.says.odd_unit in units.DEGREES,
+        f"{axis.table.path}: {axis.title} is not in degrees",
+    )
+    return -np.abs(values) if is_mirrored else values
+
+
+def _by_hemisphere(table: Table) -> tuple[Column, Column] | None:
+    """Columns without telling titles, whose cells end in E or W, and in N or S."""
+    cells = [
+        cell.strip().upper() if parse_angle(cell) is not None else ""
+        for cell in table.records[0].split(APART)
+    ]
+    x, y = (
+        [k for k, cell in enumerate(cells) if {cell[:1], cell[-1:]} & set(letters)]
+        for letters in ("EW", "NS")
+    )
+    if len(x) == len(y) == 1:
+        return column_at(table, x[0], titles.LONGITUDE), column_at(table, y[0], titles.LATITUDE)
+    return None
 
 
 def _unnamed_columns(table: Table) -> tuple[int, int]:
-    width = len(table.rows[0].cells)
-    for row in table.rows:
-        uneven = len(row.cells) != width and sum(map(looks_numeric, row.cells)) > 2
+    width = table.records[0].count(APART) + 1
+    for line, record in zip(table.lines, table.records, strict=True):
+        cells = record.split(APART)
+        uneven = len(cells) != width and sum(map(looks_numeric, cells)) > 2
         require(
             not uneven,
-            f"{table.path}, line {row.line}: {len(row.cells)} values, where the first row has {width}",
+            f"{table.path}, line {line}: {len(cells)} values, where the first row has {width}",
         )
     numeric = [column for column in range(width) if any(map(looks_numeric, table.cells(column)))]
-    require(len(numeric) >= 2, f"{table.path}, line {table.rows[0].line}: a row needs both x and y")
+    require(len(numeric) >= 2, f"{table.path}, line {table.lines[0]}: a row needs both x and y")
+    if table.header:
+        require(
+            len(numeric) == 2,
+            f"{table.path}: cannot tell which columns are x and y; {listing(table)}; title them",
+        )
+        warn(
+            f"{table.path}: {listing(table)}, and are taken as east, then north; "
+            "title them x and y to be sure"
+        )
     if len(numeric) > 2:
         values = [table.numbers_or_gaps(column) for column in numeric[:4]]
         whole = [bool((column % 1 == 0).all()) for column in values]
@@ -66,10 +103,10 @@ def _unnamed_columns(table: Table) -> tuple[int, int]:
         if len(steps) and (steps == 1).all() and whole[0]:
             return numeric[1], numeric[2]
         may_be_labels = whole[0] and (steps > 0).all() and (np.ptp(values[2]) > 0 or not len(steps))
-        may_be_decimal_commas = len(numeric) == 4 and all(whole) and table.header is None
+        may_be_decimal_commas = len(numeric) == 4 and all(whole) and not table.header
         require(
             not may_be_labels and not may_be_decimal_commas,
-            f"{table.path}, line {table.rows[0].line}: cannot tell "
+            f"{table.path}, line {table.lines[0]}: cannot tell "
             f"which of the {len(numeric)} columns are x and y; "
             "add a row of titles",
         )

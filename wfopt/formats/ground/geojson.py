@@ -5,25 +5,21 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
 from wfopt.errors import InputError, quoted, require
-from wfopt.formats.ground.projection import DEGREES, could_be_degrees, to_degrees
+from wfopt.formats.ground.projection import LOCAL, to_degrees
 from wfopt.formats.text.files import strict_json
 from wfopt.support.arrays import FloatArray
 
 _LOCAL = "wfopt:local-metres"
-_NESTING = {
-    "point": 0,
-    "multipoint": 1,
-    "linestring": 1,
-    "polygon": 2,
-    "multilinestring": 2,
-    "multipolygon": 3,
-}
+_KINDS = ("point", "linestring", "polygon")
 
 
-def _geometries(item: Any, path: Path, depth: int = 0) -> Iterator[tuple[str, Any]]:
-    """The kind and coordinates of each geometry, with "multi" ones taken apart."""
+def _geometries(
+    item: Any, path: Path, facts: dict[str, Any], depth: int = 0
+) -> Iterator[tuple[str, Any, dict[str, Any]]]:
+    """The kind, coordinates and properties of each geometry, with "multi" ones taken apart."""
     is_object = isinstance(item, dict) and isinstance(item.get("type"), str)
     require(is_object and depth < 20, f'{path}: not GeoJSON, in which every object has a "type"')
     kind = item["type"].lower()
@@ -31,16 +27,19 @@ def _geometries(item: Any, path: Path, depth: int = 0) -> Iterator[tuple[str, An
         members = item.get("features", item.get("geometries"))
         require(isinstance(members, list), f"{path}: the {quoted(item['type'])} has no list of members")
         for member in members:
-            yield from _geometries(member, path, depth + 1)
+            yield from _geometries(member, path, facts, depth + 1)
     elif kind == "feature":
         if item.get("geometry") is not None:
-            yield from _geometries(item["geometry"], path, depth + 1)
+            own = item.get("properties")
+            yield from _geometries(item["geometry"], path, own if isinstance(own, dict) else {}, depth + 1)
     else:
-        require(kind in _NESTING, f"{path}: {quoted(item['type'])} is not a GeoJSON geometry")
+        require(
+            kind.removeprefix("multi") in _KINDS, f"{path}: {quoted(item['type'])} is not a GeoJSON geometry"
+        )
         coordinates = item.get("coordinates")
         require(isinstance(coordinates, list), f"{path}: a {item['type']} has no list of coordinates")
         for part in coordinates if kind.startswith("multi") else [coordinates]:
-            yield kind.removeprefix("multi"), part
+            yield kind.removeprefix("multi"), part, facts
 
 
 def _positions(items: Any, path: Path) -> FloatArray:
@@ -49,45 +48,34 @@ def _positions(items: Any, path: Path) -> FloatArray:
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{path}: a position must be a list of two or three numbers") from None
     require(
-        len(xy) and np.isfinite(xy).all(),
+        len(xy) and (np.abs(xy) < 1e15).all(),
         f"{path}: a geometry is empty, or has a coordinate that is not finite",
     )
     return xy
 
 
-def _system(document: dict[str, Any], xy: FloatArray) -> str | None:
-    """The stated system, or degrees as the standard says, or None for what can only be metres."""
+def features_of(document: Any, path: Path) -> tuple[list[Any], list[dict[str, Any]], str | None]:
+    """Each point, line and polygon; its properties; and the system, if one is stated."""
+    shapes, facts = list[Any](), []
+    for kind, part, properties in _geometries(document, path, {}):
+        require(kind == "point" or (isinstance(part, list) and part), f"{path}: a geometry is empty")
+        rings = [
+            _positions(ring, path)
+            for ring in {"point": [[part]], "linestring": [part], "polygon": part}[kind]
+        ]
+        fewest = {"point": 1, "linestring": 2, "polygon": 3}[kind]
+        require(min(map(len, rings)) >= fewest, f"{path}: a {kind} needs at least {fewest} positions")
+        if kind == "polygon":
+            shapes.append(shapely.Polygon(rings[0], rings[1:]))
+        else:
+            shapes.append(shapely.Point(rings[0][0]) if kind == "point" else shapely.LineString(rings[0]))
+        facts.append(properties)
     try:
-        name = str(document["crs"]["properties"]["name"])
+        stated = document["crs"]["properties"]
+        name = str(stated["name"] if "name" in stated else f"EPSG:{stated['code']}")
     except (KeyError, TypeError):
-        return DEGREES if could_be_degrees(xy) else None
-    return None if name == _LOCAL else name
-
-
-def points_of(document: Any, path: Path) -> tuple[FloatArray, str | None]:
-    """The points [n, 2] of a document, and their reference system."""
-    points = [part for kind, part in _geometries(document, path) if kind == "point"]
-    require(points, f"{path}: found no Point")
-    xy = _positions(points, path)
-    return xy, _system(document, xy)
-
-
-def polygons_of(document: Any, path: Path) -> tuple[list[list[FloatArray]], str | None]:
-    """Each polygon's outline and holes, and their reference system. Points are markers, and are skipped."""
-    polygons = []
-    for kind, part in _geometries(document, path):
-        if kind == "linestring":
-            line = _positions(part, path)
-            require(
-                (line[0] == line[-1]).all(),
-                f"{path}: an open LineString encloses no area; buffer or close it",
-            )
-            polygons.append([line])
-        elif kind == "polygon":
-            require(isinstance(part, list) and part, f"{path}: a Polygon has no ring")
-            polygons.append([_positions(ring, path) for ring in part])
-    require(polygons, f"{path}: found no Polygon")
-    return polygons, _system(document, np.vstack([rings[0] for rings in polygons]))
+        return shapes, facts, None
+    return shapes, facts, LOCAL if name == _LOCAL else name
 
 
 def layout_geojson(xy: FloatArray, properties: list[dict[str, Any]], projection: str | None) -> str:

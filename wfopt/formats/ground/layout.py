@@ -1,45 +1,72 @@
-"""Layout files: delimited text, the competition's XML, or GeoJSON points."""
+"""Layout files: a table, the competition's XML, or the points of a GIS file."""
 
 import os
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from wfopt.errors import InputError, located, require
-from wfopt.formats.ground.coordinates import coordinates_of
-from wfopt.formats.ground.geojson import points_of
-from wfopt.formats.ground.projection import to_metres
-from wfopt.formats.text.files import parse_json, read_text, write_atomically
-from wfopt.formats.text.table import parse_table
+from wfopt.formats.ground import gis
+from wfopt.formats.ground.features import Features, read_features
+from wfopt.formats.ground.projection import LOCAL, to_metres, transformed
+from wfopt.formats.text.archives import ZIP
+from wfopt.formats.text.columns import titled
+from wfopt.formats.text.files import csv_text, decoded, read_bytes, split_part, write_atomically
 from wfopt.formats.text.xml_tree import Node, parse_xml
+from wfopt.scenario.scenario import Scenario
+from wfopt.scenario.sense import check_layout
 from wfopt.scenario.shapes import check_coordinates
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 
+_EXACT = ("working_1", "working_2")  # Beside the user's x and y, from which the way back is not exact.
 
-def load_layout(path: str | os.PathLike[str], projection: str | None = None) -> FloatArray:
-    """The turbines [n, 2] of a file, in metres. Longitude and latitude need the scenario's `projection`."""
-    path = Path(path)
-    text, system = read_text(path), None
+
+def load_layout(path: str | os.PathLike[str], projection: str | Scenario | None = None) -> FloatArray:
+    """The turbines [n, 2] of a file, in metres. Give the scenario, or its projection, for other systems."""
+    scenario = projection if isinstance(projection, Scenario) else None
+    system = projection.projection if isinstance(projection, Scenario) else projection
+    xy = read_points(Path(path), system, scenario.user_system if scenario else None)[0]
+    if scenario:
+        check_layout(scenario.site, xy, path)
+    return xy
+
+
+def read_points(path: Path, projection: str | None, user_system: str | None) -> tuple[FloatArray, Features]:
+    """Points [n, 2] in the metres of `projection`, and all that the file says of them."""
+    data = read_bytes(split_part(path)[0])
     too_many = f"{path}: the limit is {limits.TURBINES:,} turbines"
-    require(text.count("\n") <= 10 * limits.TURBINES, too_many)
-    if text.lstrip().startswith("<"):
+    is_text = not data.startswith((ZIP, b"\xd0\xcf")) and not gis.suffix_for(data)
+    require(not is_text or data.count(b"\n") <= 30 * limits.TURBINES, too_many)
+    if is_text and (text := decoded(data, path)).lstrip().startswith("<"):
         root = parse_xml(text, path)
-        xy = layout_of_children(root.child("Layout") if root.name == "windfield" else root)
-    elif text.lstrip().startswith("{"):
-        xy, system = points_of(parse_json(text, path), path)
+        turbines = root.child("Layout") if root.name == "windfield" else root
+        xy = layout_of_children(turbines)
+        features = Features(path, [], [dict(node.attributes) for node in turbines.children()], None)
     else:
-        xy, system = coordinates_of(parse_table(text, path))
+        # Bare numbers are in the scenario's own system, however small they are.
+        is_json = is_text and text.lstrip().startswith("{")
+        [features] = read_features(path, user_system or (None if is_json else LOCAL), dimension=0)
+        points = [k for k, shape in enumerate(features.shapes) if isinstance(shape, shapely.Point)]
+        require(points, f"{path}: found no Point")
+        xy = shapely.get_coordinates([features.shapes[k] for k in points])
+        features = features._replace(facts=[features.facts[k] for k in points])
     require(len(xy) <= limits.TURBINES, too_many)
     with located(str(path)):
-        if system is not None and system != projection:
+        if features.system not in (None, projection):
             if projection is None:
                 raise InputError(
-                    f"these are {system} coordinates, but the scenario has no projection; give x and y"
+                    f"these are {features.system[:60] if features.system else ''} coordinates, "
+                    "but the scenario has no projection; give x and y"
                 )
-            xy = to_metres(xy, system, projection)
+            xy = to_metres(xy, str(features.system), projection)
+        if (table := features.table) and (first := titled(table, "working1")) is not None:
+            exact = np.column_stack([table.numbers_or_gaps(first), table.numbers_or_gaps(first + 1)])
+            is_unedited = np.hypot(*(exact - xy).T) < 0.05 if user_system else np.isfinite(exact).all(axis=1)
+            xy = np.where(np.reshape(is_unedited, (-1, 1)), exact, xy)
         check_coordinates(xy)
-    return xy
+    return xy, features
 
 
 def layout_of_children(node: Node) -> FloatArray:
@@ -55,10 +82,16 @@ def layout_of_children(node: Node) -> FloatArray:
     return np.array([[coordinate(turbine, "x"), coordinate(turbine, "y")] for turbine in turbines])
 
 
-def save_layout(xy: FloatArray, path: str | os.PathLike[str]) -> None:
-    """Write a layout [n, 2] as CSV, at full precision."""
-    write_atomically(Path(path), layout_text(xy))
+def save_layout(xy: FloatArray, path: str | os.PathLike[str], scenario: Scenario | None = None) -> None:
+    """Write a layout [n, 2] as CSV, at full precision. With its scenario, it is in the user's own system."""
+    write_atomically(Path(path), layout_text(xy, scenario))
 
 
-def layout_text(xy: FloatArray) -> str:
-    return "x,y\n" + "".join(f"{x!r},{y!r}\n" for x, y in np.asarray(xy, float).tolist())
+def layout_text(xy: FloatArray, scenario: Scenario | None = None) -> str:
+    header, rows = ["x", "y"], np.asarray(xy, float).reshape(-1, 2)
+    if scenario and scenario.projection and scenario.user_system:
+        header, rows = (
+            [*header, *_EXACT],
+            np.hstack([transformed(rows, scenario.projection, scenario.user_system), rows]),
+        )
+    return csv_text(header, rows.tolist())

@@ -1,15 +1,22 @@
 """Between longitude and latitude, and the metres that wfopt works in."""
 
+import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import shapely
 
 from wfopt.errors import InputError, import_extra, quoted, require
+from wfopt.scenario.shapes import shapes_of
 from wfopt.support.arrays import FloatArray
 
-DEGREES = "EPSG:4326"
+DEGREES, LOCAL = "EPSG:4326", "local"
+_MOST_DISTORTION = 0.005
+_STRAIGHT_ENOUGH = 0.01  # Metres.
 
 
+@lru_cache(maxsize=16)
 def _system(name: str) -> Any:
     pyproj = import_extra("pyproj", "gis")
     try:
@@ -20,43 +27,90 @@ def _system(name: str) -> Any:
         ) from None
 
 
-def _transformed(xy: FloatArray, source: str, target: str) -> FloatArray:
+@lru_cache(maxsize=16)
+def _transformer(source: str, target: str) -> Any:
     pyproj = import_extra("pyproj", "gis")
     try:
-        transformer = pyproj.Transformer.from_crs(_system(source), _system(target), always_xy=True)
+        return pyproj.Transformer.from_crs(_system(source), _system(target), always_xy=True)
     except pyproj.exceptions.ProjError:
         raise InputError(f"there is no way from {quoted(source)} to {quoted(target)}") from None
-    result = np.column_stack(transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
+
+
+def transformed(xy: FloatArray, source: str, target: str) -> FloatArray:
+    result = np.column_stack(_transformer(source, target).transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
     require(np.isfinite(result).all(), f"some coordinates lie outside the area of {quoted(source)}")
     return result
 
 
 def to_metres(xy: FloatArray, source: str, projection: str) -> FloatArray:
     if _system(source).is_geographic:
-        require(could_be_degrees(xy), "longitudes must lie within ±180°, and latitudes within ±90°")
-    return xy if source == projection else _transformed(xy, source, projection)
+        require(
+            (np.abs(xy) <= [360, 90]).all(), "longitudes must lie within ±360°, and latitudes within ±90°"
+        )
+    return xy if source == projection else transformed(xy, source, projection)
 
 
 def to_degrees(xy: FloatArray, projection: str) -> FloatArray:
     """Longitude and latitude [n, 2]."""
-    return _transformed(xy, projection, DEGREES)
+    return transformed(xy, projection, DEGREES)
 
 
 def could_be_degrees(xy: FloatArray) -> bool:
-    return bool((np.abs(xy) <= [180, 90]).all())
+    """Longitudes may run on past 180°, but then only by the width of a site."""
+    return bool((np.abs(xy) <= [360 if np.ptp(xy[:, 0]) < 5 else 180, 90]).all())
 
 
 def is_geographic(name: str) -> bool:
     return bool(_system(name).is_geographic)
 
 
-def working_projection(xy: FloatArray, source: str) -> str:
-    """`source` where its metres are true on the ground, or else the UTM zone of the points."""
-    system = _system(source)
-    longitude, latitude = _transformed(xy[:1], source, DEGREES)[0]
-    if system.is_projected and system.axis_info[0].unit_name == "metre":
-        factors = import_extra("pyproj", "gis").Proj(system).get_factors(longitude, latitude)
-        # Web Mercator has metres in name only.
-        if max(abs(factors.meridional_scale - 1), abs(factors.parallel_scale - 1)) < 0.005:
+def metres_per_unit(system: str) -> float:
+    return float(_system(system).axis_info[0].unit_conversion_factor)
+
+
+def _compass(point: FloatArray, projection: str) -> FloatArray:
+    """The steps [2, 2] on the map of a metre to the east and of one to the north."""
+    longitude, latitude = transformed(point[None], projection, DEGREES)[0]
+    sides = (
+        import_extra("pyproj", "gis")
+        .Geod(ellps="WGS84")
+        .fwd([longitude] * 4, [latitude] * 4, [90, 0, 270, 180], [100] * 4)
+    )
+    ends = transformed(np.column_stack(sides[:2]), DEGREES, projection)
+    return np.asarray(ends[:2] - ends[2:]) / 200
+
+
+def true_north(point: FloatArray, projection: str) -> float:
+    """The degrees by which true north lies counter-clockwise of +y."""
+    east, north = _compass(point, projection)
+    return math.degrees(math.atan2(east[1] - north[0], east[0] + north[1]))
+
+
+def working_projection(point: FloatArray, source: str) -> str:
+    """`source` if its metres are true in every direction and north is up, or else the UTM zone of
+    the point.
+    """
+    longitude, latitude = transformed(point[None], source, DEGREES)[0]
+    if _system(source).is_projected:
+        steps = _compass(point, source)
+        is_true = np.abs(np.linalg.svd(steps, compute_uv=False) - 1).max() < _MOST_DISTORTION
+        if is_true and np.linalg.det(steps) > 0 and abs(true_north(point, source)) < 45:
             return source
     return f"EPSG:{(32600 if latitude >= 0 else 32700) + int((longitude + 180) // 6) % 60 + 1}"
+
+
+def projected(geometry: Any, source: str, projection: str) -> Any:
+    """A geometry in metres. Its edges are straight in its own system, as in RFC 7946, so they bend here."""
+    if source == projection:
+        return geometry
+    step = 500 / metres_per_unit(source)
+    if is_geographic(source):
+        to_metres(corners := shapely.get_coordinates(geometry), source, projection)
+        west, step = corners[0, 0] - 180, 0.005
+        geometry = shapely.transform(geometry, lambda xy: xy - np.outer((xy[:, 0] - west) // 360, [360, 0]))
+    if isinstance(geometry, shapely.Polygon):
+        shapes_of(geometry)  # Checked now, since GEOS would mend it in silence.
+    fine = shapely.segmentize(geometry, max(step, shapely.length(geometry) / 2000))
+    return shapely.simplify(
+        shapely.transform(fine, lambda xy: transformed(xy, source, projection)), _STRAIGHT_ENOUGH
+    )

@@ -1,95 +1,121 @@
-"""A site from GeoJSON or CSV outlines, in degrees or in metres."""
+"""A site from files of outlines, and of things to keep away from."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
-from wfopt.errors import InputError, located, require, warn
-from wfopt.formats.ground.coordinates import coordinates_of
-from wfopt.formats.ground.geojson import polygons_of
-from wfopt.formats.ground.projection import DEGREES, could_be_degrees, to_metres, working_projection
+from wfopt.errors import located, require, warn
+from wfopt.formats.ground import projection as maps
+from wfopt.formats.ground.features import Features, read_features
 from wfopt.formats.hints import Hints
-from wfopt.formats.text.columns import column
-from wfopt.formats.text.files import parse_json, read_text
-from wfopt.formats.text.table import Table, parse_table
-from wfopt.scenario.shapes import Polygons, polygon
+from wfopt.formats.text.columns import titled
+from wfopt.scenario.shapes import Polygons, polygon, shapes_of
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray
 
-_LOCAL = "local"
 _PARCEL = "(polygon|parcel|part|ring|zone|area|region)(id|name|no|number)?"
+_ARC_SEGMENTS = 16  # To a quarter of a circle.
 
 
-class Outlines(NamedTuple):
-    """For each polygon its outline and then its holes, each [m, 2]. `system` is None for local metres."""
+class Ground(NamedTuple):
+    """A site in the metres of `projection`. `user_system` is that of its files, where that had to be left."""
 
-    path: Path
-    polygons: list[list[FloatArray]]
-    system: str | None
+    site: Site
+    projection: str | None
+    user_system: str | None
 
 
 def read_site(
-    boundary: Path, exclusions: Sequence[Path], spacing: float, hints: Hints
-) -> tuple[Site, str | None]:
-    """The site in metres, and their projection if the files place it on Earth."""
-    outer, *inner = (_read_outlines(path, hints) for path in (boundary, *exclusions))
+    boundary: Path,
+    exclusions: Sequence[Path],
+    spacing: float,
+    hints: Hints,
+    setbacks: Sequence[tuple[Path, float]] = (),
+) -> Ground:
+    [outer] = read_features(boundary, hints.crs, dimension=2)
+    areas = [
+        shape for shape in _outlines(outer) if not isinstance(shape, shapely.Point)
+    ]  # Points are markers.
+    require(areas, f"{boundary}: found no Polygon")
     with located(str(boundary)):
-        projection = working_projection(outer.polygons[0][0], outer.system) if outer.system else None
-    parcels, zones = Polygons(_in_metres(outer, projection)), []
-    for outlines in inner:
-        parts = _in_metres(outlines, projection)
-        if not shapely.intersects(parcels.geometry, parts).any():
-            warn(f"{outlines.path} excludes nothing: it lies wholly outside the boundary")
-        zones += [Polygons((part,)) for part in parts]
-    with located(str(boundary)):
-        return Site(parcels, tuple(zones), spacing), projection
-
-
-def _read_outlines(path: Path, hints: Hints) -> Outlines:
-    text, given = read_text(path), None if (hints.crs or "").lower() == _LOCAL else hints.crs
-    if text.lstrip().startswith("{"):
-        document = parse_json(text, path)
-        polygons, system = polygons_of(document, path)
-        is_stated = "crs" in document or (system == DEGREES and (given or not hints.crs))
-    else:
-        table = parse_table(text, path)
-        xy, system = coordinates_of(table)
-        polygons, is_stated = [[ring] for ring in _rings(table, xy)], system is not None
-        if not is_stated and not hints.crs and could_be_degrees(xy):
-            raise InputError(
-                f"{path}: these numbers could be degrees or metres; title the columns lon and lat, "
-                f"or give --crs {DEGREES} (longitude first) or --crs {_LOCAL}"
+        projection = outer.system and maps.working_projection(shapely.get_coordinates(areas)[0], outer.system)
+    parcels = Polygons(tuple(_in_metres(outer, areas, projection, "buffer or close it")))
+    zones = []
+    for path, metres in (*((path, 0.0) for path in exclusions), *setbacks):
+        require(0 <= metres < 1e6, f"{path}: a set-back must be from 0 to 1,000,000 m")
+        remedy = None if metres else f"give its distance with --setback {path} METRES"
+        layers = read_features(path, hints.crs)
+        shapes = [
+            shape
+            for one in layers
+            for shape in _in_metres(one, _outlines(one, bool(metres)), projection, remedy)
+        ]
+        near = [shape for shape in shapes if shapely.dwithin(parcels.geometry, shape, metres)]
+        if not near:
+            warn(f"{path} excludes nothing: it lies wholly outside the boundary")
+        if metres:
+            counts = zip(
+                np.bincount(shapely.get_dimensions(shapes), minlength=3),
+                ("points", "lines", "areas"),
+                strict=True,
             )
-    return Outlines(path, polygons, system if is_stated else given)
+            hints.note(
+                "Set-back",
+                f"{path}: {metres:g} m from {', '.join(f'{n:,} {kind}' for n, kind in counts if n)}",
+            )
+            # The arcs are drawn with chords, which must lie outside the true distance.
+            reach = metres / math.cos(math.pi / 4 / _ARC_SEGMENTS * 1.5)
+            near = list(
+                shapely.get_parts(shapely.union_all(shapely.buffer(near, reach, quad_segs=_ARC_SEGMENTS)))
+            )
+        zones += [Polygons((part,)) for part in near]
+    is_kept = outer.system in (None, projection) or maps.is_geographic(str(outer.system))
+    with located(str(boundary)):
+        return Ground(Site(parcels, tuple(zones), spacing), projection, None if is_kept else outer.system)
 
 
-def _rings(table: Table, xy: FloatArray) -> list[FloatArray]:
-    """A ring ends where a column of parcel names changes, or where it comes back to its start."""
-    parcel = column(table, _PARCEL, "parcel")
-    names = np.array(table.cells(parcel) if parcel is not None else [""] * len(xy))
-    rings = []
+def _outlines(features: Features, may_be_points: bool = False) -> list[Any]:
+    """A table's rows are corners.
+
+    A ring ends where a column of names changes, or where it comes back to its start.
+    """
+    if (table := features.table) is None:
+        return features.shapes
+    xy, parcel = shapely.get_coordinates(features.shapes), titled(table, _PARCEL)
+    if may_be_points and parcel is None and not (xy[3:] == xy[0]).all(axis=1).any():
+        return features.shapes
+    names, rings = np.array(table.cells(parcel) if parcel is not None else [""] * len(xy)), list[FloatArray]()
     for points in (xy[names == name] for name in dict.fromkeys(names.tolist())):
         while len(closing := np.flatnonzero((points[3:-3] == points[0]).all(axis=1))):
             ring, points = np.split(points, [closing[0] + 4])
             rings.append(ring)
         rings.append(points)
-    return rings
+    require(
+        min(map(len, rings)) >= 3,
+        f"{features.path}: a polygon needs three corners; for points, use --setback",
+    )
+    return [shapely.Polygon(ring) for ring in rings]
 
 
-def _in_metres(outlines: Outlines, projection: str | None) -> tuple[shapely.Polygon, ...]:
-    path, polygons, system = outlines
+def _in_metres(
+    features: Features, shapes: list[Any], projection: str | None, remedy: str | None
+) -> list[Any]:
+    """With a `remedy` for those that are not, all shapes must be areas."""
+    path, system, parts = features.path, features.system, list[Any]()
     both = (
         "one file is placed on Earth and another is in bare metres; give the system of the metres with --crs"
     )
     require((system is None) == (projection is None), f"{path}: {both}")
-    parts = []
-    for number, rings in enumerate(polygons, 1):
-        with located(f"{path}, polygon {number}"):
-            outline, *holes = (
-                to_metres(ring, system, projection) if system and projection else ring for ring in rings
-            )
-            parts.append(polygon(outline, tuple(holes)))
-    return tuple(parts)
+    for number, shape in enumerate(shapes, 1):
+        with located(f"{path}, {'polygon' if isinstance(shape, shapely.Polygon) else 'shape'} {number}"):
+            if remedy and isinstance(shape, shapely.LineString) and shape.is_closed:
+                shape = polygon(shapely.get_coordinates(shape))
+            kind = "a point" if isinstance(shape, shapely.Point) else "an open line"
+            require(not remedy or isinstance(shape, shapely.Polygon), f"{kind} encloses no area; {remedy}")
+            shape = maps.projected(shape, system, projection) if system and projection else shape
+            parts.append(shapes_of(shape)[0].geometry if isinstance(shape, shapely.Polygon) else shape)
+    return parts

@@ -6,9 +6,8 @@ from pathlib import Path
 from wfopt.errors import require, unknown
 from wfopt.formats.scenario import gecco
 from wfopt.formats.scenario.xml import read_scenario_xml
+from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
 from wfopt.scenario.scenario import Scenario
-
-WINDIO_SUFFIXES = (".yaml", ".yml")
 
 
 def _bundled() -> dict[str, Path]:
@@ -41,7 +40,7 @@ def load_scenario(source: str | os.PathLike[str]) -> Scenario:
 
 
 def read_scenario(path: Path, name: str) -> Scenario:
-    if path.suffix.lower() in WINDIO_SUFFIXES:
+    if path.suffix.lower() in YAML_SUFFIXES:
         from wfopt.formats.scenario.windio import read_windio
 
         return read_windio(path, name)

@@ -1,16 +1,23 @@
-"""Reads a windIO `wind_energy_system`. Whatever would change the energy and is not modelled is refused."""
+"""Reads windIO, versions 1 and 2. Whatever would change the energy and is not modelled is refused."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from wfopt.formats.ground.projection import could_be_degrees, to_metres, working_projection
+from wfopt.formats.ground import projection as maps
+from wfopt.formats.ground.projection import could_be_degrees
 from wfopt.formats.text.yaml_tree import Branch, load_yaml
-from wfopt.formats.wind.windio import wind_of_resource
-from wfopt.scenario.scenario import REAL_SPACING_IN_DIAMETERS, Scenario
-from wfopt.scenario.shapes import Circle, Polygons, Shape, check_coordinates, polygon
+from wfopt.formats.turbine.yaml import turbine_of
+from wfopt.formats.wind.windio import climate_of
+from wfopt.scenario.fields import Field
+from wfopt.scenario.scenario import REAL_DEFAULTS, REAL_SPACING_IN_DIAMETERS, Scenario
+from wfopt.scenario.sense import check_layout
+from wfopt.scenario.shapes import Circle, Polygons, Shape, check_coordinates, polygon, shapes_of
 from wfopt.scenario.site import Site
-from wfopt.scenario.turbine import AIR_DENSITY, PowerCurve, TabulatedCurve, ThrustCurve, Turbine, cubic_curve
+from wfopt.scenario.turbine import AIR_DENSITY, Turbine
 from wfopt.support.arrays import FloatArray
 
 
@@ -18,48 +25,135 @@ def read_windio(path: Path, name: str) -> Scenario:
     root = Branch(load_yaml(path), path)
     if root.get("site") is None or root.get("wind_farm") is None:
         raise root.error("is not a windIO wind_energy_system, which has the keys site and wind_farm")
-    farm, resource = root["wind_farm"], root["site"]["energy_resource"]["wind_resource"]
-    layouts = layouts_node.items() if (layouts_node := farm.get("layouts")) else []
-    if len(layouts) > 1:
-        raise farm["layouts"].error(f"lists {len(layouts)} layouts; wfopt takes one")
-    turbine = turbine_of(_turbine_type(farm, layouts), _density(resource))
-    frame = _Frame(root["site"]["boundaries"], [layout["coordinates"] for layout in layouts])
-    xy = frame.points(layouts[0]["coordinates"]) if layouts else None
-    if layouts and (z := layouts[0]["coordinates"].get("z")) and np.ptp(z.numbers()) > 0:
-        raise z.error("puts turbines at different heights; wfopt does not model terrain")
-    count = root.get("optimisation", "initial_design", "number_turbines")
-    turbines = len(xy) if xy is not None else int(count.number(1)) if count else None
+    farms, resource = root["wind_farm"].items(), root["site"]["energy_resource"]["wind_resource"]
+    layouts = [layout["coordinates"] for layout in map(layout_of, farms) if layout]
+    frame = Frame.of([*outlines_in(root["site"]["boundaries"]), *layouts])
+    xy, fleet = turbines_in(farms, frame, _density(resource))
+    turbine, count = (
+        max(fleet, key=lambda one: one.hub_height),
+        root.get("optimisation", "initial_design", "number_turbines"),
+    )
+    climate = climate_of(resource, turbine.hub_height)
     with root.blamed():
-        site, wind = _site(root, frame, turbine), wind_of_resource(resource, turbine.hub_height)
-        return Scenario.real(site, wind, turbine, turbines, name=name, projection=frame.projection, layout=xy)
+        site = _site(root, frame, max(fleet, key=lambda one: one.radius))
+        # In degrees, or on a grid that is unfit to compute in, the wind can only mean true north.
+        if frame.projection and frame.projection != frame.system:
+            if climate.wind_map:
+                raise resource.error("varies over the site, which must then be in true metres with north up")
+            turn = maps.true_north(np.reshape(site.bounds, (2, 2)).mean(axis=0), frame.projection)
+            turbulence = (
+                climate.turbulence.turned(turn)
+                if isinstance(climate.turbulence, Field)
+                else climate.turbulence
+            )
+            climate = climate._replace(wind=climate.wind.turned(turn), turbulence=turbulence)
+        if len(xy):
+            check_layout(site, xy, path)
+        facts: dict[str, Any] = {
+            "name": name,
+            "turbines": len(xy) or (int(count.number(1)) if count else None),
+            "projection": frame.projection,
+            "user_system": frame.system
+            if frame.system != frame.projection and not maps.is_geographic(str(frame.system))
+            else None,
+            "layout": xy if len(xy) else None,
+            "fleet": tuple(fleet) if len(set(fleet)) > 1 else (),
+            "named_model": _named_model(root),
+        }
+        return Scenario(site=site, turbine=turbine, **REAL_DEFAULTS | climate._asdict() | facts)
 
 
-class _Frame:
-    """The coordinate system of a file. What states none shares the first that is stated."""
+def _named_model(root: Branch) -> str | None:
+    for keys in (("analysis", "wind_deficit_model"), ("analyses", "wake_model")):
+        value = root.value.get("attributes")
+        for key in (*keys, "name"):
+            value = value.get(key) if isinstance(value, dict) else None
+        if value:
+            return str(value)
+    return None
 
-    def __init__(self, boundaries: Branch, layouts: list[Branch]) -> None:
-        parcels = polygons.items() if (polygons := boundaries.get("polygons")) else []
-        stated = next((node for node in (*parcels, *layouts) if node.get("crs")), None)
-        self.system = str(stated["crs"].value) if stated else None
-        self.projection = None
-        if stated:
-            with stated.blamed():
-                self.projection = working_projection(self._as_written(stated), str(self.system))
+
+def layout_of(farm: Branch) -> Branch | None:
+    if (node := farm.get("layouts")) is None:
+        return None
+    is_named = isinstance(node.value, dict) and "coordinates" not in node.value  # Version 1.
+    layouts = [node[key] for key in node.value] if is_named else node.items()
+    if len(layouts) != 1:
+        raise node.error(f"lists {len(layouts)} layouts; wfopt takes one")
+    return layouts[0]
+
+
+def turbines_in(
+    farms: list[Branch], frame: "Frame", density: float = AIR_DENSITY
+) -> tuple[FloatArray, list[Turbine]]:
+    """The places [n, 2] and the type of each. With no layout, the one type of the farm."""
+    places, fleet, known = [np.empty((0, 2))], list[Turbine](), dict[str, Turbine]()
+    for farm in farms:
+        if layout := layout_of(farm):
+            places.append(frame.points(layout["coordinates"]))
+            if (z := layout["coordinates"].get("z")) and np.ptp(z.numbers()) > 0:
+                raise z.error("puts turbines at different heights; wfopt does not model terrain")
+        elif len(farms) > 1:
+            raise farm.error("needs the key layouts")
+        nodes = _type_nodes(farm, layout, len(places[-1]) or 1)
+        texts = {key: repr(node.value) for key, node in dict(nodes).items()}
+        for key, node in nodes:
+            if texts[key] not in known:
+                known[texts[key]] = replace(turbine_of(node, density), name=key)
+            fleet.append(known[texts[key]])
+    return np.vstack(places), fleet
+
+
+def _type_nodes(farm: Branch, layout: Branch | None, count: int) -> list[tuple[str, Branch]]:
+    if (types := farm.get("turbine_types")) is None:
+        return [("", farm["turbines"])] * count
+    if not isinstance(types.value, dict):
+        raise types.error("must hold a turbine under each key")
+    by_name = Branch({str(key): value for key, value in types.value.items()}, types.path, types.keys)
+    listed = layout.get("turbine_types") if layout else None
+    if not listed and len(by_name.value) != 1:
+        raise types.error(f"has {len(by_name.value)} types; give the layout a list turbine_types")
+    keys = [str(item.value) for item in listed.items()] if listed else list(by_name.value) * count
+    if listed and len(keys) != count:
+        raise listed.error(f"has {len(keys)} entries for {count} turbines")
+    return [(key, by_name[key]) for key in keys]
+
+
+def outlines_in(ground: Branch) -> Iterator[Branch]:
+    """Each node of coordinates in a boundary or in exclusions."""
+    if circle := ground.get("circle"):
+        yield circle["center"]
+    yield from polygons.items() if (polygons := ground.get("polygons")) else []
+
+
+class Frame:
+    """Coordinates that state no system are in `system`. All are brought to the metres of `projection`."""
+
+    def __init__(self, system: str | None, projection: str | None) -> None:
+        self.system, self.projection = system, projection
 
     @staticmethod
-    def _as_written(node: Branch) -> FloatArray:
-        x, y = node["x"].numbers(), node["y"].numbers()
-        if len(x) != len(y):
-            raise node.error(f"has {len(x)} values of x, but {len(y)} of y")
-        return np.column_stack([x, y])
+    def of(nodes: list[Branch]) -> "Frame":
+        """That of the first node that states one."""
+        if (stated := next((node for node in nodes if node.get("crs")), None)) is None:
+            return Frame(None, None)
+        with stated.blamed():
+            return Frame(
+                system := str(stated["crs"].value), maps.working_projection(_as_written(stated)[0], system)
+            )
+
+    def _system_of(self, node: Branch) -> str:
+        if (own := node.get("crs")) and not self.projection:
+            raise own.error(
+                "states a coordinate system, but the site has none; give its boundaries a crs too"
+            )
+        return str(own.value if own else self.system)
 
     def points(self, node: Branch) -> FloatArray:
-        xy, own = self._as_written(node), node.get("crs")
+        xy, system = _as_written(node), self._system_of(node)
         with node.blamed():
-            if self.projection:
-                xy = to_metres(xy, str(own.value if own else self.system), self.projection)
             check_coordinates(xy)
-        return xy
+            return maps.to_metres(xy, system, self.projection) if self.projection else xy
 
     def shapes(self, node: Branch) -> list[Shape]:
         shapes: list[Shape] = []
@@ -69,11 +163,21 @@ class _Frame:
                 shapes.append(Circle(x, y, circle["radius"].number()))
         for outline in polygons.items() if (polygons := node.get("polygons")) else []:
             with outline.blamed():
-                shapes.append(Polygons((polygon(self.points(outline)),)))
+                area, system = polygon(_as_written(outline)), self._system_of(outline)
+                shapes += shapes_of(
+                    maps.projected(area, system, self.projection) if self.projection else area
+                )
         return shapes
 
 
-def _site(root: Branch, frame: _Frame, turbine: Turbine) -> Site:
+def _as_written(node: Branch) -> FloatArray:
+    x, y = node["x"].numbers(), node["y"].numbers()
+    if len(x) != len(y):
+        raise node.error(f"has {len(x)} values of x, but {len(y)} of y")
+    return np.column_stack([x, y])
+
+
+def _site(root: Branch, frame: Frame, turbine: Turbine) -> Site:
     if parcels := root.get("optimisation", "constraints", "area_constraints", "parcels"):
         raise parcels.error("is not read; give the parcels as site.boundaries")
     node = root["site"]["boundaries"]
@@ -104,52 +208,3 @@ def _density(resource: Branch) -> float:
         if node
         else AIR_DENSITY
     )
-
-
-def _turbine_type(farm: Branch, layouts: list[Branch]) -> Branch:
-    types = farm.get("turbine_types")
-    if types is None:
-        return farm["turbines"]
-    if not isinstance(types.value, dict):
-        raise types.error("must hold a turbine under each key")
-    by_name = {str(key): value for key, value in types.value.items()}
-    listed = layouts[0].get("turbine_types") if layouts else None
-    used = sorted({str(item.value) for item in listed.items()} if listed else by_name)
-    if len(used) != 1:
-        raise types.error(f"mixes {len(used)} turbine types; wfopt does not model mixed turbine types")
-    return Branch(by_name, types.path, types.keys)[used[0]]
-
-
-def turbine_of(node: Branch, density: float = AIR_DENSITY) -> Turbine:
-    """`density` in kg/m³ turns a Cp curve into power. A power curve is used as it stands."""
-    performance, radius = node["performance"], node["rotor_diameter"].number() / 2
-    with (curve := performance["Ct_curve"]).blamed():
-        thrust = ThrustCurve(curve["Ct_wind_speeds"].numbers(), curve["Ct_values"].numbers())
-    with node.blamed():
-        return Turbine(
-            radius, node["hub_height"].number(), _power_curve(performance, radius, density), thrust
-        )
-
-
-def _power_curve(performance: Branch, radius: float, density: float) -> PowerCurve:
-    def stated(key: str, default: float) -> float:
-        return node.number() if (node := performance.get(key)) else default
-
-    if curve := performance.get("power_curve"):
-        table = TabulatedCurve(curve["power_wind_speeds"].numbers(), curve["power_values"].numbers() / 1000)
-    elif curve := performance.get("Cp_curve"):
-        cp = TabulatedCurve(curve["Cp_wind_speeds"].numbers(), curve["Cp_values"].numbers())
-        # Between the points it is Cp that runs straight, not power.
-        speeds = (
-            np.union1d(cp.speeds, np.linspace(cp.speeds[0], cp.speeds[-1], 200))
-            if len(cp.speeds) <= 300
-            else cp.speeds
-        )
-        watts = density / 2 * np.pi * radius**2 * speeds**3 * cp(speeds) * stated("generator_efficiency", 1)
-        table = TabulatedCurve(speeds, np.minimum(watts, stated("rated_power", np.inf)) / 1000)
-    else:
-        cut_in, rated, cut_out = (
-            performance[f"{key}_wind_speed"].number() for key in ("cutin", "rated", "cutout")
-        )
-        return cubic_curve(cut_in, rated, performance["rated_power"].number() / 1000, cut_out)
-    return table.between(stated("cutin_wind_speed", 0), stated("cutout_wind_speed", np.inf))

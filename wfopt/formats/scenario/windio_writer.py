@@ -7,11 +7,13 @@ import numpy as np
 import shapely
 
 from wfopt.errors import import_extra
+from wfopt.formats.scenario.windio import Frame, layout_of, outlines_in
 from wfopt.formats.text.files import atomically
-from wfopt.formats.text.yaml_tree import load_yaml
+from wfopt.formats.text.yaml_tree import Branch, load_yaml
+from wfopt.scenario.fields import Field, nearest_direction
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.shapes import Circle, Polygons, Shape
-from wfopt.scenario.site import Site
+from wfopt.scenario.site import Site, drawn_exclusions
 from wfopt.scenario.turbine import ThrustCurve, Turbine
 from wfopt.scenario.wind import TableWind, WeibullWind, Wind, flip_convention
 from wfopt.support.arrays import FloatArray
@@ -23,12 +25,31 @@ def save_windio(scenario: Scenario, xy: FloatArray, source: Path | None, path: P
     """The `source` file with the layout `xy` [n, 2] in place of its own, or the scenario described anew."""
     crs = {"crs": scenario.projection} if scenario.projection else {}
     document = load_yaml(source) if source else _described(scenario, crs)
-    farm, site = document["wind_farm"], document["site"]
-    old = farm.get("layouts") or [{}]
-    old = old[0] if isinstance(old, list) else old
-    types = {"turbine_types": old["turbine_types"][:1] * len(xy)} if old.get("turbine_types") else {}
-    farm["layouts"] = [{"coordinates": _coordinates(xy) | crs, **types}]
+    old = Branch(document["wind_farm"], path).items()
+    farm, site = old[0].value, document["site"]
+    layouts = [layout.value for layout in map(layout_of, old) if layout]
+    layout: dict[str, Any] = {"coordinates": _coordinates(xy) | crs}
+    names = [name for one in layouts for name in one.get("turbine_identifiers") or []]
+    layout |= {"turbine_identifiers": names} if len(names) == len(xy) else {}
+    if layouts and (z := layouts[0]["coordinates"].get("z")):
+        layout["coordinates"]["z"] = np.ravel(z)[:1].tolist() * len(xy)  # The ground is flat.
+    if scenario.fleet and (len(old) > 1 or not source):
+        kinds = list(dict.fromkeys(scenario.fleet))
+        farm.pop("turbines", None)
+        farm["turbine_types"] = {number: _turbine(kind) for number, kind in enumerate(kinds)}
+        layout["turbine_types"] = [kinds.index(kind) for kind in scenario.fleet]
+    elif layouts and (types := layouts[0].get("turbine_types")):
+        layout["turbine_types"] = types if scenario.fleet else types[:1] * len(xy)
+    document["wind_farm"], farm["layouts"] = farm, [layout]
     if source and crs:  # The layout is in metres now, so the site must be as well.
+        stated = Frame.of(
+            [
+                *outlines_in(Branch(site["boundaries"], path)),
+                *(Branch(one["coordinates"], path) for one in layouts),
+            ]
+        )
+        if stated.system != scenario.projection:
+            site["energy_resource"]["wind_resource"] = _resource(scenario)
         site.pop("exclusions", None)
         site |= _ground(scenario.site, crs)
         document.get("optimisation", {}).get("constraints", {}).pop("area_constraints", None)
@@ -41,7 +62,7 @@ def save_windio(scenario: Scenario, xy: FloatArray, source: Path | None, path: P
 
 
 def _described(scenario: Scenario, crs: dict[str, str]) -> dict[str, Any]:
-    resource = {"name": scenario.name, "wind_resource": _wind(scenario.wind)}
+    resource = {"name": scenario.name, "wind_resource": _resource(scenario)}
     return {
         "name": scenario.name,
         "site": {"name": scenario.name, **_ground(scenario.site, crs), "energy_resource": resource},
@@ -66,16 +87,39 @@ def _ground(site: Site, crs: dict[str, str]) -> dict[str, Any]:
 
     boundary, parcels = site.boundary, _parts(site.boundary)
     zones = [hole for parcel in parcels for hole in parcel.interiors]
-    for part in (part for zone in site.exclusions for part in _parts(zone)):
+    for part in (part for zone in drawn_exclusions(site) for part in _parts(zone)):
         pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(part)) if part.interiors else [part]
         zones += [piece.exterior for piece in pieces]
     if isinstance(boundary, Circle):
         ground: dict[str, Any] = {
-            "circle": {"center": {"x": boundary.x, "y": boundary.y}, "radius": boundary.radius}
+            "circle": {"center": {"x": boundary.x, "y": boundary.y} | crs, "radius": boundary.radius}
         }
     else:
         ground = outlines([parcel.exterior for parcel in parcels])
     return {"boundaries": ground} | ({"exclusions": outlines(zones)} if zones else {})
+
+
+def _resource(scenario: Scenario) -> dict[str, Any]:
+    """windIO has one set of axes, so a field that is on others is given by its mean."""
+    resource, order = _wind(scenario.wind), np.argsort(flip_convention(scenario.wind.directions))
+    fields = dict(
+        zip(("sector_probability", "weibull_a", "weibull_k"), scenario.wind_map or (), strict=False)
+    )
+    if isinstance(turbulence := scenario.turbulence, Field):
+        fields["turbulence_intensity"] = turbulence
+    elif turbulence is not None:
+        resource["turbulence_intensity"] = {"data": turbulence, "dims": []}
+    for key, field in fields.items():
+        values = field.values[nearest_direction(field.axes[0], scenario.wind.directions[order])]
+        dims = ["wind_direction"]
+        for name, axis in zip(("wind_speed", "x", "y", "height"), field.axes[1:], strict=True):
+            if len(axis) > 1 and resource.setdefault(name, axis.tolist()) == axis.tolist():
+                dims.append(name)
+            else:
+                values = values.mean(axis=len(dims))
+        resource[key] = {"data": values.tolist(), "dims": dims}
+    shear = {"alpha": scenario.shear, "h_ref": float(scenario.turbine.hub_height)}
+    return resource | ({"shear": shear} if scenario.shear else {})
 
 
 def _wind(wind: Wind) -> dict[str, Any]:
@@ -105,4 +149,4 @@ def _turbine(turbine: Turbine) -> dict[str, Any]:
         "Ct_curve": {"Ct_values": turbine.thrust_at(speeds).tolist(), "Ct_wind_speeds": speeds.tolist()},
     }
     sizes = {"hub_height": float(turbine.hub_height), "rotor_diameter": float(turbine.diameter)}
-    return {"name": "turbine", "performance": performance, **sizes}
+    return {"name": turbine.name or "turbine", "performance": performance, **sizes}

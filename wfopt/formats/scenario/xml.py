@@ -11,6 +11,7 @@ from wfopt.formats.ground.layout import layout_of_children
 from wfopt.formats.text.files import check_version, read_text
 from wfopt.formats.text.xml_tree import Node, parse_xml
 from wfopt.scenario.scenario import Choice, Scenario
+from wfopt.scenario.sense import check_turbine, check_wind
 from wfopt.scenario.shapes import (
     Circle,
     Inequalities,
@@ -34,7 +35,7 @@ from wfopt.scenario.turbine import (
 from wfopt.scenario.wind import TableWind, WeibullWind, Wind, flip_convention
 from wfopt.support.arrays import FloatArray
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SPACING_IN_RADII = 8
 _SECTIONS = (
     "Angles",
@@ -49,14 +50,18 @@ _SECTIONS = (
 )
 _PARAMETERS = (
     "Width", "Height", "NTurbines", "WakeFreeEnergy", "MinSpacing", "GridPitch", "Roughness", "DirectionStep",
-    "Projection",
+    "Projection", "UserSystem",
 )  # fmt: skip
 _CORNERS = ("xmin", "ymin", "xmax", "ymax")
 _OPERATION = ("cut_in", "rated_speed", "rated_power", "cut_out")
 
 
 def read_scenario_xml(path: Path, name: str) -> Scenario:
-    return parse_scenario_xml(read_text(path), path, name)
+    scenario = parse_scenario_xml(read_text(path), path, name)
+    if scenario.measured:
+        check_wind(scenario.wind, path, "mend it, or import it again with --speed-unit", stored=True)
+        check_turbine(scenario.turbine, path, "mend it, or import it again with --power-unit", stored=True)
+    return scenario
 
 
 def parse_scenario_xml(text: str, path: Path, name: str) -> Scenario:
@@ -101,6 +106,7 @@ def parse_scenario_xml(text: str, path: Path, name: str) -> Scenario:
             and _choice(wind_node, "measured", ("false", "true"), "false") == "true",
             direction_step=number("DirectionStep", above=0),
             projection=node.text if (node := given["Projection"]) else None,
+            user_system=node.text if (node := given["UserSystem"]) else None,
             layout=layout_of_children(layout) if layout else None,
         )
     if node := root.optional("Evaluator"):

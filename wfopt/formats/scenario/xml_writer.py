@@ -25,7 +25,7 @@ def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
 
 
 def scenario_text(scenario: Scenario, comment: str = "") -> str:
-    root = etree.Element("WindField", version=str(FORMAT_VERSION))
+    root = etree.Element("WindField", version=str(FORMAT_VERSION if scenario.user_system else 1))
     if comment:
         root.append(etree.Comment(f" {comment} "))
     _add_wind(root, scenario)
@@ -51,6 +51,7 @@ def scenario_text(scenario: Scenario, comment: str = "") -> str:
         "Roughness": scenario.roughness,
         "DirectionStep": scenario.direction_step,
         "Projection": scenario.projection,
+        "UserSystem": scenario.user_system,
     }.items():
         if value is not None:
             _add(parameters, tag).text = _text(value)

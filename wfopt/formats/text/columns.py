@@ -1,57 +1,137 @@
-"""Finding the columns of wind and turbine tables by their many titles."""
+"""Finding a table's column for a quantity. Whatever a title leaves unexplained is doubt."""
 
 import re
+from typing import NamedTuple
 
-from wfopt.errors import InputError, quoted, require
-from wfopt.formats.text.table import Table, simplified
+from wfopt.errors import InputError, quoted, require, unknown, warn
+from wfopt.formats.text import units
+from wfopt.formats.text.table import Table
+from wfopt.formats.text.titles import Meaning, Quantity, meaning, simplified
 from wfopt.support.arrays import FloatArray
 
-_METRES_PER_SECOND = {"km/h": 1 / 3.6, "kmh": 1 / 3.6, "kph": 1 / 3.6, "mph": 0.44704} | dict.fromkeys(
-    ("kn", "kt", "kts", "knots"), 1852 / 3600
-)
-_MEASURED = r"(avg|mean|average)?{}(at)?(\d+m?)?[a-z]?(avg|mean|average)?(\d+m)?({})?"
-SPEED = _MEASURED.format(
-    "(ws|wspd|wspeed|windspeed|windspd|speed|spd|v|vel|velocity|windvelocity|ff|wind(?!d))",
-    "ms|ms1|mps|kmh|kph|mph|kn|kts?|knots",
-)
-DIRECTION = _MEASURED.format("(wd|wdir|winddirection|winddir|direction|dir|dd)", "deg|degrees|rad")
+_UNTITLED = Meaning(False, None, "", "", None, ())
 
 
-def column(table: Table, pattern: str, what: str, option: str = "", chosen: str | None = None) -> int | None:
-    """The column that the user has `chosen` by title or number, or else the one whose title fits."""
-    titles = table.header or []
-    if chosen is None:
-        fitting = {name for name in map(simplified, titles) if re.fullmatch(pattern, name)}
-        return table.find(fitting, what, f"choose with {option}" if option else "keep one")
-    if chosen in titles:
-        return titles.index(chosen)
-    if chosen.isdecimal() and 1 <= int(chosen[:9]) <= len(titles or table.rows[0].cells):
+class Column(NamedTuple):
+    table: Table
+    number: int
+    quantity: Quantity
+    says: Meaning
+
+    @property
+    def title(self) -> str:
+        return quoted(self.table.title(self.number))
+
+    def factor(self, given: str | None = None, option: str = "") -> float | None:
+        """From the column's unit to wfopt's, or None if it states none. `option` would have `given` one."""
+        says, remedy = self.says, f"give {option}" if option else "convert it"
+        if given:
+            if units.spelled(given) not in self.quantity.units:
+                multiple = meaning(f"({given})", (), self.quantity) or _UNTITLED
+                if multiple.factor is None or multiple.unexplained:
+                    raise unknown(f"{self.quantity.what} unit", given, list(self.quantity.units)[:1])
+                return multiple.factor
+            return self.quantity.units[units.spelled(given)]
+        cause = (
+            f"{self.title} is in {quoted(says.odd_unit)}, which is not read as a unit of {self.quantity.what}"
+        )
+        require(not says.odd_unit, f"{self.table.path}: {cause}; {remedy}")
+        if says.factor is None and says.is_named and option and any(map(str.isalpha, says.unexplained)):
+            warn(f"{self.table.path}: {self.title} is taken to state no unit; if it does, {remedy}")
+        return says.factor
+
+    def values(self, given: str | None = None, option: str = "") -> FloatArray:
+        """In wfopt's unit. Every row must hold one."""
+        factor = self.factor(given, option) or 1.0
+        values = self.table.numbers(self.number, f"the {self.quantity.what}")
+        self.check(abs(values) < 1e15, "of a sane size")
+        return values * factor
+
+    def check(self, fine: object, rule: str) -> None:
+        self.table.check(fine, self.number, f"the {self.quantity.what}", rule)  # type: ignore[arg-type]
+
+
+def column_at(table: Table, index: int, quantity: Quantity) -> Column:
+    """A column that is known to hold the quantity, whatever it is called."""
+    return Column(
+        table, index, quantity, (_meaning(table, index, quantity) if table.header else None) or _UNTITLED
+    )
+
+
+def _meaning(table: Table, index: int, quantity: Quantity) -> Meaning | None:
+    title, below = table.header[index], [row[index] for row in table.below if index < len(row)]
+    says = meaning(title, below, quantity)
+    # A legend in the preamble, as "FF : wind speed (in 0.1 m/s)", may have the unit.
+    for line in table.preamble if says and says.factor is None and title else ():
+        if legend := re.match(rf"\W*{re.escape(title)}\s*[:=](.*)", line):
+            for phrase in re.findall(r"[(\[][^)\]]*|\bin [^;,(]*", legend[1]):
+                if says and (noted := meaning("", [phrase], quantity)) and noted.unit:
+                    return says._replace(factor=noted.factor, unit=noted.unit)
+    return says
+
+
+def columns(table: Table, quantity: Quantity, option: str = "", chosen: str | None = None) -> list[Column]:
+    """The column that the user has `chosen` by title or number, or else those whose titles fit."""
+    if chosen is not None:
+        return [column_at(table, _index_of(table, option, chosen), quantity)]
+    readings = ((k, _meaning(table, k, quantity)) for k in range(min(len(table.header), 2000)))
+    found = [Column(table, k, quantity, says) for k, says in readings if says and says.is_named]
+    return [one for one in found if not one.says.unexplained] or found
+
+
+def one_of(found: list[Column], option: str = "", chosen: str | None = None) -> Column:
+    first, remedy = found[0], f"choose with {option}" if option else "keep one"
+    rivals, path = " and ".join(one.title for one in found[:4]), first.table.path
+    require(
+        len(found) == 1, f"{path}: the columns {rivals} could each be the {first.quantity.what}; {remedy}"
+    )
+    if chosen is None and first.says.unexplained and not first.says.odd_unit:
+        words, remedy = (
+            quoted(" ".join(first.says.unexplained)),
+            f"confirm it with {option}" if option else "drop that",
+        )
+        raise InputError(
+            f"{path}: {first.title} may be the {first.quantity.what}, but {words} is not understood; {remedy}"
+        )
+    return first
+
+
+def column(table: Table, quantity: Quantity, option: str = "", chosen: str | None = None) -> Column | None:
+    found = columns(table, quantity, option, chosen)
+    return one_of(found, option, chosen) if found else None
+
+
+def needed(table: Table, quantity: Quantity, option: str = "", chosen: str | None = None) -> Column:
+    if (found := column(table, quantity, option, chosen)) is None:
+        raise missing(table, quantity, option)
+    return found
+
+
+def missing(table: Table, quantity: Quantity, option: str) -> InputError:
+    remedy = f"name or number it with {option}" if option else f"title it {quantity.what}"
+    return InputError(f"{table.path}: found no column for the {quantity.what}; {listing(table)}; {remedy}")
+
+
+def titled(table: Table, pattern: str) -> int | None:
+    """The first column of labels or times whose simplified title matches."""
+    return next((k for k, title in enumerate(table.header) if re.fullmatch(pattern, simplified(title))), None)
+
+
+def _index_of(table: Table, option: str, chosen: str) -> int:
+    if chosen in table.header:
+        found = [k for k, title in enumerate(table.header) if title == chosen]
+    elif chosen.isdecimal() and 1 <= int(chosen[:9]) <= table.width:
         return int(chosen[:9]) - 1
-    found = table.find({simplified(chosen)}, what, "give its number")
-    require(found is not None, f"{table.path}: {option} {quoted(chosen)} is not a column; {_listing(table)}")
-    return found
+    else:
+        found = [k for k, title in enumerate(table.header) if simplified(title) == simplified(chosen)]
+    require(found, f"{table.path}: {option} {quoted(chosen)} is not a column; {listing(table)}")
+    require(len(found) == 1, f"{table.path}: {option} {quoted(chosen)} fits several columns; give its number")
+    return found[0]
 
 
-def needed(table: Table, pattern: str, what: str, option: str = "", chosen: str | None = None) -> int:
-    found = column(table, pattern, what, option, chosen)
-    if found is None:
-        remedy = f"name or number it with {option}" if option else f"title it {what}"
-        raise InputError(f"{table.path}: found no column for the {what}; {_listing(table)}; {remedy}")
-    return found
-
-
-def _listing(table: Table) -> str:
+def listing(table: Table) -> str:
     return (
         f"the titles are {', '.join(map(quoted, table.header[:12]))}"
         if table.header
         else "there are no titles"
     )
-
-
-def title(table: Table, index: int) -> str:
-    return table.header[index] if table.header else f"column {index + 1}"
-
-
-def in_metres_per_second(table: Table, index: int, values: FloatArray) -> FloatArray:
-    suffix = re.search("(kmh|kph|mph|kts|knots)$", simplified(title(table, index)))
-    return values * _METRES_PER_SECOND.get(suffix[1] if suffix else table.unit(index).lower(), 1.0)

@@ -45,9 +45,21 @@ def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
 
 
 def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
+    return decoded(read_bytes(path, limit), path)
+
+
+def split_part(path: Path) -> tuple[Path, str | None]:
+    """The file, and the sheet or layer that FILE:PART names."""
+    name, colon, part = path.name.partition(":")
+    return (path.parent / name, part) if colon and name and not os.path.exists(path) else (path, None)  # noqa: PTH110
+
+
+def decoded(data: bytes, path: Path) -> str:
     """A file's text, with every line ending as "\\n"."""
-    data = read_bytes(path, limit)
-    require(not data.startswith(b"PK\x03\x04"), f"{path}: a zip archive or a workbook; save it as plain text")
+    require(
+        not data.startswith(b"PK\x03\x04"),
+        f"{path}: a zip archive or a damaged workbook; unpack it, or save it as text",
+    )
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
     head = data[:200]
     if encoding == "utf-8" and head.count(0) > len(head) // 3:

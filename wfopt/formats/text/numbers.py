@@ -10,6 +10,13 @@ _LOOKALIKES = str.maketrans(
     {"\u2212": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'", "\u200b": ""}
 )
 _FULL_WIDTH = {ord(sign) + 0xFEE0: sign for sign in "0123456789.+-"}
+_PART = r"\d{1,3}(?:[.,]\d+)?"
+_ANGLE = re.compile(
+    rf"(?P<lead>[NSEW](?=[ .]|\d+[ °º:]))? ?(?P<minus>-)?(?P<d>{_PART}) ?(?:[°ºD: -] ?(?:(?P<m>{_PART}) ?"
+    rf"(?:['′M: -] ?(?:(?P<s>{_PART}) ?(?:\"|″|”|'')?)?)?)?)? ?(?P<trail>[NSEW])?"
+)
+_POINTS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
+COMPASS = {name: 22.5 * k for k, name in enumerate(_POINTS.split())}
 
 
 def parse_number(text: str, decimal: str = ".") -> float | None:
@@ -42,3 +49,24 @@ def decimal_mark(cells: Iterable[str], usual: str | None) -> str | None:
                 return "." if as_comma is None else ","
             doubtful |= as_point is not None and "," in cell
     return usual if doubtful else "."
+
+
+def parse_angle(text: str) -> float | None:
+    """Degrees from forms such as 53°29'27.6"N, W 9 01 21, 53:29:27N or 9.02°W.
+
+    South and west are negative.
+    """
+    found = _ANGLE.fullmatch(text.translate(_LOOKALIKES).strip().upper()) if len(text) < 40 else None
+    if (
+        not found
+        or (found["lead"] and found["trail"])
+        or not (found["lead"] or found["trail"] or re.search("[°º]", text))
+    ):
+        return None
+    degrees, minutes, seconds = (float((found[part] or "0").replace(",", ".")) for part in "dms")
+    is_negative = (found["lead"] or found["trail"]) in ("S", "W") or bool(found["minus"])
+    return (
+        (degrees + minutes / 60 + seconds / 3600) * (-1) ** is_negative
+        if max(minutes, seconds) <= 60
+        else None
+    )

@@ -11,6 +11,7 @@ from wfopt.errors import InputError, import_extra, located, one_line, quoted, re
 from wfopt.formats.text.files import read_text
 from wfopt.support.arrays import FloatArray
 
+YAML_SUFFIXES = (".yaml", ".yml")
 _MOST_VALUES = 20_000_000
 _DEEPEST = 40
 

@@ -1,5 +1,6 @@
-"""WAsP's observed wind climates (.tab) and turbines (.wtg)."""
+"""WAsP's observed (.tab) and generalised (.lib) wind climates."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -7,10 +8,11 @@ import numpy as np
 from wfopt.errors import InputError, located, quoted, require
 from wfopt.formats.hints import Hints
 from wfopt.formats.text.numbers import parse_number
-from wfopt.formats.text.xml_tree import Node, parse_xml
-from wfopt.scenario.turbine import AIR_DENSITY, TabulatedCurve, ThrustCurve, Turbine
-from wfopt.scenario.wind import TableWind, flip_convention
+from wfopt.scenario.wind import TableWind, WeibullWind, flip_convention
 from wfopt.support.arrays import FloatArray
+
+MOST_BYTES = 4 * 2**20
+_WATER = 0.0002  # The metres that WAsP means by a roughness of 0.
 
 
 def is_tab(text: str, path: Path) -> bool:
@@ -42,7 +44,11 @@ def parse_tab(text: str, path: Path) -> tuple[TableWind, float]:
         return values
 
     height = checked(0, (3,), "latitude, longitude and height")[2]
-    sectors, factor, offset = checked(1, (3, 4), "the sectors, a speed factor and a direction offset")[:3]
+    sectors, factor, offset, *kind = checked(1, (3, 4), "the sectors, a speed factor and a direction offset")
+    require(
+        not any(kind),
+        f"{path}, line {rows[1][0]}: the fourth number is the file's type, and only type 0 is read",
+    )
     frequencies = checked(2, (sectors,), f"the frequencies of {sectors:g} sectors")
     bins = np.array(
         [checked(row, (sectors + 1,), f"a speed and {sectors:g} frequencies") for row in range(3, len(rows))]
@@ -50,7 +56,12 @@ def parse_tab(text: str, path: Path) -> tuple[TableWind, float]:
     edges, totals = np.append(0, bins[:, 0]), bins[:, 1:].sum(axis=0)
     with located(str(path)):
         require((np.diff(edges[1:]) > 0).all() and factor > 0, "the speeds of the bins must rise")
-        for sector in np.flatnonzero(frequencies):
+        # Counts of samples need no common total, but must give the sectors' frequencies.
+        are_counts = np.allclose(
+            totals / (totals.sum() or 1), frequencies / (frequencies.sum() or 1), 0.02, 1e-3
+        )
+        are_counts &= not (bins[:, 1:] % 1).any() and bool(np.ptp(totals) > 0.1 * totals.max())
+        for sector in () if are_counts else np.flatnonzero(frequencies):
             whole = any(abs(totals[sector] / total - 1) < 0.03 for total in (1, 100, 1000))
             require(
                 whole,
@@ -81,36 +92,65 @@ def _numbers(line: str, path: Path, number: int) -> FloatArray:
     return np.array([_number(word) for word in words], dtype=float)
 
 
-def parse_wtg(text: str, path: Path, hints: Hints) -> Turbine:
-    root = parse_xml(text, path)
-    tables = root.descendants("PerformanceTable")
-    if not tables:
-        raise root.error("is not a WAsP turbine, which has a <PerformanceTable>")
-    wanted = hints.air_density or AIR_DENSITY
-    table = min(tables, key=lambda node: abs(node.number("airdensity", AIR_DENSITY) - wanted))
-    density = table.number("airdensity", AIR_DENSITY)
-    hints.note(
-        "Power table",
-        f"for air of {density:g} kg/m³" + f", of {len(tables)}; see --air-density" * (len(tables) > 1),
+def is_lib(text: str, path: Path) -> bool:
+    return (
+        path.name.lower().endswith((".lib", ".lib.gz", ".gwc"))
+        or "<coordinates>" in text[:300].partition("\n")[0]
     )
-    heights = root.descendants("Height")
-    if not heights and not hints.hub_height:
-        raise InputError(f"{path}: states no hub height; give --hub-height")
-    hub_height = hints.hub_height or heights[0].number(above=0)
-    with table.blamed():
-        return Turbine(
-            (hints.diameter or root.number("rotordiameter", above=0)) / 2, hub_height, *_curves(table)
-        )
 
 
-def _curves(table: Node) -> tuple[TabulatedCurve, ThrustCurve]:
-    keys = ("windspeed", "poweroutput", "thrustcoefficient")
-    points = sorted([point.number(key, low=0) for key in keys] for point in table.descendants("DataPoint"))
-    speeds, watts, thrust = np.reshape(points, (-1, 3)).T
-    power = TabulatedCurve(speeds, watts / 1000)
-    if strategy := table.optional("StartStopStrategy"):
-        power = power.between(
-            strategy.number("lowspeedcutin", 0.0), strategy.number("highspeedcutout", np.inf)
+def parse_lib(text: str, path: Path, height: float, hints: Hints) -> tuple[WeibullWind, float]:
+    """The climate at the roughness of the hints, and at `height` or the nearest that the file reaches.
+
+    A and k are linear in the logarithms of height and of roughness, as in a neutral boundary layer.
+    """
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip(" \t;")]
+    start = next((k for k, (_, line) in enumerate(lines[:20]) if re.fullmatch(r"\s*(\d+[\s;]*){3}", line)), 1)
+    numbers = np.concatenate(
+        [[], *(_numbers(line, path, n) for n, line in lines[start:] if not line.lstrip().startswith("#"))]
+    )
+    require(
+        len(numbers) > 3 and (numbers[:3] >= 1).all(),
+        f"{path}: a .lib file has a title, and then counts of roughnesses, heights and sectors",
+    )
+    classes, levels, sectors = map(int, numbers[:3])
+    expected = 3 + classes + levels + classes * sectors * (1 + 2 * levels)
+    require(
+        len(numbers) == expected,
+        f"{path}: has {len(numbers):,} numbers, not {expected:,}; is the file whole?",
+    )
+    lengths, heights, blocks = np.split(numbers[3:], [classes, classes + levels])
+    ordered = (
+        all((np.diff(axis) > 0).all() for axis in (lengths, heights))
+        and heights[0] > 0
+        and numbers.min() >= 0
+    )
+    require(ordered, f"{path}: the roughness lengths and the heights must rise, and no number be negative")
+    listed = ", ".join(f"{length:g}" for length in lengths)
+    if hints.roughness is None and classes > 1:
+        raise InputError(
+            f"{path}: has climates for roughness lengths of {listed} m; give the site's with --roughness"
         )
-    idle = table.number("stationarythrustcoefficient", 0.0)
-    return power, ThrustCurve(power.speeds, np.interp(power.speeds, speeds, thrust), idle)
+    roughness = lengths[0] if hints.roughness is None else hints.roughness
+    require(
+        lengths[0] <= roughness <= max(lengths[-1], _WATER), f"{path}: --roughness must lie within {listed} m"
+    )
+    block = _between(
+        blocks.reshape(classes, -1, sectors), np.maximum(lengths, _WATER), max(roughness, _WATER)
+    )
+    height = float(np.clip(height, heights[0], heights[-1]))
+    scale, shape = _between(block[1:].reshape(levels, 2, sectors), heights, height)
+    hints.note(
+        "Wind",
+        f"{path}: a generalised climate for flat ground, at {height:g} m and roughness {roughness:g} m",
+    )
+    with located(str(path)):
+        require(abs(block[0].sum() - 100) < 3, f"the frequencies sum to {block[0].sum():g}, not 100")
+        return WeibullWind(
+            flip_convention(np.arange(sectors) * 360 / sectors), block[0] / block[0].sum(), scale, shape
+        ), height
+
+
+def _between(values: FloatArray, axis: FloatArray, at: float) -> FloatArray:
+    shares = [np.interp(np.log(at), np.log(axis), unit) for unit in np.eye(len(axis))]
+    return np.asarray(np.tensordot(shares, values, 1))

@@ -1,0 +1,174 @@
+"""Wind as masts, loggers, atlases and spreadsheets save it."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray
+from pytest import approx
+
+import wfopt
+from tests.support import site_files, written
+from wfopt.formats.hints import Hints
+from wfopt.formats.wind.reader import read_wind
+from wfopt.scenario.measurements import fitted
+from wfopt.scenario.turbine import TabulatedCurve
+
+pytestmark = pytest.mark.filterwarnings("error::wfopt.InputWarning")
+TIMES = pd.date_range("2024-01-30", periods=96, freq="h")
+SPEEDS, DIRECTIONS = 2 + np.arange(96) * 7 % 23 / 2, np.arange(96) * 70.0 % 360
+EAST, NORTH = -SPEEDS * np.sin(np.radians(DIRECTIONS)), -SPEEDS * np.cos(np.radians(DIRECTIONS))
+
+
+def series(heading, *columns, time="%Y-%m-%d %H:%M", separator=","):
+    rows = zip(TIMES.strftime(time), *(columns or (SPEEDS, DIRECTIONS)), strict=True)
+    return "\n".join([heading, *(separator.join(map(str, row)) for row in rows)])
+
+
+def read(text, name="wind.csv", **hints):
+    return read_wind(written(name, text), 100, Hints(**hints))
+
+
+def moments(wind):
+    flow = wind.probabilities * wind.mean_speeds * np.exp(1j * np.radians(wind.directions))
+    return wind.mean_speed, flow.sum(), wind.probabilities.sum()
+
+
+CLEAN = series("time,speed,direction")
+SAME = {
+    **{
+        unit: series(f"time,{title},direction", SPEEDS / factor, DIRECTIONS)
+        for unit, title, factor in (
+            ("mph", "wind_speed (mp/h)", 0.44704),
+            ("km/hr", "Wind Speed [km/hr]", 1 / 3.6),
+            ("glued", "speedkmh", 1 / 3.6),
+            ("knot", "WS_knot", 1852 / 3600),
+            ("ft/s", "Speed (feet per second)", 0.3048),
+            ("cm/s", "Velocity (cm s-1)", 0.01),
+        )
+    },
+    "tens": series("time,Wind Spd,Wind Dir (10s deg)", SPEEDS, DIRECTIONS / 10),
+    "legend": series(
+        "# FF : speed (in 0.1 m/s)\n# YYYYMMDD,HH,FF,DD", SPEEDS * 10, DIRECTIONS, time="%Y%m%d,%H"
+    ),
+    "components": series("valid_time,u100,v100", EAST, NORTH),
+    "v is no speed": series("time,u,v,wd", EAST, NORTH, DIRECTIONS),
+    "preamble": series(
+        "latitude,longitude,elevation\n54.5,9.0,12\n\ntime,wind_speed_100m,wind_direction_100m (°)"
+    ),
+    "logger": series(
+        '"TOA5","Mast","CR1000","12","7"\nTIMESTAMP,WS_Avg,Dir,WS_Std\nTS,m/s,Deg,m/s\n,Avg,WVc,Std',
+        SPEEDS,
+        DIRECTIONS,
+        SPEEDS / 9,
+    ),
+    "buoy": series(
+        "#YY MM DD hh mm WSPD WDIR\n#yr mo dy hr mn m/s degT", time="%Y %m %d %H %M", separator=" "
+    ),
+    "channels": series("Date,Ch13_Anem_100.00m_N_Avg_m/s,Ch15_Vane_98.00m_N_Avg_Deg", time="%d/%m/%Y %H:%M"),
+    "hub among heights": series(
+        "time,Spd40m,Spd100m,Dir38m,Dir98m", SPEEDS / 2, SPEEDS, DIRECTIONS / 2, DIRECTIONS
+    ),
+    "between heights": series("time,ws50,ws200,wd", SPEEDS * 0.5**0.2, SPEEDS * 2**0.2, DIRECTIONS),
+    "stacked": series("time,height,speed,direction", [100] * 96, SPEEDS, DIRECTIONS)
+    + series("", [10] * 96, SPEEDS / 2, DIRECTIONS),
+    "srw": series(
+        "1,Here,KS,USA,2021,38.5,-99.5\nMade "
+        "up\nTemperature,Pressure,Speed,Direction\nC,atm,m/s,degrees\n100,100,100,100",
+        time="15,1",
+    ),
+}
+
+
+@pytest.mark.parametrize("text", SAME.values(), ids=SAME)
+def test_series_as_people_save_it(text):
+    assert moments(read(text)) == approx(moments(read(CLEAN)), rel=1e-6)
+
+
+def test_netcdf_and_workbook():
+    fields = {
+        name: (("valid_time", "latitude"), data[:, None]) for name, data in (("u100", EAST), ("v100", NORTH))
+    }
+    xarray.Dataset(fields, {"valid_time": TIMES, "latitude": [54.5]}).to_netcdf("era5.nc", engine="h5netcdf")
+    with pd.ExcelWriter("book.xlsx") as book:
+        for sheet, factor in (("Mast", 1), ("Other", 2)):
+            frame = pd.DataFrame({"time": TIMES, "ws": SPEEDS * factor, "wd": DIRECTIONS})
+            frame.to_excel(book, sheet_name=sheet, startrow=2, startcol=1, index=False)
+    for name in ("era5.nc", "book.xlsx:Mast"):
+        assert moments(read_wind(Path(name), 100, Hints())) == approx(moments(read(CLEAN)), rel=1e-6)
+    with pytest.raises(wfopt.InputError, match="xlsx:SHEET"):
+        read_wind(Path("book.xlsx"), 100, Hints())
+
+
+DOUBTFUL = {
+    "bft.*--speed-unit": series("time,speed (Bft),direction"),
+    "furlong/h.*--speed-unit": series("time,speed,direction\n-,furlong/h,deg"),
+    "towards.*--direction-column": series("time,speed,direction towards"),
+    "tens of degrees": series("time,ff,dd", SPEEDS, DIRECTIONS / 10),
+    "mean speed.*--speed-unit": series("time,ff,dd", SPEEDS * 4.5, DIRECTIONS),
+    "heights of 10, 40 m": series("time,height,speed,direction", [10, 40] * 48, SPEEDS, DIRECTIONS),
+    "--sector-widths": site_files.WEIBULL.replace("180,30", "240,30"),
+    "type 0": site_files.TAB.replace("4 1.00 0.00", "4 1.00 0.00 1"),
+    "--roughness": site_files.LIB,
+}
+
+
+@pytest.mark.parametrize(("words", "text"), DOUBTFUL.items(), ids=DOUBTFUL)
+def test_doubt_is_refused(words, text):
+    with pytest.raises(wfopt.InputError, match=words):
+        read(text, "wind.tab" if words == "type 0" else "wind.txt")
+
+
+def test_channel_is_no_height_and_f_no_frequency():
+    with pytest.raises(wfopt.InputError, match="--height"):
+        read(series("time,Ch12 Speed,Ch14 Direction"), shear=0.1)
+    assert moments(read(series("id,F,D", time="7"), speed_column="F", direction_column="D")) == approx(
+        moments(read(CLEAN))
+    )
+
+
+def test_calms_count_and_gaps_do_not():
+    wind = read(CLEAN + "\n2024-02-03 00:00,0,999\n2024-02-03 01:00,calm,\n2024-02-03 02:00,-999,-999")
+    assert wind.mean_speed == approx(SPEEDS.sum() / 98)
+
+
+def test_rows_count_for_their_time():
+    extra = [
+        f"\n{time + pd.Timedelta(minutes=30)},{SPEEDS[k]},{DIRECTIONS[k]}"
+        for k, time in enumerate(TIMES[:-1])
+        if SPEEDS[k] > 9
+    ]
+    assert read(CLEAN + "".join(extra)).mean_speed == approx(SPEEDS.mean(), rel=0.005)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "direction,2 m/s,6 m/s,10 "
+        "m/s,Total\n0,0,5,5,10\n90,0,10,10,20\n180,0,15,15,30\n270,0,20,20,40\nAll,0,50,50,100",
+        "Speed (m/s),N,E,S,W\n0-4,0,0,0,0\n4-8,5%,10%,15%,20%\n8-12,5%,10%,15%,20%",
+        "wd,2,6,10\n0,0,5,5\n90,0,10,10\n180,0,15,15\n270,0,20,20",
+    ],
+)
+def test_rose_as_a_matrix(text):
+    assert moments(read(text)) == approx(moments(read(site_files.ROSE)))
+
+
+def test_uneven_sectors_reach_halfway():
+    wind = read(site_files.WEIBULL.replace("180,30", "240,30"), sector_widths="uneven")
+    assert wind.sector_width == approx(5) and np.sum(wind.scale == 9) == 18
+    assert wind.probabilities[wind.scale == 9].sum() == approx(0.3)
+
+
+def test_atlas_is_read_at_the_roughness_and_the_hub():
+    assert read(site_files.LIB, "site.lib", roughness=0.03).scale == approx([8] * 4)
+
+
+def test_cut_out_inside_a_bin():
+    wind, curve = (
+        wfopt.Wind.from_weibull([0], [1], 12, 2),
+        TabulatedCurve(np.array([3.0, 12, 20]), np.array([0, 3e3, 3e3])),
+    )
+    exact = wind.binned(np.linspace(0, 25, 501)).expected_power(curve, np.ones(1))
+    assert fitted(wind, curve).speed_table(curve).expected_power(curve, np.ones(1)) == approx(exact, rel=2e-3)

@@ -1,0 +1,33 @@
+"""Zip archives, opened only as far as the size limit goes."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from wfopt.errors import InputError, require
+from wfopt.support import limits
+
+ZIP = b"PK\x03\x04"
+
+
+def members(data: bytes, path: Path) -> Iterator[tuple[str, bytes]]:
+    """The name and content of each file, less what macOS adds."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            entries = archive.infolist()
+            fits = (
+                sum(entry.file_size for entry in entries) <= limits.TIME_SERIES_BYTES
+                and len(entries) < 10_000
+            )
+            require(
+                fits, f"{path}: unpacks to more than the limit of {limits.TIME_SERIES_BYTES // 2**20} MiB"
+            )
+            for entry in entries:
+                if not entry.is_dir() and not Path(entry.filename).name.startswith("._"):
+                    yield entry.filename, archive.read(entry)
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError):
+        raise InputError(f"{path}: the zip archive is damaged, cut short or locked") from None

@@ -1,0 +1,189 @@
+"""What a column's title says: a quantity, a unit, a height, and whatever is left unexplained."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from wfopt.formats.text import units
+from wfopt.formats.text.units import Units
+
+
+class Quantity(NamedTuple):
+    """`names` matches a title's words, run together. `filler` are words that add nothing to them."""
+
+    what: str
+    names: str
+    units: Units
+    filler: str = ""
+
+
+class Meaning(NamedTuple):
+    """`factor` is None where no unit is stated.
+
+    `odd_unit` is one that is stated, but not of this quantity.
+    """
+
+    is_named: bool
+    factor: float | None
+    unit: str
+    odd_unit: str
+    height: float | None
+    unexplained: tuple[str, ...]
+
+
+_OF_A_SENSOR = (
+    "wind|avg|ave|mean|average|horizontal|horiz|hub|height|agl|above|ground|smp|wvc|wvt|[nsew]{1,2}|[abd]"
+)
+_OF_A_PLACE = (
+    "coord|coords|coordinate|pos|position|utm|turbine|wt|wtg|point|dd|dms|decimal|grid|local|centre|center"
+)
+_SPEEDS = (
+    "ws|wspd|wspeed|(wind)?(speed|spd|velocity|geschwindigkeit)|vel|v|ff|sknt|anem(ometer)?|wind|vitesse"
+)
+SPEED = Quantity("speed", _SPEEDS, units.METRES_PER_SECOND, _OF_A_SENSOR + "|scalar|bin")
+DIRECTION = Quantity(
+    "direction",
+    "wd|wdir|(wind)?(direction|dir|richtung)|dd|drct|vane",
+    units.DEGREES,
+    _OF_A_SENSOR + "|from|true|sector",
+)
+EASTWARD = Quantity(
+    "u component", "u|ugrd|uwnd|eastward|zonal", units.METRES_PER_SECOND, "wind|component|comp"
+)
+NORTHWARD = Quantity("v component", "v|vgrd|vwnd|northward|meridional", EASTWARD.units, EASTWARD.filler)
+HEIGHT = Quantity("height", "height|z|level|range", units.METRES, "measurement|agl|sensor")
+SECTOR = Quantity("sector", "sector(centre|center)?", units.DEGREES)
+WEIGHT = Quantity(
+    "probability",
+    "weights?|prob|probability|freq|frequency|freqval|f|share|percent|counts?|hours|occurrences?|samples",
+    {**units.SHARES, "h": 1, "hours": 1},
+    "sector|relative|rel|wind",
+)
+SCALE = Quantity(
+    "Weibull scale", "(weibull)?(a|c|scale)", units.METRES_PER_SECOND, "weibull|param|parameter|factor"
+)
+SHAPE = Quantity("Weibull shape", "(weibull)?(k|shape)", units.SHARES, SCALE.filler)
+POWER = Quantity(
+    "power",
+    "p|pel|pwr|power|output|leistung",
+    {**units.KILOWATTS, **units.SHARES},
+    "electric|electrical|active|output|curve|net|rated",
+)
+THRUST = Quantity("Ct", "ct|thrust(coef(f|ficient)?)?(ct)?", units.SHARES)
+X = Quantity(
+    "x coordinate",
+    "xs?|e|east|easting|eastings|ost|rechtswert|(utm|pos)x|x(coord|pos)",
+    units.METRES,
+    _OF_A_PLACE,
+)
+Y = Quantity(
+    "y coordinate",
+    "ys?|n|north|northing|northings|nord|hochwert|(utm|pos)y|y(coord|pos)",
+    units.METRES,
+    _OF_A_PLACE,
+)
+LONGITUDE = Quantity("longitude", "lon|long|lng|longitude", units.DEGREES, _OF_A_PLACE + "|e|east")
+LATITUDE = Quantity("latitude", "lat|latitude", units.DEGREES, _OF_A_PLACE + "|n|north")
+_TELLING = (SPEED, DIRECTION, EASTWARD, NORTHWARD, WEIGHT, POWER, THRUST, X, Y, LONGITUDE, LATITUDE)
+
+_BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
+_OTHER_STATISTIC = re.compile(
+    "std|sd|stdev|stddev|dev|deviation|sigma|max|min|maximum|minimum|gusts?|peak|vertical|vert|flag|quality|qc|status"
+    "|ti|turbulence|rotor|tip|generator|wave|current|error|uncertainty|density|coefficient|availability"
+)
+# A logger's channel, a time of averaging, and a datum.
+_ASIDE = re.compile(
+    r"\bch(an|annel)? ?\d+|(?<![\d.])\d+[ -]?(min|minutes?|h|hr|hours?|sec)\b"
+    r"|(?<![a-z])(wgs|etrs|nad|ed|osgb|gda) ?\d{2,4}|utm ?(zone ?)?\d\d? ?[ns]?\b|epsg:? ?\d+"
+)
+_HEIGHT = re.compile(r"(\d+(?:[.,]\d+)?) ?(m|meters?|metres?|ft|feet)(?![a-z/])")
+_MULTIPLES = {r"(?<![\d.])0[.,]1(?!\d)|1/10\b|\btenths?\b": 0.1, r"\b10 ?'?s\b|\btens of\b": 10.0}
+_WORD = re.compile(r"[^\W\d_]+(?:/[^\W\d_]+\d?)?|\d+(?:\.\d+)?|°[a-z]?\b|[°%‰]|^-$")
+
+
+def simplified(title: str) -> str:
+    """A title without case, punctuation or bracketed units: "Wind Speed [m/s]" is "windspeed"."""
+    return re.sub(r"[\W_]", "", _BRACKETS.sub("", title).casefold())
+
+
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.replace("º", "°"))
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])(?!(?<=k)W|(?<=deg)[TNC]\b)|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
+    return units.spelled(text).replace("_", " ").strip()
+
+
+def meaning(title: str, below: Sequence[str], quantity: Quantity) -> Meaning | None:
+    """The title, with the cells `below` it in the heading, read as `quantity`. None for another statistic."""
+    height, multiple, unit, odd_unit = None, 1.0, "", ""
+    groups: list[list[str]] = []
+    for part in (_BRACKETS.sub(" ", title[:200]), *_BRACKETS.findall(title[:200]), *below):
+        text = _ASIDE.sub(" ", _plain(part.strip("()[]{} ")))
+        for pattern, factor in _MULTIPLES.items():
+            text, found = re.subn(pattern, " ", text)
+            multiple *= factor if found else 1
+        if stated := _HEIGHT.search(text):
+            height = float(stated[1].replace(",", ".")) * units.METRES[stated[2]]
+        words = _WORD.findall(_HEIGHT.sub(" ", text))
+        groups.append([word for word in words if word not in ("at", "in", "of", "the")])
+    if not any(re.fullmatch(quantity.names, word) for word in groups[0]):
+        groups[0] = _unglued(groups[0], quantity)
+    # Where a title is no more than a unit, as "percent" is, that is its name.
+    for group in groups[len(groups[0]) < 2 :]:
+        for word in [word for word in group if (word in quantity.units and word != "1") or group == ["1"]]:
+            unit = unit or word
+            group.remove(word)
+    named, rest = _split_off_name(groups[0], quantity)
+    if named and rest and rest[0].isdigit() and height is None and int(rest[0]) in range(10, 505, 5):
+        height = float(rest.pop(0))  # As in u100. Any other number may be a channel's.
+    noted = [word for group in groups[1:] for word in group if not re.fullmatch(quantity.names, word)]
+    if any(map(_OTHER_STATISTIC.fullmatch, rest + noted)):
+        return None
+    left = [word for word in rest + noted if not re.fullmatch(quantity.filler, word)]
+    if not unit:
+        odd = [word for word in left if word in noted or "/" in word or word in units.KNOWN | units.OTHERS]
+        odd_unit = next((word for word in odd if word != "-"), "")
+    unit = unit or ("kn" if "sknt" in groups[0] and quantity is SPEED else "")
+    scale = quantity.units.get(unit, 1.0) * multiple if unit in quantity.units or multiple != 1 else None
+    return Meaning(named, scale, unit, odd_unit, height, tuple(word for word in left if word != "-"))
+
+
+def _unglued(words: list[str], quantity: Quantity) -> list[str]:
+    """Titles such as "speedkmh" or "avgws", taken apart."""
+    parts = f"({quantity.filler}|)({quantity.names})({'|'.join(map(re.escape, quantity.units))}|avg|mean|)"
+    for word in words:
+        found = re.fullmatch(parts, word) if word not in quantity.units else None
+        if found and (
+            len(found[found.re.groups]) + len(found[1]) > 1 or len(word) > 5 or word in ("xm", "ym")
+        ):
+            lead, unit = found[1], found[found.re.groups]
+            name = word[len(lead) : len(word) - len(unit)]
+            if len(name) > 1 or (not lead and name in "xyp"):
+                return [part for one in words for part in ((name, unit) if one == word else (one,)) if part]
+    return words
+
+
+def _split_off_name(words: list[str], quantity: Quantity) -> tuple[bool, list[str]]:
+    """Whether some of the words name the quantity, and the others."""
+    for size in range(min(len(words), 3), 0, -1):
+        for start in reversed(range(len(words) - size + 1)):
+            name, rest = "".join(words[start : start + size]), words[:start] + words[start + size :]
+            # A letter, or "wind", names a quantity only where nothing else does.
+            is_weak = len(name) == 1 or name in ("wind", "dd")
+            others = [word for word in rest if not (word.isdigit() or re.fullmatch(quantity.filler, word))]
+            if re.fullmatch(quantity.names, name) and not (is_weak and set(others) - units.KNOWN):
+                return True, rest
+    return False, list(words)
+
+
+def telling_titles(cells: Sequence[str]) -> int:
+    """How many of the cells are the plain title of a quantity that some reader looks for."""
+    readings = ([meaning(cell, (), quantity) for quantity in _TELLING] for cell in cells[:100])
+    return sum(any(one and one.is_named and not one.unexplained for one in row) for row in readings)
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell of a heading holds a unit, or says how a logger averaged."""
+    word = _plain(cell).strip("()[]{} ")
+    statistic = word in ("avg", "smp", "wvc", "w vc", "tot", "std", "max", "min")
+    return statistic or word in units.KNOWN or word in units.OTHERS or bool(_BRACKETS.fullmatch(cell))

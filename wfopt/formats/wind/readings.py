@@ -1,0 +1,83 @@
+"""The columns that roses and series share: directions, speeds, and rows of several heights."""
+
+import numpy as np
+
+from wfopt.errors import InputError, require
+from wfopt.formats.hints import Hints
+from wfopt.formats.text import titles
+from wfopt.formats.text.columns import Column, columns
+from wfopt.formats.text.numbers import COMPASS, parse_number
+from wfopt.formats.text.table import Table
+from wfopt.support.arrays import FloatArray
+
+_WORDS = {"NORTH": "N", "EAST": "E", "SOUTH": "S", "WEST": "W", "-": "", " ": ""}
+_SENTINELS = (99, 99.9, 99.99, 999, 999.9)
+
+
+def angle_of(cell: str, decimal: str) -> float:
+    """A number, a compass point, or the middle of a sector written as 345-15. NaN for anything else."""
+    if (number := parse_number(cell.removesuffix("°"), decimal)) is not None:
+        return number
+    ends = [parse_number(end.strip(" °"), decimal) for end in cell.replace("–", "-").split("-")]
+    if len(ends) == 2 and ends[0] is not None and ends[1] is not None:
+        return (ends[0] + (ends[1] - ends[0]) % 360 / 2) % 360
+    name = cell.upper()
+    for word, letter in _WORDS.items():
+        name = name.replace(word, letter)
+    return COMPASS.get(name, np.nan)
+
+
+def degrees(column: Column, hints: Hints) -> FloatArray:
+    """Where the wind comes from, clockwise from north, with NaN for gaps."""
+    table, factor = column.table, column.factor(hints.direction_unit, "--direction-unit")
+    cells = table.cells(column.number)
+    known = {cell: angle_of(cell, table.decimal) for cell in set(cells)}
+    values = np.clip([known[cell] for cell in cells], -1e6, 1e6)
+    seen = np.unique(values[(values >= 0) & (values <= 360) & (values != 99)])
+    if factor is None and len(seen) > 3:
+        remedy = "give --direction-unit degrees, radians, tens or sixteenths"
+        require(seen[-1] > 6.3, f"no direction exceeds 2π; {remedy}")
+        cause = (
+            f"the directions end at {seen[-1]:g}, "
+            "as tens of degrees (36) or numbered compass sectors (16) would"
+        )
+        require(seen[-1] > 36 or (seen % 1).any(), f"{cause}; {remedy}")
+    values = values * (factor or 1)
+    # Directions from −180° to 180° are in earnest, but a lone −99 is a sentinel.
+    signed = (values < 0) & (values >= -180.01)
+    is_signed = not ((values > 180.01) & (values <= 360)).any() and len(np.unique(values[signed])) > 1
+    return np.asarray(np.where(signed & is_signed, values + 360, values))
+
+
+def metres_per_second(column: Column, hints: Hints) -> FloatArray:
+    """Speeds or components, with NaN for gaps."""
+    values, factor = (
+        column.table.numbers_or_gaps(column.number),
+        column.factor(hints.speed_unit, "--speed-unit"),
+    )
+    if np.isnan(values).any():
+        values[[cell.lower() == "calm" for cell in column.table.cells(column.number)]] = 0
+    # In slower units than m/s, a logger's 99.9 would pass for a storm.
+    is_code = np.isin(np.abs(values), _SENTINELS)
+    values[is_code & (np.abs(values) > 1.25 * np.nanmax(np.abs(values[~is_code]), initial=0))] = np.nan
+    return np.asarray(np.clip(values, -1e6, 1e6) * (factor or 1))
+
+
+def keep_one_height(table: Table, wanted: float | None, hints: Hints) -> float | None:
+    """Where a column gives each row's height, keep the rows of the `wanted` one. Returns that height."""
+    found = [one for one in columns(table, titles.HEIGHT) if not one.says.unexplained]
+    if not found:
+        return None
+    heights = table.numbers_or_gaps(found[0].number) * (found[0].factor() or 1)
+    levels = np.unique(heights[heights > 0])
+    if len(levels) <= 1:
+        return float(levels[0]) if len(levels) else None
+    nearest = levels[np.abs(levels - (wanted or 0)).argmin()]
+    if abs(nearest - (wanted or 0)) > 0.01 * nearest:
+        listed = ", ".join(f"{level:g}" for level in levels[:12])
+        raise InputError(
+            f"the rows are for heights of {listed} m; choose one with --height, and give --shear"
+        )
+    table.keep(heights == nearest)
+    hints.note("Height", f"the rows for {nearest:g} m, of {len(levels)} heights")
+    return float(nearest)

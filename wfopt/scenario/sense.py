@@ -1,0 +1,90 @@
+"""The one check of sense, after any reader.
+
+What cannot be true is refused, and what is unlikely warned of.
+"""
+
+import numpy as np
+import shapely
+
+from wfopt.errors import InputError, warn
+from wfopt.scenario.site import Site
+from wfopt.scenario.turbine import AIR_DENSITY, Turbine
+from wfopt.scenario.wind import TableWind, Wind
+from wfopt.support.arrays import FloatArray
+
+# Each range is (impossible below, unlikely below, unlikely above, impossible above).
+_MEAN_SPEED = 0.5, 3.0, 13.0, 30.0  # m/s. The windiest farms on Earth have about 12.
+_BEST_CP = 0.02, 0.15, 0.65, 1.5  # Betz's limit is 0.59, but tables round their first rows up.
+_TOTAL_PROBABILITY = 0.5, 0.9, 1.02, 1.1
+_EARLIEST_CUT_OUT = 18.0  # m/s
+_NARROWEST_ROSE = 45.0  # Degrees.
+
+
+def _judge(value: float, limits: tuple[float, ...], message: str, stored: bool) -> None:
+    """What an earlier version `stored` must still open, so it is only warned of."""
+    if not stored and not limits[0] <= value <= limits[3]:
+        raise InputError(message)
+    if not limits[1] <= value <= limits[2]:
+        warn(message)
+
+
+def check_wind(wind: Wind, source: object, remedy: str = "", stored: bool = False) -> None:
+    """`remedy` says how to settle the unit of speed, where no option of an import does."""
+    total, mean = float(wind.probabilities.sum()), wind.mean_speed
+    cause = f"the probabilities sum to {total:.4g}, not 1"
+    _judge(
+        total,
+        _TOTAL_PROBABILITY,
+        f"{source}: {cause}; {'mend them' if remedy else 'give --normalise'}",
+        stored,
+    )
+    if isinstance(wind, TableWind) and np.count_nonzero(wind.table.any(axis=0)) < 4:
+        return  # Flow cases, and no climate.
+    cause = f"the mean speed is {mean:.3g} m/s, which no wind farm has"
+    _judge(mean, _MEAN_SPEED, f"{source}: {cause}; {remedy or 'give its unit with --speed-unit'}", stored)
+    blowing = wind.directions[wind.probabilities > 1e-4 * total]
+    arc = 360 - np.diff(blowing, append=blowing[0] + 360).max()
+    if len(wind.directions) >= 4 and arc < _NARROWEST_ROSE:
+        remedy = (
+            "directions must be in degrees" if remedy else "check --direction-column and --direction-unit"
+        )
+        warn(f"{source}: all the wind comes from within {max(arc, wind.sector_width):.0f}°; {remedy}")
+
+
+def best_cp(speeds: FloatArray, power_kw: FloatArray, diameter: float) -> float:
+    """The largest share of the wind's power that the rotor takes."""
+    return float(
+        (power_kw / (AIR_DENSITY / 2000 * np.pi * diameter**2 / 4 * np.maximum(speeds, 4) ** 3)).max()
+    )
+
+
+def check_turbine(turbine: Turbine, source: object, remedy: str = "", stored: bool = False) -> None:
+    """`remedy` says how to settle the unit of power, where no option of an import does."""
+    curve = turbine.power.tabulated()
+    share = best_cp(curve.speeds, curve.power, turbine.diameter)
+    cause = (
+        f"with {curve.rated_power:,.4g} kW, "
+        f"a rotor of {turbine.diameter:g} m takes {share:.2%} of the wind's power"
+    )
+    _judge(share, _BEST_CP, f"{source}: {cause}; {remedy or 'check --diameter and --power-unit'}", stored)
+    if curve.cut_out < _EARLIEST_CUT_OUT and curve.power[-1] > curve.rated_power / 2:
+        how = "extend the table to it, or state cutout_wind_speed" if remedy else "give it with --cut-out"
+        warn(
+            f"{source}: the power curve ends at {curve.cut_out:g} m/s, and the turbine stops there; "
+            f"if its cut-out is later, {how}"
+        )
+    if turbine.hub_height < turbine.radius:
+        warn(
+            f"{source}: with the hub at {turbine.hub_height:g} m, the blades hit the ground; "
+            "check --hub-height and --diameter"
+        )
+
+
+def check_layout(site: Site, xy: FloatArray, source: object) -> None:
+    away = float(np.median(shapely.distance(shapely.box(*site.bounds), shapely.points(xy)))) if len(xy) else 0
+    if away > site.size:
+        remedy = (
+            "is it in the site's system, x before y? Title the columns lon and lat for degrees, "
+            "or import with --crs"
+        )
+        warn(f"{source}: the layout lies {away / 1000:,.1f} km from the site; {remedy}")
