@@ -1,20 +1,27 @@
 """The same work in PyWake and FLORIS. Their packages supply the Horns Rev 1 data."""
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import xarray
 from py_wake import NOJ
-from py_wake.deficit_models import BastankhahGaussianDeficit, NOJDeficit
+from py_wake.deficit_models import BastankhahGaussianDeficit, NOJDeficit, NOJLocalDeficit
 from py_wake.deficit_models.utils import ct2a_mom1d
 from py_wake.examples.data import hornsrev1
+from py_wake.literature.gaussian_models import Niayifar_PorteAgel_2016
 from py_wake.literature.iea37_case_study1 import IEA37CaseStudy1
-from py_wake.superposition_models import SquaredSum
+from py_wake.literature.turbopark import Nygaard_2022
+from py_wake.site import XRSite
+from py_wake.superposition_models import LinearSum, SquaredSum
 from py_wake.wind_farm_models import PropagateDownwind
 from py_wake.wind_turbines import WindTurbine
 from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
 
+from wfopt.scenario.fields import Field
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.shapes import Rectangle
 from wfopt.scenario.site import Site
@@ -23,6 +30,12 @@ from wfopt.scenario.wind import TableWind, WeibullWind, flip_convention
 from wfopt.support.arrays import FloatArray
 
 _SECTORS = np.arange(7.5, 360, 15)
+
+
+def reference_plant() -> Path | None:
+    """IEA 740-10 as windIO, with a table of 360 directions and 22 speeds."""
+    path = Path(os.environ.get("WFOPT_TEST_DATA", ""), "plants/iea-740-10/system.yaml")
+    return path if path.is_file() else None
 
 
 def horns_rev() -> Scenario:
@@ -77,3 +90,30 @@ def in_floris(
     )
     evaluator = Floris(scenario, model)
     return lambda: evaluator.power(xy)
+
+
+def turbine_in_pywake(turbine: Turbine) -> Any:
+    curve = turbine.power.tabulated()
+    speeds = np.union1d(curve.speeds, getattr(turbine.thrust, "speeds", []))
+    table = PowerCtTabular(speeds, curve(speeds), "kW", turbine.thrust_at(speeds))
+    return WindTurbine("turbine", turbine.diameter, turbine.hub_height, table)
+
+
+def model_in_pywake(scenario: Scenario, name: str) -> Any:
+    """One of our models, on a scenario with one type of turbine and a table of wind."""
+    wind, turbulence = scenario.wind.speed_table(scenario.turbine.power), scenario.turbulence or 0.0
+    order = np.argsort(directions := flip_convention(wind.directions))
+    if isinstance(turbulence, Field):
+        levels = turbulence.at(wind.directions[order], wind.speeds, np.zeros((1, 3)))[:, 0]
+    else:
+        levels = np.full(wind.table.shape, turbulence)
+    values = {"P": (("wd", "ws"), wind.table[order]), "TI": (("wd", "ws"), levels)}
+    site = XRSite(xarray.Dataset(values, {"wd": directions[order], "ws": wind.speeds}))
+    site.default_wd, site.default_ws = directions[order], wind.speeds
+    turbine = turbine_in_pywake(scenario.turbine)
+    if name == "park2":
+        deficit = NOJLocalDeficit(ct2a=ct2a_mom1d, a=[0, 0.09], use_effective_ws=True, use_effective_ti=False)
+        return PropagateDownwind(site, turbine, deficit, LinearSum())
+    if name == "bastankhah":
+        return PropagateDownwind(site, turbine, BastankhahGaussianDeficit(ct2a=ct2a_mom1d), SquaredSum())
+    return {"niayifar": Niayifar_PorteAgel_2016, "turbopark": Nygaard_2022}[name](site, turbine)

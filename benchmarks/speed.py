@@ -1,6 +1,7 @@
 """The table of docs/performance.md: python -m benchmarks.speed [NAME]...
 
 It needs the test extra, the official scenarios, and an otherwise idle machine with two cores or more.
+IEA 740-10 is measured where WFOPT_TEST_DATA has `plants/iea-740-10/system.yaml`.
 """
 
 import os
@@ -58,6 +59,24 @@ def kernels() -> Rows:
         ours, pywake = fastest(partial(problem.evaluate, xy), peers.horns_rev_in_pywake(name), rounds=8)
         floris = seconds_of(peers.in_floris(in_floris, xy, np.arange(0.5, 360), range(3, 26)))
         yield f"Horns Rev 1 under `{name}`", _ratio(ours, PyWake=pywake, FLORIS=floris)
+
+
+def plant() -> Rows:
+    if not (path := peers.reference_plant()):
+        return
+    scenario = wfopt.load_scenario(path)
+    for name in ("bastankhah", "park2", "niayifar", "turbopark"):
+        model, xy = wfopt.Problem(scenario, name).evaluator, np.array(scenario.layout)
+        calls = (
+            partial(model.power, xy),
+            partial(model.gradient, xy),
+            partial(peers.model_in_pywake(scenario, name).aep, *xy.T),
+        )
+        ours, gradient, pywake = fastest(*calls, rounds=3)
+        yield (
+            f"IEA 740-10 under `{name}`",
+            f"{_ratio(ours, PyWake=pywake)}; a gradient takes {gradient / ours:.1f} of ours",
+        )
 
 
 def genetic() -> Rows:
@@ -212,6 +231,7 @@ def server() -> Rows:
 def main(*names: str) -> None:
     groups = (
         kernels,
+        plant,
         genetic,
         large_grid,
         master_slave,

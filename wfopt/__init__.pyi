@@ -12,6 +12,7 @@ from .errors import WfoptError as WfoptError
 from .evaluators.base import LayoutEvaluator as LayoutEvaluator
 from .evaluators.base import Timing as Timing
 from .evaluators.tracker import Tracker as Tracker
+from .evaluators.wake_model import WakeModel as WakeModel
 from .experiments.results import Sweep as Sweep
 from .experiments.results import load_sweep as load_sweep
 from .formats.ground.layout import load_layout as load_layout
@@ -29,6 +30,7 @@ from .runs.folder import load_run as load_run
 from .runs.optimization import optimize as optimize
 from .scenario.scenario import Scenario as Scenario
 from .scenario.site import Site as Site
+from .scenario.turbine import Standing as Standing
 from .scenario.turbine import Turbine as Turbine
 from .scenario.wind import Wind as Wind
 from .support.settings import setting as setting

@@ -15,12 +15,16 @@ from wfopt.problem.scorer import build_scorer
 from wfopt.reports.maps import wind_field
 from wfopt.scenario.wind import TableWind, WeibullWind, flip_convention
 
-SCENARIO = replace(rugged(), wake_free_energy=None)
+SCENARIO = replace(rugged(), wake_free_energy=None, turbulence=0.08)
 XY = np.random.default_rng(1).uniform(0, 1500, (12, 2))
 
 
 @pytest.fixture(
-    params=[*EVALUATORS.names(), str(ROOT / "evaluators" / "minimal.py")], ids=lambda name: name[-10:]
+    params=[
+        *EVALUATORS.names(),
+        *(str(ROOT / "evaluators" / file) for file in ("minimal.py", "frandsen.py")),
+    ],
+    ids=lambda name: name[-10:],
 )
 def name(request):
     return request.param
@@ -39,7 +43,13 @@ def steady(comes_from, speed=9.0):
 
 
 def test_lone_turbine_loses_nothing(name):
-    free = SCENARIO.wind.expected_power(SCENARIO.turbine.power, np.ones(1))
+    # The models of real farms sort a Weibull wind into whole speeds.
+    wind = (
+        SCENARIO.wind.binned(np.arange(0.5, 41))
+        if name in ("park2", "niayifar", "turbopark")
+        else SCENARIO.wind
+    )
+    free = wind.expected_power(SCENARIO.turbine.power, np.ones(1))
     assert model(name).power(XY[:1]) == approx(free, rel=1e-12)
 
 
@@ -112,7 +122,7 @@ def test_north_is_one_sector_and_resampling_keeps_probability(name):
 
 @pytest.mark.parametrize("scenario", [name for name in named_scenarios() if "/" not in name])
 def test_any_evaluator_on_any_scenario_with_any_objective(scenario, rng):
-    loaded = wfopt.load_scenario(scenario)
+    loaded = wfopt.load_scenario(scenario, turbulence=0.08)
     for evaluator in EVALUATORS.names():
         for objective in OBJECTIVES.names():
             problem = wfopt.Problem(loaded, evaluator, objective, turbines=5)

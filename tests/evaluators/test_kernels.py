@@ -11,12 +11,13 @@ from pytest import approx
 import wfopt
 from tests.support import transcriptions
 from tests.support.sites import rugged
-from wfopt.evaluators.engine.exponential import exp_of_minus
+from wfopt.evaluators.engine.elementary import angle_of, exp_of_minus, logarithm
 from wfopt.plugins.registry import EVALUATORS
 from wfopt.problem.scorer import build_scorer
 from wfopt.scenario.turbine import TabulatedCurve, ThrustCurve, Turbine
 from wfopt.scenario.wind import TableWind, WeibullWind
 
+REAL = ("park2", "niayifar", "turbopark")  # test_real_farms has their transcriptions.
 seeds = st.integers(0, 2**32)
 every_model = pytest.mark.parametrize("name", EVALUATORS.built_in)
 
@@ -30,7 +31,7 @@ def random_wind(rng, weibull, speeds=3):
     return TableWind(directions, rng.uniform(4, 20, speeds), table)
 
 
-@every_model
+@pytest.mark.parametrize("name", [name for name in EVALUATORS.built_in if name not in REAL])
 @given(seed=seeds, base=st.sampled_from(["demo", "liu-1", "iea37-16"]), weibull=st.booleans())
 def test_against_transcription(name, seed, base, weibull):
     rng = np.random.default_rng(seed)
@@ -82,9 +83,15 @@ def test_exponential(x):
     assert exp_of_minus(x) == approx(np.exp(-x), rel=1e-12, abs=0)
 
 
+@given(st.floats(1e-300, 1e300), st.floats(-1e6, 1e6), st.floats(1e-6, 1e6))
+def test_logarithm_and_angle(positive, x, y):
+    assert logarithm(positive) == approx(np.log(positive), rel=1e-13, abs=1e-14)
+    assert angle_of(x, y) == approx(np.arctan2(y, x), rel=1e-13)
+
+
 @every_model
 def test_grid_path_in_any_order(name, rng):
-    problem = wfopt.Problem(rugged(), name, jobs=1)
+    problem = wfopt.Problem(replace(rugged(), turbulence=0.08), name, jobs=1)
     grid = problem.site.grid
     genomes = (rng.random(len(grid)) < 0.7) ^ (rng.random((30, len(grid))) < np.linspace(0, 0.9, 30)[:, None])
     losses = problem.grid_losses(genomes)
@@ -94,7 +101,7 @@ def test_grid_path_in_any_order(name, rng):
 
 @every_model
 def test_incremental_path(name, rng):
-    problem = wfopt.Problem(rugged(), name)
+    problem = wfopt.Problem(replace(rugged(), turbulence=0.08), name)
     editor = problem.edit(problem.random_layout(rng))
 
     def in_full(layouts):

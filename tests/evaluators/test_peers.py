@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 import wfopt
-from benchmarks.peers import horns_rev, horns_rev_in_pywake
+from benchmarks.peers import horns_rev, horns_rev_in_pywake, model_in_pywake
 from tests.support import ROOT
 from wfopt.problem.scorer import build_scorer
 from wfopt.scenario.wind import TableWind
@@ -38,3 +38,13 @@ def test_floris_adapter(model):
     power = problem.evaluate([[700, 0], [0, 0]]).direction_power / scenario.turbine.power(np.array(9.0))
     assert power.ravel()[1:] == approx([0.75, 0.25, 0.25], rel=1e-6)
     assert 0 < power[0, 0] < 0.5
+
+
+@pytest.mark.parametrize("name", ["park2", "niayifar", "turbopark"])
+def test_models_of_real_farms(name):
+    scenario = horns_rev()
+    wind = scenario.wind.speed_table(scenario.turbine.power)
+    scenario = replace(scenario, wind=wind, direction_step=360, turbulence=0.07, layout=scenario.layout[:24])
+    theirs = model_in_pywake(scenario, name)(*scenario.layout.T).aep().sum(["wd", "ws"]).to_numpy()
+    ours = build_scorer(scenario, name).score(scenario.layout.copy())
+    assert ours.turbine_power * 8.76e-3 == approx(theirs, rel=2e-5)

@@ -1,17 +1,21 @@
 """What commands print: results on standard output, and all else on standard error."""
 
 import os
+import re
 import sys
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from datetime import timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from wfopt.errors import InputWarning
+from wfopt.errors import InputWarning, quoted
+
+if TYPE_CHECKING:
+    from wfopt.problem.scorer import ModelScorer
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 _VIOLATIONS_SHOWN = 20
@@ -105,6 +109,21 @@ def progress_bar() -> Iterator[Callable[[float | None, str], None]]:
         yield draw
 
 
+def note_model(scorer: "ModelScorer") -> None:
+    """Say what the user may not expect of the model."""
+    from wfopt.formats.scenario.standing import standing_rows
+    from wfopt.plugins.registry import EVALUATORS
+
+    for topic, text in standing_rows(scorer.scenario):
+        note(f"{topic}: {text}")
+    named, used = scorer.scenario.named_model or "", EVALUATORS.name_of(scorer.evaluator)
+    if named and re.sub(r"[^a-z0-9]|20\d\d", "", named.lower()) != used:
+        note(
+            f"wfopt: note: the file names the wake model {quoted(named)}, but {used} is in use; see "
+            "--evaluator"
+        )
+
+
 def print_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Aligned columns of plain text."""
     cells = [[_cell(value) for value in row] for row in (*([header] if header else []), *rows)]
@@ -138,6 +157,14 @@ def print_figures(record: Mapping[str, Any], unit: str, as_json: bool) -> None:
     ]
     if "aep_mwh_at_1_degree" in record:
         rows.append(("  at 1° steps", f"{record['aep_mwh_at_1_degree']:,.1f} MWh"))
+    if fixed := len(record["turbine_aep_mwh"]) - record["turbines"]:
+        rows.append(
+            ("  of that, fixed", f"{sum(record['turbine_aep_mwh'][-fixed:]):,.1f} MWh from {fixed} turbines")
+        )
+    for key in ("own_wake_loss", "outside_wake_loss") if "neighbours" in record else ():
+        rows.append(
+            (key.replace("_", " ").capitalize(), f"{record[key]:.3%} ({record[f'{key}_mwh']:,.1f} MWh)")
+        )
     if "out" in record:
         effort = f"{record['evaluations']:,} evaluations in {record['seconds']:.1f} s"
         rows += [

@@ -1,6 +1,7 @@
 """`wfopt evaluate`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -26,24 +27,25 @@ def command(
     evaluator: str | None,
     objective: str | None,
     settings: dict[str, str],
-    direction_step: float | None,
     tolerance: float,
     as_json: bool,
+    **amendments: Any,
 ) -> int:
     """Score a layout, or the scenario's own. An illegal one is scored too, and exits with 1."""
-    from wfopt.formats.ground.layout import load_layout
+    from wfopt.formats.ground.layout import read_layout
     from wfopt.problem.score import as_layout
     from wfopt.problem.scorer import build_scorer
-    from wfopt.runs.resolution import fine_energy
+    from wfopt.runs.figures import figures_of
 
     console.announce_compilation()
     with console.chatter_to_stderr():
-        scenario = options.opened(source, direction_step)
-        xy = load_layout(layout, scenario) if layout else scenario.layout
+        scenario = options.opened(source, **amendments)
+        xy, scenario = read_layout(layout, scenario) if layout else (scenario.layout, scenario)
         if xy is None:
             raise InputError(f"{source}: holds no layout of its own; name a layout file after it")
         scorer = build_scorer(scenario, evaluator, objective, settings)
         score = scorer.score(as_layout(xy), tolerance=tolerance, even_if_illegal=True)
-        record = score.summary() | fine_energy(scorer, score.layout)
+        record = figures_of(scorer, score)
+    console.note_model(scorer)
     console.print_figures(record, scorer.objective.unit, as_json)
     return 0 if score.valid else console.FAILED

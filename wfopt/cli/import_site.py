@@ -25,12 +25,24 @@ _FILE: dict[str, Any] = {"type": options.PATH, "metavar": "FILE"}
     help="Points, lines or areas to keep this far from. Repeats.",
 )
 @click.option(
-    "--wind", required=True, help="WAsP .tab or .lib, netCDF, or a table: a rose or a series.", **_FILE
+    "--wind", required=True, help="WAsP .tab, .lib or .wrg, netCDF, or a table: a rose or a series.", **_FILE
 )
 @click.option(
-    "--turbine", required=True, help="WAsP .wtg, windIO, FLORIS, or a table of power and Ct.", **_FILE
+    "--turbine",
+    required=True,
+    multiple=True,
+    help="WAsP .wtg, windIO, FLORIS, or a table of power and Ct. Repeats, for a mixed farm.",
+    **_FILE,
 )
-@click.option("--turbines", type=options.COUNT, required=True, metavar="N", help="How many to place.")
+@click.option(
+    "--turbines",
+    type=options.COUNT,
+    required=True,
+    multiple=True,
+    metavar="N",
+    help="How many of each to place.",
+)
+@options.standing
 @click.option("--out", type=options.PATH, required=True, metavar="FILE.xml", help="The scenario to write.")
 @options.overwrite
 @options.from_settings(Hints)
@@ -39,8 +51,10 @@ def command(
     exclusions: tuple[Path, ...],
     setbacks: tuple[tuple[Path, float], ...],
     wind: Path,
-    turbine: Path,
-    turbines: int,
+    turbine: tuple[Path, ...],
+    turbines: tuple[int, ...],
+    neighbours: tuple[Path, ...],
+    fixed: tuple[Path, ...],
     out: Path,
     overwrite: bool,
     **given: Any,
@@ -54,7 +68,8 @@ def command(
     picture = out.with_name(f"{out.stem}.import.png")
     options.check_unused(out, overwrite)
     hints = Hints(**given)
-    scenario = imported(out.stem, Files(boundary, wind, turbine, exclusions, setbacks), turbines, hints)
+    files = Files(boundary, wind, turbine, exclusions, setbacks, neighbours, fixed)
+    scenario = imported(out.stem, files, turbines[-1:] if len(turbine) == 1 else turbines, hints)
     save_scenario(scenario, out)
     save_figure(inputs_figure(scenario), picture)
     saved = [

@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
@@ -46,9 +46,26 @@ def _pairs(_context: click.Context, _option: click.Parameter, items: tuple[str, 
     return {key.strip(): value.strip() for key, _, value in (item.partition("=") for item in items)}
 
 
+def standing(command: Command) -> Command:
+    for name, role in (
+        ("--fixed", "stay where they are, and earn"),
+        ("--neighbours", "cast wakes and earn nothing"),
+    ):
+        about = f"Turbines that {role}: windIO, or points of the farm's own type. Repeats."
+        command = click.option(name, type=PATH, multiple=True, metavar="FILE", help=about)(command)
+    return command
+
+
 def model(command: Command) -> Command:
-    """The options that choose how a layout is scored."""
+    """The options that choose how a layout is scored. The last four amend the scenario: see `amended`."""
     for option in (
+        click.option(
+            "--turbulence",
+            type=Finite(0, 1, min_open=True),
+            metavar="SHARE",
+            help="The ambient intensity, as 0.06 for 6%.",
+        ),
+        standing,
         direction_step,
         click.option(
             "--set",
@@ -67,11 +84,23 @@ def model(command: Command) -> Command:
     return command
 
 
-def opened(source: str, direction_step: float | None) -> "Scenario":
+def amended(
+    scenario: "Scenario",
+    direction_step: float | None,
+    neighbours: Sequence[Path] = (),
+    fixed: Sequence[Path] = (),
+    turbulence: float | None = None,
+) -> "Scenario":
+    from wfopt.formats.scenario import catalog
+
+    scenario = catalog.amended(scenario, list(neighbours), list(fixed), turbulence)
+    return scenario if direction_step is None else replace(scenario, direction_step=direction_step)
+
+
+def opened(source: str, **amendments: Any) -> "Scenario":
     from wfopt.formats.scenario.catalog import load_scenario
 
-    scenario = load_scenario(source)
-    return scenario if direction_step is None else replace(scenario, direction_step=direction_step)
+    return amended(load_scenario(source), **amendments)
 
 
 def check_unused(out: Path, overwrite: bool) -> None:

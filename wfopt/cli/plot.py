@@ -1,6 +1,8 @@
 """`wfopt plot`."""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -26,6 +28,12 @@ from wfopt.errors import InputError, require
     metavar="M/S",
     help="For --field; by default the mean.",
 )
+@click.option(
+    "--flow",
+    type=(options.Finite(-360, 360), options.Finite(0, 100, min_open=True)),
+    metavar="DIRECTION SPEED",
+    help="Both of these in one.",
+)
 @click.option("--convergence", is_flag=True, help="Draw a run's convergence.")
 @click.option(
     "--out",
@@ -40,14 +48,15 @@ def command(
     evaluator: str | None,
     objective: str | None,
     settings: dict[str, str],
-    direction_step: float | None,
     direction: float | None,
     speed: float | None,
     convergence: bool,
+    flow: tuple[float, float] | None,
     out: Path,
+    **amendments: Any,
 ) -> None:
     """Draw a site, a layout on it, its wakes, or a run's convergence."""
-    from wfopt.formats.ground.layout import load_layout
+    from wfopt.formats.ground.layout import read_layout
     from wfopt.problem.score import as_layout
     from wfopt.problem.scorer import build_scorer
     from wfopt.reports.curves import convergence_figure
@@ -56,11 +65,15 @@ def command(
     from wfopt.runs.folder import load_run, scorer_of
 
     console.announce_compilation()
+    require(not flow or (direction, speed) == (None, None), "give --flow, or else --field and --speed")
+    direction, speed = flow or (direction, speed)
     require(speed is None or direction is not None, "--speed goes with --field")
     require(direction is None or not convergence, "give --field or --convergence, not both")
     run = load_run(source) if Path(source, "result.json").is_file() else None
-    scenario = run.scenario if run else options.opened(source, direction_step)
-    xy = load_layout(layout, scenario) if layout else run.layout if run else scenario.layout
+    scenario = options.amended(run.scenario, **amendments) if run else options.opened(source, **amendments)
+    xy, scenario = (
+        read_layout(layout, scenario) if layout else (run.layout if run else scenario.layout, scenario)
+    )
     if convergence:
         if run is None:
             raise InputError(f"{source}: --convergence needs a run folder")
@@ -73,7 +86,9 @@ def command(
         figure = layout_figure(scenario, None)
     else:
         scorer = (
-            scorer_of(run, evaluator, objective, settings, direction_step)
+            scorer_of(
+                replace(run, scenario=scenario), evaluator, objective, settings, amendments["direction_step"]
+            )
             if run
             else build_scorer(scenario, evaluator, objective, settings)
         )

@@ -1,6 +1,7 @@
 """`wfopt run`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -34,7 +35,6 @@ def command(
     evaluator: str | None,
     objective: str | None,
     settings: dict[str, str],
-    direction_step: float | None,
     turbines: int | None,
     budget: int | None,
     seconds: float | None,
@@ -45,6 +45,7 @@ def command(
     out: Path | None,
     overwrite: bool,
     as_json: bool,
+    **amendments: Any,
 ) -> int:
     """Search for the best layout. SCENARIO is an XML or windIO file, or a name such as demo."""
     from wfopt.formats.ground.layout import load_layout
@@ -57,12 +58,13 @@ def command(
 
     console.announce_compilation()
     with console.chatter_to_stderr(), console.progress_bar() as update:
-        scenario = options.opened(source, direction_step)
+        scenario = options.opened(source, **amendments)
         of_problem, of_algorithm = split_settings(settings)
         method = make_algorithm(algorithm, of_algorithm)
         scorer = build_scorer(scenario, evaluator, objective, of_problem).fix_count(turbines)
         state = Search(scorer, Budget(budget, seconds), blind)
         first = load_layout(start / "layout.csv" if start.is_dir() else start, scenario) if start else None
+        console.note_model(scorer)
 
         def show() -> None:
             best = state.incumbent

@@ -3,13 +3,13 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from wfopt.errors import InputError
 from wfopt.evaluators.tracker import Tracker
-from wfopt.scenario.scenario import MEASURED_STEP, Scenario
+from wfopt.scenario.scenario import MEASURED_STEP, Scenario, fixed_turbines
 from wfopt.scenario.wind import Wind
 from wfopt.support.arrays import BoolArray, FloatArray
 from wfopt.support.settings import Configurable
@@ -32,11 +32,15 @@ class LayoutEvaluator(Configurable, ABC):
 
     scenario: Scenario
 
+    any_farm: ClassVar[bool] = False
+    """Whether `power` heeds the scenario's `fleet`, `standing` and `wind_map`. If not, they are refused."""
+
     @abstractmethod
     def power(self, xy: FloatArray) -> FloatArray:
         """Probability × mean power in kW [directions, n] of the turbines at `xy` [n, 2] metres.
 
         Rows follow `self.wind.directions`, and the sum of all entries is the farm's expected power.
+        Each fixed turbine of the scenario that earns adds a column.
         """
 
     @cached_property
@@ -52,6 +56,16 @@ class LayoutEvaluator(Configurable, ABC):
     def grid_power(self, genomes: BoolArray) -> FloatArray:
         """The expected power in kW [k] of genomes [k, grid points], which select from the site's grid."""
         return self.total_power([self.scenario.site.grid[genome] for genome in genomes])
+
+    def unwaked_power(self, xy: FloatArray) -> FloatArray | None:
+        """The kW [columns of `power`] of each turbine if it stood alone, or None if that is the same for
+        all.
+        """
+        return None
+
+    def gradient(self, xy: FloatArray) -> tuple[float, FloatArray] | None:
+        """The expected kW and its derivative [n, 2] per metre, of this model or of a smooth form of it."""
+        return None
 
     def tracker(self, xy: FloatArray, slots: int) -> Tracker:
         """The layout [n, 2], ready for changes of one turbine at a time, with room for `slots` turbines."""
@@ -81,7 +95,7 @@ class LayoutEvaluator(Configurable, ABC):
 
 def checked_power(evaluator: LayoutEvaluator, xy: FloatArray) -> FloatArray:
     power = evaluator.power(xy)
-    expected = (len(evaluator.wind.directions), len(xy))
+    expected = (len(evaluator.wind.directions), len(xy) + len(fixed_turbines(evaluator.scenario)))
     if not isinstance(power, np.ndarray) or power.shape != expected:
         found = f"shape {power.shape}" if isinstance(power, np.ndarray) else type(power).__name__
         raise InputError(

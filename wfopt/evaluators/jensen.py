@@ -1,55 +1,79 @@
-"""Jensen's top-hat wake, weighted by how much of the rotor it covers."""
+"""Jensen's top-hat wake, and the Park2 form of it."""
 
 import math
 from dataclasses import dataclass
 
-from wfopt.evaluators.engine.wake import ABREAST, Wake
-from wfopt.evaluators.wake_models import ThrustModel
-from wfopt.support.arrays import FloatArray
-from wfopt.support.compiled import inlined
+from wfopt.evaluators.wake_model import WakeModel
+from wfopt.scenario.scenario import Scenario
 from wfopt.support.settings import setting
 
-
-@inlined
-def _covered_share(radius: float, width: float, offset: float) -> float:
-    """The share of a rotor that lies inside a wider wake circle, `offset` from its centre."""
-    if offset <= width - radius:
-        return 1.0
-    to_chord = (offset * offset + radius * radius - width * width) / (2 * offset)
-    half_chord = math.sqrt(max(radius * radius - to_chord * to_chord, 0.0))
-    rotor_sector = radius * radius * math.atan2(half_chord, to_chord)
-    wake_sector = width * width * math.atan2(half_chord, offset - to_chord)
-    return (rotor_sector + wake_sector - offset * half_chord) / (math.pi * radius * radius)
+_ONSHORE_DECAY = 0.075
+_ROUGHEST_SEA = 0.002  # Metres.
 
 
-def overlap(
-    d: FloatArray,
-    s: FloatArray,
-    pairs: int,
-    thrust: FloatArray,
-    speeds: int,
-    constants: FloatArray,
-    out: FloatArray,
-) -> None:
-    radius, decay = constants[0], constants[1]
-    for speed in range(speeds):
-        thrust[speeds + speed] = (1 - math.sqrt(max(1 - thrust[speed], 0.0))) ** 2
-    for k in range(pairs):
-        width, share = radius + decay * d[k], 0.0
-        if d[k] > ABREAST * radius and s[k] < width + radius:
-            share = _covered_share(radius, width, s[k]) * (radius / width) ** 2
-        for speed in range(speeds):
-            out[k * speeds + speed] = thrust[speeds + speed] * (share * share)
+def decay_from_roughness(scenario: Scenario) -> float:
+    """κ = 0.5 / ln(hub / z₀), or the usual onshore value where the scenario states no roughness."""
+    if scenario.roughness is None:
+        return _ONSHORE_DECAY
+    return 0.5 / math.log(scenario.turbine.hub_height / scenario.roughness)
+
+
+def top_hat_wake(x: float, radius: float, decay: float, initial: float) -> tuple[float, float]:
+    """The depth and radius of a wake that starts with this `radius` and `initial` depth, and conserves
+    mass.
+    """
+    width = radius + decay * x
+    return initial * (radius * radius / (width * width)), width
+
+
+def initial_depth(ct: float) -> float:
+    return 1 - math.sqrt(max(1 - ct, 0.0))
 
 
 @dataclass(eq=False)
-class Jensen(ThrustModel):
+class _TopHat(WakeModel):
+    profile = "top-hat"
+
+    initial = staticmethod(initial_depth)
+
+    @staticmethod
+    def deficit(x: float, diameter: float, kappa: float, initial: float) -> tuple[float, float]:
+        return top_hat_wake(x, diameter / 2, kappa, initial)
+
+
+@dataclass(eq=False)
+class Jensen(_TopHat):
     """A top-hat wake weighted by rotor overlap (Jensen 1983, as in Liu and Wang 2014)."""
+
+    _stops_at_cut_out = True
 
     decay: float | None = setting(
         None, "wake decay constant κ; by default from the roughness", low=1e-4, high=1
     )
+    overlap: bool = setting(True, "weigh a wake by the rotor area that it covers; else only the hub counts")
 
-    def _build_wake(self) -> Wake:
-        radius, decay = self.scenario.turbine.radius, self.decay or self._decay_from_roughness()
-        return self._wake_of(overlap, [radius, decay], 2 * radius, decay)
+    @property
+    def rotor_average(self) -> str:  # type: ignore[override]
+        return "disc" if self.overlap else "centre"
+
+    @property
+    def kappa(self) -> float:
+        return self.decay or decay_from_roughness(self.scenario)
+
+
+@dataclass(eq=False)
+class Park2(_TopHat):
+    """Jensen's wake, scaled by its source's waked speed and summed linearly (Rathmann et al. 2018)."""
+
+    rotor_average, norm, scaling = "disc", 1, "waked"
+
+    decay: float | None = setting(
+        None,
+        "wake decay constant k; by default 0.06 where the roughness is the sea's, and else 0.09",
+        low=1e-4,
+        high=1,
+    )
+
+    @property
+    def kappa(self) -> float:
+        return self.decay or (0.06 if (self.scenario.roughness or 1) <= _ROUGHEST_SEA else 0.09)

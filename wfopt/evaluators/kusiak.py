@@ -6,39 +6,25 @@ from functools import cached_property
 
 import numpy as np
 
-from wfopt.evaluators.engine.wake import Wake
-from wfopt.evaluators.wake_models import PairwiseModel
+from wfopt.evaluators.wake_model import WakeModel
 from wfopt.scenario.wind import WeibullWind, Wind
-from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import setting
 
 
-def cone(
-    d: FloatArray,
-    s: FloatArray,
-    pairs: int,
-    thrust: FloatArray,
-    speeds: int,
-    constants: FloatArray,
-    out: FloatArray,
-) -> None:
-    radius, decay = constants[0], constants[1]
-    initial = (1 - math.sqrt(1 - thrust[0])) * radius * radius
-    for k in range(pairs):
-        width = radius + decay * abs(d[k])
-        deficit = initial / (width * width)
-        out[k] = deficit * deficit if s[k] < radius + decay * d[k] else 0.0
-
-
 @dataclass(eq=False)
-class Kusiak(PairwiseModel):
+class Kusiak(WakeModel):
     """The competition's Jensen cone, whose tip lies upwind of the rotor (Kusiak and Song 2010)."""
+
+    any_farm = False  # A tip that lies upwind cannot be solved in downwind order.
+    profile, _follows_thrust_curve, _reaches_upwind = "top-hat", False, True
 
     decay: float = setting(0.075, "wake decay constant κ", low=1e-4, high=1)
 
-    def _build_wake(self) -> Wake:
-        radius = self.scenario.turbine.radius
-        return self._wake_of(cone, [radius, self.decay], radius, self.decay, upwind=radius / self.decay)
+    @staticmethod
+    def deficit(x: float, diameter: float, ct: float, decay: float) -> tuple[float, float]:
+        radius = diameter / 2
+        width = radius + decay * abs(x)
+        return (1 - math.sqrt(1 - ct)) * radius * radius / (width * width), radius + decay * x
 
     @cached_property
     def wind(self) -> Wind:

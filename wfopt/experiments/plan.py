@@ -6,7 +6,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,10 +14,12 @@ from wfopt.errors import located, quoted, require, unknown
 from wfopt.experiments.sites import SCENARIO_KEYS, Case, cases_of, numbered
 from wfopt.experiments.toml_table import TomlTable, listed, read_toml
 from wfopt.experiments.worker import Job
+from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.formats.text.files import check_version, strict_json
 from wfopt.plugins.registry import ALGORITHMS, EVALUATORS
 from wfopt.problem.scorer import build_scorer, split_settings
 from wfopt.runs.optimization import algorithm_settings, make_algorithm
+from wfopt.scenario.scenario import is_plain
 from wfopt.support import limits
 
 FORMAT_VERSION = 1
@@ -26,6 +28,9 @@ _TOP_KEYS = (
     "version", "title", "scenarios", "evaluators", "objective", "algorithms", "seeds", "budget", "time",
     "blind", "turbines", "scale", "direction_step", "mode",
 )  # fmt: skip
+# Keys must stay those of format 1. These settings came later, and change nothing at these values.
+_LATER: list[tuple[str, Any]] = [("overlap", True)]
+_WITHOUT_TURBULENCE = ("kusiak", "haugland", "katic", "jensen", "mosetti", "iea37", "bastankhah")
 _ALGORITHM_KEYS = ("name", "label", "set", "vary", "mode", "budget", "time")
 
 
@@ -167,7 +172,12 @@ def _cell(
     settings = algorithm_settings(variant.algorithm) | scorer.settings()
     stages = getattr(variant.algorithm, "stages", [variant.algorithm])
     sources = [_plug_in_digest(part) for part in (*parts, *stages)]
-    key = hashlib.sha256(strict_json([case.xml, facts, settings, sources]).encode()).hexdigest()[:16]
+    telling = {
+        name: value for name, value in settings.items() if (name.rpartition(".")[2], value) not in _LATER
+    }
+    key = hashlib.sha256(
+        strict_json([_telling_xml(case, model_name), facts, telling, sources]).encode()
+    ).hexdigest()[:16]
     label = _described(
         f"{case.label}, {model_name}" if by_evaluator else case.label, variant.problem_settings
     )
@@ -183,6 +193,14 @@ def _cell(
     return Cell(
         key, names | facts | {"scale": case.scale, "maximise": scorer.objective.maximise}, settings, job
     )
+
+
+def _telling_xml(case: Case, evaluator: str) -> str:
+    """The scenario, less what cannot change this evaluator's results."""
+    scenario = case.scenario
+    if evaluator in _WITHOUT_TURBULENCE and is_plain(scenario) and (scenario.shear or scenario.turbulence):
+        return scenario_text(replace(scenario, shear=0.0, turbulence=None))
+    return case.xml
 
 
 def _plug_in_digest(part: Any) -> str:

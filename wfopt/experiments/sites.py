@@ -8,12 +8,24 @@ from typing import NamedTuple
 
 from wfopt.errors import require, unknown
 from wfopt.experiments.toml_table import TomlTable
-from wfopt.formats.scenario.catalog import locate, read_scenario
+from wfopt.formats.scenario.catalog import amended, locate, read_scenario
 from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.scenario.generate import KINDS, generated
 from wfopt.scenario.scenario import Scenario
 
-SCENARIO_KEYS = ("name", "generate", "instances", "label", "wind", "spacing", "turbines", "scale")
+SCENARIO_KEYS = (
+    "name",
+    "generate",
+    "instances",
+    "label",
+    "wind",
+    "spacing",
+    "turbines",
+    "scale",
+    "neighbours",
+    "fixed",
+    "turbulence",
+)
 
 
 class Case(NamedTuple):
@@ -32,7 +44,12 @@ def cases_of(entry: TomlTable, top: TomlTable, folder: Path) -> Iterator[Case]:
     for scenario, scale in itertools.product(_scenarios(entry, folder), scales):
         if "wind" in entry:
             other = read_scenario(*locate(entry.one("wind", str), folder))
-            scenario = replace(scenario, wind=other.wind, measured=other.measured, wake_free_energy=None)
+            climate = {
+                name: getattr(other, name) for name in ("wind", "measured", "wind_map", "shear", "turbulence")
+            }
+            scenario = replace(scenario, **climate, wake_free_energy=None)
+        standing = ([folder / name for name in entry.many(key, str, ())] for key in ("neighbours", "fixed"))
+        scenario = amended(scenario, next(standing), next(standing), entry.one("turbulence", float))
         site = replace(scenario.site, spacing=entry.one("spacing", float, scenario.site.spacing, low=0))
         step = top.one("direction_step", float, scenario.direction_step)
         scenario = replace(scenario, site=site, direction_step=step, layout=None)

@@ -40,6 +40,7 @@ class Hints(Configurable):
     direction_step: float | None = setting(None, "Split the wind's sectors this finely, in degrees.", above=0)
     height: float | None = _length("Metres at which the wind was measured, or the height to pick.")
     shear: float | None = setting(None, "Exponent of the power law that takes it to the hub.", low=-1, high=1)
+    turbulence: float | None = setting(None, "The ambient intensity, as 0.06 for 6%.", above=0, high=1)
     diameter: float | None = _length("Of the rotor, in metres.")
     hub_height: float | None = _length("Metres.")
     power_unit: str | None = setting(None, "Of a turbine's table.", choices=("W", "kW", "MW"))

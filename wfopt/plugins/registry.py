@@ -131,6 +131,9 @@ EVALUATORS = Registry(
         "mosetti": "mosetti:Mosetti",
         "iea37": "bastankhah:Iea37",
         "bastankhah": "bastankhah:Bastankhah",
+        "park2": "jensen:Park2",
+        "niayifar": "bastankhah:Niayifar",
+        "turbopark": "turbopark:TurbOPark",
     },
 )
 

@@ -1,7 +1,7 @@
 """The figures of one layout."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from html import escape
 from typing import Any, NamedTuple
 
@@ -57,6 +57,10 @@ class Score:
     """Where the wind of each row comes from, in degrees clockwise from north."""
     turbine_ratios: FloatArray
     """Each turbine's power over that of a lone turbine [n]."""
+    fixed_power: FloatArray = field(default_factory=lambda: np.zeros((1, 0)))
+    """As `direction_power`, for the scenario's fixed turbines. All totals include them."""
+    unwaked_kw: float | None = None
+    """The farm's power without any wake, where that differs from turbine to turbine."""
 
     @property
     def valid(self) -> bool:
@@ -73,7 +77,7 @@ class Score:
 
     @property
     def power_kw(self) -> float:
-        return float(self.direction_power.sum())
+        return float(self.direction_power.sum() + self.fixed_power.sum())
 
     @property
     def aep_mwh(self) -> float:
@@ -86,6 +90,8 @@ class Score:
 
     @property
     def wake_free_ratio(self) -> float:
+        if self.unwaked_kw:
+            return self.power_kw / self.unwaked_kw
         return float(self.turbine_ratios.mean()) if self.turbines else 0.0
 
     def __repr__(self) -> str:
@@ -97,6 +103,7 @@ class Score:
     def summary(self) -> dict[str, Any]:
         """The figures as strict JSON values."""
         value = self.value if math.isfinite(self.value) else None
+        each = np.append(self.turbine_power, self.fixed_power.sum(axis=0))
         return {
             "valid": self.valid,
             "violations": [asdict(violation) for violation in self.violations],
@@ -109,8 +116,9 @@ class Score:
             "aep_mwh": self.aep_mwh,
             "energy_output": self.energy_output,
             "turbine_ratios": self.turbine_ratios.tolist(),
+            "turbine_aep_mwh": (each * HOURS_PER_YEAR / 1000).tolist(),
             "directions": self.directions.tolist(),
-            "direction_power_kw": self.direction_power.sum(axis=1).tolist(),
+            "direction_power_kw": (self.direction_power.sum(axis=1) + self.fixed_power.sum(axis=1)).tolist(),
         }
 
 

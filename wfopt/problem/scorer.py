@@ -14,7 +14,7 @@ from wfopt.objectives import Objective
 from wfopt.plugins.registry import EVALUATORS, OBJECTIVES, Registry
 from wfopt.problem.score import Score
 from wfopt.scenario.packing import check_count
-from wfopt.scenario.scenario import COMPETITION_FACTOR, Choice, Scenario
+from wfopt.scenario.scenario import COMPETITION_FACTOR, Choice, Scenario, is_plain
 from wfopt.scenario.site import Site, Violation
 from wfopt.scenario.wind import flip_convention
 from wfopt.support.arrays import BoolArray, FloatArray
@@ -81,7 +81,9 @@ class ModelScorer(Scorer):
     @cached_property
     def lone_power(self) -> float:
         """What the wake-free ratio divides by, in kW."""
-        computed = float(self.evaluator.total_power([self.site.project(np.array([self.site.bounds[:2]]))])[0])
+        corner = self.site.project(np.array([self.site.bounds[:2]]))
+        unwaked = self.evaluator.unwaked_power(corner)
+        computed = float(self.evaluator.total_power([corner])[0] if unwaked is None else unwaked[0])
         require(
             computed > 1e-100, f"{self.scenario.name}: the wind never turns this turbine; check its speeds"
         )
@@ -101,12 +103,13 @@ class ModelScorer(Scorer):
             power = checked_power(self.evaluator, xy)
         else:
             power = np.zeros((len(self.directions), len(xy)))
-        ratios = power.sum(axis=0) / self.lone_power
+        count, unwaked = len(xy), self.evaluator.unwaked_power(xy) if len(xy) else None
+        lone = self.lone_power if unwaked is None else np.maximum(unwaked[:count], 1e-300)
+        parts = power[:, :count], self.directions, power[:, :count].sum(axis=0) / lone, power[:, count:]
         loss = self.loss(float(power.sum()), xy) if even_if_illegal or not violations else math.inf
         xy.flags.writeable = False
-        return Score(
-            xy, violations, self.objective_name, self.value_of(loss), loss, power, self.directions, ratios
-        )
+        total = None if unwaked is None else float(unwaked.sum())
+        return Score(xy, violations, self.objective_name, self.value_of(loss), loss, *parts, total)
 
     def layout_power(self, layouts: list[FloatArray]) -> FloatArray:
         """kW [k], or NaN for a layout that breaks a rule."""
@@ -126,6 +129,10 @@ class ModelScorer(Scorer):
 
     def fix_count(self, turbines: int | None = None) -> "ModelScorer":
         """Admit only so many turbines, or the scenario's count where the objective needs one."""
+        if fleet := len(self.scenario.fleet):
+            mixed = f"{self.scenario.name}: its {fleet} turbines are of stated types; leave out --turbines"
+            require(turbines in (None, fleet), mixed)
+            turbines = fleet
         if turbines is None and self.objective.fixed_count:
             turbines = self.scenario.turbines
             require(turbines, f"the objective {self.objective_name} needs a turbine count: give --turbines")
@@ -150,6 +157,11 @@ def build_scorer(
         groups[group][name] = value
     model = _made(EVALUATORS, evaluator, scenario.evaluator, groups["evaluator"], scenario)
     require(model.scenario is scenario, "the evaluator was made for another scenario")
+    require(
+        model.any_farm or is_plain(scenario),
+        f"{scenario.name}: the evaluator {EVALUATORS.name_of(model)} cannot model mixed types, standing "
+        "turbines or a wind map; give --evaluator, as bastankhah",
+    )
     return ModelScorer(model, _made(OBJECTIVES, objective, scenario.objective, groups["objective"]), None)
 
 

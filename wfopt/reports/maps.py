@@ -1,5 +1,6 @@
 """Maps of a site: its turbines, its wind rose, and the wind speed between them."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -15,17 +16,18 @@ from matplotlib.ticker import MaxNLocator
 
 from wfopt.errors import InputError
 from wfopt.evaluators.base import LayoutEvaluator
-from wfopt.evaluators.wake_models import WakeModel
+from wfopt.evaluators.wake_model import WakeModel
 from wfopt.problem.score import Score, as_layout
 from wfopt.problem.scorer import build_scorer
 from wfopt.reports.figures import new_figure, plain
 from wfopt.scenario.scenario import Scenario
-from wfopt.scenario.site import Site
+from wfopt.scenario.site import Site, drawn_exclusions
+from wfopt.scenario.turbine import Turbine
 from wfopt.scenario.wind import Wind, flip_convention
 from wfopt.support.arrays import FloatArray
 
 
-def _patch(geometry: shapely.Geometry, **style: object) -> PathPatch:
+def _patch(geometry: Any, **style: object) -> PathPatch:
     rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(geometry)))
     outline = Outline.make_compound_path(
         *(Outline(shapely.get_coordinates(ring), closed=True) for ring in rings)
@@ -36,8 +38,9 @@ def _patch(geometry: shapely.Geometry, **style: object) -> PathPatch:
 def draw_site(axes: Axes, site: Site, fill: str = "#f3f6ee") -> None:
     ground = site.region if site.discrete else site.boundary.geometry
     axes.add_patch(_patch(ground, facecolor=fill, edgecolor="#444", linewidth=1))
-    for zone in site.exclusions:
-        axes.add_patch(_patch(zone.geometry, facecolor="#d9d2cc", edgecolor="#8a7f76", linewidth=0.8))
+    if zones := [zone.geometry for zone in drawn_exclusions(site)]:
+        patch = _patch(np.array(zones), facecolor="#d9d2cc", edgecolor="#8a7f76", linewidth=0.8)
+        axes.add_artist(patch)  # Unlike `add_patch`, it neither walks every vertex nor widens the view.
     axes.set_aspect("equal")
     axes.margins(0.04)
     axes.autoscale_view()
@@ -46,13 +49,27 @@ def draw_site(axes: Axes, site: Site, fill: str = "#f3f6ee") -> None:
     axes.yaxis.set_major_locator(MaxNLocator(5))
 
 
-def draw_turbines(axes: Axes, xy: FloatArray, ratios: FloatArray, scale: float = 1.0) -> PathCollection:
-    """Dots coloured by efficiency."""
+def draw_standing(axes: Axes, scenario: Scenario) -> None:
+    """Neighbours and fixed turbines, with a legend for all that has a label."""
+    for earns, label, style in ((False, "Neighbours", "x"), (True, "Fixed", "s")):
+        if places := [one[:2] for one in scenario.standing if one.earns == earns]:
+            axes.plot(*np.transpose(places), style, color="#555", markersize=4, label=label, zorder=3)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(loc="best", fontsize=8, framealpha=0.7)
+
+
+def draw_turbines(
+    axes: Axes, xy: FloatArray, ratios: FloatArray, scale: float = 1.0, fleet: Sequence[Turbine] = ()
+) -> PathCollection:
+    """Dots coloured by efficiency, and shaped by type."""
     size, percent = scale * float(np.clip(14_000 / len(xy), 2, 90)), 100 * ratios
     limits = {"vmin": min(percent.min(), percent.max() - 1), "vmax": percent.max()}
-    return axes.scatter(
-        xy[:, 0], xy[:, 1], s=size, c=percent, edgecolors="#222", linewidths=0.3, zorder=3, **limits
-    )
+    names = np.resize([turbine.name for turbine in fleet] or [""], len(xy))
+    for name, marker in zip(dict.fromkeys(names), itertools.cycle("o^Dv<>ph")):
+        own, style = names == name, dict[str, Any](marker=marker, edgecolors="#222", linewidths=0.3, zorder=3)
+        label = plain(f"Type {name}", 30) if name else None
+        dots = axes.scatter(xy[own, 0], xy[own, 1], s=size, c=percent[own], label=label, **style, **limits)
+    return dots
 
 
 def draw_rose(axes: Axes, wind: Wind) -> None:
@@ -96,10 +113,11 @@ def layout_figure(scenario: Scenario, score: Score | None) -> Figure:
     axes.set(xlabel="x (m)", ylabel="y (m)")
     draw_rose(figure.add_axes((0.78, 0.62, 0.21, 0.3)), scenario.wind)
     if score is None:
+        draw_standing(axes, scenario)
         axes.plot(*scenario.site.grid.T, ".", color="#777", markersize=2)
         figure.suptitle(plain(f"{scenario.name}: {len(scenario.site.grid):,} grid points"))
         return figure
-    dots = _draw_score(axes, score)
+    dots = _draw_score(axes, scenario, score)
     figure.colorbar(dots, figure.add_axes((0.84, 0.09, 0.025, 0.4)), label="Turbine efficiency (%)")
     figure.suptitle(f"{plain(scenario.name, 24)}: {plain(headline(score), 90)}")
     return figure
@@ -120,15 +138,19 @@ def plot_layout(scenario: Scenario, xy: Any, ax: Axes | None = None) -> Axes:
     draw_site(ax, scenario.site)
     ax.set(xlabel="x (m)", ylabel="y (m)")
     if score.turbines:
-        ax.figure.colorbar(_draw_score(ax, score), ax=ax, label="Turbine efficiency (%)", shrink=0.7)
+        ax.figure.colorbar(
+            _draw_score(ax, scenario, score), ax=ax, label="Turbine efficiency (%)", shrink=0.7
+        )
     ax.set_title(plain(headline(score), 90), fontsize=10)
     return ax
 
 
-def _draw_score(axes: Axes, score: Score) -> PathCollection:
+def _draw_score(axes: Axes, scenario: Scenario, score: Score) -> PathCollection:
     offenders = [turbine for violation in score.violations for turbine in violation.turbines]
     axes.plot(*score.layout[offenders].T, "x", color="crimson", markersize=10, zorder=4)
-    return draw_turbines(axes, score.layout, score.turbine_ratios)
+    dots = draw_turbines(axes, score.layout, score.turbine_ratios, fleet=scenario.fleet)
+    draw_standing(axes, scenario)
+    return dots
 
 
 def wind_field(
@@ -136,10 +158,15 @@ def wind_field(
 ) -> tuple[FloatArray, ...]:
     """x [columns], y [rows] and m/s [rows, columns] under wind from `direction`, clockwise from north."""
     if not isinstance(evaluator, WakeModel):
-        raise InputError("only the built-in evaluators can draw a wind field")
+        raise InputError("only a WakeModel can draw a wind field; give --evaluator")
     site = evaluator.scenario.site
-    xmin, ymin, xmax, ymax = site.bounds
-    margin, step = 0.08 * site.size, site.size / 400
+    corners = np.vstack([np.reshape(site.bounds, (2, 2)), *(one[:2] for one in evaluator.scenario.standing)])
+    (xmin, ymin), (xmax, ymax), size = (
+        corners.min(axis=0),
+        corners.max(axis=0),
+        np.ptp(corners, axis=0).max() or 1.0,
+    )
+    margin, step = 0.08 * size, size / 400
     x, y = np.arange(xmin - margin, xmax + margin, step), np.arange(ymin - margin, ymax + margin, step)
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
     ratios = evaluator.speed_ratios(xy, points, flip_convention(direction), speed)[len(xy) :]
@@ -150,9 +177,16 @@ def field_figure(evaluator: LayoutEvaluator, xy: FloatArray, direction: float, s
     x, y, speeds = wind_field(evaluator, xy, direction, speed)
     figure = new_figure(8.5, 6.8)
     axes = figure.subplots()
-    image = axes.imshow(speeds, extent=(x[0], x[-1], y[0], y[-1]), origin="lower", cmap="Blues_r", vmax=speed)
+    image = axes.imshow(
+        speeds,
+        extent=(x[0], x[-1], y[0], y[-1]),
+        origin="lower",
+        cmap="Blues_r",
+        vmax=max(speed, speeds.max()),
+    )
     draw_site(axes, evaluator.scenario.site, fill="none")
     axes.plot(*xy.T, "o", color="#d9480f", markersize=float(np.clip(40 / len(xy) ** 0.5, 1.5, 5)))
+    draw_standing(axes, evaluator.scenario)
     title = (
         f"{evaluator.scenario.name}: {speed:.3g} m/s from {direction:g}°, {type(evaluator).__name__} model"
     )

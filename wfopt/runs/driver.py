@@ -19,11 +19,11 @@ from wfopt.problem.problem import Problem, SearchProblem
 from wfopt.problem.result import HISTORY_COLUMNS
 from wfopt.problem.scorer import ModelScorer
 from wfopt.problem.search import Search
+from wfopt.runs.figures import figures_of
 from wfopt.runs.folder import RunFolder, unused_folder
 from wfopt.runs.interrupts import on_interrupt
 from wfopt.runs.optimization import algorithm_settings, generator_for, search
 from wfopt.runs.outputs import write_outputs
-from wfopt.runs.resolution import fine_energy
 from wfopt.support.arrays import FloatArray
 
 _TICK = 0.25  # Seconds between reports of progress. Every fourth may save the layout.
@@ -50,7 +50,8 @@ def run_to_folder(
     problem = SearchProblem(state, jobs)
     name, is_windio = ALGORITHMS.name_of(algorithm), source.suffix.lower() in YAML_SUFFIXES
     out = out or unused_folder(f"{scorer.scenario.name}-{name}")
-    scenario_file = scenario_text(scorer.scenario).encode() if is_windio else read_bytes(source)
+    may_differ = is_windio or scorer.scenario.standing or scorer.scenario.turbulence is not None
+    scenario_file = scenario_text(scorer.scenario).encode() if may_differ else read_bytes(source)
     folder = RunFolder(out, scenario_file, _facts(problem, scorer, algorithm, seed) | choices, overwrite)
     front, ending = Front(), {"status": "finished"}
 
@@ -83,7 +84,7 @@ def run_to_folder(
         record = folder.save(
             result.layout,
             scorer.scenario,
-            ending | effort | fine_energy(scorer, result.layout) | result.score.summary(),
+            ending | effort | figures_of(scorer, result.score),
         )
         write_outputs(out, scorer, result, f"{scorer.scenario.name}: {name}", source if is_windio else None)
     return record

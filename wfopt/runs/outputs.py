@@ -55,6 +55,8 @@ def _write_exchange_files(folder: Path, scenario: Scenario, score: Score, windio
             np.column_stack([score.layout, score.turbine_power, score.turbine_ratios]).tolist()
         )
     ]
+    for row, turbine in zip(facts, scenario.fleet, strict=False):
+        row["type"] = turbine.name
     projection = scenario.projection if find_spec("pyproj") else None
     write_atomically(folder / "layout.geojson", layout_geojson(score.layout, facts, projection))
     if find_spec("windIO") and not scenario.site.discrete:

@@ -1,5 +1,6 @@
 """A site, its wind and its turbine, with the default way to score a layout there."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from numbers import Integral
@@ -14,7 +15,7 @@ from wfopt.scenario.sense import check_turbine, check_wind
 from wfopt.scenario.shapes import check_coordinates
 from wfopt.scenario.site import Site, kept_clear_of
 from wfopt.scenario.turbine import Standing, Turbine
-from wfopt.scenario.wind import Wind
+from wfopt.scenario.wind import WeibullWind, Wind
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 
@@ -126,6 +127,8 @@ class Scenario:
             len(np.unique(xy, axis=0)) == len(xy),
             "two standing turbines are on one spot; is a file given twice?",
         )
+        is_weibull = isinstance(self.wind, WeibullWind)
+        require(is_weibull or not self.wind_map, "a wind map goes with a wind of Weibull sectors")
         require(abs(self.shear) <= 1, "the shear exponent must be from -1 to 1")
         if self.turbulence is not None:
             levels = (
@@ -134,6 +137,8 @@ class Scenario:
             require(
                 ((levels >= 0) & (levels <= 1)).all(), "turbulence intensity is a fraction: 0.08, and not 8"
             )
+            if not isinstance(self.turbulence, Field):
+                vars(self).update(turbulence=float(self.turbulence))
         site = kept_clear_of(self.site, xy)
         vars(self).update(
             fleet=_named(fleet), standing=standing, site=site, turbines=len(fleet) or self.turbines
@@ -150,11 +155,11 @@ class Scenario:
 
 
 def _named(fleet: tuple[Turbine, ...]) -> tuple[Turbine, ...]:
-    """Types that lack distinct names are numbered."""
+    """With names that are safe in any file. Types that lack distinct ones are numbered."""
     kinds = list(dict.fromkeys(fleet))
-    if len({kind.name for kind in kinds} - {""}) == len(kinds):
-        return fleet
-    named = {kind: replace(kind, name=str(number)) for number, kind in enumerate(kinds)}
+    names = [re.sub(r"[^\w. +-]+", "_", kind.name).strip(" +-") for kind in kinds]
+    names = names if len(set(names) - {""}) == len(kinds) else list(map(str, range(len(kinds))))
+    named = {kind: replace(kind, name=name) for kind, name in zip(kinds, names, strict=True)}
     return tuple(named[kind] for kind in fleet)
 
 
@@ -167,3 +172,8 @@ def turbines_of(scenario: Scenario, count: int) -> list[Turbine]:
     """The type of each row of a layout. One of the wrong count goes round the fleet."""
     fleet = scenario.fleet or (scenario.turbine,)
     return [fleet[row % len(fleet)] for row in range(count)]
+
+
+def fixed_turbines(scenario: Scenario) -> list[Standing]:
+    """Those that stand already and earn."""
+    return [one for one in scenario.standing if one.earns]

@@ -94,53 +94,39 @@ def inlined(function: Function) -> Function:
     )
 
 
-_DOUBLES = types.CPointer(types.float64)
-_FORMULA = types.void(_DOUBLES, _DOUBLES, types.intp, _DOUBLES, types.intp, _DOUBLES, _DOUBLES)
+def compiled_formula(formula: Callable[..., None], cached: bool) -> Any:
+    """A C function with an `address`, so that one compiled engine serves every model.
 
-
-@cache
-def _compiled_formula(formula: Callable[..., None]) -> Any:
+    Its arguments are whole numbers where they are annotated so, and else pointers to doubles.
+    """
+    kinds = [kind for name, kind in formula.__annotations__.items() if name != "return"]
+    signature = types.void(*(types.intp if kind is int else types.CPointer(types.float64) for kind in kinds))
     options = {name: value for name, value in _OPTIONS.items() if name != "cache"} | NO_ALLOCATION
     with _own_cache():
         try:
             from numba.core.ccallback import CFunc
 
-            compiled = CFunc(formula, (_FORMULA.args, _FORMULA.return_type), locals={}, options=options)
-            compiled.enable_caching()
+            compiled = CFunc(formula, (signature.args, signature.return_type), locals={}, options=options)
+            if cached:
+                compiled.enable_caching()
         except (ImportError, TypeError, AttributeError):
-            return numba.cfunc(_FORMULA, cache=True, **options)(formula)
-        _quick_to_load(compiled).compile()
+            return numba.cfunc(signature, cache=cached, **options)(formula)
+        (_quick_to_load(compiled) if cached else compiled).compile()
         return compiled
 
 
-def address_of(formula: Callable[..., None]) -> int:
-    """Compile a wake formula to a C function, so that one compiled engine serves every model.
-
-    Its arguments are `(d, s, pairs, thrust, speeds, constants, out)`: see `evaluators.engine.wake`.
-    """
-    return int(_compiled_formula(formula).address)
-
-
-def _call_formula(
-    _context: Any,
-    address: Any,
-    d: Any,
-    s: Any,
-    pairs: Any,
-    thrust: Any,
-    speeds: Any,
-    constants: Any,
-    out: Any,
-) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+def _call_formula(_context: Any, address: Any, given: Any) -> Any:
+    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> None:
         arguments = [
-            context.make_array(kind)(context, builder, value).data if isinstance(kind, types.Array) else value
-            for kind, value in zip(signature.args[1:], values[1:], strict=True)
+            context.make_array(kind)(context, builder, value).data
+            if isinstance(kind, types.Array)
+            else context.cast(builder, value, kind, types.intp)
+            for kind, value in zip(given, cgutils.unpack_tuple(builder, values[1]), strict=True)
         ]
         prototype = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
         builder.call(builder.inttoptr(values[0], prototype.as_pointer()), arguments)
 
-    return types.void(types.intp, d, s, types.intp, thrust, types.intp, constants, out), generate
+    return types.void(types.intp, given), generate
 
 
 def _on_stack(_context: Any, kind: Any, size: Any) -> Any:
@@ -152,7 +138,7 @@ def _on_stack(_context: Any, kind: Any, size: Any) -> Any:
     return types.CPointer(kind.dtype)(kind, size), generate
 
 
-call_formula: Callable[..., None] = intrinsic(_call_formula)
+call_formula: Callable[[int, tuple[Any, ...]], None] = intrinsic(_call_formula)
 # Room for a constant number of values, aligned for vectors. It lasts until the calling kernel returns.
 on_stack: Callable[[type, int], Any] = intrinsic(prefer_literal=True)(_on_stack)
 

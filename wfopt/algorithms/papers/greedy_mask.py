@@ -69,6 +69,9 @@ class GreedyMask(Algorithm):
             if not lowest < loss - 1e-12 * abs(lowest):
                 return
             loss = lowest
+            if problem.turbines and turbine is not None:
+                editor.move(turbine, slot)  # It keeps its row, and so its type.
+                continue
             if turbine is not None:
                 editor.remove(turbine)
             if slot is not None:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.evaluators.engine.rays import BLOCK, Rays, build_rays, list_candidates, unpacked
-from wfopt.evaluators.engine.response import Response, respond
+from wfopt.evaluators.engine.rays import BLOCK, Rays, build_rays, list_candidates, opposite, unpacked
+from wfopt.evaluators.engine.response import Response, respond, slope_of
 from wfopt.evaluators.engine.wake import Wake
 from wfopt.support.arrays import Array, FloatArray, IndexArray
 from wfopt.support.compiled import call_formula, inlined, kernel
@@ -60,7 +60,7 @@ def wakes_with(
         other, ray = unpacked(work.entries[k])
         dx, dy, cos, sin = xs[other] - x, ys[other] - y, rays.cos[ray], rays.sin[ray]
         work.d[k], work.s[k] = dx * cos + dy * sin, abs(dx * sin - dy * cos)
-    call_formula(wake.formula, work.d, work.s, count, wake.thrust, 1, wake.constants, work.strength)
+    call_formula(wake.formula, (work.d, work.s, count, wake.constants, work.strength))
     return count
 
 
@@ -106,3 +106,62 @@ def _direction_power(
             row[i] = math.sqrt(row[i])
         for i in range(len(row)):
             row[i] = respond(pairs.response, ray, row[i])
+
+
+def power_gradient(
+    pairs: Pairs, ray_of: IndexArray, xy: FloatArray, step: float
+) -> tuple[FloatArray, FloatArray]:
+    """`direction_power`, and the derivative [n, 2] of its sum. The formula is differenced over `step`
+    metres.
+    """
+    sums, power = np.zeros((len(xy), pairs.rays.size)), np.empty((len(ray_of), len(xy)))
+    points, work, slope = (
+        np.array(xy.T, dtype=np.float64, order="C"),
+        work_for(pairs, len(xy)),
+        np.zeros(xy.shape),
+    )
+    _direction_power(pairs, work, points, _EVERYONE, ray_of, sums, power)
+    _slopes(pairs, work, points, _EVERYONE, sums, step, np.empty((2, len(work.d))), slope)
+    return power, slope
+
+
+@kernel
+def _slopes(
+    pairs: Pairs,
+    work: Work,
+    points: FloatArray,
+    everyone: Array,
+    sums: FloatArray,
+    step: float,
+    nudged: FloatArray,
+    slope: FloatArray,
+) -> None:
+    xs, ys, wake, rays = points[0], points[1], pairs.wake, pairs.rays
+    for i in range(len(xs)):
+        for ray in range(rays.size):
+            deficit = math.sqrt(sums[i, ray])
+            sums[i, ray] = slope_of(pairs.response, ray, deficit) / (2 * deficit * step) if deficit else 0.0
+    for i in range(len(xs)):
+        for start in range(0, i, BLOCK):
+            stop = min(start + BLOCK, i)
+            count = wakes_with(pairs, work, xs[i], ys[i], xs[start:stop], ys[start:stop], everyone)
+            for k in range(count):
+                work.d[k] += step
+            call_formula(wake.formula, (work.d, work.s, count, wake.constants, nudged[0]))
+            for k in range(count):
+                work.d[k], work.s[k] = work.d[k] - step, work.s[k] + step
+            call_formula(wake.formula, (work.d, work.s, count, wake.constants, nudged[1]))
+            for k in range(count):
+                other, ray = unpacked(work.entries[k])
+                j, cos, sin = np.uint32(start + other), rays.cos[ray], rays.sin[ray]
+                # A step across the wake's edge has no slope.
+                is_inside = min(work.strength[k], nudged[0, k], nudged[1, k]) > 0
+                gain = sums[j, ray] + sums[i, opposite(rays, ray)] if is_inside else 0.0
+                along, across = (
+                    gain * (nudged[0, k] - work.strength[k]),
+                    gain * (nudged[1, k] - work.strength[k]),
+                )
+                across = across if (xs[j] - xs[i]) * sin > (ys[j] - ys[i]) * cos else -across
+                x, y = along * cos + across * sin, along * sin - across * cos
+                slope[j, 0], slope[j, 1] = slope[j, 0] + x, slope[j, 1] + y
+                slope[i, 0], slope[i, 1] = slope[i, 0] - x, slope[i, 1] - y

@@ -1,11 +1,11 @@
-"""Models in which a wake's deficit scales with the waked speed of its source."""
+"""Equal turbines with one Ct, whose wakes scale with their waked speeds. One solution serves all speeds."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.evaluators.engine.downwind import (
+from wfopt.evaluators.engine.ordering import (
     Ordered,
     Targets,
     find_targets,
@@ -55,8 +55,8 @@ def _cast(
     targets: Targets,
 ) -> None:
     """Add `weight` × the wake of (x, y) to the sums of the given turbines."""
-    count = find_targets(wake, x, y, along, across, 1.0, targets)
-    call_formula(wake.formula, targets.d, targets.s, count, wake.thrust, 1, wake.constants, targets.strength)
+    count = find_targets((wake.reach, wake.spread), x, y, along, across, 1.0, targets)
+    call_formula(wake.formula, (targets.d, targets.s, count, wake.constants, targets.strength))
     for k in range(count):
         sums[targets.rank[k]] += weight * targets.strength[k]
 
@@ -91,9 +91,11 @@ def _gains(
             for i in range(len(along)):
                 ahead += along[i] < x
                 changes[i] = 0.0
-            count = find_targets(wake, x, y, along[:ahead], across[:ahead], -1.0, targets)
+            count = find_targets(
+                (wake.reach, wake.spread), x, y, along[:ahead], across[:ahead], -1.0, targets
+            )
             strength = targets.strength
-            call_formula(wake.formula, targets.d, targets.s, count, wake.thrust, 1, wake.constants, strength)
+            call_formula(wake.formula, (targets.d, targets.s, count, wake.constants, strength))
             received = 0.0
             for k in range(count):
                 received += solved.weight[row, targets.rank[k]] * strength[k]

@@ -30,15 +30,22 @@ class Response(NamedTuple):
     coefficients: FloatArray  # [rows, pieces, 5], in powers of δ − end
 
 
+def polynomials_through(
+    function: Callable[[FloatArray], FloatArray], ends: FloatArray, widths: FloatArray
+) -> FloatArray:
+    """Quartics [rows, pieces, 5] in x − end, each of which holds from its end less its width to its end."""
+    values = function((ends[:, None] + widths[:, None] * _NODES).ravel()).reshape(-1, len(ends), 5)
+    return np.asarray(np.einsum("cn,rpn->rpc", _TO_COEFFICIENTS, values) / widths[:, None] ** np.arange(5))
+
+
 def fit(function: Callable[[FloatArray], FloatArray], breaks: FloatArray) -> Response:
     """Tabulate `function`, which takes deficits [k] to values [rows, k] and is smooth between `breaks`."""
     inner = np.unique(breaks[(breaks > 1e-12) & (breaks < 1 - 1e-9)])
     ends = np.concatenate([[0.0], inner[np.diff(inner, prepend=0) > 1e-12], [1 - 1e-10, 1.0]])
     widths = np.diff(ends)
     unwaked, stopped = function(np.array([0.0, 1.0])).T
-    values = function((ends[1:, None] + widths[:, None] * _NODES).ravel()).reshape(len(unwaked), -1, 5)
     coefficients = np.zeros((len(unwaked), len(ends), 5))
-    coefficients[:, 1:] = np.einsum("cn,rpn->rpc", _TO_COEFFICIENTS, values) / widths[:, None] ** np.arange(5)
+    coefficients[:, 1:] = polynomials_through(function, ends[1:], widths)
     coefficients[:, -1] = 0
     coefficients[:, 0, 0], coefficients[:, -1, 0] = unwaked, stopped
     first_piece = np.searchsorted(ends, np.arange(_BUCKETS + 1) / _BUCKETS)
@@ -80,3 +87,15 @@ def respond(response: Response, row: int, deficit: float) -> float:
     highest = c[r, piece, 4] * x + c[r, piece, 3]
     value: float = ((highest * x + c[r, piece, 2]) * x + c[r, piece, 1]) * x + c[r, piece, 0]
     return value
+
+
+@inlined
+def slope_of(response: Response, row: int, deficit: float) -> float:
+    """The derivative of `respond`."""
+    if not 0 < deficit < 1:
+        return 0.0
+    piece = response.first_piece[np.uint32(deficit * _BUCKETS)]
+    while deficit > response.ends[piece]:
+        piece = np.uint32(piece + 1)
+    c, x = response.coefficients[row, piece], deficit - response.ends[piece]
+    return float(((4 * c[4] * x + 3 * c[3]) * x + 2 * c[2]) * x + c[1])

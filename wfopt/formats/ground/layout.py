@@ -1,12 +1,14 @@
 """Layout files: a table, the competition's XML, or the points of a GIS file."""
 
 import os
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import shapely
 
-from wfopt.errors import InputError, located, require
+from wfopt.errors import InputError, located, quoted, require, unknown
 from wfopt.formats.ground import gis
 from wfopt.formats.ground.features import Features, read_features
 from wfopt.formats.ground.projection import LOCAL, to_metres, transformed
@@ -14,23 +16,67 @@ from wfopt.formats.text.archives import ZIP
 from wfopt.formats.text.columns import titled
 from wfopt.formats.text.files import csv_text, decoded, read_bytes, split_part, write_atomically
 from wfopt.formats.text.xml_tree import Node, parse_xml
-from wfopt.scenario.scenario import Scenario
+from wfopt.scenario.scenario import Scenario, turbines_of
 from wfopt.scenario.sense import check_layout
 from wfopt.scenario.shapes import check_coordinates
+from wfopt.scenario.turbine import Turbine
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 
+TYPE = "(turbine|wtg?)?(type|model)s?"
 _EXACT = ("working_1", "working_2")  # Beside the user's x and y, from which the way back is not exact.
 
 
 def load_layout(path: str | os.PathLike[str], projection: str | Scenario | None = None) -> FloatArray:
-    """The turbines [n, 2] of a file, in metres. Give the scenario, or its projection, for other systems."""
-    scenario = projection if isinstance(projection, Scenario) else None
-    system = projection.projection if isinstance(projection, Scenario) else projection
-    xy = read_points(Path(path), system, scenario.user_system if scenario else None)[0]
-    if scenario:
-        check_layout(scenario.site, xy, path)
-    return xy
+    """The turbines [n, 2] of a file, in metres. Give the scenario, or its projection, for other systems.
+
+    With a mixed farm's scenario, the rows are sorted to match its `fleet`.
+    """
+    if not isinstance(projection, Scenario):
+        return read_points(Path(path), projection, None)[0]
+    xy, typed = read_layout(Path(path), projection)
+    if not projection.fleet:
+        return xy
+    wanted, found = ([turbine.name for turbine in one.fleet] for one in (projection, typed))
+    counts = ", ".join(f"{wanted.count(name)} of {quoted(name)}" for name in dict.fromkeys(wanted))
+    require(sorted(wanted) == sorted(found), f"{path}: the scenario has other numbers of each type: {counts}")
+    return np.asarray(xy[np.argsort(found, kind="stable")[np.argsort(np.argsort(wanted, kind="stable"))]])
+
+
+def read_layout(path: Path, scenario: Scenario) -> tuple[FloatArray, Scenario]:
+    """The turbines [n, 2] in the file's order, and the scenario with the file's types as its fleet."""
+    xy, features = read_points(path, scenario.projection, scenario.user_system)
+    check_layout(scenario.site, xy, path)
+    if not scenario.fleet:
+        return xy, scenario
+    return xy, replace(scenario, fleet=tuple(types_in(features, scenario)), turbines=len(xy))
+
+
+def stated(features: Features, pattern: str) -> list[str] | None:
+    """What each point has under a title that matches `pattern`, once it is in small letters and digits
+    alone.
+    """
+
+    def fits(title: str) -> bool:
+        return bool(re.fullmatch(pattern, re.sub(r"[^a-z0-9]", "", title.lower())))
+
+    if table := features.table:
+        return next((table.cells(k) for k, title in enumerate(table.header) if fits(title)), None)
+    values = [next((str(value) for key, value in facts.items() if fits(key)), "") for facts in features.facts]
+    return values if any(values) else None
+
+
+def types_in(features: Features, scenario: Scenario) -> list[Turbine]:
+    """The type that each point names, among those of a mixed farm."""
+    known = {turbine.name.strip(): turbine for turbine in scenario.fleet}
+    if (names := stated(features, TYPE)) is None:
+        choice = ", ".join(map(quoted, known))
+        raise InputError(f"{features.path}: the farm has several types; add a column type, with {choice}")
+    for row, name in enumerate(names):
+        if name not in known:
+            place = f"line {features.table.lines[row]}" if features.table else f"turbine {row}"
+            raise InputError(f"{features.path}, {place}: {unknown('type', name, known)}")
+    return [known[name] for name in names]
 
 
 def read_points(path: Path, projection: str | None, user_system: str | None) -> tuple[FloatArray, Features]:
@@ -93,5 +139,10 @@ def layout_text(xy: FloatArray, scenario: Scenario | None = None) -> str:
         header, rows = (
             [*header, *_EXACT],
             np.hstack([transformed(rows, scenario.projection, scenario.user_system), rows]),
+        )
+    if scenario and scenario.fleet:
+        types = turbines_of(scenario, len(rows))
+        return csv_text(
+            [*header, "type"], ([*row, one.name] for row, one in zip(rows.tolist(), types, strict=True))
         )
     return csv_text(header, rows.tolist())

@@ -1,10 +1,13 @@
 """Scenarios by path or by name."""
 
 import os
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from wfopt.errors import require, unknown
 from wfopt.formats.scenario import gecco
+from wfopt.formats.scenario.standing import with_standing
 from wfopt.formats.scenario.xml import read_scenario_xml
 from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
 from wfopt.scenario.scenario import Scenario
@@ -34,9 +37,25 @@ def locate(source: str | os.PathLike[str], folder: Path = Path()) -> tuple[Path,
     return path, path.stem
 
 
-def load_scenario(source: str | os.PathLike[str]) -> Scenario:
-    """Read a scenario from XML, from a windIO `wind_energy_system` file, or by a name such as "demo"."""
-    return read_scenario(*locate(source))
+def load_scenario(
+    source: str | os.PathLike[str], *, neighbours: Any = (), fixed: Any = (), turbulence: float | None = None
+) -> Scenario:
+    """Read a scenario from XML, from a windIO `wind_energy_system` file, or by a name such as "demo".
+
+    `neighbours` and `fixed` are files of standing turbines. `turbulence` replaces the scenario's intensity.
+    """
+    return amended(read_scenario(*locate(source)), paths_of(neighbours), paths_of(fixed), turbulence)
+
+
+def paths_of(files: Any) -> list[Path]:
+    return [Path(files)] if isinstance(files, str | os.PathLike) else list(map(Path, files))
+
+
+def amended(
+    scenario: Scenario, neighbours: list[Path], fixed: list[Path], turbulence: float | None
+) -> Scenario:
+    scenario = with_standing(scenario, neighbours, fixed)
+    return scenario if turbulence is None else replace(scenario, turbulence=turbulence)
 
 
 def read_scenario(path: Path, name: str) -> Scenario:

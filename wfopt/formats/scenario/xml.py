@@ -8,6 +8,7 @@ import numpy as np
 
 from wfopt.errors import quoted
 from wfopt.formats.ground.layout import layout_of_children
+from wfopt.formats.scenario import xml_farm
 from wfopt.formats.text.files import check_version, read_text
 from wfopt.formats.text.xml_tree import Node, parse_xml
 from wfopt.scenario.scenario import Choice, Scenario
@@ -47,10 +48,11 @@ _SECTIONS = (
     "Evaluator",
     "Objective",
     "Layout",
+    *xml_farm.SECTIONS,
 )
 _PARAMETERS = (
     "Width", "Height", "NTurbines", "WakeFreeEnergy", "MinSpacing", "GridPitch", "Roughness", "DirectionStep",
-    "Projection", "UserSystem",
+    "Projection", "UserSystem", "Shear", "Turbulence",
 )  # fmt: skip
 _CORNERS = ("xmin", "ymin", "xmax", "ymax")
 _OPERATION = ("cut_in", "rated_speed", "rated_power", "cut_out")
@@ -108,7 +110,17 @@ def parse_scenario_xml(text: str, path: Path, name: str) -> Scenario:
             projection=node.text if (node := given["Projection"]) else None,
             user_system=node.text if (node := given["UserSystem"]) else None,
             layout=layout_of_children(layout) if layout else None,
+            shear=number("Shear") or 0.0,
+            turbulence=number("Turbulence"),
         )
+    if any(map(root.optional, xml_farm.SECTIONS)):
+        with root.blamed():
+            scenario = replace(scenario, **xml_farm.farm_of(root, turbine, _turbine))
+        stated = (
+            [one.attributes.get("type") for one in layout.children()] if layout and scenario.fleet else []
+        )
+        if layout and stated and stated != [kind.name for kind in scenario.fleet]:
+            raise layout.error("must state the type of each turbine, in the order of <Fleet>")
     if node := root.optional("Evaluator"):
         scenario = replace(scenario, evaluator=_part(node))
     if node := root.optional("Objective"):
@@ -234,7 +246,7 @@ def _mask(node: Node) -> Points:
 
 
 def _turbine(node: Node) -> Turbine:
-    node.expect(["linear", "cubic", "polynomial", "table", "thrust"], ["diameter", "hub", "thrust"])
+    node.expect(["linear", "cubic", "polynomial", "table", "thrust"], ["diameter", "hub", "thrust", "name"])
     curves = [child for child in node.children() if child.name != "thrust"]
     if len(curves) > 1:
         raise curves[1].error("is a second power curve; keep one")
@@ -250,7 +262,8 @@ def _turbine(node: Node) -> Turbine:
         node.number("hub", GECCO_TURBINE.hub_height),
     )
     with node.blamed():
-        return Turbine(radius, hub, _power_curve(curves[0]) if curves else GECCO_TURBINE.power, thrust)
+        power = _power_curve(curves[0]) if curves else GECCO_TURBINE.power
+        return Turbine(radius, hub, power, thrust, node.attributes.get("name", ""))
 
 
 def _power_curve(node: Node) -> PowerCurve:

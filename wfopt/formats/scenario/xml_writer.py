@@ -1,5 +1,6 @@
 """Writes a scenario as XML that reads back exactly, and is plain GECCO wherever it can be."""
 
+import itertools
 import math
 import os
 from pathlib import Path
@@ -9,14 +10,19 @@ import numpy as np
 import shapely
 from lxml import etree
 
-from wfopt.errors import InputError
+from wfopt.errors import InputError, require
 from wfopt.formats.scenario.xml import FORMAT_VERSION, SPACING_IN_RADII
 from wfopt.formats.text.files import write_atomically
-from wfopt.scenario.scenario import Choice, Scenario
+from wfopt.scenario.fields import AXES, Field
+from wfopt.scenario.scenario import Choice, Scenario, is_plain, turbines_of
 from wfopt.scenario.shapes import Circle, Inequalities, Points, Polygons, Rectangle, Shape, mask_points
+from wfopt.scenario.site import drawn_exclusions
 from wfopt.scenario.turbine import GECCO_TURBINE, PolynomialCurve, TabulatedCurve, ThrustCurve, Turbine
 from wfopt.scenario.wind import TableWind, WeibullWind, flip_convention
+from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
+
+_VALUES_IN_AN_ELEMENT = 10_000  # XML parsers limit the length of a text.
 
 
 def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
@@ -25,7 +31,10 @@ def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
 
 
 def scenario_text(scenario: Scenario, comment: str = "") -> str:
-    root = etree.Element("WindField", version=str(FORMAT_VERSION if scenario.user_system else 1))
+    is_new = (
+        scenario.user_system or scenario.shear or scenario.turbulence is not None or not is_plain(scenario)
+    )
+    root, names = etree.Element("WindField", version=str(FORMAT_VERSION if is_new else 1)), _names(scenario)
     if comment:
         root.append(etree.Comment(f" {comment} "))
     _add_wind(root, scenario)
@@ -36,10 +45,11 @@ def scenario_text(scenario: Scenario, comment: str = "") -> str:
     if corner is None:
         _add_shape(_add(root, "Site"), boundary, "rectangle")
     obstacles = _add(root, "Obstacles")
-    for zone in site.exclusions:
+    for zone in drawn_exclusions(site):
         _add_shape(obstacles, zone, "obstacle")
-    if scenario.turbine != GECCO_TURBINE:
-        _add_turbine(root, scenario.turbine)
+    if scenario.turbine != GECCO_TURBINE or names[scenario.turbine]:
+        _add_turbine(root, scenario.turbine, names[scenario.turbine])
+    _add_farm(root, scenario, names)
     parameters = _add(root, "Parameters")
     for tag, value in {
         "Width": corner and corner[0],
@@ -52,6 +62,8 @@ def scenario_text(scenario: Scenario, comment: str = "") -> str:
         "DirectionStep": scenario.direction_step,
         "Projection": scenario.projection,
         "UserSystem": scenario.user_system,
+        "Shear": scenario.shear or None,
+        "Turbulence": None if isinstance(scenario.turbulence, Field) else scenario.turbulence,
     }.items():
         if value is not None:
             _add(parameters, tag).text = _text(value)
@@ -63,10 +75,16 @@ def scenario_text(scenario: Scenario, comment: str = "") -> str:
             _add(root, tag, name=choice.name, **choice.settings)
     if scenario.layout is not None:
         layout = _add(root, "Layout")
-        for x, y in scenario.layout:
-            _add(layout, "turbine", x=x, y=y)
+        for (x, y), kind in zip(scenario.layout, turbines_of(scenario, len(scenario.layout)), strict=True):
+            _add(layout, "turbine", x=x, y=y, **({"type": names[kind]} if scenario.fleet else {}))
+    _add_fields(root, scenario)
     etree.indent(root)
-    return f'<?xml version="1.0" encoding="utf-8"?>\n{etree.tostring(root, encoding="unicode")}\n'
+    text = f'<?xml version="1.0" encoding="utf-8"?>\n{etree.tostring(root, encoding="unicode")}\n'
+    too_large = (
+        f"{scenario.name}: as XML it would exceed {limits.FILE_BYTES >> 20} MB; give a smaller wind map"
+    )
+    require(len(text) < limits.FILE_BYTES, too_large)
+    return text
 
 
 def _text(value: Any) -> str:
@@ -157,8 +175,53 @@ def _add_points(parent: Any, xy: FloatArray) -> None:
     _add_rows(parent, "points", xy)
 
 
-def _add_turbine(root: Any, turbine: Turbine) -> None:
+def _names(scenario: Scenario) -> dict[Turbine, str]:
+    """A distinct name for each type. The one type of a farm needs none."""
+    names = {kind: kind.name for kind in scenario.fleet}
+    names.setdefault(scenario.turbine, "")
+    for kind in (one.turbine for one in scenario.standing):
+        unused = (name for k in itertools.count(1) if (name := f"standing-{k}") not in names.values())
+        names.setdefault(kind, next(unused))
+    return names
+
+
+def _add_farm(root: Any, scenario: Scenario, names: dict[Turbine, str]) -> None:
+    types, fleet, standing = (_add(root, tag) for tag in ("Types", "Fleet", "Standing"))
+    for kind in names:
+        if kind != scenario.turbine:
+            _add_turbine(types, kind, names[kind])
+    for kind, run in itertools.groupby(scenario.fleet):
+        _add(fleet, "turbines", type=names[kind], count=len(list(run)))
+    for x, y, kind, earns in scenario.standing:
+        _add(
+            standing,
+            "fixed" if earns else "neighbour",
+            x=x,
+            y=y,
+            **({"type": names[kind]} if names[kind] else {}),
+        )
+    for node in (types, fleet, standing):
+        if not len(node):
+            root.remove(node)
+
+
+def _add_fields(root: Any, scenario: Scenario) -> None:
+    given = (scenario.wind_map._asdict() if scenario.wind_map else {}) | {"turbulence": scenario.turbulence}
+    fields = {name: field for name, field in given.items() if isinstance(field, Field)}
+    parent = _add(root, "Fields") if fields else None
+    for name, field in fields.items():
+        node, values = _add(parent, name), field.values.ravel().tolist()
+        for axis, places in zip(AXES, field.axes, strict=True):
+            if len(places) > 1:
+                _add_rows(node, axis, [places])
+        for start in range(0, len(values), _VALUES_IN_AN_ELEMENT):
+            _add_rows(node, "values", [values[start : start + _VALUES_IN_AN_ELEMENT]])
+
+
+def _add_turbine(root: Any, turbine: Turbine, name: str) -> None:
     node, curve = _add(root, "Turbine", diameter=turbine.diameter, hub=turbine.hub_height), turbine.power
+    if name:
+        node.set("name", name)
     if isinstance(curve, TabulatedCurve):
         _add_rows(node, "table", np.column_stack([curve.speeds, curve.power]))
     elif isinstance(curve, PolynomialCurve):

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Collection
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -124,6 +124,15 @@ class Node:
 
     def numbers(self, per_row: int = 1) -> FloatArray:
         """The element's text as rows [m, per_row] of numbers, apart by white space or by ", "."""
+        with suppress(ValueError):  # A wind map has millions.
+            plain = np.array(self.text.split(), dtype=float)
+            if (
+                len(plain) > 100
+                and not len(plain) % per_row
+                and np.isfinite(plain).all()
+                and "_" not in self.text
+            ):
+                return plain.reshape(-1, per_row)
         words = re.split(r",?\s+", self.text) if self.text else []
         values = [None if "," in word else parse_number(word) for word in words]
         if None in values:

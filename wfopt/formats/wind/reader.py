@@ -3,6 +3,8 @@
 import math
 from pathlib import Path
 
+import numpy as np
+
 from wfopt.errors import located, require, warn
 from wfopt.formats.hints import Hints
 from wfopt.formats.text.files import decoded, read_bytes, split_part
@@ -10,13 +12,35 @@ from wfopt.formats.text.heading import read_table
 from wfopt.formats.text.netcdf import is_netcdf
 from wfopt.formats.text.sheets import is_workbook
 from wfopt.formats.text.table import Table
-from wfopt.formats.wind import roses, series, wasp
+from wfopt.formats.wind import roses, series, wasp, wrg
 from wfopt.formats.wind.reanalysis import reanalysis_table
+from wfopt.scenario.fields import WindMap
 from wfopt.scenario.sense import check_wind
 from wfopt.scenario.wind import Wind
 from wfopt.support import limits
 
 _OF_TABLES = ("speed_column", "direction_column", "weight_column", "direction_unit", "speed_unit")
+
+
+def read_wind_map(path: Path, hub_height: float, hints: Hints) -> tuple[Wind, WindMap] | None:
+    """The mean wind and the map, if the file is a resource grid."""
+    data = read_bytes(split_part(path)[0], limits.TIME_SERIES_BYTES)
+    if not wrg.is_wrg(data, path):
+        return None
+    hints.pass_over(*_OF_TABLES, "normalise", "sectors", because="the wind is a resource grid")
+    found = wrg.parse_wrg(decoded(data, path), path)
+    directions, _, x, y, heights = found.scale.axes
+    hints.note("Wind", f"{path}: a resource grid of {len(x)} × {len(y)} points and {len(directions)} sectors")
+    if len(heights) > 1:
+        require(
+            hints.shear is None and not hints.height,
+            f"{path}: has several heights; leave out --shear and --height",
+        )
+    height = float(np.clip(hub_height, heights[0], heights[-1]))
+    with located(str(path)):
+        stated = found.typical(directions, height)
+    wind = _at_the_hub(stated, height, hub_height, path, hints)
+    return wind, found.faster((hub_height / (hints.height or height)) ** hints.shear if hints.shear else 1.0)
 
 
 def read_wind(path: Path, hub_height: float, hints: Hints, cut_out: float = math.inf) -> Wind:
