@@ -5,10 +5,14 @@ from abc import ABC
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from wfopt.errors import InputError
 from wfopt.scenario.scenario import COMPETITION_FACTOR, HOURS_PER_YEAR
 from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import Configurable, setting
+
+_NUDGE = 0.01  # Metres.
 
 
 class Objective(Configurable, ABC):
@@ -47,6 +51,18 @@ class Objective(Configurable, ABC):
             return self.loss(power_kw, len(xy))
         value = float(self.layout_value(power_kw, xy.copy()))
         return -value if self.maximise else value
+
+    def loss_slopes(self, power_kw: float, xy: FloatArray) -> tuple[float, FloatArray]:
+        """The derivatives of `layout_loss` by the power, and by each coordinate [n, 2]. These are
+        differences.
+        """
+        step, slopes = 1e-6 * power_kw or 1e-6, np.zeros(xy.shape)
+        more, less = (self.layout_loss(power_kw + change, xy) for change in (step, -step))
+        for index in np.ndindex(xy.shape) if self.sees_layout else ():
+            nudge = np.zeros(xy.shape)
+            nudge[index] = _NUDGE
+            slopes[index] = self.layout_loss(power_kw, xy + nudge) - self.layout_loss(power_kw, xy - nudge)
+        return (more - less) / (2 * step), slopes / (2 * _NUDGE)
 
 
 def worth_of_a_kilowatt(objective: Objective, power_kw: float, xy: FloatArray) -> float:

@@ -55,15 +55,17 @@ def command(
     from wfopt.problem.search import Search
     from wfopt.runs.driver import run_to_folder
     from wfopt.runs.optimization import make_algorithm
+    from wfopt.scenario.packing import vouch_for
 
     console.announce_compilation()
     with console.chatter_to_stderr(), console.progress_bar() as update:
         scenario = options.opened(source, **amendments)
         of_problem, of_algorithm = split_settings(settings)
         method = make_algorithm(algorithm, of_algorithm)
+        first = load_layout(start / "layout.csv" if start.is_dir() else start, scenario) if start else None
+        vouch_for(scenario.site, first)
         scorer = build_scorer(scenario, evaluator, objective, of_problem).fix_count(turbines)
         state = Search(scorer, Budget(budget, seconds), blind)
-        first = load_layout(start / "layout.csv" if start.is_dir() else start, scenario) if start else None
         console.note_model(scorer)
 
         def show() -> None:

@@ -63,8 +63,10 @@ class LayoutEvaluator(Configurable, ABC):
         """
         return None
 
-    def gradient(self, xy: FloatArray) -> tuple[float, FloatArray] | None:
-        """The expected kW and its derivative [n, 2] per metre, of this model or of a smooth form of it."""
+    def gradient(self, xy: FloatArray) -> tuple[float, FloatArray, bool] | None:
+        """The expected kW and its derivative [n, 2] per metre; and whether they are of this very model, or
+        else of a smooth form of it.
+        """
         return None
 
     def tracker(self, xy: FloatArray, slots: int) -> Tracker:

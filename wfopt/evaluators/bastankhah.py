@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from wfopt.evaluators.engine.elementary import exp_of_minus, logarithm
+from wfopt.evaluators.engine.farm import thrusts_of
+from wfopt.evaluators.engine.wake import NEGLIGIBLE
 from wfopt.evaluators.wake_model import WakeModel
 from wfopt.scenario.turbine import Turbine
 from wfopt.scenario.wind import Wind
@@ -22,6 +24,17 @@ def root_of_beta(ct: float, cap: float) -> float:
     """How much the stream tube widens. That grows without bound as Ct nears 1."""
     root = math.sqrt(1 - min(ct, cap))
     return math.sqrt((1 + root) / (2 * root))
+
+
+def _cone_of(thrust: float, width: float, expansion: float, diameter: float) -> tuple[float, float]:
+    """The reach and spread of a wake that starts `width` metres wide.
+
+    The deficit on the centre line is at most Ct D² / 8σ². The line on which that bound falls to `NEGLIGIBLE`
+    is concave, so its tangent at σ = D encloses it.
+    """
+    sigmas = math.sqrt(2 * math.log(max(thrust, 1e-3) / 8 / NEGLIGIBLE))
+    slope = sigmas - 2 / sigmas
+    return 2 / sigmas * diameter + slope * width, slope * expansion
 
 
 @dataclass(eq=False)
@@ -42,6 +55,10 @@ class Bastankhah(WakeModel):
     ) -> tuple[float, float]:
         return gaussian_wake(expansion * x + epsilon * diameter, diameter, ct)
 
+    def _cone(self) -> tuple[float, float]:
+        diameter, most = self.scenario.turbine.diameter, float(thrusts_of(self.scenario.turbine)[-1])
+        return _cone_of(most, self.epsilon(most) * diameter, self.expansion, diameter)
+
 
 @dataclass(eq=False)
 class Iea37(WakeModel):
@@ -52,6 +69,10 @@ class Iea37(WakeModel):
     @staticmethod
     def deficit(x: float, diameter: float, ct: float) -> tuple[float, float]:
         return gaussian_wake(_EXPANSION * x + diameter / math.sqrt(8), diameter, ct)
+
+    def _cone(self) -> tuple[float, float]:
+        diameter = self.scenario.turbine.diameter
+        return _cone_of(8 / 9, diameter / math.sqrt(8), _EXPANSION, diameter)
 
     def _one_thrust(self, turbine: Turbine) -> float:
         return 8 / 9

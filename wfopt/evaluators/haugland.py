@@ -7,6 +7,8 @@ from wfopt.evaluators.mosetti import closed_top_hat
 from wfopt.evaluators.wake_model import WakeModel
 from wfopt.support.settings import setting
 
+_WIDTHS = 5.0  # Further from the centre line, the deficit is below 1e-11.
+
 
 @dataclass(eq=False)
 class Haugland(WakeModel):
@@ -21,6 +23,9 @@ class Haugland(WakeModel):
         radius = diameter / 2
         sigma = (radius + decay * x) * math.sqrt(0.5)
         return (1 - math.sqrt(1 - ct)) * radius * radius / 2 * (1 / (sigma * sigma)), sigma
+
+    def _cone(self) -> tuple[float, float]:
+        return _WIDTHS * self.scenario.turbine.radius, _WIDTHS * self.decay
 
 
 @dataclass(eq=False)

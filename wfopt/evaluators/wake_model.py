@@ -25,6 +25,7 @@ from wfopt.evaluators.engine.pair_tracker import PairTracker
 from wfopt.evaluators.engine.pairs import Pairs, build_pairs, direction_power, power_gradient
 from wfopt.evaluators.engine.response import Response, power_response
 from wfopt.evaluators.engine.wake import Wake, cone_around, edge_of, source_of
+from wfopt.evaluators.tabulated import tabulated
 from wfopt.evaluators.tracker import Tracker
 from wfopt.scenario.fields import Field
 from wfopt.scenario.scenario import is_plain
@@ -32,6 +33,7 @@ from wfopt.scenario.turbine import ThrustCurve, Turbine
 from wfopt.support.arrays import BoolArray, FloatArray, IndexArray
 
 _MOST_GRID_CELLS = 10_000_000  # Points × rays that the grid path may hold.
+_DIRECTIONS_WORTH_A_TABLE = 90  # With fewer, exact updates are fast enough.
 _CHOICES = {
     "profile": ("gaussian", "top-hat"),
     "rotor_average": ("centre", "disc"),
@@ -163,8 +165,20 @@ class WakeModel(LayoutEvaluator):
             else [replace(one, thrust=self._one_thrust(one)) for one in kinds]
         )
 
+    def _cone(self) -> tuple[float, float] | None:
+        """A reach and spread to use in place of the tightest. Where the wind's speed is that of a step in
+        the power curve, even the faintest wake counts, so released models must keep their cones.
+        """
+        return None
+
     def _farm_of(self, recipe: Recipe) -> Farm:
-        parts = recipe, self._numbers, self.scaling, self._stops_at_cut_out
+        parts = (
+            recipe,
+            self._numbers,
+            self.scaling,
+            self._stops_at_cut_out,
+            self._cone() if is_plain(self.scenario) else None,
+        )
         return Farm(self.scenario, self.wind, self._types, *parts)
 
     @cached_property
@@ -189,11 +203,15 @@ class WakeModel(LayoutEvaluator):
     def _wake_of(self, recipe: Recipe) -> Wake:
         turbine, ti = self._types[0], self.scenario.turbulence
         ct, ti = thrusts_of(turbine), max(ti if isinstance(ti, float) else 0.0, 1e-6)
-        source = source_of(turbine.diameter, turbine.hub_height, ct, ti)
-        edge = edge_of(address_of(formulas.side_by_side, recipe), self._numbers, source, 1, turbine.radius)
-        reach, spread = cone_around(edge, turbine.diameter)
-        constants = np.append(self._numbers, [turbine.diameter, ct[0], ti])
-        upwind = 1.01 * reach / spread if recipe.reaches_upwind else 0.0
+        source, formula = (
+            source_of(turbine.diameter, turbine.hub_height, ct, ti),
+            address_of(formulas.side_by_side, recipe),
+        )
+        reach, spread = self._cone() or cone_around(
+            edge_of(formula, self._numbers, source, 1, turbine.radius, self.norm), turbine.diameter
+        )
+        constants = np.append(self._numbers, [turbine.diameter, ct[0], ti, reach, spread])
+        upwind = 1.05 * reach / spread if recipe.reaches_upwind else 0.0
         return Wake(address_of(at_one_speed, recipe), constants, reach, spread, upwind, self.norm)
 
     @cached_property
@@ -235,12 +253,13 @@ class WakeModel(LayoutEvaluator):
             return build_pairs(self._wake_of(recipe), self.wind.directions, self._response)
         return self._farm if recipe == self._recipe else self._farm_of(recipe)
 
-    def gradient(self, xy: FloatArray) -> tuple[float, FloatArray]:
+    def gradient(self, xy: FloatArray) -> tuple[float, FloatArray, bool]:
         if isinstance(self._smooth, Farm):
             power, slope = self._smooth.gradient(xy)
         else:
             power, slope = power_gradient(*self._smooth, xy, STEP * self.scenario.turbine.diameter)
-        return float(power.sum()), slope
+        is_smooth = (self.profile, self.rotor_average) != ("top-hat", "centre")
+        return float(power.sum()), slope, is_smooth and self._engine != "recursion"
 
     def grid_power(self, genomes: BoolArray) -> FloatArray:
         if self._engine != "pairs":
@@ -271,10 +290,17 @@ class WakeModel(LayoutEvaluator):
         return typical_power(self._pairs[0], bases, xmax - xmin + site.pitch, ymax - ymin + site.pitch)
 
     def approximation(self) -> LayoutEvaluator | None:
-        if self._engine or not self._shortcut:
-            return None
-        turbine = replace(self.scenario.turbine, thrust=max(self._one_thrust(self.scenario.turbine), 1e-3))
-        return replace(self, scenario=replace(self.scenario, turbine=turbine))
+        recipe, turbine = self._recipe, self.scenario.turbine
+        if (
+            self._shortcut
+            and not self._engine
+            and (recipe.profile, recipe.rotor_average) == ("top-hat", "centre")
+        ):
+            # There is no gradient to finish with, and the edges of the wakes matter more than their Ct.
+            steady = replace(turbine, thrust=max(self._one_thrust(turbine), 1e-3))
+            return replace(self, scenario=replace(self.scenario, turbine=steady))
+        has_few_directions = self._engine and len(self.wind.directions) < _DIRECTIONS_WORTH_A_TABLE
+        return None if has_few_directions or recipe.reaches_upwind else tabulated(self._farm)
 
     def timing(self, turbines: int) -> Timing:
         turbines, directions = turbines + len(self.scenario.standing), len(self.wind.directions)
@@ -293,9 +319,9 @@ class WakeModel(LayoutEvaluator):
         if self._engine == "recursion":
             full = 5e-5 + directions * turbines * (4e-8 + turbines * (3e-10 + 2e-9 * share))
             return Timing(full, 3e-5 + full / 2)
-        each = 4e-9 if self._recipe.is_series else 1e-9
+        each = 8e-9 if self._recipe.is_series else 2e-9
         cases = directions * len(self._farm.climate.speeds)
-        full = 2e-4 + cases * turbines * (5e-9 + each * turbines * share)
+        full = 2e-4 + cases * turbines * (1e-8 + each * turbines * share)
         return Timing(full, full)
 
     def speed_ratios(self, xy: FloatArray, points: FloatArray, direction: float, speed: float) -> FloatArray:

@@ -165,6 +165,7 @@ ALGORITHMS = Registry(
         "greedy-mask": "papers.greedy_mask:GreedyMask",
         "greedy": "classic.greedy:Greedy",
         "annealing": "classic.annealing:Annealing",
+        "gradient": "classic.gradient:Gradient",
         "particle-swarm": "classic.particle_swarm:ParticleSwarm",
         "random": "classic.random_search:RandomSearch",
         "nsga2": "classic.nsga2:Nsga2",

@@ -11,6 +11,7 @@ from wfopt.problem.scorer import ModelScorer
 from wfopt.problem.search import Search
 
 _CONFIRMATIONS = 40  # At most, spread over the search.
+_CONFIRMING_SECONDS = 1.0  # Nominal. A slow model is asked less often.
 _OF_EVALUATIONS, _OF_TIME = 0.97, 0.95  # The shares that the quick model gets. The rest confirms.
 
 
@@ -19,13 +20,15 @@ def approximated(true: Search, model: LayoutEvaluator, charged: bool) -> Iterato
     """A search on `model` within the time of the `true` one, and if `charged`, within its budget too."""
     outer, rules = true.budget, true.scorer
     inner = Budget(
-        max(int(outer.remaining * _OF_EVALUATIONS) - 1, 1)
+        max(int(outer.remaining * _OF_EVALUATIONS) - 1, int(outer.remaining) - _CONFIRMATIONS - 2, 1)
         if charged and outer.remaining < math.inf
         else None,
         max(outer.seconds_left * _OF_TIME, 1e-3) if outer.seconds_left < math.inf else None,
     )
     quick = Search(ModelScorer(model, rules.objective, rules.turbines), inner)
     confirmed, paid, due = math.inf, 0, 0.0
+    seconds = true.model.timing(rules.turbines or rules.usual_turbines or 1).full if true.model else 1e-9
+    pause = max(1 / _CONFIRMATIONS, min(seconds / _CONFIRMING_SECONDS, 0.3))
 
     def confirm(at_the_end: bool = False) -> None:
         nonlocal confirmed, paid, due
@@ -33,7 +36,7 @@ def approximated(true: Search, model: LayoutEvaluator, charged: bool) -> Iterato
         paid, inner.stopped = inner.spent, outer.stopped
         best, progress = quick.incumbent, inner.overall_progress() or 0.0
         if best and best.loss < confirmed and (at_the_end or (progress >= due and outer.remaining > 1)):
-            confirmed, due = best.loss, progress + 1 / _CONFIRMATIONS
+            confirmed, due = best.loss, progress + pause
             true.evaluate(best.layout)
 
     quick.after_tasks, outer.pacemaker = confirm, inner

@@ -8,7 +8,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import Any
 
@@ -16,7 +16,7 @@ from wfopt.errors import require
 from wfopt.plugins.modules import pack, unpack
 from wfopt.support import limits
 
-_PATIENCE = 1.0  # Seconds of work before a pool, which takes about as long to start, is considered.
+_PATIENCE = 0.4  # Seconds of work before a pool is started. The work goes on meanwhile.
 _SMALLEST_BATCH = 0.05  # Seconds. A round trip to the workers costs a fifth of this.
 
 
@@ -69,29 +69,24 @@ def process_executor(jobs: int, idle_seconds: float | None = None) -> Any:
 _started: set[int] = set()
 
 
+def _dispatched(function: Callable[..., Any], calls: Iterable[tuple[Any, ...]], jobs: int) -> Any:
+    """joblib keeps the same workers alive from one use to the next."""
+    import joblib
+
+    options = {"return_as": "generator", "max_nbytes": None, "batch_size": 1, "backend": "loky"}
+    parallel = joblib.Parallel(jobs, initializer=follow_parent, initargs=(os.getpid(),), **options)
+    with children_ignore_interrupts(jobs not in _started):
+        _started.add(jobs)
+        return parallel(joblib.delayed(function)(*call) for call in calls)
+
+
 def _run_on_workers(
     function: Callable[..., Any], calls: Iterable[tuple[Any, ...]], jobs: int
 ) -> Iterator[Any]:
-    """Yield `function(*call)` for each call. joblib keeps the same workers alive from one use to the next."""
-    import joblib
-
-    def dispatch(tasks: Iterable[Any]) -> Any:
-        return joblib.Parallel(
-            jobs,
-            backend="loky",
-            return_as="generator",
-            max_nbytes=None,
-            batch_size=1,
-            initializer=follow_parent,
-            initargs=(os.getpid(),),
-        )(tasks)
-
+    """Yield `function(*call)` for each call."""
     if jobs not in _started:
-        with children_ignore_interrupts():
-            starting = dispatch([joblib.delayed(int)()])
-        list(starting)
-        _started.add(jobs)
-    results = dispatch(joblib.delayed(function)(*call) for call in calls)
+        list(_dispatched(int, [()], jobs))
+    results = _dispatched(function, calls, jobs)
     try:
         while (result := next(results, results)) is not results:
             yield result
@@ -113,6 +108,11 @@ def _call_for_plain_result(shared: bytes, call: bytes) -> Any:
     return unpack(_call_with_shared(shared, call))
 
 
+def _await(results: Iterator[Any]) -> None:
+    with suppress(Exception):  # The first real work meets the same failure, and reports it.
+        list(results)
+
+
 def finished(result: Any) -> Future[Any]:
     future: Future[Any] = Future()
     future.set_result(result)
@@ -131,9 +131,15 @@ class Pool:
         self._executor: Any = None
         self.width = 1 if jobs is None else core_count(jobs)
         self._spent = self._previous_batch = 0.0
+        self._was_warm = bool(_started)
+        self._starting: threading.Thread | None = None
 
     def map(self, function: Callable[[Any, Any], Any], items: Sequence[Any]) -> Iterator[Any]:
         for done, item in enumerate(items):
+            if self._starting:
+                self._starting.join(_SMALLEST_BATCH * self._was_warm)
+            if self._starting and not self._starting.is_alive():
+                self._starting, self._undecided, self.width = None, False, core_count(None)
             if self.width > 1 and len(items) - done > 1:
                 self._packed = self._packed or pack(self._shared)
                 calls = [(self._packed, pack((function, item))) for item in items[done:]]
@@ -161,5 +167,15 @@ class Pool:
         # Two heavy batches in a row: one alone may have been compiling.
         lighter, self._previous_batch = min(seconds * items, self._previous_batch), seconds * items
         self._spent += min(seconds, lighter)
-        if self._undecided and self._spent > _PATIENCE and lighter > _SMALLEST_BATCH:
-            self._undecided, self.width = False, core_count(None)
+        is_heavy = self._spent > _PATIENCE and lighter > _SMALLEST_BATCH
+        if (
+            self._undecided
+            and not self._starting
+            and (is_heavy or (self._was_warm and seconds > _SMALLEST_BATCH))
+        ):
+            self._packed, jobs = self._packed or pack(self._shared), core_count(None)
+            calls = [(self._packed, pack((isinstance, object)))] * jobs
+            self._starting = threading.Thread(
+                target=_await, args=[_dispatched(_call_with_shared, calls, jobs)]
+            )
+            self._starting.start()

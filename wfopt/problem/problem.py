@@ -22,7 +22,7 @@ from wfopt.problem.result import Result
 from wfopt.problem.score import Score, Solution, as_layout
 from wfopt.problem.scorer import ModelScorer, Scorer, build_scorer
 from wfopt.problem.search import Search
-from wfopt.scenario.packing import check_count, filled, random_layout
+from wfopt.scenario.packing import check_count, filled, nearly_legal, random_layout
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.site import Site
 from wfopt.scenario.spacing import keep_apart
@@ -150,11 +150,12 @@ class Problem:
     def mend(self, xy: object, rng: Generator) -> FloatArray:
         """A legal layout that keeps as much of `xy` [n, 2] as it can, in order. It costs no evaluation.
 
-        Strays move to the edge, turbines that crowd earlier ones go, and a fixed count is made up at random.
+        Strays move to the edge, and near misses are pushed apart. Other turbines that crowd earlier ones go,
+        and a fixed count is made up at random.
         """
         site, layout = self.site, as_layout(xy)
-        if self._scorer.is_legal(layout):
-            return layout
+        if self._scorer.admits(len(layout)) and (legal := nearly_legal(site, layout)) is not None:
+            return legal
         return filled(
             site, layout, self.turbines or max(len(keep_apart(site.project(layout), site.spacing)), 1), rng
         )
@@ -208,6 +209,16 @@ class Problem:
             done += size
         losses[[not self._scorer.admits(count) for count in counts]] = math.inf
         return losses
+
+    def gradient(self, xy: object) -> FloatArray:
+        """The derivative [n, 2] of the loss per metre. It costs four evaluations, and `xy` need not be
+        legal.
+        """
+        return self.loss_and_gradient(xy)[1]
+
+    def loss_and_gradient(self, xy: object) -> tuple[float, FloatArray]:
+        """`gradient`, with the finite loss whose derivative it is. A top hat gives those of a smooth form."""
+        return self._search.gradient(self.evaluator, as_layout(xy))
 
     def edit(self, xy: object) -> Editor:
         """Open a layout for changes of one turbine at a time, which most evaluators score much faster."""
@@ -345,6 +356,7 @@ def _run_task(scorer: Scorer, call: _Call) -> tuple[list[Any], int, Solution | N
     if seconds <= 0 or not evaluations:
         return [], 0, None, None
     search = Search(scorer, Budget(evaluations, seconds if seconds < math.inf else None), blind)
+    search.budget.has_result = seconds < math.inf  # The caller has one, or it would have set no deadline.
     with search.budget.stage(evaluations, seconds):
         outcome.append(task(SearchProblem(search), item))
     # A blind search has the full score already, and a server would charge for it again.

@@ -13,7 +13,7 @@ from wfopt.evaluators.base import LayoutEvaluator, checked_power
 from wfopt.objectives import Objective
 from wfopt.plugins.registry import EVALUATORS, OBJECTIVES, Registry
 from wfopt.problem.score import Score
-from wfopt.scenario.packing import check_count
+from wfopt.scenario.packing import check_count, vouch_for
 from wfopt.scenario.scenario import COMPETITION_FACTOR, Choice, Scenario, is_plain
 from wfopt.scenario.site import Site, Violation
 from wfopt.scenario.wind import flip_convention
@@ -137,6 +137,7 @@ class ModelScorer(Scorer):
             turbines = self.scenario.turbines
             require(turbines, f"the objective {self.objective_name} needs a turbine count: give --turbines")
         if turbines is not None:
+            vouch_for(self.site, self.scenario.layout)
             check_count(self.site, turbines)
         self.turbines = turbines
         return self

@@ -5,6 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from wfopt.errors import InputError, require
+from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.problem.budget import Budget
 from wfopt.problem.result import Milestone, Result
 from wfopt.problem.score import Score, Solution
@@ -13,6 +15,7 @@ from wfopt.support.arrays import FloatArray
 
 _HISTORY_GROWTH = 1.005  # Rows closer than this in evaluations merge, which bounds a history's length.
 _GENERATIONS_KEPT = 2000
+GRADIENT_COST = 4  # Evaluations, which is about what one takes in time.
 
 
 class Search:
@@ -32,6 +35,23 @@ class Search:
         self.budget.spent += 1
         self.record(Solution(score.layout, score.power_kw, score.loss), score)
         return score
+
+    def gradient(self, model: LayoutEvaluator, xy: FloatArray) -> tuple[float, FloatArray]:
+        require(len(xy), "a gradient needs at least 1 turbine")
+        if (allowed := self.budget.allow(GRADIENT_COST)) < GRADIENT_COST:
+            self.budget.spent += allowed
+            self.budget.allow(1)
+        if (found := model.gradient(xy)) is None:
+            raise InputError(
+                f"{type(model).__name__} has no gradient; write its method gradient, or make it a WakeModel"
+            )
+        (power, slope, is_exact), objective = found, self.scorer.objective
+        self.budget.spent += GRADIENT_COST
+        loss = self.scorer.loss(power, xy)
+        if is_exact:
+            self.offer(Solution(xy, power, loss))
+        of_power, of_places = objective.loss_slopes(power, xy)
+        return loss, of_power * slope + of_places
 
     def enter(
         self, powers: FloatArray, counts: list[int], layout_of: Callable[[int], FloatArray], first: int = 0

@@ -1,10 +1,11 @@
 """Many moves in a row, each kept or dropped by its own threshold, at a fixed count.
 
 This is the inner loop of annealing. It lives with the problem because it must charge the budget, and it is
-written once: compiled over a pairwise model's arrays, and run as plain Python over anything else.
+written once: compiled over the arrays of a built-in tracker, and run as plain Python over anything else.
 """
 
 import math
+import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -12,7 +13,6 @@ import numpy as np
 from numba.extending import overload, register_jitable
 
 from wfopt.errors import InputError, require
-from wfopt.evaluators.engine import pair_tracker
 from wfopt.evaluators.tracker import Tracker
 from wfopt.objectives import worth_of_a_kilowatt
 from wfopt.problem.moves import Ground, draft_shove, draft_slide, ground_for, settle
@@ -134,13 +134,19 @@ def _probe(farm: Any, x: float, y: float) -> float:
     return float(farm.probe(x, y))
 
 
-def _in_kernels(function: Callable[..., Any], compiled: Any) -> None:
-    overload(function, strict=False, jit_options=NO_ALLOCATION)(lambda *_: lambda *values: compiled(*values))
+def _in_kernels(function: Callable[..., Any], name: str) -> None:
+    """Compiled, it is the kernel of this name that goes with the farm's type."""
+
+    def choose(*values: Any) -> Any:
+        compiled = getattr(sys.modules[values[0].instance_class.__module__], name)
+        return lambda *values: compiled(*values)
+
+    overload(function, strict=False, jit_options=NO_ALLOCATION)(choose)
 
 
-_in_kernels(_lift, pair_tracker.lift)
-_in_kernels(_put, pair_tracker.put)
-_in_kernels(_probe, pair_tracker.probe)
+_in_kernels(_lift, "lift")
+_in_kernels(_put, "put")
+_in_kernels(_probe, "probe")
 
 
 def _try_draft(farm: Any, ground: Ground, moved: int, sense: float, least: float) -> float:

@@ -10,11 +10,12 @@ import numpy as np
 from numpy.random import Generator
 
 from wfopt.algorithms.base import Front
-from wfopt.errors import BudgetExhausted, require, unknown
+from wfopt.errors import BudgetExhausted, require, unknown, warn
 from wfopt.plugins.registry import ALGORITHMS
 from wfopt.problem.problem import Problem
 from wfopt.problem.result import Result
 from wfopt.problem.score import as_layout
+from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import fields_of, settings_of
 
 
@@ -82,9 +83,31 @@ def search(problem: Problem, algorithm: Any, rng: Generator, start: object = Non
     with suppress(BudgetExhausted), problem.stage():
         if start is not None:
             require(len(as_layout(start)), "the starting layout has no turbines")
-            problem.evaluate(problem.mend(start, rng))
+            mended = problem.mend(start, rng)
+            _report_changes(as_layout(start), mended)
+            problem.evaluate(mended)
         return pursue(problem, algorithm, rng)
     return Front()
+
+
+def _report_changes(given: FloatArray, mended: FloatArray) -> None:
+    """Turbines are matched with the nearest new one. Where two share it, the further counts as dropped."""
+    if np.array_equal(given, mended):
+        return
+    from scipy.spatial import KDTree
+
+    distances, nearest = KDTree(mended).query(given)
+    order = np.argsort(distances, kind="stable")
+    moves = distances[order[np.unique(nearest[order], return_index=True)[1]]]
+    changes = {
+        f"moved, by up to {moves.max():,.3g} m"
+        if moves.max() < 100
+        else f"moved, by up to {moves.max():,.0f} m": np.count_nonzero(moves),
+        "dropped": len(given) - len(moves),
+        "added": len(mended) - len(moves),
+    }
+    said = "; ".join(f"{count} {what}" for what, count in changes.items() if count)
+    warn(f"the start is not a legal layout, so it was changed. Of its {len(given)} turbines: {said}")
 
 
 def pursue(problem: Problem, algorithm: Any, rng: Generator) -> Front:

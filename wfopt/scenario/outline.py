@@ -18,15 +18,19 @@ class Outline(NamedTuple):
     circle: FloatArray  # [3]: x, y and radius, or empty
     segments: FloatArray  # [4, m]: x and y of both ends. The rings of the region come first, then the rails.
     ring_segments: int
+    boxes: FloatArray  # [groups, 4]: the bounds of each run of `group` segments.
+    group: int
 
 
 def outline_of_points(xy: FloatArray) -> Outline:
-    return Outline(np.ascontiguousarray(xy), np.empty(0), np.empty((4, 0)), 0)
+    return Outline(np.ascontiguousarray(xy), np.empty(0), np.empty((4, 0)), 0, np.empty((0, 4)), 1)
 
 
 def outline_of_circle(x: float, y: float, radius: float) -> Outline:
     margin = 1e-14 * (abs(x) + abs(y) + radius)
-    return Outline(np.empty((0, 2)), np.array([x, y, radius - margin]), np.empty((4, 0)), 0)
+    return Outline(
+        np.empty((0, 2)), np.array([x, y, radius - margin]), np.empty((4, 0)), 0, np.empty((0, 4)), 1
+    )
 
 
 def outline_of_region(
@@ -43,8 +47,14 @@ def outline_of_region(
     pieces = pieces[(pieces[:, 0] == pieces[:, 1]).any(axis=1)]
     start, step = pieces[:, 0], pieces[:, 1] - pieces[:, 0]
     rails = pieces[is_legal(start) & is_legal(start + step / 2) & is_legal(start + step)]
-    segments = np.concatenate([rings, rails]).reshape(-1, 4).T
-    return Outline(np.empty((0, 2)), np.empty(0), np.ascontiguousarray(segments), len(rings))
+    ends = np.concatenate([rings, rails])
+    starts = np.arange(0, len(ends), group := max(math.isqrt(len(ends)) // 2, 32))
+    boxes = np.hstack(
+        [np.minimum.reduceat(ends.min(axis=1), starts), np.maximum.reduceat(ends.max(axis=1), starts)]
+    )
+    return Outline(
+        np.empty((0, 2)), np.empty(0), np.ascontiguousarray(ends.reshape(-1, 4).T), len(rings), boxes, group
+    )
 
 
 def _segments(lines: shapely.Geometry) -> FloatArray:
@@ -77,24 +87,36 @@ def place(outline: Outline, x: float, y: float) -> tuple[float, float]:
         shrink = outline.circle[2] / math.sqrt(dx * dx + dy * dy)
         return (x, y) if shrink >= 1 else (outline.circle[0] + dx * shrink, outline.circle[1] + dy * shrink)
     x0, y0, x1, y1 = outline.segments[0], outline.segments[1], outline.segments[2], outline.segments[3]
-    crossings = 0
-    for k in range(outline.ring_segments):
-        is_left = (x - x0[k]) * (y1[k] - y0[k]) < (y - y0[k]) * (x1[k] - x0[k])
-        crossings += ((y >= y0[k]) != (y >= y1[k])) & (is_left == (y1[k] > y0[k]))
+    boxes, group, crossings = outline.boxes, outline.group, 0
+    for box in range(len(boxes)):
+        is_level = boxes[box, 1] <= y <= boxes[box, 3]
+        for k in range(
+            np.uint64(box * group), np.uint64(min((box + 1) * group, outline.ring_segments) * is_level)
+        ):
+            is_left = (x - x0[k]) * (y1[k] - y0[k]) < (y - y0[k]) * (x1[k] - x0[k])
+            crossings += ((y >= y0[k]) != (y >= y1[k])) & (is_left == (y1[k] > y0[k]))
     if crossings & 1:
         return x, y
-    nearest, best_x, best_y = math.inf, x, y
-    for k in range(len(x0)):
-        dx, dy = x1[k] - x0[k], y1[k] - y0[k]
-        foot_x, foot_y = x, y
-        if dx != 0 and dy != 0:
-            along = ((x - x0[k]) * dx + (y - y0[k]) * dy) / (dx * dx + dy * dy)
-            foot_x, foot_y = x0[k] + along * dx, y0[k] + along * dy
-        foot_x = min(max(foot_x, min(x0[k], x1[k])), max(x0[k], x1[k]))
-        foot_y = min(max(foot_y, min(y0[k], y1[k])), max(y0[k], y1[k]))
-        gap = (foot_x - x) ** 2 + (foot_y - y) ** 2
-        if gap < nearest:
-            nearest, best_x, best_y = gap, foot_x, foot_y
+    nearest, bound, best_x, best_y = math.inf, math.inf, x, y
+    for k in range(0, len(x0), group):
+        bound = min(bound, 1.000001 * ((x0[k] - x) ** 2 + (y0[k] - y) ** 2))
+    for box in range(len(boxes)):
+        off_x, off_y = (
+            max(boxes[box, 0] - x, x - boxes[box, 2], 0.0),
+            max(boxes[box, 1] - y, y - boxes[box, 3], 0.0),
+        )
+        is_near = off_x * off_x + off_y * off_y <= min(bound, nearest)
+        for k in range(box * group, min((box + 1) * group, len(x0)) * is_near):
+            dx, dy = x1[k] - x0[k], y1[k] - y0[k]
+            foot_x, foot_y = x, y
+            if dx != 0 and dy != 0:
+                along = ((x - x0[k]) * dx + (y - y0[k]) * dy) / (dx * dx + dy * dy)
+                foot_x, foot_y = x0[k] + along * dx, y0[k] + along * dy
+            foot_x = min(max(foot_x, min(x0[k], x1[k])), max(x0[k], x1[k]))
+            foot_y = min(max(foot_y, min(y0[k], y1[k])), max(y0[k], y1[k]))
+            gap = (foot_x - x) ** 2 + (foot_y - y) ** 2
+            if gap < nearest:
+                nearest, best_x, best_y = gap, foot_x, foot_y
     return best_x, best_y
 
 

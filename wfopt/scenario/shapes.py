@@ -1,8 +1,9 @@
 """The shapes of boundaries and exclusion zones. Lengths are metres, and `xy` is always [n, 2]."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -247,3 +248,10 @@ def shapes_of(ground: Any) -> list[Shape]:
     is_many = isinstance(ground, Iterable) and not isinstance(ground, str | Mapping)
     require(is_many, "ground must be shapely polygons, or corners of shape (m, 2); import_site reads files")
     return [shape for part in ground for shape in shapes_of(part)]
+
+
+def outer_geometry(shape: Shape) -> shapely.Geometry:
+    """A circle's polygon is inscribed, so it must grow to hold all of the circle."""
+    return (
+        replace(shape, radius=shape.radius / math.cos(math.pi / 256)) if isinstance(shape, Circle) else shape
+    ).geometry

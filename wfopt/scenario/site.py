@@ -1,6 +1,6 @@
 """Where turbines may stand."""
 
-import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from numbers import Real
@@ -12,10 +12,22 @@ from numpy.random import Generator
 
 from wfopt.errors import located, require
 from wfopt.scenario.outline import Outline, outline_of_circle, outline_of_points, outline_of_region, placed
-from wfopt.scenario.shapes import Bounds, Circle, Clearance, Points, Polygons, Shape, shapes_of
-from wfopt.scenario.spacing import crowded_pairs, keep_apart
+from wfopt.scenario.shapes import (
+    Bounds,
+    Circle,
+    Clearance,
+    Points,
+    Polygons,
+    Rectangle,
+    Shape,
+    outer_geometry,
+    shapes_of,
+)
+from wfopt.scenario.spacing import clear_of, crowded_pairs, keep_apart
 from wfopt.support import limits
-from wfopt.support.arrays import BoolArray, FloatArray
+from wfopt.support.arrays import Array, BoolArray, FloatArray
+
+_FEW_ZONES = 12  # Asking each is quicker than asking an index.
 
 
 @dataclass(frozen=True)
@@ -88,16 +100,9 @@ class Site:
         if self.discrete:
             half = self.pitch / 2
             return shapely.union_all(shapely.box(*(self.grid - half).T, *(self.grid + half).T))
-        # A circle's polygon is inscribed, so it must grow to hold all of an excluded circle.
-        holes = [
-            replace(zone, radius=zone.radius / math.cos(math.pi / 256)) if isinstance(zone, Circle) else zone
-            for zone in self.exclusions
-        ]
-        if not holes:
+        if not self.exclusions:
             return self.boundary.geometry
-        return shapely.difference(
-            self.boundary.geometry, shapely.union_all([hole.geometry for hole in holes])
-        )
+        return shapely.difference(self.boundary.geometry, shapely.union_all(self._zone_hulls))
 
     @cached_property
     def area(self) -> float:
@@ -116,10 +121,30 @@ class Site:
         """The legal positions [m, 2] that grid methods choose from, x outermost."""
         points = self.boundary.xy if isinstance(self.boundary, Points) else self._lattice()
         points = points[self.contains(points)]
-        if not len(points) and not self.discrete:
-            points = self.project(np.array([self.bounds[:2]]))
+        if not self.discrete and not (isinstance(self.boundary, Rectangle) and len(points)):
+            points = self._with_missed_ground(points)
         points.flags.writeable = False
         return points
+
+    def _with_missed_ground(self, points: FloatArray) -> FloatArray:
+        """Places on the edge of each parcel that the lattice misses, or of all if it misses most of the
+        room.
+        """
+        parcels, apart = shapely.get_parts(self.region), max(self.pitch, self.spacing * 1.000001)
+        if len(points) > 3 * shapely.length(self.region) / apart and len(parcels) == 1:
+            return points
+        edges = shapely.segmentize(shapely.boundary(parcels), apart / 8)
+        rim, parcel = shapely.get_coordinates(edges, return_index=True)
+        rim, found = (
+            self.project(rim),
+            shapely.STRtree(np.asarray(shapely.points(points))).query(parcels, "intersects")[0],
+        )
+        clear = np.flatnonzero(clear_of(points, rim, apart))
+        if len(more := clear[keep_apart(rim[clear], apart)]) <= 2 * len(points):
+            clear = clear[~np.isin(parcel[clear], found)]
+            more = clear[keep_apart(rim[clear], apart)]
+        points = np.vstack([points, rim[more]])
+        return points[np.lexsort(points.T[::-1])]
 
     def _lattice(self) -> FloatArray:
         xmin, ymin, xmax, ymax = self.bounds
@@ -151,9 +176,29 @@ class Site:
     def contains(self, xy: FloatArray) -> BoolArray:
         """Which points are legal places for a turbine, spacing aside."""
         legal = self.boundary.covers(xy)
-        for zone in self.exclusions:
-            legal &= ~zone.surrounds(xy)
+        for number in self._zones_near(xy):
+            legal &= ~self.exclusions[number].surrounds(xy)
         return legal
+
+    def _zones_near(self, xy: FloatArray) -> Iterable[int]:
+        """The exclusions that may hold one of the points."""
+        if len(self.exclusions) <= _FEW_ZONES:
+            return range(len(self.exclusions))
+        points, zones = self._zone_tree.query(shapely.points(xy))
+        return [
+            int(zone)
+            for zone in np.unique(zones[shapely.intersects_xy(self._zone_hulls[zones], *xy[points].T)])
+        ]
+
+    @cached_property
+    def _zone_hulls(self) -> Array:
+        hulls = np.array([outer_geometry(zone) for zone in self.exclusions])
+        shapely.prepare(hulls)
+        return hulls
+
+    @cached_property
+    def _zone_tree(self) -> shapely.STRtree:
+        return shapely.STRtree(self._zone_hulls)
 
     def project(self, xy: FloatArray) -> FloatArray:
         """The nearest legal place to each point."""
@@ -163,16 +208,10 @@ class Site:
         """Legal places [count, 2], uniformly at random and with no regard to spacing."""
         if self.discrete:
             return self.grid[rng.integers(len(self.grid), size=count)]
-        corners, shares = self._triangles
+        corners, shares = _triangles(self)
         chosen = corners[np.searchsorted(shares, rng.random(count))]
         weights = rng.dirichlet(np.ones(3), size=count)
         return self.project(np.einsum("nc,ncx->nx", weights, chosen))
-
-    @cached_property
-    def _triangles(self) -> tuple[FloatArray, FloatArray]:
-        triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(self.region))
-        areas = np.cumsum(shapely.area(triangles))
-        return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], areas / areas[-1]
 
     def is_legal(self, xy: FloatArray) -> bool:
         """Whether a layout keeps every rule of the site."""
@@ -190,8 +229,8 @@ class Site:
     def _misplaced(self, xy: FloatArray, tolerance: float) -> list[Violation]:
         outside = "from the nearest legal point" if self.discrete else "outside the boundary"
         checks = [("boundary", self.boundary, ~self.boundary.covers(xy), outside)]
-        for number, zone in enumerate(self.exclusions):
-            rule, where = "exclusion", f"inside exclusion {number}"
+        for number in self._zones_near(xy):
+            zone, rule, where = self.exclusions[number], "exclusion", f"inside exclusion {number}"
             if isinstance(zone, Clearance):
                 rule, where = "spacing", f"too near the turbine that stands at ({zone.x:.10g}, {zone.y:.10g})"
             checks.append((rule, zone, zone.surrounds(xy), where))
@@ -233,3 +272,18 @@ def kept_clear_of(site: Site, xy: FloatArray) -> Site:
 
 def drawn_exclusions(site: Site) -> list[Shape]:
     return [zone for zone in site.exclusions if not isinstance(zone, Clearance)]
+
+
+@lru_cache(maxsize=32)
+def _triangles(site: Site) -> tuple[FloatArray, FloatArray]:
+    """The corners [t, 3, 2] of triangles that tile the site, and their running shares of its area."""
+    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(site.region))
+    areas = np.cumsum(shapely.area(triangles))
+    return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], areas / areas[-1]
+
+
+def places_at(site: Site, shares: FloatArray) -> FloatArray:
+    """Legal places [k, 2] that are spread over the site as `shares` [k, 3] are over the unit cube."""
+    corners, running = _triangles(site)
+    weights = np.diff(np.sort(shares[:, 1:]), prepend=0, append=1)
+    return site.project(np.einsum("nc,ncx->nx", weights, corners[np.searchsorted(running, shares[:, 0])]))

@@ -5,24 +5,25 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
-from wfopt.algorithms.auto.lattice import promising_count, search_lattices
-from wfopt.algorithms.auto.plan import CORES, LATTICE_SHARE, plan
-from wfopt.algorithms.auto.population import FROZEN, Improver
+from wfopt.algorithms.auto import plan
+from wfopt.algorithms.auto.lattice import Found, promising_count, search_lattices
+from wfopt.algorithms.auto.population import Improver
 from wfopt.algorithms.auto.screening import screened
 from wfopt.algorithms.base import Algorithm, best_or_any, is_limited
-from wfopt.algorithms.classic.cooling import Mix, cool, wake_loss
+from wfopt.algorithms.classic.cooling import wake_loss
+from wfopt.objectives import worth_of_a_kilowatt
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
 from wfopt.support.settings import setting
 
-_APPROXIMATE_SHARE = 0.85  # The rest polishes under the true model, whose optimum lies close by.
-_POLISHING_MOVES = 100  # By default. Each is a full evaluation of a model too slow to search with.
 _MOST_FOR_LATTICES = 0.7  # Of a budget, so that some is always left to anneal.
+_TRIAL = 0.1  # Of the lattices: after these it is clear whether the rest will pay.
+_HOPELESS = 0.04  # Of the wake loss. Lattices that trail a quick anneal by more do not catch up.
 
 
 @dataclass(frozen=True)
 class Auto(Algorithm):
-    """Searches lattices, selects the count, then anneals with moves that free dense packings."""
+    """Anneals and lays lattices, breeds the best, and descends along the gradient."""
 
     paper = "wfopt"
 
@@ -31,36 +32,75 @@ class Auto(Algorithm):
     )
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
-        with problem.approximation(share=_APPROXIMATE_SHARE) as quick:
-            self._search(quick, rng)
-        if quick is not problem:
-            with problem.stage(default=math.ceil(_POLISHING_MOVES * self.effort)):
-                polish_in_full(problem, rng)
+        if problem.turbines:
+            best_or_any(problem, rng)  # Something to show at once.
+        self._search(problem, [], rng, is_final=True)
 
-    def _search(self, problem: Problem, rng: Generator) -> None:
-        given, may_end_early = problem.best, problem.turbines and not is_limited(problem)
+    def _search(self, problem: Problem, leaders: list[Solution], rng: Generator, is_final: bool) -> None:
+        """Explore under the cheapest model there is, and refine its `leaders` under each truer one."""
+        with problem.approximation(share=plan.approximate_share(problem)) as quick:
+            if quick is problem:
+                return self._explore(problem, leaders, rng, is_final)
+            self._search(quick, leaders, rng, is_final=False)
+        best, may_end_early = best_or_any(problem, rng), not is_limited(problem)
+        with problem.stage(default=plan.refinement(problem, best.turbines, self.effort)):
+            improver = Improver(problem, best, plan.moves_ahead(problem, best.turbines), rng)
+            scores = [problem.evaluate(one.layout) for one in leaders[: improver.room]]
+            leaders[:] = _solutions(best, *scores)
+            improver.improve(leaders, is_final, may_end_early)
+
+    def _explore(self, problem: Problem, leaders: list[Solution], rng: Generator, is_final: bool) -> None:
+        given, may_end_early = problem.best, not is_limited(problem)
         count = promising_count(problem)
-        shapes, lattices, moves, slowness = plan(problem, count, self.effort)
+        shapes, lattices, moves, slowness = plan.exploration(problem, count, self.effort, is_final)
         with problem.stage(default=shapes + lattices + moves):
-            shortlist, found = screened(problem, count, shapes, rng), []
-            share = _MOST_FOR_LATTICES if problem.seconds_left == math.inf else LATTICE_SHARE
-            with problem.stage(lattices, share=share, slowness=slowness):
-                found = search_lattices(problem, count, shortlist, True, rng)
+            start = best_or_any(problem, rng)
+            sketches = Improver(problem, start, plan.moves_ahead(problem, count), rng).sketches()
+            found, do_pay = _lattices(
+                problem, count, plan.Plan(shapes, lattices, moves, slowness), sketches, rng
+            )
             best = best_or_any(problem, rng)
-            if may_end_early and not problem.objective.sees_layout and _is_wake_free(problem, best):
+            leaders[:] = _solutions(best, given, *found) + sketches
+            if (
+                may_end_early
+                and problem.turbines
+                and not problem.objective.sees_layout
+                and _is_wake_free(problem, best)
+            ):
                 return
-            starts = [Solution(one.layout, one.power_kw, one.loss) for one in (best, given, *found) if one]
-            moves = min(problem.remaining, CORES * problem.seconds_left / problem.timing(count).move)
-            Improver(problem, best.turbines, wake_loss(best), moves, rng).improve(starts)
+            ahead = min(plan.moves_ahead(problem, count), moves if may_end_early else math.inf)
+            Improver(problem, best, ahead, rng, found if do_pay else ()).improve(
+                leaders, is_final, may_end_early
+            )
+
+
+def _lattices(
+    problem: Problem, count: int, effort: plan.Plan, sketches: list[Solution], rng: Generator
+) -> tuple[list[Found], bool]:
+    """The best lattices, and whether they pay. Few are tried where they prove much worse than the
+    `sketches`.
+    """
+    shortlist, found, is_timed = None, list[Found](), problem.seconds_left < math.inf
+    with problem.stage(share=plan.LATTICE_SHARE / 2 if is_timed else 1):
+        shortlist = screened(problem, count, effort.shapes, rng)
+    share = plan.LATTICE_SHARE if is_timed else _MOST_FOR_LATTICES
+    if sketches:
+        with problem.stage(effort.lattices * _TRIAL, share=share * _TRIAL, slowness=effort.slowness):
+            found = search_lattices(problem, count, shortlist, True, rng)
+        best, rival = best_or_any(problem, rng), min(sketches, key=lambda one: one.loss)
+        worth = abs(worth_of_a_kilowatt(problem.objective, rival.power_kw, rival.layout))
+        if not found or found[0].loss - rival.loss > _HOPELESS * worth * wake_loss(best) * best.turbines:
+            return found, False
+    with problem.stage(effort.lattices, share=share, slowness=effort.slowness):
+        found = search_lattices(problem, count, shortlist, True, rng, found)
+    return found, True
+
+
+def _solutions(*layouts: Score | Found | None) -> list[Solution]:
+    return [Solution(one.layout, one.power_kw, one.loss) for one in layouts if one]
 
 
 def _is_wake_free(problem: Problem, score: Score) -> bool:
+    if score.unwaked_kw:  # Where the wind varies, a better place may still be found.
+        return False
     return score.power_kw >= (1 - 1e-12) * score.turbines * problem.evaluate(score.layout[:1]).power_kw > 0
-
-
-def polish_in_full(problem: Problem, rng: Generator) -> None:
-    """Spend the current stage on small changes to the best layout."""
-    while True:
-        best = best_or_any(problem, rng)
-        cold = FROZEN * wake_loss(best)
-        cool(problem, best.layout, rng, 500, cold, cold, Mix(jumps=0.05))

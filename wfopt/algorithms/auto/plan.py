@@ -1,13 +1,25 @@
 """How `auto` shares out its work. Work is in nominal seconds, so that no result depends on the machine."""
 
+import math
 from typing import NamedTuple
 
 from wfopt.algorithms.auto.lattice import lattice_seconds
-from wfopt.algorithms.base import is_limited
+from wfopt.algorithms.base import is_limited, some_count
+from wfopt.algorithms.classic.gradient import is_smooth
 from wfopt.problem.problem import Problem
 
 CORES = 2  # Assumed, where a time limit has to be turned into work.
 LATTICE_SHARE = 0.3  # Of the work. Lattices find the pattern, but most of the gain is in bending it.
+_LATTICES_WITH_DESCENTS = (
+    0.35  # Of those. A descent fits a lattice to the edge far sooner than nudging it does.
+)
+_OF_A_FIRST_SEARCH = 0.5  # Of the work. An approximation's own optimum is not worth much of it.
+_FIRST_SEARCH_OF_A_TIME = 0.4
+_POLISHING_MOVES = 100  # Where each is a full evaluation, and there is no gradient.
+_FEWEST_TRUE, _APPROXIMATE_MOVE = (
+    600,
+    1.5e-6,
+)  # Of a budget, the evaluations kept for the true model; seconds.
 _SCREENING_SHARE = 0.05
 _MOST_LATTICES, _WORK_FOR_MOST = 60_000, 300  # Beyond these, more samples find the same shapes.
 _LATTICES_OF_A_BUDGET = 0.6, 3000  # Share, and cap. Charged alike, a lattice gains far more than a move.
@@ -24,16 +36,48 @@ class Plan(NamedTuple):
     slowness: float
 
 
-def plan(problem: Problem, count: int, effort: float) -> Plan:
+def exploration(problem: Problem, count: int, effort: float, is_final: bool) -> Plan:
+    """`is_final` unless a truer model will refine what is found."""
     lattice, move, limited = lattice_seconds(problem, count), problem.timing(count).move, is_limited(problem)
     per_second = LATTICE_SHARE / lattice + (1 - LATTICE_SHARE) / move
     work = min(problem.remaining / per_second, problem.seconds_left * CORES)
-    work = work if limited else effort * _default_work(count)
-    lattices = min(LATTICE_SHARE * work / lattice, _MOST_LATTICES * max(work / _WORK_FOR_MOST, 1) ** 0.5)
+    work = work if limited else effort * _default_work(count) * (1 if is_final else _OF_A_FIRST_SEARCH)
+    fewer = _LATTICES_WITH_DESCENTS if is_smooth(problem) else 1
+    lattices = min(
+        fewer * LATTICE_SHARE * work / lattice, _MOST_LATTICES * max(work / _WORK_FOR_MOST, 1) ** 0.5
+    )
     share, cap = _LATTICES_OF_A_BUDGET
     lattices = max(lattices, min(share * problem.remaining, cap) if limited else _FEWEST_LATTICES)
-    shapes = min(_SCREENING_SHARE * work / problem.timing(_TURBINES_IN_A_SHAPE).move, _MOST_SHAPES)
+    shapes = min(fewer * _SCREENING_SHARE * work / problem.timing(_TURBINES_IN_A_SHAPE).move, _MOST_SHAPES)
     return Plan(shapes, lattices, (1 - _SCREENING_SHARE - LATTICE_SHARE) * work / move, lattice / move)
+
+
+def _can_refine(problem: Problem, count: int) -> bool:
+    return is_smooth(problem) or problem.timing(count).move < problem.timing(count).full / 4
+
+
+def approximate_share(problem: Problem) -> float:
+    """Of the time or the budget, what an approximation gets. Under a budget, both get about as much time."""
+    count = some_count(problem)
+    if problem.remaining == math.inf:
+        return _FIRST_SEARCH_OF_A_TIME if _can_refine(problem, count) else 0.95
+    kept = max(
+        min(problem.remaining / 2, _FEWEST_TRUE),
+        problem.remaining * _APPROXIMATE_MOVE / problem.timing(count).move,
+    )
+    return max(1 - kept / max(problem.remaining, 1), 0.5)
+
+
+def refinement(problem: Problem, count: int, effort: float) -> int:
+    """The default evaluations of the true model, after a search on its approximation."""
+    if not _can_refine(problem, count):
+        return math.ceil(effort * min(_POLISHING_MOVES, _default_work(count) / problem.timing(count).full))
+    work = effort * max(_default_work(count), min(count / 2, 250))
+    return math.ceil(work / problem.timing(count).move)
+
+
+def moves_ahead(problem: Problem, count: int) -> float:
+    return min(problem.remaining, CORES * problem.seconds_left / problem.timing(count).move)
 
 
 def _default_work(count: int) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
+from wfopt.algorithms.auto.lattice_layouts import Design, enough_points, nudged
 from wfopt.algorithms.classic.cooling import free_places
 from wfopt.objectives import Objective
 from wfopt.problem.problem import Problem
@@ -61,3 +62,18 @@ def shifted(site: Site, xy: FloatArray, rng: Generator) -> FloatArray:
         moving = side >= rng.choice(side)
     moved = xy + moving[:, None] * (size * gap * rng.normal(size=2) + np.einsum("ni,ij->nj", centred, warp))
     return filled(site, moved, len(xy), rng)
+
+
+def relaid(problem: Problem, design: Design, count: int, rng: Generator) -> FloatArray:
+    """A lattice near the given one, less its weakest turbines."""
+    for _ in range(rng.integers(1, 4)):
+        design = nudged(design, rng)
+    xy = enough_points(design, problem.site, count)
+    return resized(problem, xy, count, rng) if len(xy) > count else filled(problem.site, xy, count, rng)
+
+
+def swapped(xy: FloatArray, rng: Generator) -> FloatArray:
+    """Two turbines in each other's places, which matters where their types differ."""
+    xy, pair = xy.copy(), rng.integers(len(xy), size=2)
+    xy[pair] = xy[pair[::-1]]
+    return xy

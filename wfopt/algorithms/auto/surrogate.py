@@ -7,9 +7,11 @@ import numpy as np
 from numpy.polynomial import Chebyshev
 from numpy.random import Generator
 
-from wfopt.algorithms.auto.auto import Auto, polish_in_full
+from wfopt.algorithms.auto.auto import Auto
 from wfopt.algorithms.auto.lattice_layouts import placed_at_random, points_of, random_shapes
-from wfopt.algorithms.base import Algorithm
+from wfopt.algorithms.auto.population import FROZEN
+from wfopt.algorithms.base import Algorithm, best_or_any
+from wfopt.algorithms.classic.cooling import Mix, cool, wake_loss
 from wfopt.evaluators.engine.response import SMOOTH_BREAKS, Response, fit
 from wfopt.evaluators.kusiak import Kusiak
 from wfopt.problem.problem import Problem
@@ -81,7 +83,10 @@ class Surrogate(Algorithm):
         with problem.approximation(learned_model(problem, scores), share=0.9) as learned:
             Auto(max(effort, 1e-4)).optimize(learned, rng)
         with problem.stage(default=200):
-            polish_in_full(problem, rng)
+            while True:
+                best = best_or_any(problem, rng)
+                cold = FROZEN * wake_loss(best)
+                cool(problem, best.layout, rng, 500, cold, cold, Mix(jumps=0.05))
 
     @staticmethod
     def _sample(problem: Problem, sparseness: float, rng: Generator) -> FloatArray:

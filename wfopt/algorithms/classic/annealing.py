@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from numpy.random import Generator
 
-from wfopt.algorithms.base import Algorithm, best_or_any, some_count
+from wfopt.algorithms.auto.lattice import promising_count
+from wfopt.algorithms.base import Algorithm, best_or_any
 from wfopt.algorithms.classic.cooling import Mix, cool, recount, recount_cost, wake_loss
 from wfopt.problem.problem import Problem
 from wfopt.support.settings import setting
@@ -30,7 +31,8 @@ class Annealing(Algorithm):
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
         heat = self.heat or (0.005 if problem.best else 0.1)
-        score = best_or_any(problem, rng, some_count(problem))
+        # One turbine at a time, a free count would take too long to grow to a dense farm's.
+        score = problem.best or best_or_any(problem, rng, promising_count(problem))
         xy, first = score.layout, heat * wake_loss(score)
         change_seconds = problem.timing(len(xy)).move
         with problem.stage(default=max(int(_DEFAULT_SECONDS / change_seconds), 2000)):

@@ -84,7 +84,9 @@ def _operate(
         speeds[j] = root(sums[j], 3)
     for j in range(len(speeds)):
         free, deficit = ratio * inflow.speeds[j], speeds[j]
-        speeds[j] = speed = max(free - deficit * (free if solver.scaling == LOCAL else 1.0), 0.0)
+        lost = deficit * (free if solver.scaling == LOCAL else 1.0)
+        # However faint, a wake takes a turbine off a step of its curve, as it does in `Response`.
+        speeds[j] = speed = max(free - (max(lost, 2e-16 * free) if lost > 0 else 0.0), 0.0)
         source[WEIGHT, j] = 1.0 if solver.scaling == LOCAL else speed if solver.scaling == WAKED else free
     for j in range(len(speeds)):
         power[j], source[CT, j] = power_and_thrust(solver.curves, kind, speeds[j])

@@ -39,7 +39,8 @@ def thrusts_of(turbine: Turbine) -> FloatArray:
 class Farm:
     """Rows are those of a layout, then the fixed turbines that earn, and then the neighbours.
 
-    `types` stand for `kinds_in(scenario)`, with the thrust that the model gives them.
+    `types` stand for `kinds_in(scenario)`, with the thrust that the model gives them. Without a `cone`, it is
+    looked for.
     """
 
     def __init__(
@@ -51,8 +52,9 @@ class Farm:
         numbers: FloatArray,
         scaling: str,
         stops_at_cut_out: bool,
+        cone: tuple[float, float] | None,
     ) -> None:
-        self.scenario, self.types, self.directions = scenario, types, wind.directions
+        self.scenario, self.types, self.directions, self._cone = scenario, types, wind.directions, cone
         self.recipe, self.numbers, self.scaling = recipe, numbers, downwind.SCALINGS.index(scaling)
         self.formula, self.climate = (
             address_of(side_by_side, recipe),
@@ -77,8 +79,10 @@ class Farm:
             ct, edge = thrusts_of(kind), np.zeros(len(DISTANCES))
             for level, ti in enumerate([given.min(), *levels], -1):
                 source = source_of(kind.diameter, kind.hub_height, ct, ti)
-                edge = np.maximum(edge, edge_of(self.formula, self.numbers, source, len(ct), radii.max()))
-                cones[number, max(level, 0)] = cone_around(edge, kind.diameter)
+                edge = np.maximum(
+                    edge, edge_of(self.formula, self.numbers, source, len(ct), radii.max(), recipe.norm)
+                )
+                cones[number, max(level, 0)] = self._cone or cone_around(edge, kind.diameter)
         limits = np.append(levels, np.inf) if recipe.takes("ti") or recipe.takes("ambient") else np.ones(1)
         parts = self.formula, self.numbers, recipe.norm, self.scaling, adds
         return downwind.Solver(*parts, radii, self.hubs, curves_of(self.types), limits, cones)
@@ -89,7 +93,7 @@ class Farm:
         return np.column_stack([np.vstack([xy, self.standing_xy]), self.hubs[kinds]]), kinds
 
     @staticmethod
-    def _groups(inflow: Inflow) -> Iterator[Inflow]:
+    def groups(inflow: Inflow) -> Iterator[Inflow]:
         return (some_lanes(inflow, slice(k, k + LANES)) for k in range(0, len(inflow.speeds), LANES))
 
     def power(self, xy: FloatArray) -> FloatArray:
@@ -97,7 +101,7 @@ class Farm:
         places, kinds = self.everyone(xy)
         ordered = in_downwind_order(places[:, :2] - places[0, :2], self.directions)
         power = np.zeros_like(ordered.along)
-        for inflow in self._groups(self.climate.at(places)):
+        for inflow in self.groups(self.climate.at(places)):
             flow = downwind.flow_for(len(kinds), len(inflow.speeds))
             downwind.add_power(self.solver, inflow, ordered, kinds, flow, power)
         return power[:, : len(xy) + self.fixed]
@@ -125,9 +129,9 @@ class Farm:
         )
         stirred = recipe.takes("ti") and (climate.varies or recipe.added_turbulence is not None)
         rows = [CT] + [TI] * stirred + [AMBIENT] * (recipe.takes("ambient") and climate.varies)
-        nudged = [self._groups(climate.at(places + _NUDGE * np.eye(3)[k])) for k in range(2 * climate.varies)]
+        nudged = [self.groups(climate.at(places + _NUDGE * np.eye(3)[k])) for k in range(2 * climate.varies)]
         cos, sin = np.cos(angles := np.radians(self.directions))[:, None], np.sin(angles)[:, None]
-        for inflow, *beside in zip(self._groups(climate.at(places)), *nudged, strict=True):
+        for inflow, *beside in zip(self.groups(climate.at(places)), *nudged, strict=True):
             flow = downwind.flow_for(len(kinds), lanes := len(inflow.speeds))
             gains = adjoint.gains_for(len(power), sectors, len(kinds), lanes, rows)
             adjoint.add_gains(self.solver, inflow, ordered, kinds, flow, power, len(xy) + self.fixed, gains)

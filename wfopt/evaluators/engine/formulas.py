@@ -19,7 +19,6 @@ from wfopt.evaluators.engine.rotors import LANES, gaussians_over_disc, top_hat_o
 from wfopt.support.arrays import FloatArray
 from wfopt.support.compiled import compiled_formula, inlined, on_stack
 
-NEGLIGIBLE = 1e-10  # A smaller deficit counts as none, which gives every wake an edge.
 ABREAST = 5e-8  # In diameters. Turbines nearer than this along the wind are abreast, whatever rounding says.
 VARIABLES = ("x", "diameter", "ct", "ti", "ambient")
 MOST_TERMS, MOST_NUMBERS = 3, 8
@@ -80,15 +79,18 @@ def _raised(deficit: float, norm: int) -> float:
 def at_one_speed(d: FloatArray, s: FloatArray, pairs: int, constants: FloatArray, out: FloatArray) -> None:
     """Strengths `d` metres downwind and `s` crosswind, among equal turbines with one Ct and turbulence.
 
-    `constants` are the model's numbers, and then the diameter, Ct and turbulence.
+    `constants` are the model's numbers, and then the diameter, Ct, turbulence, and the cone's reach and
+    spread.
     """
     numbers, diameter = _numbers_at(constants), constants[MOST_NUMBERS]
     ct, ti = constants[MOST_NUMBERS + 1], constants[MOST_NUMBERS + 2]
+    reach, spread = constants[MOST_NUMBERS + 3], constants[MOST_NUMBERS + 4]
     terms = _terms((0.0, diameter, ct, ti, ti), (0.0, 0.0, 0.0), numbers)
     for k in range(pairs):
         depth, width = _deficit((d[k], diameter, ct, ti, ti), terms, numbers)
         felt = depth * _rotor(s[k], width, diameter / 2)
-        out[k] = _raised(felt, _NORM) if (d[k] > _NEAREST * diameter) & (felt > NEGLIGIBLE) else 0.0
+        inside = (d[k] > _NEAREST * diameter) & (_EDGE == 1 or s[k] < reach + spread * d[k])
+        out[k] = _raised(felt, _NORM) if inside & (felt > 0) else 0.0
 
 
 def side_by_side(
@@ -117,7 +119,7 @@ def side_by_side(
         x, s, radius = targets[4 * k + X], targets[4 * k + S], targets[4 * k + RADIUS]
         rise, drop = targets[4 * k + HUB] - hub, targets[4 * k + HUB] + hub
         offset = math.sqrt(s * s + rise * rise) if rise else s
-        image, least = math.sqrt(s * s + drop * drop), NEGLIGIBLE if x > _NEAREST * diameter else math.inf
+        image, least = math.sqrt(s * s + drop * drop), 0.0 if x > _NEAREST * diameter else math.inf
         for j in range(lanes):
             state = x, diameter, own[j], own[TI * LANES + j], own[AMBIENT * LANES + j]
             depth, width = _deficit(state, (kept[j], kept[LANES + j], kept[2 * LANES + j]), numbers)

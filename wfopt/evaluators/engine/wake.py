@@ -9,6 +9,7 @@ from wfopt.evaluators.engine.rotors import LANES
 from wfopt.support.arrays import FloatArray
 from wfopt.support.compiled import call_formula, kernel
 
+NEGLIGIBLE = 1e-10  # No deficit outside a cone is larger.
 DISTANCES = np.geomspace(1e-3, 3000, 90)  # In diameters: where a wake's edge is looked for.
 _TYPICAL = 25  # Diameters, at which the cone should be tightest.
 _MARGIN = 1.004  # For what an edge does between two of the distances.
@@ -60,13 +61,18 @@ def _apply(
     call_formula(formula, (targets, len(targets), source, strength.shape[1], numbers, strength, added))
 
 
-def edge_of(formula: int, numbers: FloatArray, source: FloatArray, lanes: int, radius: float) -> FloatArray:
+def edge_of(
+    formula: int, numbers: FloatArray, source: FloatArray, lanes: int, radius: float, norm: int
+) -> FloatArray:
     """The metres crosswind, at each of `DISTANCES`, beyond which a rotor feels nothing in any lane."""
     x, hub = DISTANCES * source[SIZES, 0], source[SIZES, 1]
     inside, outside = np.full(len(x), 1e-3 * radius), 30 * (x + 10 * radius)
     for _ in range(14):
         middle = np.sqrt(inside * outside)
-        felt = strengths(formula, numbers, source, lanes, targets_at(x, middle, hub, radius)).any(axis=1)
+        felt = (
+            strengths(formula, numbers, source, lanes, targets_at(x, middle, hub, radius)).max(axis=1)
+            > NEGLIGIBLE**norm
+        )
         inside, outside = np.where(felt, middle, inside), np.where(felt, outside, middle)
     return np.asarray(outside)
 

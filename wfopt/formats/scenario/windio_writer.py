@@ -6,10 +6,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from wfopt.errors import import_extra
 from wfopt.formats.scenario.windio import Frame, layout_of, outlines_in
-from wfopt.formats.text.files import atomically
-from wfopt.formats.text.yaml_tree import Branch, load_yaml
+from wfopt.formats.text.yaml_tree import Branch, load_yaml, save_yaml
 from wfopt.scenario.fields import Field, nearest_direction
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.shapes import Circle, Polygons, Shape
@@ -57,8 +55,7 @@ def save_windio(scenario: Scenario, xy: FloatArray, source: Path | None, path: P
     farm.pop("electrical_collection_array", None)
     for key in ("simulation_output", "scada_data"):
         document.pop(key, None)
-    with atomically(path) as draft:
-        import_extra("windIO", "windio").write_yaml(document, str(draft))
+    save_yaml(document, path)
 
 
 def _described(scenario: Scenario, crs: dict[str, str]) -> dict[str, Any]:

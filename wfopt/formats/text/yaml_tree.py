@@ -1,19 +1,23 @@
 """windIO's YAML with its includes, and access to it with errors that name the key."""
 
 import io
-from contextlib import AbstractContextManager
+import json
+import math
+import re
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from wfopt.errors import InputError, import_extra, located, one_line, quoted, require
-from wfopt.formats.text.files import read_text
+from wfopt.formats.text.files import atomically, read_text
 from wfopt.support.arrays import FloatArray
 
 YAML_SUFFIXES = (".yaml", ".yml")
 _MOST_VALUES = 20_000_000
 _DEEPEST = 40
+_LONG_LIST, _LINE_START = re.compile(r"\[[-+\d.eE,\s]{60,}\]"), r"\n *"
 
 
 def load_yaml(path: Path, includers: tuple[Path, ...] = ()) -> Any:
@@ -32,8 +36,24 @@ def load_yaml(path: Path, includers: tuple[Path, ...] = ()) -> Any:
     loader = yaml.YAML(typ="safe", pure=True)
     loader.Constructor = type("WithIncludes", (yaml.constructor.SafeConstructor,), {})
     loader.Constructor.add_constructor("!include", include)
+    text, lists, is_read = read_text(path), dict[str, list[float]](), False
+    loader.Constructor.add_constructor("!numbers", lambda _constructor, node: lists.pop(node.value[0].value))
+
+    def set_aside(found: re.Match[str]) -> str:
+        try:
+            lists[key := str(len(lists))] = json.loads(found[0])
+        except ValueError:
+            return found[0]
+        return f"!numbers [{key}{''.join(re.findall(_LINE_START, found[0]))}]"
+
     try:
-        document = windio.load_yaml(io.StringIO(read_text(path)), loader)
+        # The parser takes seconds over a plant's numbers. Any that are left over stood in a text or a
+        # comment.
+        with suppress(yaml.YAMLError, KeyError, IndexError, AttributeError):
+            document = windio.load_yaml(io.StringIO(_LONG_LIST.sub(set_aside, text)), loader)
+            is_read = not lists
+        if not is_read:
+            document = windio.load_yaml(io.StringIO(text), loader)
     except InputError:
         raise
     except Exception as error:  # The parser and netCDF raise many kinds.
@@ -45,6 +65,27 @@ def load_yaml(path: Path, includers: tuple[Path, ...] = ()) -> Any:
         _size(document, {}, 0) <= _MOST_VALUES, f"{path}: nested too deeply, or over {_MOST_VALUES:,} values"
     )
     return document
+
+
+def save_yaml(document: Any, path: Path) -> None:
+    """Lists of numbers are put in afterwards, for speed."""
+    lists, mark = list[str](), f"numbers{id(document)}x"
+
+    def without_numbers(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: without_numbers(value) for key, value in item.items()}
+        if not isinstance(item, list):
+            return item
+        if len(item) < 8 or not all(type(one) in (int, float) and math.isfinite(one) for one in item):
+            return list(map(without_numbers, item))
+        lists.append(json.dumps(item))
+        return f"{mark}{len(lists) - 1}"
+
+    with atomically(path) as draft:
+        import_extra("windIO", "windio").write_yaml(without_numbers(document), str(draft))
+        draft.write_bytes(
+            re.sub(f"{mark}(\\d+)".encode(), lambda found: lists[int(found[1])].encode(), draft.read_bytes())
+        )
 
 
 def _quoted_for_yaml(text: str) -> str:
