@@ -4,6 +4,8 @@ from .algorithms.genetic.selection import AdultSelection as AdultSelection
 from .algorithms.genetic.selection import ParentSelection as ParentSelection
 from .algorithms.genetic.variation import Crossover as Crossover
 from .algorithms.genetic.variation import Mutation as Mutation
+from .cables.design import design_cables as design_cables
+from .cables.network import Network as Network
 from .competition.client import connect as connect
 from .errors import BudgetExhausted as BudgetExhausted
 from .errors import InputError as InputError
@@ -28,6 +30,8 @@ from .reports.maps import plot_layout as plot_layout
 from .runs.folder import Run as Run
 from .runs.folder import load_run as load_run
 from .runs.optimization import optimize as optimize
+from .scenario.plant import CableType as CableType
+from .scenario.plant import Depth as Depth
 from .scenario.scenario import Scenario as Scenario
 from .scenario.site import Site as Site
 from .scenario.turbine import Standing as Standing

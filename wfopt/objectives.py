@@ -3,15 +3,16 @@
 import math
 from abc import ABC
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from wfopt.errors import InputError
-from wfopt.scenario.scenario import COMPETITION_FACTOR, HOURS_PER_YEAR
+from wfopt.scenario.scenario import COMPETITION_FACTOR, HOURS_PER_YEAR, Scenario
 from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import Configurable, setting
 
+_LAYOUT_VALUE_SECONDS = 6e-5  # A few lines of NumPy, and the Python that leads to them.
 _NUDGE = 0.01  # Metres.
 
 
@@ -35,6 +36,24 @@ class Objective(Configurable, ABC):
     def sees_layout(self) -> bool:
         """Whether `layout_value` needs more than the count."""
         return type(self).layout_value is not Objective.layout_value
+
+    def for_scenario(self, scenario: Scenario) -> "Objective":
+        """The objective that a problem uses. One that needs the scenario's data returns a copy that has
+        them.
+        """
+        return self
+
+    def approximation(self) -> "Objective | None":
+        """A much faster objective that ranks layouts much as this one does. Gradients are of it too."""
+        return None
+
+    def seconds(self, turbines: int) -> float:
+        """The nominal time of a call, as in `LayoutEvaluator.timing`."""
+        return _LAYOUT_VALUE_SECONDS * self.sees_layout
+
+    def details(self, power_kw: float, xy: FloatArray) -> dict[str, Any]:
+        """Further figures for a result, as JSON values."""
+        return {}
 
     def cost(self, turbines: int) -> float:
         """What the farm costs, for histories and Pareto fronts."""

@@ -124,7 +124,7 @@ def test_north_is_one_sector_and_resampling_keeps_probability(name):
 def test_any_evaluator_on_any_scenario_with_any_objective(scenario, rng):
     loaded = wfopt.load_scenario(scenario, turbulence=0.08)
     for evaluator in EVALUATORS.names():
-        for objective in OBJECTIVES.names():
+        for objective in set(OBJECTIVES.names()) - {"lcoe"}:  # It needs substations and costs.
             problem = wfopt.Problem(loaded, evaluator, objective, turbines=5)
             score = problem.evaluate(problem.random_layout(rng))
             assert score.valid and np.isfinite(score.value) and 0.3 < score.wake_free_ratio < 1.00001

@@ -10,6 +10,7 @@ from typing import NoReturn
 import click
 
 from wfopt.cli import (
+    cables,
     compete,
     evaluate,
     fetch,
@@ -32,6 +33,7 @@ _COMMANDS = (
     run,
     evaluate,
     plot,
+    cables,
     listing,
     generate,
     fetch,

@@ -165,6 +165,11 @@ def print_figures(record: Mapping[str, Any], unit: str, as_json: bool) -> None:
         rows.append(
             (key.replace("_", " ").capitalize(), f"{record[key]:.3%} ({record[f'{key}_mwh']:,.1f} MWh)")
         )
+    if "cable_length_m" in record:
+        rows += [("Cables", f"{record['cable_length_m']:,.0f} m"), ("Costs", "")]
+    for row in record.get("costs", ()):
+        paid = f"{row['capital']:,.0f} once" if row["item"] != "operation" else f"{row['yearly']:,.0f} a year"
+        rows.append((f"  {row['item']}", f"{row['per_mwh']:8.3f} per MWh, from {paid}"))
     if "out" in record:
         effort = f"{record['evaluations']:,} evaluations in {record['seconds']:.1f} s"
         rows += [

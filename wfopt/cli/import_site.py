@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from wfopt.cli import console, options
-from wfopt.formats.hints import Hints
+from wfopt.formats.hints import Hints, PlantOptions
+from wfopt.support.settings import fields_of
 
 _FILE: dict[str, Any] = {"type": options.PATH, "metavar": "FILE"}
 
@@ -45,6 +46,7 @@ _FILE: dict[str, Any] = {"type": options.PATH, "metavar": "FILE"}
 @options.standing
 @click.option("--out", type=options.PATH, required=True, metavar="FILE.xml", help="The scenario to write.")
 @options.overwrite
+@options.plant
 @options.from_settings(Hints)
 def command(
     boundary: Path,
@@ -67,9 +69,10 @@ def command(
 
     picture = out.with_name(f"{out.stem}.import.png")
     options.check_unused(out, overwrite)
+    plant = PlantOptions(**{one.name: given.pop(one.name) for one in fields_of(PlantOptions)})
     hints = Hints(**given)
     files = Files(boundary, wind, turbine, exclusions, setbacks, neighbours, fixed)
-    scenario = imported(out.stem, files, turbines[-1:] if len(turbine) == 1 else turbines, hints)
+    scenario = imported(out.stem, files, turbines[-1:] if len(turbine) == 1 else turbines, hints, plant)
     save_scenario(scenario, out)
     save_figure(inputs_figure(scenario), picture)
     saved = [

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, get_args
 import click
 
 from wfopt.errors import quoted, require
+from wfopt.formats.hints import PlantOptions
 from wfopt.support.settings import fields_of
 
 if TYPE_CHECKING:
@@ -46,6 +47,10 @@ def _pairs(_context: click.Context, _option: click.Parameter, items: tuple[str, 
     return {key.strip(): value.strip() for key, _, value in (item.partition("=") for item in items)}
 
 
+def plant(command: Command) -> Command:
+    return from_settings(PlantOptions)(command)
+
+
 def standing(command: Command) -> Command:
     for name, role in (
         ("--fixed", "stay where they are, and earn"),
@@ -57,7 +62,7 @@ def standing(command: Command) -> Command:
 
 
 def model(command: Command) -> Command:
-    """The options that choose how a layout is scored. The last four amend the scenario: see `amended`."""
+    """The options that choose how a layout is scored. Most amend the scenario: see `amended`."""
     for option in (
         click.option(
             "--turbulence",
@@ -66,6 +71,7 @@ def model(command: Command) -> Command:
             help="The ambient intensity, as 0.06 for 6%.",
         ),
         standing,
+        plant,
         direction_step,
         click.option(
             "--set",
@@ -86,14 +92,17 @@ def model(command: Command) -> Command:
 
 def amended(
     scenario: "Scenario",
-    direction_step: float | None,
+    direction_step: float | None = None,
     neighbours: Sequence[Path] = (),
     fixed: Sequence[Path] = (),
     turbulence: float | None = None,
+    **of_plant: Any,
 ) -> "Scenario":
     from wfopt.formats.scenario import catalog
+    from wfopt.formats.scenario.plant import with_plant
 
     scenario = catalog.amended(scenario, list(neighbours), list(fixed), turbulence)
+    scenario = with_plant(scenario, PlantOptions(**of_plant))
     return scenario if direction_step is None else replace(scenario, direction_step=direction_step)
 
 
@@ -149,6 +158,8 @@ def from_settings(owner: type) -> Callable[[Command], Command]:
             if rules["choices"]:
                 form = {"type": click.Choice(rules["choices"], case_sensitive=False)}
                 form["metavar"] = "|".join(rules["choices"])
+            elif Path in kinds:
+                form = {"type": PATH, "metavar": "FILE"}
             elif int in kinds or float in kinds:
                 span = click.IntRange if int in kinds else Finite
                 low = rules["above"] if rules["low"] is None else rules["low"]

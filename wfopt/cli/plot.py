@@ -93,7 +93,10 @@ def command(
             else build_scorer(scenario, evaluator, objective, settings)
         )
         if direction is None:
-            figure = layout_figure(scenario, scorer.score(as_layout(xy), even_if_illegal=True))
+            score = scorer.score(as_layout(xy), even_if_illegal=True)
+            figure = layout_figure(
+                scenario, score, scorer.objective.details(score.power_kw, xy).get("cables", ())
+            )
         else:
             figure = field_figure(scorer.evaluator, xy, direction, speed or scenario.wind.mean_speed)
     save_figure(figure, out)

@@ -16,10 +16,11 @@ from wfopt.experiments.toml_table import TomlTable, listed, read_toml
 from wfopt.experiments.worker import Job
 from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.formats.text.files import check_version, strict_json
+from wfopt.objectives import Objective
 from wfopt.plugins.registry import ALGORITHMS, EVALUATORS
 from wfopt.problem.scorer import build_scorer, split_settings
 from wfopt.runs.optimization import algorithm_settings, make_algorithm
-from wfopt.scenario.scenario import is_plain
+from wfopt.scenario.scenario import WITHOUT_PLANT, has_plant, is_plain
 from wfopt.support import limits
 
 FORMAT_VERSION = 1
@@ -176,7 +177,7 @@ def _cell(
         name: value for name, value in settings.items() if (name.rpartition(".")[2], value) not in _LATER
     }
     key = hashlib.sha256(
-        strict_json([_telling_xml(case, model_name), facts, telling, sources]).encode()
+        strict_json([_telling_xml(case, model_name, scorer.objective), facts, telling, sources]).encode()
     ).hexdigest()[:16]
     label = _described(
         f"{case.label}, {model_name}" if by_evaluator else case.label, variant.problem_settings
@@ -195,12 +196,14 @@ def _cell(
     )
 
 
-def _telling_xml(case: Case, evaluator: str) -> str:
-    """The scenario, less what cannot change this evaluator's results."""
+def _telling_xml(case: Case, evaluator: str, objective: Objective) -> str:
+    """The scenario, less what cannot change the results of this evaluator and objective."""
     scenario = case.scenario
     if evaluator in _WITHOUT_TURBULENCE and is_plain(scenario) and (scenario.shear or scenario.turbulence):
-        return scenario_text(replace(scenario, shear=0.0, turbulence=None))
-    return case.xml
+        scenario = replace(scenario, shear=0.0, turbulence=None)
+    if has_plant(scenario) and not objective.sees_layout:
+        scenario = replace(scenario, **WITHOUT_PLANT)
+    return case.xml if scenario is case.scenario else scenario_text(scenario)
 
 
 def _plug_in_digest(part: Any) -> str:

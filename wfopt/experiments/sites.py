@@ -52,7 +52,7 @@ def cases_of(entry: TomlTable, top: TomlTable, folder: Path) -> Iterator[Case]:
         scenario = amended(scenario, next(standing), next(standing), entry.one("turbulence", float))
         site = replace(scenario.site, spacing=entry.one("spacing", float, scenario.site.spacing, low=0))
         step = top.one("direction_step", float, scenario.direction_step)
-        scenario = replace(scenario, site=site, direction_step=step, layout=None)
+        scenario = replace(scenario, site=site, direction_step=step, layout=None, cables=())
         scenario = scenario if scale == 1 else scenario.scaled(scale)
         xml = scenario_text(scenario)
         for count in counts:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from wfopt.errors import warn
@@ -75,3 +76,17 @@ def hints_of(options: Mapping[str, Any]) -> Hints:
     given = {key: str(value) if key.endswith("column") and value else value for key, value in options.items()}
     hints: Hints = configure(Hints, "import", given)
     return hints
+
+
+@dataclass
+class PlantOptions(Configurable):
+    """Each field is an option of the commands that open or import a scenario, and a keyword in Python."""
+
+    substations: Path | None = setting(None, "Their places, as a table or a GIS file.")
+    place_substation: bool = setting(False, "Put one substation in the middle of the site.")
+    cable_types: Path | None = setting(None, "A table of capacity, in turbines, and cost per metre.")
+    depth: Path | None = setting(None, "Of the water: GeoTIFF, netCDF, or a table of x, y and depth.")
+    depth_sign: str | None = setting(
+        None, "Of water, in a file that has land too.", choices=("positive", "negative")
+    )
+    max_depth: float | None = setting(None, "Metres. No turbine stands in deeper water.", above=0)

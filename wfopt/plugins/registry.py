@@ -139,10 +139,17 @@ EVALUATORS = Registry(
 
 OBJECTIVES = Registry(
     "objective",
-    "wfopt.objectives:",
+    "wfopt.",
     "wfopt.objectives:Objective",
-    {"coe": "CostOfEnergy", "energy": "Energy", "cost-per-power": "CostPerPower", "profit": "Profit"},
+    {
+        "coe": "objectives:CostOfEnergy",
+        "energy": "objectives:Energy",
+        "cost-per-power": "objectives:CostPerPower",
+        "profit": "objectives:Profit",
+        "lcoe": "lcoe:Lcoe",
+    },
 )
+
 
 ALGORITHMS = Registry(
     "algorithm",

@@ -25,9 +25,12 @@ def approximated(true: Search, model: LayoutEvaluator, charged: bool) -> Iterato
         else None,
         max(outer.seconds_left * _OF_TIME, 1e-3) if outer.seconds_left < math.inf else None,
     )
-    quick = Search(ModelScorer(model, rules.objective, rules.turbines), inner)
+    quick = Search(
+        ModelScorer(model, rules.objective.approximation() or rules.objective, rules.turbines), inner
+    )
     confirmed, paid, due = math.inf, 0, 0.0
     seconds = true.model.timing(rules.turbines or rules.usual_turbines or 1).full if true.model else 1e-9
+    seconds += rules.objective.seconds(rules.turbines or 1)
     pause = max(1 / _CONFIRMATIONS, min(seconds / _CONFIRMING_SECONDS, 0.3))
 
     def confirm(at_the_end: bool = False) -> None:

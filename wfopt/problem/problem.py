@@ -33,7 +33,6 @@ Outcome = TypeVar("Outcome")
 _Call = tuple[Callable[["Problem", Any], Any], Any, int, float, bool]
 
 _BLIND_TIMING = Timing(0.01, 0.01)  # A round trip to a server.
-_LAYOUT_VALUE_SECONDS = 6e-5  # A few lines of NumPy, and the Python that leads to them.
 
 
 class Problem:
@@ -239,7 +238,7 @@ class Problem:
     def timing(self, turbines: int) -> Timing:
         """The nominal seconds of a `full` evaluation and of a `move`. They are the same on every machine."""
         timing = _BLIND_TIMING if self.blind else self.evaluator.timing(turbines)
-        extra = _LAYOUT_VALUE_SECONDS * self.objective.sees_layout
+        extra = self.objective.seconds(turbines)
         return timing._replace(full=timing.full + extra, move=timing.move + extra)
 
     def end_generation(self) -> None:
@@ -277,6 +276,8 @@ class Problem:
         those confirmations. Without one it is the evaluator's, or else the block gets this problem, in full.
         """
         start, cheaper = self.best, model or (None if self.blind else self.evaluator.approximation())
+        if cheaper is None and not self.blind and self.objective.approximation():
+            cheaper = self.evaluator
         with self.stage(share=share if cheaper else 1.0):
             if cheaper is None:
                 yield self

@@ -163,7 +163,8 @@ def build_scorer(
         f"{scenario.name}: the evaluator {EVALUATORS.name_of(model)} cannot model mixed types, standing "
         "turbines or a wind map; give --evaluator, as bastankhah",
     )
-    return ModelScorer(model, _made(OBJECTIVES, objective, scenario.objective, groups["objective"]), None)
+    goal = _made(OBJECTIVES, objective, scenario.objective, groups["objective"])
+    return ModelScorer(model, goal.for_scenario(scenario), None)
 
 
 def _made(registry: Registry, choice: Any, default: Choice, settings: dict[str, Any], *arguments: Any) -> Any:

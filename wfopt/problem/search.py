@@ -45,10 +45,13 @@ class Search:
             raise InputError(
                 f"{type(model).__name__} has no gradient; write its method gradient, or make it a WakeModel"
             )
-        (power, slope, is_exact), objective = found, self.scorer.objective
+        (power, slope, is_exact), objective = (
+            found,
+            self.scorer.objective.approximation() or self.scorer.objective,
+        )
         self.budget.spent += GRADIENT_COST
-        loss = self.scorer.loss(power, xy)
-        if is_exact:
+        loss = objective.layout_loss(power, xy)
+        if is_exact and objective is self.scorer.objective:
             self.offer(Solution(xy, power, loss))
         of_power, of_places = objective.loss_slopes(power, xy)
         return loss, of_power * slope + of_places

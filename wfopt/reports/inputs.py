@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 
 from wfopt.reports.figures import plain, tidy
 from wfopt.reports.maps import draw_rose, draw_site, draw_standing
+from wfopt.reports.plant import draw_plant
 from wfopt.scenario.fields import WindMap
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.wind import TableWind, WeibullWind
@@ -16,8 +17,10 @@ def inputs_figure(scenario: Scenario) -> Figure:
     figure, site, wind, turbine = Figure((12, 6.6)), scenario.site, scenario.wind, scenario.turbine
     figure.suptitle(plain(f"{scenario.name}: as it was read"))
     ground = figure.add_axes((0.08, 0.09, 0.39, 0.8))
-    draw_site(ground, site, fill="none" if scenario.wind_map else "#f3f6ee")
-    if scenario.wind_map:
+    draw_site(ground, site, fill="none" if scenario.wind_map or scenario.depth else "#f3f6ee")
+    if image := draw_plant(ground, scenario):
+        figure.colorbar(image, ax=ground, label="Depth (m)", location="bottom", shrink=0.6)
+    elif scenario.wind_map:
         _draw_wind_map(ground, scenario, scenario.wind_map)
     draw_standing(ground, scenario)
     ground.set(

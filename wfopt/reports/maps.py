@@ -14,17 +14,22 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 from matplotlib.ticker import MaxNLocator
 
+from wfopt.cables.network import Network
 from wfopt.errors import InputError
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.evaluators.wake_model import WakeModel
 from wfopt.problem.score import Score, as_layout
 from wfopt.problem.scorer import build_scorer
 from wfopt.reports.figures import new_figure, plain
+from wfopt.reports.plant import draw_network
+from wfopt.scenario.plant import Cable
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.site import Site, drawn_exclusions
 from wfopt.scenario.turbine import Turbine
 from wfopt.scenario.wind import Wind, flip_convention
 from wfopt.support.arrays import FloatArray
+
+_GROUND = "#f3f6ee"
 
 
 def _patch(geometry: Any, **style: object) -> PathPatch:
@@ -35,7 +40,7 @@ def _patch(geometry: Any, **style: object) -> PathPatch:
     return PathPatch(outline, **style)
 
 
-def draw_site(axes: Axes, site: Site, fill: str = "#f3f6ee") -> None:
+def draw_site(axes: Axes, site: Site, fill: str = _GROUND) -> None:
     ground = site.region if site.discrete else site.boundary.geometry
     axes.add_patch(_patch(ground, facecolor=fill, edgecolor="#444", linewidth=1))
     if zones := [zone.geometry for zone in drawn_exclusions(site)]:
@@ -105,12 +110,14 @@ def headline(score: Score) -> str:
     return figures if score.valid else f"illegal: {figures}"
 
 
-def layout_figure(scenario: Scenario, score: Score | None) -> Figure:
+def layout_figure(scenario: Scenario, score: Score | None, cables: Sequence[Cable] = ()) -> Figure:
     """The site with a layout coloured by efficiency, or with its legal grid, beside the wind rose."""
     figure = Figure((9, 6.4))
     axes = figure.add_axes((0.11, 0.09, 0.65, 0.83))
-    draw_site(axes, scenario.site)
+    draw_site(axes, scenario.site, fill="none" if cables and scenario.depth else _GROUND)
     axes.set(xlabel="x (m)", ylabel="y (m)")
+    if score and cables and (image := draw_network(axes, scenario, score.layout, cables)):
+        figure.colorbar(image, figure.add_axes((0.905, 0.09, 0.02, 0.4)), label="Depth (m)")
     draw_rose(figure.add_axes((0.78, 0.62, 0.21, 0.3)), scenario.wind)
     if score is None:
         draw_standing(axes, scenario)
@@ -118,8 +125,26 @@ def layout_figure(scenario: Scenario, score: Score | None) -> Figure:
         figure.suptitle(plain(f"{scenario.name}: {len(scenario.site.grid):,} grid points"))
         return figure
     dots = _draw_score(axes, scenario, score)
-    figure.colorbar(dots, figure.add_axes((0.84, 0.09, 0.025, 0.4)), label="Turbine efficiency (%)")
+    figure.colorbar(
+        dots, figure.add_axes((0.79 if cables else 0.84, 0.09, 0.02, 0.4)), label="Turbine efficiency (%)"
+    )
     figure.suptitle(f"{plain(scenario.name, 24)}: {plain(headline(score), 90)}")
+    return figure
+
+
+def network_figure(scenario: Scenario, xy: FloatArray, network: Network) -> Figure:
+    axes = (figure := new_figure(8.5, 7)).subplots()
+    draw_site(axes, scenario.site, fill="none" if scenario.depth else _GROUND)
+    if image := draw_network(axes, scenario, xy, network.cables):
+        figure.colorbar(image, label="Depth (m)", shrink=0.7)
+    axes.plot(*xy.T, "o", color="#222", markersize=float(np.clip(40 / len(xy) ** 0.5, 1.5, 5)), zorder=3)
+    draw_standing(axes, scenario)
+    cost = "" if network.cost is None else f", costing {network.cost:,.0f}"
+    axes.set(
+        xlabel="x (m)",
+        ylabel="y (m)",
+        title=f"{plain(scenario.name, 24)}: {network.length_m / 1000:,.1f} km of cable{cost}",
+    )
     return figure
 
 

@@ -24,6 +24,7 @@ from wfopt.runs.folder import RunFolder, unused_folder
 from wfopt.runs.interrupts import on_interrupt
 from wfopt.runs.optimization import algorithm_settings, generator_for, search
 from wfopt.runs.outputs import write_outputs
+from wfopt.scenario.scenario import has_plant
 from wfopt.support.arrays import FloatArray
 
 _TICK = 0.25  # Seconds between reports of progress. Every fourth may save the layout.
@@ -49,8 +50,9 @@ def run_to_folder(
     scorer, rng, budget = cast(ModelScorer, state.scorer), generator_for(seed), state.budget
     problem = SearchProblem(state, jobs)
     name, is_windio = ALGORITHMS.name_of(algorithm), source.suffix.lower() in YAML_SUFFIXES
+    scenario = scorer.scenario
     out = out or unused_folder(f"{scorer.scenario.name}-{name}")
-    may_differ = is_windio or scorer.scenario.standing or scorer.scenario.turbulence is not None
+    may_differ = is_windio or scenario.standing or scenario.turbulence is not None or has_plant(scenario)
     scenario_file = scenario_text(scorer.scenario).encode() if may_differ else read_bytes(source)
     folder = RunFolder(out, scenario_file, _facts(problem, scorer, algorithm, seed) | choices, overwrite)
     front, ending = Front(), {"status": "finished"}
@@ -86,7 +88,9 @@ def run_to_folder(
             scorer.scenario,
             ending | effort | figures_of(scorer, result.score),
         )
-        write_outputs(out, scorer, result, f"{scorer.scenario.name}: {name}", source if is_windio else None)
+        write_outputs(
+            out, scorer, result, record, f"{scorer.scenario.name}: {name}", source if is_windio else None
+        )
     return record
 
 

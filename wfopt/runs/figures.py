@@ -11,7 +11,8 @@ from wfopt.support.arrays import FloatArray
 
 def figures_of(scorer: ModelScorer, score: Score) -> dict[str, Any]:
     """All that `evaluate` and `run` report of a layout, as JSON values."""
-    return _fine_energy(scorer, score.layout) | _wake_losses(scorer, score) | score.summary()
+    details = scorer.objective.details(score.power_kw, score.layout) if score.turbines else {}
+    return details | _fine_energy(scorer, score.layout) | _wake_losses(scorer, score) | score.summary()
 
 
 def _wake_losses(scorer: ModelScorer, score: Score) -> dict[str, Any]:

@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 FORMAT_VERSION = 1
 _FILES = (
     "result.json", "layout.csv", "history.csv", "scenario.xml", "layout.png", "convergence.png",
-    "layout.geojson", "wind_energy_system.yaml", "front.csv", "front.png", "report.html",
+    "layout.geojson", "wind_energy_system.yaml", "front.csv", "front.png", "report.html", "cables.geojson",
+    "costs.csv",
 )  # fmt: skip
 
 

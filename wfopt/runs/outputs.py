@@ -2,10 +2,12 @@
 
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from wfopt.formats.ground.geojson import layout_geojson
+from wfopt.cables.network import Seabed, lengths_of
+from wfopt.formats.ground.geojson import layout_geojson, network_geojson
 from wfopt.formats.ground.layout import save_layout
 from wfopt.formats.text.files import csv_text, write_atomically
 from wfopt.problem.result import HISTORY_COLUMNS, Result
@@ -14,24 +16,33 @@ from wfopt.problem.scorer import ModelScorer
 from wfopt.reports.curves import convergence_figure, front_figure
 from wfopt.reports.figures import save_figure
 from wfopt.reports.maps import layout_figure
+from wfopt.scenario.plant import Cable
 from wfopt.scenario.scenario import HOURS_PER_YEAR, Scenario
 from wfopt.support.arrays import FloatArray
 
 
 def write_outputs(
-    folder: Path, scorer: ModelScorer, result: Result, title: str, windio_source: Path | None
+    folder: Path,
+    scorer: ModelScorer,
+    result: Result,
+    record: dict[str, Any],
+    title: str,
+    windio_source: Path | None,
 ) -> None:
-    scenario, rows = scorer.scenario, result.milestones
+    scenario, rows, cables = scorer.scenario, result.milestones, record.get("cables", ())
     write_atomically(folder / "history.csv", csv_text(HISTORY_COLUMNS, rows))
-    save_figure(layout_figure(scenario, result.score), folder / "layout.png")
+    save_figure(layout_figure(scenario, result.score, cables), folder / "layout.png")
     curve = convergence_figure(
         [row.evaluations for row in rows], [row.value for row in rows], scorer.objective_name, title
     )
     save_figure(curve, folder / "convergence.png")
     if result.front:
         _write_front(folder, scorer, result.front, title)
-    if windio_source or scenario.projection or scenario.measured:
-        _write_exchange_files(folder, scenario, result.score, windio_source)
+    if costs := record.get("costs"):
+        write_atomically(folder / "costs.csv", csv_text(list(costs[0]), (row.values() for row in costs)))
+    if windio_source or scenario.projection or scenario.measured or cables:
+        _write_turbines(folder, scenario, result.score)
+        write_exchange_files(folder, scenario, result.layout, cables, windio_source)
 
 
 def _write_front(folder: Path, scorer: ModelScorer, front: tuple[FloatArray, ...], title: str) -> None:
@@ -48,7 +59,7 @@ def _write_front(folder: Path, scorer: ModelScorer, front: tuple[FloatArray, ...
     save_figure(front_figure(costs, energies, title), folder / "front.png")
 
 
-def _write_exchange_files(folder: Path, scenario: Scenario, score: Score, windio_source: Path | None) -> None:
+def _write_turbines(folder: Path, scenario: Scenario, score: Score) -> None:
     facts = [
         {"turbine": number, "x": x, "y": y, "aep_mwh": power * HOURS_PER_YEAR / 1000, "efficiency": ratio}
         for number, (x, y, power, ratio) in enumerate(
@@ -59,7 +70,30 @@ def _write_exchange_files(folder: Path, scenario: Scenario, score: Score, windio
         row["type"] = turbine.name
     projection = scenario.projection if find_spec("pyproj") else None
     write_atomically(folder / "layout.geojson", layout_geojson(score.layout, facts, projection))
+
+
+def write_exchange_files(
+    folder: Path, scenario: Scenario, xy: FloatArray, cables: tuple[Cable, ...], windio_source: Path | None
+) -> None:
+    if cables:
+        seabed, projection = Seabed.of(scenario), scenario.projection if find_spec("pyproj") else None
+        facts = [
+            {
+                "from": start,
+                "to": end,
+                "type": kind,
+                "capacity": seabed.types[kind].capacity,
+                "length_m": length,
+            }
+            for (start, end, kind), length in zip(
+                cables, lengths_of(seabed, xy, cables).tolist(), strict=True
+            )
+        ]
+        write_atomically(
+            folder / "cables.geojson",
+            network_geojson(seabed.nodes(xy), len(seabed.substations), facts, projection),
+        )
     if find_spec("windIO") and not scenario.site.discrete:
         from wfopt.formats.scenario.windio_writer import save_windio
 
-        save_windio(scenario, score.layout, windio_source, folder / "wind_energy_system.yaml")
+        save_windio(scenario, xy, windio_source, folder / "wind_energy_system.yaml", cables)

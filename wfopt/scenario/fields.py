@@ -10,6 +10,7 @@ from wfopt.errors import require
 from wfopt.scenario.wind import WeibullWind
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray, IndexArray
+from wfopt.support.compiled import inlined
 
 AXES = ("direction", "speed", "x", "y", "height")
 
@@ -104,3 +105,16 @@ class WindMap(NamedTuple):
             directions,
             *(one.at(directions, np.zeros(1), np.array([[0, 0, height]]))[:, 0, 0] for one in means),
         )
+
+
+@inlined
+def bilinear(values: FloatArray, raster: FloatArray, x: float, y: float) -> float:
+    """From `values` [columns, rows]. `raster` is their first x and y, and their columns and rows to a
+    metre.
+    """
+    u = min(max((x - raster[0]) * raster[2], 0.0), values.shape[0] - 1.000001)
+    v = min(max((y - raster[1]) * raster[3], 0.0), values.shape[1] - 1.000001)
+    i, j = int(u), int(v)
+    first = values[i, j] + (v - j) * (values[i, j + 1] - values[i, j])
+    second = values[i + 1, j] + (v - j) * (values[i + 1, j + 1] - values[i + 1, j])
+    return float(first + (u - i) * (second - first))

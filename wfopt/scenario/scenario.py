@@ -11,6 +11,7 @@ import numpy as np
 from wfopt.errors import require
 from wfopt.scenario.fields import Field, WindMap
 from wfopt.scenario.measurements import fitted
+from wfopt.scenario.plant import Cable, CableType, Depth, checked_types
 from wfopt.scenario.sense import check_turbine, check_wind
 from wfopt.scenario.shapes import check_coordinates
 from wfopt.scenario.site import Site, kept_clear_of
@@ -30,6 +31,7 @@ REAL_DEFAULTS: dict[str, Any] = {
     "objective": "energy",
     "measured": True,
 }
+WITHOUT_PLANT: dict[str, Any] = {"substations": (), "cable_types": (), "cables": (), "depth": None}
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,12 @@ class Scenario:
     """The ambient turbulence intensity, as a fraction."""
     named_model: str | None = None
     """The wake model that the scenario's file names. It chooses nothing."""
+    substations: FloatArray = field(default_factory=lambda: np.empty((0, 2)))
+    """Metres [k, 2]."""
+    cable_types: tuple[CableType, ...] = ()
+    cables: tuple[Cable, ...] = ()
+    """The network that came with the scenario's layout."""
+    depth: Depth | None = None
 
     @staticmethod
     def real(
@@ -108,6 +116,12 @@ class Scenario:
         step_is_valid = self.direction_step is None or finest <= self.direction_step <= 360
         require(step_is_valid, f"the direction step must be from {finest:g} to 360 degrees")
         self._check_farm()
+        substations = np.array(self.substations, dtype=float).reshape(-1, 2)
+        check_coordinates(substations)
+        require(len(substations) <= limits.SUBSTATIONS, f"the limit is {limits.SUBSTATIONS} substations")
+        require(len(np.unique(substations, axis=0)) == len(substations), "two substations stand on one spot")
+        require(isinstance(self.depth, Depth | None), "depth must be a wfopt.Depth")
+        vars(self).update(substations=substations, cable_types=checked_types(self.cable_types))
 
     def _check_farm(self) -> None:
         fleet, standing = tuple(self.fleet), tuple(Standing(*one) for one in self.standing)
@@ -151,7 +165,9 @@ class Scenario:
             factor == 1 or not is_placed,
             f"{self.name}: a site with neighbours or a wind map cannot be scaled",
         )
-        return replace(self, site=self.site.scaled(factor), layout=None)
+        return replace(
+            self, site=self.site.scaled(factor), layout=None, **WITHOUT_PLANT if factor != 1 else {}
+        )
 
 
 def _named(fleet: tuple[Turbine, ...]) -> tuple[Turbine, ...]:
@@ -177,3 +193,7 @@ def turbines_of(scenario: Scenario, count: int) -> list[Turbine]:
 def fixed_turbines(scenario: Scenario) -> list[Standing]:
     """Those that stand already and earn."""
     return [one for one in scenario.standing if one.earns]
+
+
+def has_plant(scenario: Scenario) -> bool:
+    return bool(len(scenario.substations) or scenario.cable_types or scenario.depth)

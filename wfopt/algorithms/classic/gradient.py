@@ -175,8 +175,12 @@ def descend(
     slopes, steps, losses = slopes or problem.loss_and_gradient, _Steps(problem.site, xy), list[float]()
     trial: FloatArray | None = xy
     step = np.zeros(xy.shape)
-    while trial is not None and problem.remaining > GRADIENT_COST:
-        loss, slope = slopes(trial)
+    seconds = 0.0
+    # The last evaluation must not be lost to the clock: the slopes may be of a smooth form, which keeps no
+    # layout.
+    while trial is not None and problem.remaining > GRADIENT_COST and problem.seconds_left > 1.5 * seconds:
+        left, (loss, slope) = problem.seconds_left, slopes(trial)
+        seconds = left - problem.seconds_left if left < math.inf else 0.0
         if losses and not loss < losses[-1]:
             step *= _BACKTRACK
         else:

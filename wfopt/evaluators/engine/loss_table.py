@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wfopt.evaluators.tracker import Tracker
+from wfopt.scenario.fields import bilinear
 from wfopt.support.arrays import Array, FloatArray
 from wfopt.support.compiled import inlined, kernel, on_stack
 
@@ -77,22 +78,14 @@ def _shared_loss(
     return total
 
 
-@inlined
-def _lone(table: Table, own: int, x: float, y: float) -> float:
-    lone, raster = table.lone[own], table.raster
-    u = min(max((x - raster[0]) * raster[2], 0.0), lone.shape[0] - 1.000001)
-    v = min(max((y - raster[1]) * raster[3], 0.0), lone.shape[1] - 1.000001)
-    i, j = int(u), int(v)
-    first = lone[i, j] + (v - j) * (lone[i, j + 1] - lone[i, j])
-    return float(first + (u - i) * (lone[i + 1, j] + (v - j) * (lone[i + 1, j + 1] - lone[i + 1, j]) - first))
-
-
 @kernel
 def _worth(farm: Farm, slot: int, x: float, y: float) -> float:
     """What a turbine of this slot's class adds to the farm."""
     table, own = farm.table, farm.classes[slot]
     loss = _shared_loss(table, own, x, y, (farm.xs, farm.ys, farm.present, farm.classes))
-    return _lone(table, own, x, y) - loss - _shared_loss(table, own, x, y, farm.standing)
+    return (
+        bilinear(table.lone[own], table.raster, x, y) - loss - _shared_loss(table, own, x, y, farm.standing)
+    )
 
 
 @kernel
@@ -129,7 +122,7 @@ def each_power(farm: Farm, lone: FloatArray, power: FloatArray) -> None:
     """Fill in the kW of each slot alone, and with half of each loss that it shares with another slot."""
     for slot in range(len(power)):
         table, own, x, y = farm.table, farm.classes[slot], farm.xs[slot], farm.ys[slot]
-        farm.present[slot], lone[slot] = 0, _lone(table, own, x, y)
+        farm.present[slot], lone[slot] = 0, bilinear(table.lone[own], table.raster, x, y)
         shared = _shared_loss(table, own, x, y, (farm.xs, farm.ys, farm.present, farm.classes))
         farm.present[slot], power[slot] = (
             1,

@@ -1,5 +1,6 @@
 """GeoJSON: polygons and points in, layouts out."""
 
+import json
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -87,3 +88,22 @@ def layout_geojson(xy: FloatArray, properties: list[dict[str, Any]], projection:
     ]
     system = {} if projection else {"crs": {"type": "name", "properties": {"name": _LOCAL}}}
     return strict_json({"type": "FeatureCollection", **system, "features": features}, indent=1) + "\n"
+
+
+def network_geojson(
+    nodes: FloatArray, substations: int, cables: list[dict[str, Any]], projection: str | None
+) -> str:
+    """A line for each of the `cables`, whose `from` and `to` index `nodes`, and a point for each node."""
+    names = [*range(len(nodes) - substations), *range(-substations, 0)]
+    document = json.loads(
+        layout_geojson(nodes, [{"turbine" if k >= 0 else "substation": k} for k in names], projection)
+    )
+    places = [feature["geometry"]["coordinates"] for feature in document["features"]]
+    lines = [
+        {"type": "LineString", "coordinates": [places[one["from"]], places[one["to"]]]} for one in cables
+    ]
+    document["features"][:0] = (
+        {"type": "Feature", "geometry": line, "properties": facts}
+        for line, facts in zip(lines, cables, strict=True)
+    )
+    return strict_json(document, indent=1) + "\n"

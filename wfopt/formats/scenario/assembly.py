@@ -11,8 +11,9 @@ import shapely
 from wfopt.errors import require, warn
 from wfopt.formats.ground.projection import to_degrees, true_north
 from wfopt.formats.ground.site import read_site
-from wfopt.formats.hints import Hints, hints_of
+from wfopt.formats.hints import Hints, PlantOptions, hints_of
 from wfopt.formats.scenario.catalog import paths_of
+from wfopt.formats.scenario.plant import plant_rows, with_plant
 from wfopt.formats.scenario.standing import standing_rows, with_standing
 from wfopt.formats.scenario.xml_writer import save_scenario
 from wfopt.formats.turbine.reader import read_turbine
@@ -30,6 +31,7 @@ from wfopt.scenario.scenario import (
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import Turbine
 from wfopt.scenario.wind import Wind, flip_convention
+from wfopt.support.settings import fields_of
 
 
 class Files(NamedTuple):
@@ -61,6 +63,9 @@ def import_site(
     The scenario is saved if `out` names a file. Doubts come as
     `InputWarning`.
     """
+    plant = PlantOptions(
+        **{one.name: options.pop(one.name) for one in fields_of(PlantOptions) if one.name in options}
+    )
     setbacks = [(Path(path), metres) for path, metres in (setback or {}).items()]
     files = Files(
         Path(boundary),
@@ -71,7 +76,9 @@ def import_site(
         paths_of(neighbours),
         paths_of(fixed),
     )
-    scenario = imported(Path(out or "site").stem, files, np.ravel(turbines).tolist(), hints_of(options))
+    scenario = imported(
+        Path(out or "site").stem, files, np.ravel(turbines).tolist(), hints_of(options), plant
+    )
     if out is not None:
         save_scenario(scenario, out)
     return scenario
@@ -103,7 +110,7 @@ def _check_map(wind_map: WindMap, site: Site, path: Path) -> None:
         warn(f"{place} covers only {share:.0%} of the site; beyond it, the wind at its edge holds")
 
 
-def imported(name: str, files: Files, counts: Sequence[int], hints: Hints) -> Scenario:
+def imported(name: str, files: Files, counts: Sequence[int], hints: Hints, plant: PlantOptions) -> Scenario:
     types, turbines = _types(files.turbines, counts, hints), sum(counts)
     turbine, widest = max(types, key=lambda one: one.hub_height), max(one.diameter for one in types)
     spacing = REAL_SPACING_IN_DIAMETERS * widest if hints.spacing is None else hints.spacing
@@ -156,8 +163,8 @@ def imported(name: str, files: Files, counts: Sequence[int], hints: Hints) -> Sc
     scenario = Scenario(
         site=site, wind=wind, turbine=turbine, turbines=turbines, fleet=tuple(fleet), **REAL_DEFAULTS | facts
     )
-    scenario = with_standing(scenario, files.neighbours, files.fixed)
-    for topic, text in standing_rows(scenario):
+    scenario = with_plant(with_standing(scenario, files.neighbours, files.fixed), plant)
+    for topic, text in standing_rows(scenario) + plant_rows(scenario):
         hints.note(topic, text)
     hubs = {one.hub_height for one in (*types, *(standing.turbine for standing in scenario.standing))}
     if len(hubs) > 1 and hints.shear is None and not (wind_map and len(wind_map.scale.axes[4]) > 1):

@@ -6,11 +6,14 @@ from pathlib import Path
 from typing import Any
 
 from wfopt.errors import require, unknown
+from wfopt.formats.hints import PlantOptions
 from wfopt.formats.scenario import gecco
+from wfopt.formats.scenario.plant import with_plant
 from wfopt.formats.scenario.standing import with_standing
 from wfopt.formats.scenario.xml import read_scenario_xml
 from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
 from wfopt.scenario.scenario import Scenario
+from wfopt.support.settings import configure
 
 
 def _bundled() -> dict[str, Path]:
@@ -38,13 +41,20 @@ def locate(source: str | os.PathLike[str], folder: Path = Path()) -> tuple[Path,
 
 
 def load_scenario(
-    source: str | os.PathLike[str], *, neighbours: Any = (), fixed: Any = (), turbulence: float | None = None
+    source: str | os.PathLike[str],
+    *,
+    neighbours: Any = (),
+    fixed: Any = (),
+    turbulence: float | None = None,
+    **plant: Any,
 ) -> Scenario:
     """Read a scenario from XML, from a windIO `wind_energy_system` file, or by a name such as "demo".
 
     `neighbours` and `fixed` are files of standing turbines. `turbulence` replaces the scenario's intensity.
+    Further keywords are the options for substations, cables and depth, such as `max_depth=40`.
     """
-    return amended(read_scenario(*locate(source)), paths_of(neighbours), paths_of(fixed), turbulence)
+    scenario = amended(read_scenario(*locate(source)), paths_of(neighbours), paths_of(fixed), turbulence)
+    return with_plant(scenario, configure(PlantOptions, "scenario", plant))
 
 
 def paths_of(files: Any) -> list[Path]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from wfopt.formats.ground import projection as maps
 from wfopt.formats.ground.projection import could_be_degrees
+from wfopt.formats.scenario.windio_plant import plant_of
 from wfopt.formats.text.yaml_tree import Branch, load_yaml
 from wfopt.formats.turbine.yaml import turbine_of
 from wfopt.formats.wind.windio import climate_of
@@ -60,6 +61,8 @@ def read_windio(path: Path, name: str) -> Scenario:
             "fleet": tuple(fleet) if len(set(fleet)) > 1 else (),
             "named_model": _named_model(root),
         }
+        counts = [len(_as_written(one)) for one in layouts] or [0]
+        facts |= plant_of(root, counts, frame, site)
         return Scenario(site=site, turbine=turbine, **REAL_DEFAULTS | climate._asdict() | facts)
 
 

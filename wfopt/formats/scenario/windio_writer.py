@@ -1,5 +1,6 @@
 """Writes a result as a windIO `wind_energy_system`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,9 @@ from wfopt.support.arrays import FloatArray
 _STEP = 1e-9  # m/s. A table can only approach a jump.
 
 
-def save_windio(scenario: Scenario, xy: FloatArray, source: Path | None, path: Path) -> None:
+def save_windio(
+    scenario: Scenario, xy: FloatArray, source: Path | None, path: Path, cables: Sequence[Sequence[int]] = ()
+) -> None:
     """The `source` file with the layout `xy` [n, 2] in place of its own, or the scenario described anew."""
     crs = {"crs": scenario.projection} if scenario.projection else {}
     document = load_yaml(source) if source else _described(scenario, crs)
@@ -53,9 +56,44 @@ def save_windio(scenario: Scenario, xy: FloatArray, source: Path | None, path: P
         document.get("optimisation", {}).get("constraints", {}).pop("area_constraints", None)
     # These describe the old positions.
     farm.pop("electrical_collection_array", None)
+    if len(scenario.substations):
+        places = ({"coordinates": _coordinates(one[None]) | crs} for one in scenario.substations)
+        farm["electrical_substations"] = _substations(farm, list(places))
+    if len(cables) == len(xy):  # Fixed turbines are not in this file, so a network that has them cannot be.
+        farm["electrical_collection_array"] = {
+            "edges": list(map(list, cables)),
+            "cables": _cable_types(scenario),
+        }
+    if scenario.depth and (cables or not source):
+        site.pop("Bathymetry", None)
+        site["bathymetry"] = {
+            "coordinates": _coordinates(scenario.depth.xy) | crs,
+            "depth": scenario.depth.metres.tolist(),
+        }
     for key in ("simulation_output", "scada_data"):
         document.pop(key, None)
     save_yaml(document, path)
+
+
+def _substations(farm: dict[str, Any], places: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """With whatever else the file says of each."""
+    old = farm.get("electrical_substations")
+    facts = (
+        [one.get("electrical_substation", {}) for one in old]
+        if isinstance(old, list) and len(old) == len(places)
+        else [{}] * len(places)
+    )
+    return [{"electrical_substation": known | place} for known, place in zip(facts, places, strict=True)]
+
+
+def _cable_types(scenario: Scenario) -> dict[str, Any]:
+    capacities, costs, sections = map(list, zip(*scenario.cable_types, strict=True))
+    stated = {
+        "cable_type": list(range(len(costs))),
+        "cross_section": [one or 0 for one in sections],
+        "capacity": capacities,
+    }
+    return stated | ({} if None in costs else {"cost": costs})
 
 
 def _described(scenario: Scenario, crs: dict[str, str]) -> dict[str, Any]:

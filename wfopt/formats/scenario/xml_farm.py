@@ -8,10 +8,11 @@ import numpy as np
 from wfopt.errors import unknown
 from wfopt.formats.text.xml_tree import Node
 from wfopt.scenario.fields import AXES, Field, WindMap
+from wfopt.scenario.plant import CableType, Depth
 from wfopt.scenario.turbine import Standing, Turbine
 from wfopt.support import limits
 
-SECTIONS = ("Types", "Fleet", "Standing", "Fields")
+SECTIONS = ("Types", "Fleet", "Standing", "Fields", "Substations", "Cables", "Depth")
 FIELDS = (*WindMap._fields, "turbulence")
 
 
@@ -51,7 +52,37 @@ def farm_of(root: Node, main: Turbine, turbine_of: Callable[[Node], Turbine]) ->
                 raise listed.error("needs all of <frequency>, <scale> and <shape>, with nothing below 0")
             facts["wind_map"] = WindMap(*parts)
         facts |= fields
-    return facts | {"fleet": tuple(fleet)}
+    return facts | {"fleet": tuple(fleet)} | _plant(root)
+
+
+def _plant(root: Node) -> dict[str, Any]:
+    facts = dict[str, Any]()
+    if node := root.optional("Substations"):
+        facts["substations"] = node.expect().numbers(2)
+    if node := root.optional("Cables"):
+        names = CableType._fields
+        facts["cable_types"] = [
+            (
+                one.expect((), names).number("capacity"),
+                *(one.number(key) if key in one.attributes else None for key in names[1:]),
+            )
+            for one in node.expect(["type", "network"]).children("type")
+        ]
+        if network := node.optional("network"):
+            facts["cables"] = tuple(
+                map(tuple, network.expect().numbers(3).clip(-1e9, 1e9).astype(int).tolist())
+            )
+    if node := root.optional("Depth"):
+        with node.blamed():
+            if node.children("points"):
+                rows = np.vstack([one.expect().numbers(3) for one in node.expect(["points"]).children()])
+            else:
+                grid = _field(node)
+                rows = np.column_stack(
+                    [one.ravel() for one in (*np.meshgrid(*grid.axes[2:4], indexing="ij"), grid.values)]
+                )
+            facts["depth"] = Depth(rows[:, :2], rows[:, 2])
+    return facts
 
 
 def _field(node: Node) -> Field:

@@ -14,7 +14,7 @@ from wfopt.errors import InputError, require
 from wfopt.formats.scenario.xml import FORMAT_VERSION, SPACING_IN_RADII
 from wfopt.formats.text.files import write_atomically
 from wfopt.scenario.fields import AXES, Field
-from wfopt.scenario.scenario import Choice, Scenario, is_plain, turbines_of
+from wfopt.scenario.scenario import Choice, Scenario, has_plant, is_plain, turbines_of
 from wfopt.scenario.shapes import Circle, Inequalities, Points, Polygons, Rectangle, Shape, mask_points
 from wfopt.scenario.site import drawn_exclusions
 from wfopt.scenario.turbine import GECCO_TURBINE, PolynomialCurve, TabulatedCurve, ThrustCurve, Turbine
@@ -32,7 +32,11 @@ def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
 
 def scenario_text(scenario: Scenario, comment: str = "") -> str:
     is_new = (
-        scenario.user_system or scenario.shear or scenario.turbulence is not None or not is_plain(scenario)
+        scenario.user_system
+        or scenario.shear
+        or scenario.turbulence is not None
+        or not is_plain(scenario)
+        or has_plant(scenario)
     )
     root, names = etree.Element("WindField", version=str(FORMAT_VERSION if is_new else 1)), _names(scenario)
     if comment:
@@ -78,6 +82,7 @@ def scenario_text(scenario: Scenario, comment: str = "") -> str:
         for (x, y), kind in zip(scenario.layout, turbines_of(scenario, len(scenario.layout)), strict=True):
             _add(layout, "turbine", x=x, y=y, **({"type": names[kind]} if scenario.fleet else {}))
     _add_fields(root, scenario)
+    _add_plant(root, scenario)
     etree.indent(root)
     text = f'<?xml version="1.0" encoding="utf-8"?>\n{etree.tostring(root, encoding="unicode")}\n'
     too_large = (
@@ -210,12 +215,32 @@ def _add_fields(root: Any, scenario: Scenario) -> None:
     fields = {name: field for name, field in given.items() if isinstance(field, Field)}
     parent = _add(root, "Fields") if fields else None
     for name, field in fields.items():
-        node, values = _add(parent, name), field.values.ravel().tolist()
-        for axis, places in zip(AXES, field.axes, strict=True):
-            if len(places) > 1:
-                _add_rows(node, axis, [places])
-        for start in range(0, len(values), _VALUES_IN_AN_ELEMENT):
-            _add_rows(node, "values", [values[start : start + _VALUES_IN_AN_ELEMENT]])
+        _add_field(_add(parent, name), field)
+
+
+def _add_field(node: Any, field: Field) -> None:
+    for axis, places in zip(AXES, field.axes, strict=True):
+        if len(places) > 1:
+            _add_rows(node, axis, [places])
+    for values in np.array_split(field.values.ravel(), field.values.size // _VALUES_IN_AN_ELEMENT + 1):
+        _add_rows(node, "values", [values.tolist()])
+
+
+def _add_plant(root: Any, scenario: Scenario) -> None:
+    if len(scenario.substations):
+        _add_rows(root, "Substations", scenario.substations)
+    if scenario.cable_types:
+        node = _add(root, "Cables")
+        for kind in scenario.cable_types:
+            _add(node, "type", **{key: value for key, value in kind._asdict().items() if value is not None})
+        if scenario.cables:
+            _add_rows(node, "network", scenario.cables)
+    if depth := scenario.depth:
+        node, rows = _add(root, "Depth"), np.column_stack([depth.xy, depth.metres])
+        if depth.grid and min(depth.grid.values.shape[2:4]) > 1:
+            return _add_field(node, depth.grid)
+        for part in np.array_split(rows, len(rows) // _VALUES_IN_AN_ELEMENT + 1):
+            _add_rows(node, "points", part.tolist())
 
 
 def _add_turbine(root: Any, turbine: Turbine, name: str) -> None:

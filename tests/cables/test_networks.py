@@ -1,0 +1,120 @@
+"""Designed networks against the rules, the optimum of small cases, and published ones."""
+
+import itertools
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+import wfopt
+from tests.support.sites import real_farm
+from wfopt.cables.check import fault_of
+from wfopt.cables.estimate import estimate
+from wfopt.cables.network import Seabed, priced
+from wfopt.scenario.shapes import Circle
+
+OPEN = wfopt.Site(shapely.box(-9e3, -9e3, 9e3, 9e3), spacing=0)
+
+
+def farm(substations, types, exclusions=()):
+    site = replace(OPEN, exclusions=exclusions)
+    return replace(
+        real_farm(False), site=site, fleet=(), standing=(), substations=substations, cable_types=types
+    )
+
+
+SQUARE = np.array([[1, 0], [2, 0], [1, 1], [2, 1]]) * 500.0
+
+
+@pytest.mark.parametrize(
+    ("cables", "fault"),
+    [
+        ([(0, -1, 0), (1, 0, 0), (-1, 2, 0), (3, 2, 0)], None),
+        ([(0, -1, 0), (1, 0, 0), (2, -1, 0)], "3 cables for 4"),
+        ([(0, -1, 0), (1, 0, 0), (2, 3, 0), (3, 2, 0)], "2 reaches no substation"),
+        ([(0, -1, 0), (1, 0, 0), (2, -1, 0), (3, 1, 0)], "carries 3"),
+        ([(0, -1, 0), (1, 2, 0), (2, -1, 0), (3, 0, 0)], "crosses"),
+        ([(0, -1, 0), (1, -1, 0), (2, -1, 0), (3, 2, 0)], "passes through 0"),
+        ([(0, -1, 0), (1, 0, 0), (2, -1, 0), (3, 2, 1)], "that there is not"),
+        ([(0, -1, 0), (1, 3, 0), (2, -1, 0), (3, -1, 0)], "enters exclusion 0"),
+    ],
+)
+def test_checker(cables, fault):
+    seabed = Seabed.of(farm([[0, 0]], [(2, 1.0)], [shapely.box(950, 200, 1050, 300)]))
+    found = fault_of(seabed, SQUARE, tuple(cables))
+    assert found is None if fault is None else fault in found
+
+
+@settings(max_examples=6)
+@given(seed=st.integers(0, 2**32))
+def test_small_networks_are_the_cheapest_of_all(seed):
+    rng = np.random.default_rng(seed)
+    scenario, xy = farm(rng.uniform(0, 2000, (1, 2)), [(1, 100.0), (3, 170.0)]), rng.uniform(0, 2000, (5, 2))
+    seabed, costs = Seabed.of(scenario), []
+    for parents in itertools.product(range(-1, 5), repeat=5):
+        cables = tuple((k, parent, int(k in parents)) for k, parent in enumerate(parents))
+        costs += [] if fault_of(seabed, xy, cables) else [priced(seabed, xy, cables).cost]
+    assert wfopt.design_cables(scenario, xy, effort=0.2).cost == approx(min(costs))
+
+
+@settings(max_examples=10)
+@given(seed=st.integers(0, 2**32), on_a_grid=st.booleans())
+def test_awkward_farms(seed, on_a_grid):
+    rng, lake, wall = np.random.default_rng(seed), Circle(1300, 1200, 390), shapely.box(2200, 300, 2300, 2200)
+    xy = np.indices((8, 6)).reshape(2, -1).T * 500.0 + (0 if on_a_grid else rng.uniform(0, 200, (48, 2)))
+    xy = xy[~lake.covers(xy)]
+    scenario = farm([[250, 250], [3250, 2000]], [(3, 200.0), (int(rng.integers(5, 9)), 350.0)], [lake, wall])
+    network = wfopt.design_cables(scenario, xy, effort=0.02, seed=seed)
+    assert fault_of(Seabed.of(scenario), xy, network.cables) is None
+
+
+def test_networks_that_cannot_exist_name_their_turbines():
+    moat = shapely.Point(3000, 0).buffer(900).difference(shapely.Point(3000, 0).buffer(600))
+    with pytest.raises(wfopt.InputError, match="no straight cable leads from turbines 1, 2 "):
+        wfopt.design_cables(farm([[0, 0]], [(5, 1.0)], [moat]), [[500, 0], [3000, 0], [3000, 400]])
+    with pytest.raises(wfopt.InputError, match="turbines 0, 1, 2 cross, or carry more than 2"):
+        wfopt.design_cables(
+            farm([[0, 0]], [(2, 1.0)]), [[500, 0], [1000, 0], [1500, 0], [0, 700]], effort=0.1
+        )
+
+
+def test_estimate_against_transcription(rng):
+    nodes, capacity, prices = rng.uniform(0, 5000, (32, 2)), 4, np.array([1, 1, 1, 2, 2.5])
+    apart = np.linalg.norm(nodes[:, None] - nodes, axis=2)
+    groups = [({i}, apart[i, 30:].min()) for i in range(30)]
+    length = sum(gate for _, gate in groups)
+    while savings := [
+        (one[1] - min(apart[i, j] for i in one[0] for j in other[0]), one, other)
+        for one, other in itertools.permutations(groups, 2)
+        if len(one[0] | other[0]) <= capacity
+    ]:
+        saving, one, other = max(savings, key=lambda row: row[0])
+        if saving <= 0:
+            break
+        groups, length = (
+            [(one[0] | other[0], other[1]), *(g for g in groups if g not in (one, other))],
+            length - saving,
+        )
+    whole, real = np.empty((5, 30), np.intp), np.empty((2, 30))
+    assert estimate(nodes, capacity, np.ones(5), whole, real) == approx(length)
+    assert estimate(nodes, capacity, prices, whole, real) == approx(
+        apart[np.arange(30), whole[0]] @ prices[whole[1]]
+    )
+
+
+def test_published_networks_keep_the_rules_and_are_matched(outside_data):
+    for name, cost in (("system", 43_229_157), ("regular", 40_586_828)):
+        scenario = wfopt.load_scenario(outside_data / "plants" / "iea-740-10" / f"{name}.yaml")
+        assert fault_of(seabed := Seabed.of(scenario), scenario.layout, scenario.cables) is None
+        assert priced(seabed, scenario.layout, scenario.cables).cost == approx(cost, abs=1)
+        assert wfopt.design_cables(replace(scenario, cables=()), effort=0.05).cost < cost
+    theirs = json.loads((outside_data / "cables" / "optiwindnet.jsonl").read_text().splitlines()[1])
+    assert (
+        wfopt.design_cables(wfopt.load_scenario(outside_data / "cables" / theirs["file"])).length_m
+        < 1.01 * theirs["length_m"]
+    )

@@ -1,0 +1,1 @@
+"""Collection networks: designing, estimating and checking them."""
