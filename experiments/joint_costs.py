@@ -1,15 +1,17 @@
 """What a search for the lowest LCOE gains over energy first and cables after.
 
-python -m experiments.joint_costs FOLDER [SECONDS], where FOLDER holds the two IEA reference plants as windIO
+python -m experiments.joint_costs FOLDER, where FOLDER holds the two IEA reference plants as windIO
 2. IEA 740-10 states only its cables' costs, so it is given the other costs of IEA 2200-22, with foundations
 scaled by the rated power.
 """
 
 import statistics
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial import KDTree
 
 import wfopt
 
@@ -18,10 +20,19 @@ FOUNDATION = np.array([2227517.71, 36270.1262, 1048.63849])  # For 22 MW.
 SEEDS = range(3)
 
 
-def main(folder: Path, seconds: float) -> None:
+def without_filler(scenario: wfopt.Scenario) -> wfopt.Scenario:
+    """IEA 740-10 gives 70 m for all that is outside its boundary. The nearest true depth takes its place."""
+    if (depth := scenario.depth) is None:
+        return scenario
+    is_true = depth.metres < 45
+    nearest = KDTree(depth.xy[is_true]).query(depth.xy)[1]
+    return replace(scenario, depth=replace(depth, metres=depth.metres[is_true][nearest]))
+
+
+def main(folder: Path) -> None:
     neighbours = [folder / "iea-2200-22" / name for name in ("north.yaml", "south.yaml")]
     plants = {
-        "IEA 740-10": (wfopt.load_scenario(folder / "iea-740-10/system.yaml"), "bastankhah"),
+        "IEA 740-10": (without_filler(wfopt.load_scenario(folder / "iea-740-10/system.yaml")), "bastankhah"),
         "IEA 2200-22, middle": (
             wfopt.load_scenario(folder / "iea-2200-22/mid.yaml", neighbours=neighbours),
             "turbopark",
@@ -40,9 +51,7 @@ def main(folder: Path, seconds: float) -> None:
             {"Published": [scenario.layout]},
         )
         for label, objective, own in (("Energy first", "energy", {}), ("Jointly", "lcoe", settings)):
-            problems = (
-                wfopt.Problem(scenario, model, objective, settings=own, time_limit=seconds) for _ in SEEDS
-            )
+            problems = (wfopt.Problem(scenario, model, objective, settings=own) for _ in SEEDS)
             layouts[label] = [
                 wfopt.optimize(problem, seed=seed).layout
                 for seed, problem in zip(SEEDS, problems, strict=True)
@@ -56,9 +65,10 @@ def main(folder: Path, seconds: float) -> None:
                 row["item"]: row["capital"] / 1e6
                 for row in judge.objective.details(score.power_kw, score.layout)["costs"]
             }
-            figures = f"{score.value:.3f} | {score.aep_mwh / 1000:,.1f} | {parts['foundations']:.1f} | {parts['cables']:.1f}"
+            energy, costs_paid = score.aep_mwh / 1000, f"{parts['foundations']:.1f} | {parts['cables']:.1f}"
+            figures = f"{score.value:.3f} | {energy:,.1f} | {costs_paid}"
             print(f"| {name} | {label} | {figures} |", flush=True)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), float([*sys.argv, 60][2])) if len(sys.argv) > 1 else sys.exit(__doc__)
+    main(Path(sys.argv[1])) if len(sys.argv) > 1 else sys.exit(__doc__)

@@ -3,6 +3,7 @@
 import copy
 import math
 import re
+import statistics
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -16,6 +17,7 @@ from wfopt.cables.network import Network, Seabed, priced
 from wfopt.errors import InputError, quoted, require
 from wfopt.objectives import Objective
 from wfopt.scenario.scenario import HOURS_PER_YEAR, Scenario, fixed_turbines
+from wfopt.scenario.turbine import Turbine
 from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import setting
 
@@ -23,21 +25,19 @@ _NEEDED = ("capex", "opex", "discount_rate", "years", "foundation")
 _SECONDS_PER_MOVE = 4e-8
 
 
+def _rating(turbine: Turbine) -> float:
+    return turbine.nameplate_kw or turbine.power.rated_power
+
+
 class _Plant:
     """What the price of a layout depends on. It holds no wind, which a blind problem hides."""
 
     def __init__(self, scenario: Scenario, foundation: FloatArray, effort: float) -> None:
         self.seabed, self.depth, self.has_count = Seabed.of(scenario), scenario.depth, bool(scenario.turbines)
-        self._foundation, self._effort, self._own, self._site = (
-            foundation,
-            effort,
-            scenario.cables,
-            scenario.site,
-        )
-        self._rated = sum(one.power.rated_power for one in scenario.fleet or [scenario.turbine]) / (
-            len(scenario.fleet) or 1
-        )
-        self._fixed_kw = sum(one.turbine.power.rated_power for one in fixed_turbines(scenario))
+        self._foundation, self._effort = foundation, effort
+        self._own, self._site = scenario.cables, scenario.site
+        self._rated = statistics.fmean(map(_rating, scenario.fleet or [scenario.turbine]))
+        self._fixed_kw = sum(_rating(one.turbine) for one in fixed_turbines(scenario))
         self._last: tuple[bytes, Network | NoNetwork] | None = None
         name = scenario.name
         require(
@@ -96,7 +96,7 @@ class Lcoe(Objective):
     )
     free_count: bool = setting(False, "choose the count, although the scenario states one")
     cable_effort: float = setting(
-        0.02, "of the design of each network, where wfopt cables has 1", low=1e-4, high=100
+        0.025, "of the design of each network, where wfopt cables has 1", low=1e-4, high=100
     )
 
     plant: Any = field(default=None, init=False, repr=False, compare=False)

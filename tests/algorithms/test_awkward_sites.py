@@ -82,7 +82,9 @@ def test_auto_finds_a_layout_where_one_is_known(kind, seed):
 def test_nineteen_in_a_disc_and_an_honest_refusal():
     disc = Circle(0, 0, 404 / 2 / np.sin(np.pi / 12))
     assert wfopt.optimize(wfopt.Problem(scenario_of(disc, 19), budget=5)).score.valid
-    with pytest.raises(wfopt.InputError, match=r"no way was found to place 21 .* --start"):
+    with pytest.raises(wfopt.InputError, match=r"no way was found to place 20 .* --start"):
+        wfopt.Problem(scenario_of(disc, 20))
+    with pytest.raises(wfopt.InputError, match="holds at most 20"):
         wfopt.Problem(scenario_of(disc, 21))
 
 

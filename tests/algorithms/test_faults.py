@@ -102,7 +102,7 @@ def another_value(field):
         "heat": 50,
         "migrants": 20,
     }
-    special |= {"migration_interval": 1, "topology": "complete", "radius": 2}
+    special |= {"migration_interval": 1, "topology": "complete", "radius": 2, "edge": 0}
     if field.name in special:
         return special[field.name]
     if choices := field.metadata["choices"]:

@@ -174,7 +174,8 @@ def write_depth(kind, sign):
 def site():
     shutil.copytree(ROOT / "examples/site", ".", dirs_exist_ok=True)
     Path("lease.csv").write_text("x,y\n500000,6000000\n502000,6000000\n502000,6002000\n500000,6002000\n")
-    return "import --boundary lease.csv --crs EPSG:32632 --wind wind.csv --turbine turbine.csv --diameter 120 --hub-height 100 --turbines 4 --out s.xml"
+    files = "--boundary lease.csv --crs EPSG:32632 --wind wind.csv --turbine turbine.csv"
+    return f"import {files} --diameter 120 --hub-height 100 --turbines 4 --out s.xml"
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -236,4 +237,4 @@ def test_reference_plant(outside_data):
     ):
         whole = wfopt.load_scenario(outside_data / "plants" / name)
         assert (len(whole.cables), len(whole.substations)) == (turbines, substations)
-        assert 10 < whole.depth.at(whole.layout).min() < whole.depth.at(whole.layout).max() < 45
+        assert 10 < whole.depth.at(whole.layout).min() < np.median(whole.depth.at(whole.layout)) < 45

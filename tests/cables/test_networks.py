@@ -13,9 +13,11 @@ from pytest import approx
 
 import wfopt
 from tests.support.sites import real_farm
+from wfopt.cables.candidates import candidates_for
 from wfopt.cables.check import fault_of
 from wfopt.cables.estimate import estimate
 from wfopt.cables.network import Seabed, priced
+from wfopt.cables.recombination import recombined
 from wfopt.scenario.shapes import Circle
 
 OPEN = wfopt.Site(shapely.box(-9e3, -9e3, 9e3, 9e3), spacing=0)
@@ -78,9 +80,7 @@ def test_networks_that_cannot_exist_name_their_turbines():
     with pytest.raises(wfopt.InputError, match="no straight cable leads from turbines 1, 2 "):
         wfopt.design_cables(farm([[0, 0]], [(5, 1.0)], [moat]), [[500, 0], [3000, 0], [3000, 400]])
     with pytest.raises(wfopt.InputError, match="turbines 0, 1, 2 cross, or carry more than 2"):
-        wfopt.design_cables(
-            farm([[0, 0]], [(2, 1.0)]), [[500, 0], [1000, 0], [1500, 0], [0, 700]], effort=0.1
-        )
+        wfopt.design_cables(farm([[0, 0]], [(2, 1.0)]), [[500, 0], [1000, 0], [1500, 0]], effort=0.1)
 
 
 def test_estimate_against_transcription(rng):
@@ -118,3 +118,16 @@ def test_published_networks_keep_the_rules_and_are_matched(outside_data):
         wfopt.design_cables(wfopt.load_scenario(outside_data / "cables" / theirs["file"])).length_m
         < 1.01 * theirs["length_m"]
     )
+
+
+def test_recombination_takes_the_best_feeders_that_do_not_cross():
+    nodes = np.array([[0, 10], [10, 10], [0, 20], [10, 20], [5, 0]], dtype=float)
+    options = candidates_for(nodes, 4, [], 7, np.empty((0, 2), int))
+    number = {tuple(pair): k for k, pair in enumerate(options.ends.tolist())}
+
+    def feeder(cost, near, far):
+        return {tuple(sorted([number[near, 4], number[near, far]])): (cost, np.array([near, far]))}
+
+    straight = feeder(5.0, 0, 2) | feeder(5.0, 1, 3)
+    cost, cables = recombined(options, straight | feeder(1.0, 0, 3) | feeder(1.0, 1, 2), 4)
+    assert (cost, sorted(cables)) == (10, sorted(itertools.chain(*straight)))

@@ -10,15 +10,16 @@ from wfopt.cables.annealing import Forest, anneal, forest_of
 from wfopt.cables.candidates import Candidates, candidates_for, components
 from wfopt.cables.check import fault_of
 from wfopt.cables.network import Network, Seabed, priced, prices_by_load
+from wfopt.cables.recombination import Feeders, feeders_of, recombined
 from wfopt.errors import InputError, WfoptError, require
 from wfopt.scenario.plant import Cable
 from wfopt.scenario.scenario import Scenario
 from wfopt.support import limits
 from wfopt.support.arrays import Array, FloatArray
 
-_MOVES_PER_TURBINE = 1_500_000  # At an effort of 1.
+_MOVES_PER_TURBINE = 1_200_000  # At an effort of 1.
 _MOST_MOVES = 400_000_000
-_ONE_COOLING = 100_000  # Moves for each turbine. Several such coolings beat one longer.
+_ONE_COOLING = 15_000  # Moves for each of 100 turbines. Many such coolings, recombined, beat one longer.
 _HOT, _COLD = 0.25, 0.06  # Of a typical cable's cost.
 _NEIGHBOURS = (7, 14, 40)  # More are tried where no network is found.
 
@@ -57,7 +58,10 @@ def designed(seabed: Seabed, xy: FloatArray, effort: float, seed: int) -> Networ
         f"cables are designed for at most {limits.CABLED_TURBINES:,} turbines",
     )
     moves, rng = moves_for(turbines, effort), np.random.default_rng(seed)
-    coolings, wedges = math.ceil(moves / (_ONE_COOLING * turbines)), _wedges(nodes, turbines, len(prices) - 1)
+    coolings, wedges = (
+        math.ceil(moves / (_ONE_COOLING * turbines * max(turbines / 100, 1))),
+        _wedges(nodes, turbines, len(prices) - 1),
+    )
     for attempt, neighbours in enumerate(_NEIGHBOURS):
         options = candidates_for(nodes, turbines, seabed.exclusions, neighbours, wedges)
         labels = components(len(nodes), turbines, options.ends)
@@ -68,6 +72,7 @@ def designed(seabed: Seabed, xy: FloatArray, effort: float, seed: int) -> Networ
                 "exclusion or meet another turbine; move them, or add a substation there"
             )
         start, (least, best) = _first_forest(options, turbines, wedges), (math.inf, np.empty(0, np.intp))
+        feeders: Feeders = {}
         unit = float(np.median(options.lengths[start[1]])) * prices[1:].mean()
         for stream in rng.integers(2**62, size=coolings).tolist():
             forest = forest_of(options, *(one.copy() for one in start))
@@ -75,6 +80,10 @@ def designed(seabed: Seabed, xy: FloatArray, effort: float, seed: int) -> Networ
                 options, forest, prices, int(moves / coolings) * 2**attempt, _HOT * unit, _COLD * unit, stream
             )
             least, best = (cost, forest.best) if cost < least else (least, best)
+            for one in [forest] + ([_forest_along(options, forest.best)] if cost < math.inf else []):
+                feeders |= feeders_of(options, one, prices)
+        if coolings > 2 and feeders:
+            least, best = min((least, best), recombined(options, feeders, turbines), key=lambda one: one[0])
         if least < math.inf:
             cables = _cables_of(options, best, kinds)
             if fault := fault_of(seabed, xy, cables):
@@ -148,8 +157,12 @@ def _grown(options: Candidates, turbines: int, weights: dict[int, float]) -> tup
     return parent, used
 
 
+def _forest_along(options: Candidates, chosen: Array) -> Forest:
+    return forest_of(options, *_grown(options, len(chosen), dict.fromkeys(chosen.tolist(), 0.0)))
+
+
 def _cables_of(options: Candidates, chosen: Array, kinds: list[int]) -> tuple[Cable, ...]:
     turbines = len(chosen)
-    forest = forest_of(options, *_grown(options, turbines, dict.fromkeys(chosen.tolist(), 0.0)))
+    forest = _forest_along(options, chosen)
     ends = np.where(forest.parent < turbines, forest.parent, forest.parent - len(options.nodes)).tolist()
     return tuple((turbine, end, kinds[forest.load[turbine]]) for turbine, end in enumerate(ends))

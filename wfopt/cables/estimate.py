@@ -72,7 +72,9 @@ def _cost(
 ) -> float:
     cost, best = math.inf, capacities[0]
     for capacity in capacities:
-        cost, best = min((cost, best), (estimate(nodes, capacity, prices, whole, real), capacity))
+        own = estimate(nodes, capacity, prices, whole, real)
+        if own < cost:
+            cost, best = own, capacity
     for i in range(count):
         cost += bilinear(ground, raster, nodes[i, 0], nodes[i, 1])
         if len(slopes):

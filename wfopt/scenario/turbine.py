@@ -187,6 +187,8 @@ class Turbine:
     thrust: float | ThrustCurve
     name: str = field(default="", compare=False)
     """Tells the types of a mixed farm apart in layout files."""
+    nameplate_kw: float | None = field(default=None, compare=False)
+    """The rating that costs go by, where that is not quite the top of the power curve."""
 
     def __post_init__(self) -> None:
         require(isinstance(self.power, PowerCurve), "make a Turbine with Turbine.from_curves or from_frame")

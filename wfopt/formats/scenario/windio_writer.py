@@ -176,12 +176,13 @@ def _turbine(turbine: Turbine) -> dict[str, Any]:
     speeds = thrust.speeds if isinstance(thrust, ThrustCurve) else np.array([0.0, 100.0])
     if isinstance(thrust, ThrustCurve) and thrust.idle:
         speeds = np.unique(np.maximum([0, speeds[0] - _STEP, *speeds, speeds[-1] + _STEP, 100], 0))
-    performance = {
+    performance: dict[str, Any] = {
         "power_curve": {
             "power_values": (1000 * power.power).tolist(),
             "power_wind_speeds": power.speeds.tolist(),
         },
         "Ct_curve": {"Ct_values": turbine.thrust_at(speeds).tolist(), "Ct_wind_speeds": speeds.tolist()},
     }
+    performance |= {"rated_power": 1000 * turbine.nameplate_kw} if turbine.nameplate_kw else {}
     sizes = {"hub_height": float(turbine.hub_height), "rotor_diameter": float(turbine.diameter)}
     return {"name": turbine.name or "turbine", "performance": performance, **sizes}

@@ -246,7 +246,10 @@ def _mask(node: Node) -> Points:
 
 
 def _turbine(node: Node) -> Turbine:
-    node.expect(["linear", "cubic", "polynomial", "table", "thrust"], ["diameter", "hub", "thrust", "name"])
+    node.expect(
+        ["linear", "cubic", "polynomial", "table", "thrust"],
+        ["diameter", "hub", "thrust", "name", "nameplate"],
+    )
     curves = [child for child in node.children() if child.name != "thrust"]
     if len(curves) > 1:
         raise curves[1].error("is a second power curve; keep one")
@@ -263,7 +266,8 @@ def _turbine(node: Node) -> Turbine:
     )
     with node.blamed():
         power = _power_curve(curves[0]) if curves else GECCO_TURBINE.power
-        return Turbine(radius, hub, power, thrust, node.attributes.get("name", ""))
+        rating = node.number("nameplate", above=0) if "nameplate" in node.attributes else None
+        return Turbine(radius, hub, power, thrust, node.attributes.get("name", ""), rating)
 
 
 def _power_curve(node: Node) -> PowerCurve:

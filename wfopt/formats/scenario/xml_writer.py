@@ -52,7 +52,7 @@ def scenario_text(scenario: Scenario, comment: str = "") -> str:
     for zone in drawn_exclusions(site):
         _add_shape(obstacles, zone, "obstacle")
     if scenario.turbine != GECCO_TURBINE or names[scenario.turbine]:
-        _add_turbine(root, scenario.turbine, names[scenario.turbine])
+        _add_turbine(root, scenario.turbine, names[scenario.turbine], has_plant(scenario))
     _add_farm(root, scenario, names)
     parameters = _add(root, "Parameters")
     for tag, value in {
@@ -194,7 +194,7 @@ def _add_farm(root: Any, scenario: Scenario, names: dict[Turbine, str]) -> None:
     types, fleet, standing = (_add(root, tag) for tag in ("Types", "Fleet", "Standing"))
     for kind in names:
         if kind != scenario.turbine:
-            _add_turbine(types, kind, names[kind])
+            _add_turbine(types, kind, names[kind], has_plant(scenario))
     for kind, run in itertools.groupby(scenario.fleet):
         _add(fleet, "turbines", type=names[kind], count=len(list(run)))
     for x, y, kind, earns in scenario.standing:
@@ -243,10 +243,12 @@ def _add_plant(root: Any, scenario: Scenario) -> None:
             _add_rows(node, "points", part.tolist())
 
 
-def _add_turbine(root: Any, turbine: Turbine, name: str) -> None:
+def _add_turbine(root: Any, turbine: Turbine, name: str, is_priced: bool) -> None:
     node, curve = _add(root, "Turbine", diameter=turbine.diameter, hub=turbine.hub_height), turbine.power
     if name:
         node.set("name", name)
+    if is_priced and turbine.nameplate_kw:
+        node.set("nameplate", _text(turbine.nameplate_kw))
     if isinstance(curve, TabulatedCurve):
         _add_rows(node, "table", np.column_stack([curve.speeds, curve.power]))
     elif isinstance(curve, PolynomialCurve):

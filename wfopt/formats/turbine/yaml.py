@@ -25,7 +25,10 @@ def turbine_of(node: Branch, density: float = AIR_DENSITY) -> Turbine:
         curves = (
             _floris_curves(floris, node, radius) if floris else _curves(node["performance"], radius, density)
         )
-        turbine = Turbine(radius, node["hub_height"].number(), *curves)
+        stated = None if floris else node["performance"].get("rated_power")
+        rating = stated.number() / 1000 if stated else 0.0
+        is_near = 0 < abs(rating / curves[0].rated_power - 1) < 0.2  # Else it is in another unit, or stale.
+        turbine = Turbine(radius, node["hub_height"].number(), *curves, "", rating if is_near else None)
         check_turbine(turbine, node.path, "FLORIS wants kW, and metres" if floris else _WATTS)
     return turbine
 
