@@ -22,7 +22,9 @@ class PyWake(wfopt.LayoutEvaluator):
     """One of PyWake's deficit models, solved downwind, with the root of the sum of squares."""
 
     model: str = wfopt.setting("bastankhah", "the deficit", choices=("bastankhah", "jensen"))
-    expansion: float = wfopt.setting(0.0324555, "wake growth rate k", above=0)
+    expansion: float | None = wfopt.setting(
+        None, "wake growth rate k; by default that of wfopt's model", above=0
+    )
 
     @cached_property
     def farm_model(self) -> Any:
@@ -33,10 +35,12 @@ class PyWake(wfopt.LayoutEvaluator):
 
         curves = PowerCtFunction(["ws"], power_or_thrust, "kW", additional_models=[])
         deficit = {"bastankhah": BastankhahGaussianDeficit, "jensen": NOJDeficit}[self.model]
+        own: Any = wfopt.Problem(self.scenario, self.model, "coe").evaluator
+        expansion = self.expansion or (own.kappa if self.model == "jensen" else own.expansion)
         return PropagateDownwind(
             UniformSite(ti=0.06),
             WindTurbine("turbine", turbine.diameter, turbine.hub_height, curves),
-            deficit(k=self.expansion, ct2a=ct2a_mom1d),
+            deficit(k=expansion, ct2a=ct2a_mom1d),
             SquaredSum(),
         )
 

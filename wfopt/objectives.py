@@ -10,6 +10,7 @@ import numpy as np
 from wfopt.errors import InputError
 from wfopt.scenario.scenario import COMPETITION_FACTOR, HOURS_PER_YEAR, Scenario
 from wfopt.support.arrays import FloatArray
+from wfopt.support.returns import returned_number
 from wfopt.support.settings import Configurable, setting
 
 _LAYOUT_VALUE_SECONDS = 6e-5  # A few lines of NumPy, and the Python that leads to them.
@@ -61,14 +62,14 @@ class Objective(Configurable, ABC):
 
     def loss(self, power_kw: float, turbines: int) -> float:
         """`value` with the sign that makes lower better."""
-        value = float(self.value(power_kw, turbines))
+        value = returned_number(self, "value", self.value(power_kw, turbines))
         return -value if self.maximise else value
 
     def layout_loss(self, power_kw: float, xy: FloatArray) -> float:
         """`layout_value` with the sign that makes lower better."""
         if not self.sees_layout:
             return self.loss(power_kw, len(xy))
-        value = float(self.layout_value(power_kw, xy.copy()))
+        value = returned_number(self, "layout_value", self.layout_value(power_kw, xy.copy()))
         return -value if self.maximise else value
 
     def loss_slopes(self, power_kw: float, xy: FloatArray) -> tuple[float, FloatArray]:

@@ -24,10 +24,10 @@ def host():
     """Starts a server, and returns its address and its ledger."""
     with ExitStack() as stack:
 
-        def start(*scenarios, closed=False, **rules):
+        def start(*scenarios, **rules):
             ledger = stack.enter_context(closing(Ledger(Path("ledger.db"))))
             ledger.hold(sealed(scenarios or ["demo", "iea37-16"]), Rules(**{"budget": 20} | rules))
-            return stack.enter_context(serving(Referee(ledger, closed))), ledger
+            return stack.enter_context(serving(Referee(ledger))), ledger
 
         yield start
 

@@ -1,12 +1,9 @@
-import math
-
 import numpy as np
 import pytest
 from pytest import approx
 
 import wfopt
 from tests.support.sites import rugged
-from wfopt.problem.budget import Budget
 
 
 @pytest.fixture
@@ -72,12 +69,3 @@ def test_start_is_mended_and_evaluated_first(problem):
 def test_objectives(objective, settings, value):
     chosen = wfopt.Problem(rugged(), objective=objective, settings=settings).objective
     assert chosen.value(1.0, 30) == approx(value - 1800 * (objective == "profit"))
-
-
-def test_progress_bar_weighs_a_slow_stage():
-    budget = Budget(110, None)
-    with budget.stage(10, math.inf, slowness=10):
-        budget.spent = 5
-        assert budget.share_of_time == approx(50 / 200)
-    budget.spent = 60
-    assert (budget.share_of_time, budget.overall_progress()) == approx((150 / 200, 60 / 110))

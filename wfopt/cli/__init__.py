@@ -5,11 +5,12 @@ import gc
 import os
 import sys
 from collections.abc import Sequence
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import click
 
 from wfopt.cli import (
+    backup,
     cables,
     compete,
     evaluate,
@@ -26,7 +27,7 @@ from wfopt.cli import (
     token,
 )
 from wfopt.cli.console import BAD_INPUT, FAILED, INTERRUPTED, note, warnings_as_lines
-from wfopt.errors import InputError
+from wfopt.errors import InputError, WfoptError
 from wfopt.version import __version__
 
 _COMMANDS = (
@@ -44,11 +45,23 @@ _COMMANDS = (
     serve,
     token,
     submit,
+    backup,
 )
+
+
+class _Group(click.Group):
+    def invoke(self, context: click.Context) -> Any:
+        try:
+            return super().invoke(context)
+        except EOFError as error:  # Click would call it an interrupt.
+            from wfopt.plugins.modules import describe_failure
+
+            raise WfoptError(describe_failure(error)) from error
 
 
 @click.group(
     "wfopt",
+    cls=_Group,
     commands=[module.command for module in _COMMANDS],
     context_settings={"help_option_names": ["-h", "--help"]},
 )

@@ -39,6 +39,7 @@ def command(
     from wfopt.formats.scenario.catalog import locate
     from wfopt.formats.text.files import strict_json
     from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
+    from wfopt.problem.scorer import build_scorer
     from wfopt.reports.figures import save_figure
     from wfopt.reports.maps import network_figure
     from wfopt.runs.folder import unused_folder
@@ -68,6 +69,8 @@ def command(
         ]
         console.print_table((), [*rows, ("Cost", cost), ("Saved in", str(out))])
     save_figure(network_figure(scenario, xy, network), out / "cables.png")
-    write_exchange_files(
-        out, scenario, xy, network.cables, path if path.suffix.lower() in YAML_SUFFIXES else None
-    )
+    if path.suffix.lower() in YAML_SUFFIXES:
+        write_exchange_files(out, scenario, xy, network.cables, path)
+    else:
+        model = build_scorer(scenario, objective="energy").evaluator
+        write_exchange_files(out, scenario, xy, network.cables, None, model)

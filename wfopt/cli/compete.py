@@ -2,6 +2,7 @@
 
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -11,7 +12,7 @@ from wfopt.errors import require
 
 @click.command("compete")
 @click.argument("names", nargs=-1, required=True, metavar="ENTRY...")
-@options.competition
+@options.competition(required=True)
 @click.option(
     "--out", type=options.PATH, required=True, metavar="DIR", help="For the ledger, logs and leaderboard."
 )
@@ -34,13 +35,11 @@ from wfopt.errors import require
 def command(
     names: tuple[str, ...],
     sources: tuple[str, ...],
-    budget: int,
-    total: bool,
-    points: list[float],
     out: Path,
     seeds: int,
     seconds: float,
     jobs: int | None,
+    **rules: Any,
 ) -> None:
     """Rank entries under blind rules.
 
@@ -59,7 +58,8 @@ def command(
     entries, scenarios, cores = entries_of(names), sealed(sources), core_count(jobs)
     require(not (out / "ledger.db").exists(), f"{out}: holds a competition already; give another --out")
     with on_interrupt(interrupt), closing(Ledger(out / "ledger.db")) as ledger:
-        ledger.hold(scenarios, Rules(budget, total, seeds, points, by_median=True))
+        ledger.hold(scenarios, Rules(**options.given(rules), runs=seeds, by_median=True))
+        was_stopped = False
         try:
             with console.progress_bar() as update:
                 contest = Contest(Referee(ledger), seconds, out / "logs")
@@ -69,9 +69,11 @@ def command(
                     cores,
                     lambda done, all: update(done / all, f"{done} of {all} runs"),
                 )
-        finally:
-            with on_interrupt(lambda: None):
-                table = standings(ledger)
-                write_results(table, out)
-        console.print_table(*leaderboard_rows(table))
+        except KeyboardInterrupt:
+            was_stopped = True
+        with on_interrupt(lambda: None):
+            console.print_table(*leaderboard_rows(table := standings(ledger)))
+            write_results(table, out)
+    if was_stopped:
+        raise KeyboardInterrupt
     console.note(f"The page is {out / 'leaderboard.html'}, and what the entries printed is in {out / 'logs'}")

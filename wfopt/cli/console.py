@@ -1,5 +1,7 @@
 """What commands print: results on standard output, and all else on standard error."""
 
+import bisect
+import math
 import os
 import re
 import sys
@@ -76,21 +78,39 @@ def chatter_to_stderr() -> Iterator[None]:
         os.close(saved)
 
 
+def time_left(marks: Sequence[tuple[float, float]]) -> float | None:
+    """Seconds, from (seconds, share done) so far. None unless the pace of both halves has been alike."""
+    (first, begun), (last, done) = marks[0], marks[-1]
+    middle, half = marks[bisect.bisect(marks, ((first + last) / 2,)) - 1]
+    if len(marks) < 8 or done < 0.1 or not first < middle < last:
+        return None
+    early, late = (half - begun) / (middle - first), (done - half) / (last - middle)
+    return (1 - done) / late if late > 0 and 0.8 < early / late < 1.25 else None
+
+
+def clock(seconds: float) -> str:
+    return str(timedelta(seconds=math.ceil(min(seconds, 1e9))))
+
+
 @contextmanager
-def progress_bar() -> Iterator[Callable[[float | None, str], None]]:
-    """Yields `update(share done, text)`. A terminal gets a bar, and a log gets a line now and then."""
-    started = logged = time.monotonic()
+def progress_bar(forecast: bool = True) -> Iterator[Callable[[float | None, str], None]]:
+    """Yields `update(share done, text)`. A terminal gets a bar, and a log gets news now and then."""
+    logged, said, marks = time.monotonic(), "", list[tuple[float, float]]()
 
     def with_time_left(share: float | None, text: str) -> str:
-        left = (time.monotonic() - started) * (1 - share) / share if share else None
-        return text if left is None else f"{text}, about {timedelta(seconds=round(left))} left"
+        if not forecast or not share:
+            return text
+        marks.append((time.monotonic(), share))
+        marks[:] = marks[::2] if len(marks) > 10_000 else marks
+        return f"{text}, about {clock(left)} left" if (left := time_left(marks)) else text
 
     def log(share: float | None, text: str) -> None:
-        nonlocal logged
+        nonlocal logged, said
         say_warnings()
-        if time.monotonic() - logged > _LOG_SECONDS:
-            logged = time.monotonic()
-            note(with_time_left(share, text))
+        line, news = with_time_left(share, text), text.partition(";")[0]  # The clock alone is no news.
+        if time.monotonic() - logged > _LOG_SECONDS and news != said:
+            logged, said = time.monotonic(), news
+            note(line)
 
     if not sys.stderr.isatty():
         yield log
@@ -174,7 +194,7 @@ def print_figures(record: Mapping[str, Any], unit: str, as_json: bool) -> None:
         effort = f"{record['evaluations']:,} evaluations in {record['seconds']:.1f} s"
         rows += [
             ("Search", f"{record['algorithm']}, seed {record['seed']}, {effort}"),
-            ("Saved in", record["out"]),
+            ("Not saved", "the layout follows") if "layout" in record else ("Saved in", record["out"]),
         ]
     violations = record["violations"]
     rows += [

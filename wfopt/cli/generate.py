@@ -1,5 +1,6 @@
 """`wfopt generate`."""
 
+import secrets
 from pathlib import Path
 
 import click
@@ -12,7 +13,13 @@ _SIDE = options.Finite(100, 200_000)
 
 @click.command("generate")
 @click.argument("kind", type=click.Choice(("gecco", "haugland-polygon", "haugland-mask")), default="gecco")
-@options.seed
+@click.option(
+    "--seed",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Makes it repeatable, and so guessable. By default secret.",
+)
+@click.option("--hide-model", is_flag=True, help="Draw the wake model and its settings too.")
 @click.option("--width", type=_SIDE, metavar="METRES", help="Of a gecco site. What is not given is drawn.")
 @click.option("--height", type=_SIDE, metavar="METRES")
 @click.option("--obstacles", type=click.IntRange(0, 1000), metavar="N")
@@ -20,7 +27,8 @@ _SIDE = options.Finite(100, 200_000)
 @options.overwrite
 def command(
     kind: str,
-    seed: int,
+    seed: int | None,
+    hide_model: bool,
     width: float | None,
     height: float | None,
     obstacles: int | None,
@@ -28,17 +36,24 @@ def command(
     overwrite: bool,
 ) -> None:
     """Make a random scenario, in the manner of the competition or of Haugland's instances."""
+    import numpy as np
+
     from wfopt.formats.scenario.xml_writer import scenario_text
     from wfopt.formats.text.files import write_atomically
-    from wfopt.scenario.generate import generated
+    from wfopt.scenario.generate import generated, with_drawn_model, with_wind_of
 
     sizes = {"width": width, "height": height, "obstacles": obstacles}
     given = {name: value for name, value in sizes.items() if value is not None}
     require(kind == "gecco" or not given, "--width, --height and --obstacles apply only to gecco scenarios")
     recipe = "".join(f", {name} {value:g}" for name, value in given.items())
-    text = scenario_text(
-        generated(kind, seed, **given), f"Made by: wfopt generate {kind}, with seed {seed}{recipe}."
-    )
+    if seed is None:  # The wind has a secret of its own, so the site can tell nothing of it.
+        scenario = with_wind_of(*(generated(kind, secrets.randbits(128), **given) for _ in range(2)))
+    else:
+        scenario = generated(kind, seed, **given)
+    if hide_model:
+        scenario = with_drawn_model(scenario, np.random.default_rng(None if seed is None else [seed, 1]))
+    source = "a secret seed" if seed is None else f"seed {seed}"
+    text = scenario_text(scenario, f"Made by: wfopt generate {kind}, with {source}{recipe}.")
     if out is None:
         click.echo(text, nl=False)
         return

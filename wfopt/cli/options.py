@@ -116,36 +116,38 @@ def check_unused(out: Path, overwrite: bool) -> None:
     require(overwrite or not out.exists(), f"{out}: exists already; give another --out, or --overwrite")
 
 
-def _points(_context: click.Context, _option: click.Parameter, text: str) -> list[float]:
-    return [Finite(0, 1e9).convert(part.strip(), _option, _context) for part in text.split(",")]
+def _points(_context: click.Context, _option: click.Parameter, text: str | None) -> list[float] | None:
+    parts = [] if text is None else text.split(",")
+    return [Finite(0, 1e9).convert(part.strip(), _option, _context) for part in parts] or None
 
 
-def competition(command: Command) -> Command:
-    """The options that set the rules of a competition."""
-    for option in (
-        click.option(
-            "--points",
-            default="10,6,4,3,2,1",
-            show_default=True,
-            callback=_points,
-            metavar="LIST",
-            help="For each place on a scenario.",
-        ),
-        click.option("--total", is_flag=True, help="The budget is one total for all scenarios."),
-        click.option(
-            "--budget", type=COUNT, required=True, metavar="N", help="Evaluations of a run on each scenario."
-        ),
-        click.option(
-            "--scenario", "sources", multiple=True, required=True, metavar="SCENARIO", help="Repeats."
-        ),
-    ):
-        command = option(command)
-    return command
+def competition(required: bool) -> Callable[[Command], Command]:
+    """The options that set the rules of a competition. Those that are not given are None."""
+    points = "For each place on a scenario.  [default: 10,6,4,3,2,1]"
+    budget = "Evaluations of a run on each scenario."
+
+    def decorated(command: Command) -> Command:
+        for option in (
+            click.option("--points", callback=_points, metavar="LIST", help=points),
+            click.option(
+                "--total/--no-total", default=None, help="The budget is one total for all scenarios."
+            ),
+            click.option("--budget", type=COUNT, required=required, metavar="N", help=budget),
+            click.option(
+                "--scenario", "sources", multiple=True, required=required, metavar="SCENARIO", help="Repeats."
+            ),
+        ):
+            command = option(command)
+        return command
+
+    return decorated
 
 
-ledger = click.option(
-    "--db", type=PATH, required=True, metavar="FILE", help="The ledger. It is made if need be."
-)
+def given(options: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+ledger = click.option("--db", type=PATH, required=True, metavar="FILE", help="The ledger.")
 
 
 def from_settings(owner: type) -> Callable[[Command], Command]:

@@ -56,9 +56,10 @@ def command(
     from wfopt.runs.driver import run_to_folder
     from wfopt.runs.optimization import make_algorithm
     from wfopt.scenario.packing import vouch_for
+    from wfopt.support.compiled import is_compiling
 
     console.announce_compilation()
-    with console.chatter_to_stderr(), console.progress_bar() as update:
+    with console.chatter_to_stderr(), console.progress_bar(forecast=False) as update:
         scenario = options.opened(source, **amendments)
         of_problem, of_algorithm = split_settings(settings)
         method = make_algorithm(algorithm, of_algorithm)
@@ -73,7 +74,13 @@ def command(
             found = (
                 f", best {scorer.value_of(best.loss):.7g} with {len(best.layout)} turbines" if best else ""
             )
-            update(state.budget.share_of_time, f"{state.budget.spent:,} evaluations{found}")
+            # Evaluations differ too much in time to forecast by, so only a stated limit is counted down.
+            spent, left = state.budget.spent, (seconds or 0) - state.budget.seconds
+            text = f"{spent:,}{f' of {budget:,}' if budget else ''} evaluations{found}"
+            text += ", compiling kernels" * is_compiling() + (
+                f"; at most {console.clock(left)} left" if left > 0 else ""
+            )
+            update(state.budget.overall_progress() if budget or seconds else None, text)
 
         record = run_to_folder(
             state,
@@ -88,6 +95,12 @@ def command(
             show=show,
         )
     console.print_figures(record, scorer.objective.unit, as_json)
+    if "layout" in record and not as_json:
+        click.echo("\n".join(["x,y", *(f"{x!r},{y!r}" for x, y in record["layout"])]))
+    if failures := record.get("not_written"):
+        others = "".join(f"; nor {Path(one.partition(': cannot')[0]).name}" for one in failures[1:])
+        console.note(f"wfopt: {failures[0]}{others}")
+        return console.FAILED
     if record["status"] == "finished":
         return 0
     console.note(f"wfopt: {record.get('error', 'interrupted')}; the best layout so far is in {record['out']}")

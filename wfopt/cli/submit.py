@@ -3,6 +3,7 @@
 import click
 
 from wfopt.cli import console, options
+from wfopt.errors import WfoptError
 
 
 @click.command("submit")
@@ -38,5 +39,10 @@ def command(entry: str, url: str, token: str, numbers: tuple[int, ...], seed: in
         problem = connection.problem(number, max(remaining // sharers, 1))
         with console.chatter_to_stderr():
             search(problem, algorithm, generator_for(seed))
-        found = f"{best.objective} {best.value:.7g}" if (best := problem.best) else "no legal layout"
-        click.echo(f"Scenario {number}: {found} in {problem.evaluations:,} evaluations")
+        try:
+            best = problem.result().score
+            click.echo(
+                f"Scenario {number}: {best.objective} {best.value:.7g} in {problem.evaluations:,} evaluations"
+            )
+        except WfoptError as error:
+            click.echo(f"Scenario {number}: {error}")

@@ -2,7 +2,9 @@
 
 import http.client
 import os
+import secrets
 import select
+import time
 from http import HTTPStatus
 from typing import Any
 from urllib.parse import urlsplit
@@ -20,6 +22,8 @@ from wfopt.problem.search import Search
 from wfopt.support.arrays import FloatArray
 
 _TIMEOUT_SECONDS = 300
+_IDLE_SECONDS = 2  # A server or a proxy may be about to hang up on an older connection.
+_PAUSES = (0.0, 0.5, 2.0, 5.0)  # Before each further try.
 
 
 class Connection:
@@ -34,7 +38,9 @@ class Connection:
             raise InputError(f"{quoted(url)} is not an address such as http://localhost:8000") from None
         self._url, self._prefix = url, parts.path.rstrip("/")
         self._identity = {"api_token": token, **({"run": run} if run else {})}
-        self._identity["run"] = self.ask("/runs/", {})["token"]
+        self._last_reply, self._may_repeat = 0.0, False
+        opened = self.ask("/runs/", {})
+        self._identity["run"], self._may_repeat = opened["token"], opened.get("repeats") is True
 
     def remaining(self) -> list[int]:
         """The evaluations that the run may still make on each scenario."""
@@ -47,28 +53,42 @@ class Connection:
         return SearchProblem(Search(scorer, Budget(min(budget or remaining, remaining), None)), jobs)
 
     def ask(self, path: str, content: dict[str, Any] | None = None) -> dict[str, Any]:
-        """GET, or POST `content` under the team's tokens. Nothing is sent again, lest it cost twice."""
-        body = content is not None and orjson.dumps(
-            self._identity | content, option=orjson.OPT_SERIALIZE_NUMPY
-        )
-        try:
-            if self._http.sock and select.select([self._http.sock], [], [], 0)[0]:
-                self._http.close()  # The server hung up while the entry was thinking.
-            self._http.request(
-                "POST" if body else "GET",
-                self._prefix + path,
-                body or None,
-                {"Content-Type": "application/json"},
-            )
-            response = self._http.getresponse()
-            reply = dict(orjson.loads(response.read()))
-        except (OSError, ValueError, TypeError, http.client.HTTPException) as error:
-            self._http.close()
-            raise WfoptError(f"{self._url}: no competition answers there: {one_line(error)}") from None
-        if response.status != HTTPStatus.OK:
-            kind = BudgetExhausted if response.status == HTTPStatus.TOO_MANY_REQUESTS else InputError
-            raise kind(f"{self._url}: {reply.get('detail', response.reason)}")
+        """GET, or POST `content` under the team's tokens.
+
+        A request whose reply is lost is sent again, but only to a server that charges a repeat nothing.
+        """
+        body = None
+        if content is not None:
+            request = self._identity | content | {"request_id": secrets.token_hex(8)}
+            body = orjson.dumps(request, option=orjson.OPT_SERIALIZE_NUMPY)
+        pauses = list(_PAUSES * self._may_repeat)
+        while True:
+            try:
+                status, reply = self._exchange(path, body)
+                break
+            except (OSError, ValueError, TypeError, http.client.HTTPException) as error:
+                self._http.close()
+                if not pauses or isinstance(error, TimeoutError):
+                    raise WfoptError(
+                        f"{self._url}: no competition answers there: {one_line(error)}"
+                    ) from None
+                time.sleep(pauses.pop(0))
+        if status != HTTPStatus.OK:
+            kind = WfoptError if status >= HTTPStatus.INTERNAL_SERVER_ERROR else InputError
+            kind = BudgetExhausted if status == HTTPStatus.TOO_MANY_REQUESTS else kind
+            raise kind(f"{self._url}: {reply.get('detail', f'status {status}')}")
         return reply
+
+    def _exchange(self, path: str, body: bytes | None) -> tuple[int, dict[str, Any]]:
+        is_stale = time.monotonic() - self._last_reply > _IDLE_SECONDS
+        if self._http.sock and (is_stale or select.select([self._http.sock], [], [], 0)[0]):
+            self._http.close()
+        self._http.request(
+            "POST" if body else "GET", self._prefix + path, body, {"Content-Type": "application/json"}
+        )
+        response = self._http.getresponse()
+        reply, self._last_reply = dict(orjson.loads(response.read())), time.monotonic()
+        return response.status, reply
 
 
 class RemoteScorer(Scorer):

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from wfopt.competition.entrant import STOPPED_AT_BUDGET
+from wfopt.competition.entrant import FOUND_NOTHING, STOPPED_AT_BUDGET
 from wfopt.competition.entries import Entry
 from wfopt.competition.referee import OVERSPENT, Referee, run_token
 from wfopt.competition.server import serving
@@ -67,6 +67,7 @@ class Contest:
             facts = {"URL": url, "TOKEN": token, "RUN": run_token(token, heat.run), "SCENARIO": heat.scenario}
             facts |= {"SEED": heat.seed, "BUDGET": share}
             environment = os.environ | {f"WFOPT_{name}": str(value) for name, value in facts.items()}
+            environment["PYTHONUNBUFFERED"] = "1"  # Or a stopped entry would take its last words with it.
             try:
                 if not self._stopping.is_set():
                     process = subprocess.Popen(
@@ -83,6 +84,8 @@ class Contest:
             except OSError as error:
                 log.write(f"The entry cannot be started: {error}\n".encode())
                 mark = "crashed"
+        if failure := self.referee.failure:
+            raise failure
         if mark:
             self.referee.ledger.mark(heat.run, heat.scenario, mark)
 
@@ -91,7 +94,7 @@ class Contest:
         deadline = time.monotonic() + self.seconds
         try:
             while (status := process.poll()) is None:
-                if self._stopping.wait(0.05):
+                if self._stopping.wait(0.05) or self.referee.failure:
                     return "interrupted"
                 if time.monotonic() > deadline:
                     return "timed out"
@@ -99,8 +102,10 @@ class Contest:
             with suppress(OSError):
                 if hasattr(os, "killpg"):  # With any children that it has left behind.
                     os.killpg(process.pid, signal.SIGKILL)
+                elif process.poll() is None:
+                    subprocess.run(["taskkill", "/T", "/F", "/PID", str(process.pid)], capture_output=True)
             process.kill()
             process.wait()
-        if entry.is_algorithm and status == STOPPED_AT_BUDGET:
-            return OVERSPENT
+        if entry.is_algorithm and status in (STOPPED_AT_BUDGET, FOUND_NOTHING):
+            return OVERSPENT if status == STOPPED_AT_BUDGET else "no legal layout"
         return "crashed" if status else None

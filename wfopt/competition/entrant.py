@@ -2,14 +2,14 @@
 
 import os
 import sys
-from contextlib import suppress
 
 from wfopt.competition.client import Connection
-from wfopt.errors import BudgetExhausted
+from wfopt.errors import BudgetExhausted, WfoptError
+from wfopt.plugins.modules import describe_failure
 from wfopt.problem.parallel import follow_parent
 from wfopt.runs.optimization import generator_for, make_algorithm, pursue
 
-STOPPED_AT_BUDGET = 3
+STOPPED_AT_BUDGET, FOUND_NOTHING = 3, 4
 
 
 def main(choice: str) -> int:
@@ -18,13 +18,25 @@ def main(choice: str) -> int:
         os.environ[f"WFOPT_{name}"] for name in ("URL", "TOKEN", "RUN", "SCENARIO", "BUDGET", "SEED")
     )
     scenario, budget, seed = map(int, numbers)
-    algorithm = make_algorithm(choice, {})
-    with suppress(BudgetExhausted):
-        pursue(Connection(url, token, run).problem(scenario, budget, jobs=1), algorithm, generator_for(seed))
-        return 0
-    # The built-in algorithms are written to run until they are stopped.
-    return STOPPED_AT_BUDGET if choice.endswith(".py") else 0
+    algorithm, status = make_algorithm(choice, {}), 0
+    problem = Connection(url, token, run).problem(scenario, budget, jobs=1)
+    try:
+        pursue(problem, algorithm, generator_for(seed))
+    except BudgetExhausted:
+        # The built-in algorithms are written to run until they are stopped.
+        status = STOPPED_AT_BUDGET if choice.endswith(".py") else 0
+    try:
+        problem.result()
+    except WfoptError as error:
+        print(f"wfopt: {error}", file=sys.stderr)
+        return status or FOUND_NOTHING
+    return status
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1]))
+    try:
+        sys.exit(main(sys.argv[1]))
+    except Exception as error:
+        if os.environ.get("WFOPT_DEBUG"):
+            raise
+        sys.exit(f"wfopt: {describe_failure(error)}")

@@ -50,7 +50,7 @@ def _entries(source: str) -> list[Entry]:
         )
         return [_python_entry(path) if path.suffix == ".py" else Entry(path.stem, (str(path.resolve()),))]
     try:
-        words = shlex.split(source, posix=os.name != "nt")
+        words = words_of(source, on_windows=os.name == "nt")
     except ValueError as error:
         raise InputError(f"the command {quoted(source)}: {str(error).lower()}") from None
     if not words or not shutil.which(words[0]):
@@ -58,6 +58,15 @@ def _entries(source: str) -> list[Entry]:
             raise InputError(f"{source}: no such file, folder or program")
         raise unknown("entry", source, ALGORITHMS.names())
     return [Entry(" ".join(Path(word).name for word in words), tuple(words))]
+
+
+def words_of(command: str, on_windows: bool) -> list[str]:
+    """On Windows a backslash is part of a path, and only double quotes quote."""
+    lexer = shlex.shlex(command, posix=True)
+    lexer.whitespace_split, lexer.commenters = True, ""
+    if on_windows:
+        lexer.escape, lexer.quotes = "", '"'
+    return list(lexer)
 
 
 def _python_entry(path: Path) -> Entry:

@@ -7,15 +7,15 @@ import sqlite3
 import threading
 import time
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wfopt.errors import InputError, quoted, require
-from wfopt.formats.text.files import check_version
+from wfopt.errors import InputError, WfoptError, quoted, require
+from wfopt.formats.text.files import atomically, check_version
 from wfopt.support.arrays import FloatArray
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # It adds `closed` to the rules, and the table of requests.
 _APPLICATION = int.from_bytes(b"wfop")
 _LONGEST_NAME = 100
 _TABLES = (
@@ -29,7 +29,12 @@ _TABLES = (
         PRIMARY KEY (run, scenario, number)) WITHOUT ROWID""",
     """records (run INTEGER, scenario INTEGER, number INTEGER, loss REAL, layout BLOB,
         PRIMARY KEY (run, scenario, number))""",
+    "requests (run INTEGER, digest BLOB, PRIMARY KEY (run, digest)) WITHOUT ROWID",
 )
+
+
+class LedgerFailure(WfoptError):
+    """The disk let a ledger down. Nothing was recorded."""
 
 
 class Rules(NamedTuple):
@@ -41,6 +46,7 @@ class Rules(NamedTuple):
     points: Sequence[float] = (10, 6, 4, 3, 2, 1)
     by_median: bool = False
     """Whether a team's score is the median of its runs, not the best."""
+    closed: bool = False
 
 
 class Sealed(NamedTuple):
@@ -67,19 +73,15 @@ class Ledger:
                 path.touch(mode=0o600)  # It holds the hidden wind.
             self._db = sqlite3.connect(path, timeout=30, isolation_level=None, check_same_thread=False)
             self._prepare(create)
-        except (OSError, sqlite3.Error) as error:
-            raise InputError(
-                f"{path}: cannot be used as a ledger: {getattr(error, 'strerror', error)}"
-            ) from None
+        except (OSError, sqlite3.Error, LedgerFailure) as error:
+            cause = error.__cause__ or getattr(error, "strerror", error)
+            raise InputError(f"{path}: cannot be used as a ledger: {cause}") from None
 
     def _prepare(self, create: bool) -> None:
         if create:
             with self.transaction():
                 if not self.query("SELECT 1 FROM sqlite_master"):
-                    for table in _TABLES:
-                        self.query(f"CREATE TABLE {table}")
-                    self.query(f"PRAGMA application_id = {_APPLICATION}")
-                    self.query(f"PRAGMA user_version = {FORMAT_VERSION}")
+                    self._bring_up_to_date()
         require(self.value("PRAGMA application_id") == _APPLICATION, f"{self.path}: not a wfopt ledger")
         check_version(self.value("PRAGMA user_version"), FORMAT_VERSION, self.path)
         if create:
@@ -87,12 +89,41 @@ class Ledger:
             self.query("PRAGMA journal_mode = WAL")
             self.query("PRAGMA synchronous = NORMAL")
 
+    def _bring_up_to_date(self) -> None:
+        for table in _TABLES:
+            self.query(f"CREATE TABLE IF NOT EXISTS {table}")
+        self.query(f"PRAGMA application_id = {_APPLICATION}")
+        self.query(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
+        try:
+            with self._lock:
+                yield
+        except sqlite3.Error as error:
+            raise LedgerFailure(f"{self.path}: the ledger failed: {error}; is the disk full?") from error
+
+    def flush(self) -> None:
+        """Move what is in the side file `-wal` into the ledger itself, and onto the disk."""
+        self.query("PRAGMA wal_checkpoint(PASSIVE)")
+
+    def copy_to(self, path: Path) -> None:
+        """One whole file, even while a server writes."""
+        with atomically(path) as draft:
+            draft.touch(mode=0o600)
+            try:
+                with closing(sqlite3.connect(draft)) as copy, self._lock:
+                    self._db.backup(copy)
+                    copy.execute("PRAGMA journal_mode = DELETE")
+            except sqlite3.Error as error:
+                raise OSError(error) from None
+
     def close(self) -> None:
         with self._lock:
             self._db.close()
 
     def query(self, sql: str, *values: Any) -> list[Any]:
-        with self._lock:
+        with self._guarded():
             return self._db.execute(sql, values).fetchall()
 
     def value(self, sql: str, *values: Any) -> Any:
@@ -101,9 +132,13 @@ class Ledger:
 
     @contextmanager
     def transaction(self) -> Iterator[None]:
-        with self._lock, self._db:
+        with self._guarded(), self._db:
             self._db.execute("BEGIN IMMEDIATE")
             yield
+
+    @property
+    def has_begun(self) -> bool:
+        return bool(self.value("SELECT 1 FROM rules"))
 
     def rules(self) -> Rules:
         stored = self.value("SELECT json FROM rules")
@@ -116,24 +151,15 @@ class Ledger:
         ]
 
     def hold(self, scenarios: Sequence[Sealed], rules: Rules) -> None:
-        """Set up a competition, or take up the one that is here."""
+        """Write down a competition, in place of any that is here."""
         with self.transaction():
-            if self.value("SELECT 1 FROM evaluations LIMIT 1"):
-                names, held = " ".join(one.name for one in self.scenarios()), self.rules()
-                same = [one.xml for one in scenarios] == [one.xml for one in self.scenarios()]
-                require(
-                    same,
-                    f"{self.path}: holds results on other scenarios ({names}); give those, or a new file",
-                )
-                budget = f"{held.budget}{' in total' * held.total}"
-                require(
-                    held[:2] == rules[:2], f"{self.path}: its budget is {budget}; give that, or a new file"
-                )
+            self._bring_up_to_date()
             self.query("DELETE FROM rules")
             self.query("DELETE FROM scenarios")
             self.query("INSERT INTO rules VALUES (?)", json.dumps(rules._asdict()))
             for number, scenario in enumerate(scenarios):
                 self.query("INSERT INTO scenarios VALUES (?, ?, ?, ?)", number, *scenario)
+        self.flush()
 
     def issue_token(self, team: str, renew: bool = False) -> str:
         """A new team's token, or with `renew`, one that replaces an existing team's."""
@@ -150,6 +176,7 @@ class Ledger:
                 team,
                 digest(token),
             )
+        self.flush()
         return token
 
     def team_of(self, token: str) -> int | None:
@@ -180,6 +207,12 @@ class Ledger:
         latest = "SELECT loss FROM records WHERE run = ? AND scenario = ? ORDER BY number DESC LIMIT 1"
         if loss is not None and ((best := self.value(latest, run, scenario)) is None or loss < best):
             self.query("INSERT INTO records VALUES (?, ?, ?, ?, ?)", *key, loss, xy.astype("<f8").tobytes())
+
+    def has_answered(self, run: int, request: bytes) -> bool:
+        return bool(self.value("SELECT 1 FROM requests WHERE run = ? AND digest = ?", run, request))
+
+    def note_request(self, run: int, request: bytes) -> None:
+        self.query("INSERT INTO requests VALUES (?, ?)", run, request)
 
     def mark(self, run: int, scenario: int, mark: str) -> None:
         self.query("INSERT OR IGNORE INTO marks VALUES (?, ?, ?)", run, scenario, mark)

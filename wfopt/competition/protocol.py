@@ -2,27 +2,34 @@
 
 import math
 import sys
+from dataclasses import asdict
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
 from wfopt.errors import require, unknown
+from wfopt.formats.scenario.xml import parse_scenario_xml
+from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.objectives import Objective
 from wfopt.plugins.registry import OBJECTIVES
 from wfopt.problem.score import Score, as_layout
-from wfopt.problem.scorer import Scorer
-from wfopt.scenario.scenario import COMPETITION_FACTOR
+from wfopt.problem.scorer import ModelScorer, Scorer
+from wfopt.scenario.scenario import COMPETITION_FACTOR, Scenario
 from wfopt.scenario.shapes import Circle, Inequalities, Points, Polygons, Rectangle, Shape, polygon
 from wfopt.scenario.site import Site
+from wfopt.scenario.wind import TableWind
 from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import settings_of
 
 ILLEGAL_COST = sys.float_info.max
 _CORNERS = ("xmin", "ymin", "xmax", "ymax")
+_PUBLIC = ("name", "site", "turbine", "turbines", "fleet", "standing", "substations", "cable_types", "depth")
+_MOST_VIOLATIONS, _MOST_ZEROS = 20, 10**6
 
 
-def scenario_reply(scorer: Scorer) -> dict[str, Any]:
+def scenario_reply(scorer: ModelScorer) -> dict[str, Any]:
     """All that an entrant may know of a scenario. The first four fields are the original ones."""
     site = scorer.site
     xmin, ymin, xmax, ymax = site.bounds
@@ -45,7 +52,18 @@ def scenario_reply(scorer: Scorer) -> dict[str, Any]:
         "turbines": scorer.turbines,
         "usual_turbines": scorer.usual_turbines,
         "objective": {"name": scorer.objective_name, "settings": settings_of(scorer.objective)},
+        **({"plant": _plant(scorer.scenario)} if _needs_plant(scorer.objective) else {}),
     }
+
+
+def _needs_plant(objective: Objective) -> bool:
+    return type(objective).for_scenario is not Objective.for_scenario
+
+
+def _plant(scenario: Scenario) -> str:
+    """As XML, what an objective may price. It is built anew, so that nothing of the wind can slip in."""
+    public = {name: getattr(scenario, name) for name in _PUBLIC}
+    return scenario_text(Scenario(wind=TableWind(np.zeros(1), np.array([10.0]), np.ones((1, 1))), **public))
 
 
 def site_of(reply: dict[str, Any]) -> Site:
@@ -65,7 +83,9 @@ def objective_of(reply: dict[str, Any]) -> Objective:
     if name not in OBJECTIVES.names():  # A server may not name a file to run.
         raise unknown("objective", name, OBJECTIVES.names())
     objective: Objective = OBJECTIVES.make(name, reply["objective"]["settings"])
-    return objective
+    if "plant" not in reply:
+        return objective
+    return objective.for_scenario(parse_scenario_xml(reply["plant"], Path("plant"), "plant"))
 
 
 def _shape_json(shape: Shape) -> dict[str, Any]:
@@ -113,11 +133,23 @@ def layout_of(request: dict[str, Any]) -> FloatArray:
     return as_layout(np.array(axes, dtype=float).T)
 
 
-def score_reply(score: Score | None, in_kw: bool) -> dict[str, Any]:
-    """None stands for an illegal layout. `in_kw` leaves out the competition's factor of 15."""
-    if score is None:
-        zeros = {"energy_cost": ILLEGAL_COST, "energy_output": 0.0, "wake_free_ratio": 0.0}
-        return zeros | {"turbine_fitnesses": [], "energy_outputs": []}
+def illegal_reply(scorer: ModelScorer, xy: FloatArray, in_kw: bool) -> dict[str, Any]:
+    """The original clients need rows of zeros. `wfopt.connect`, which asks `in_kw`, needs none."""
+    violations = (*scorer.count_violations(len(xy)), *scorer.site.violations(xy))[:_MOST_VIOLATIONS]
+    rows = min(len(scorer.directions), _MOST_ZEROS // max(len(xy), 1))
+    return {
+        "energy_cost": ILLEGAL_COST,
+        "energy_output": 0.0,
+        "wake_free_ratio": 0.0,
+        "turbine_fitnesses": [] if in_kw else [[0.0]] * len(xy),
+        "energy_outputs": [] if in_kw else [[0.0] * len(xy)] * rows,
+        "violations": list(map(asdict, violations)),
+        "detail": f"the layout breaks the rule of {violations[0].rule}: {violations[0].message}",
+    }
+
+
+def score_reply(score: Score, in_kw: bool) -> dict[str, Any]:
+    """`in_kw` leaves out the competition's factor of 15."""
     factor = 1.0 if in_kw else COMPETITION_FACTOR
     return {
         "energy_cost": float(np.nan_to_num(score.loss)),
@@ -125,6 +157,12 @@ def score_reply(score: Score | None, in_kw: bool) -> dict[str, Any]:
         "wake_free_ratio": score.wake_free_ratio,
         "turbine_fitnesses": score.turbine_ratios.reshape(-1, 1),
         "energy_outputs": np.ascontiguousarray(score.direction_power * factor),
+        **(
+            {"fixed_outputs": np.ascontiguousarray(score.fixed_power * factor)}
+            if score.fixed_power.size
+            else {}
+        ),
+        **({"unwaked_output": score.unwaked_kw * factor} if score.unwaked_kw else {}),
     }
 
 
@@ -138,6 +176,5 @@ def score_of(reply: dict[str, Any], xy: FloatArray, scorer: Scorer, directions: 
         violations = scorer.site.violations(xy) + scorer.count_violations(len(xy))
         power, ratios = np.zeros((len(directions), len(xy))), np.zeros(len(xy))
     xy.flags.writeable = False
-    return Score(
-        xy, tuple(violations), scorer.objective_name, scorer.value_of(loss), loss, power, directions, ratios
-    )
+    farm = power, directions, ratios, np.array(reply.get("fixed_outputs", [[]])), reply.get("unwaked_output")
+    return Score(xy, tuple(violations), scorer.objective_name, scorer.value_of(loss), loss, *farm)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wfopt.competition import protocol
-from wfopt.competition.ledger import Ledger, Sealed
+from wfopt.competition.ledger import Ledger, LedgerFailure, Sealed
 from wfopt.errors import WfoptError, located, require
 from wfopt.formats.scenario import gecco
 from wfopt.formats.scenario.catalog import locate, read_scenario
@@ -19,6 +19,8 @@ from wfopt.formats.scenario.xml import parse_scenario_xml
 from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.formats.text.files import read_bytes
 from wfopt.problem.scorer import ModelScorer, build_scorer
+from wfopt.scenario.scenario import Scenario
+from wfopt.support.arrays import FloatArray
 
 OVERSPENT = "overspent"
 
@@ -48,8 +50,12 @@ def sealed(sources: Sequence[str]) -> list[Sealed]:
     return scenarios
 
 
+def scenario_of(scenario: Sealed) -> Scenario:
+    return parse_scenario_xml(scenario.xml, Path(scenario.name), scenario.name)
+
+
 def scorer_of(scenario: Sealed) -> ModelScorer:
-    return build_scorer(parse_scenario_xml(scenario.xml, Path(scenario.name), scenario.name)).fix_count()
+    return build_scorer(scenario_of(scenario)).fix_count()
 
 
 def run_token(api_token: str, run: int) -> str:
@@ -57,16 +63,27 @@ def run_token(api_token: str, run: int) -> str:
     return hmac.new(api_token.encode(), str(run).encode(), "sha256").hexdigest()[:30]
 
 
-class Referee:
-    """Requests and replies are the protocol's JSON objects. A `closed` referee scores nothing more."""
+def _request_key(request_id: Any, scenario: int, xy: FloatArray) -> bytes:
+    """The layout is part of it, so that an old `request_id` buys no new score."""
+    require(isinstance(request_id, str | None), "request_id must be text")
+    text = f"{scenario} {request_id!r}".encode()
+    return hashlib.sha256(text + xy.tobytes()).digest()[:16] if request_id else b""
 
-    def __init__(self, ledger: Ledger, closed: bool = False) -> None:
-        self.ledger, self.closed, self.rules = ledger, closed, ledger.rules()
+
+class Referee:
+    """Requests and replies are the protocol's JSON objects."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger, self.rules = ledger, ledger.rules()
+        self.failure: LedgerFailure | None = None
+        """The latest, for whoever runs the server to tell the organiser."""
         self.scorers = [scorer_of(scenario) for scenario in ledger.scenarios()]
         self._turns = [threading.Lock() for _ in self.scorers]
         self._passes: dict[str, Pass] = {}
         for scorer in self.scorers:
-            scorer.score(scorer.site.grid[:1].copy())  # Compile now, not on an entrant's time.
+            scorer.evaluator.total_power(
+                [scorer.site.grid[:1].copy()]
+            )  # Compile now, not on an entrant's time.
 
     @contextmanager
     def admitting(self, run: int, scenario: int) -> Iterator[str]:
@@ -96,7 +113,7 @@ class Referee:
             run = holder.run if isinstance(holder, Pass) else self.ledger.open_run(holder, self.rules.runs)
         spent = self.ledger.spent(run)
         remaining = [self._remaining(spent, scenario) for scenario in range(len(spent))]
-        return {"token": run_token(token, run), "evals": sum(spent), "remaining": remaining}
+        return {"token": run_token(token, run), "evals": sum(spent), "remaining": remaining, "repeats": True}
 
     def evaluate(self, request: dict[str, Any]) -> dict[str, Any]:
         token, holder = self._holder(request)
@@ -105,21 +122,26 @@ class Referee:
         if isinstance(holder, Pass) and holder.scenario != number:
             raise Refusal(HTTPStatus.FORBIDDEN, f"this token is for scenario {holder.scenario}")
         xy, score = protocol.layout_of(request), None
-        if self._remaining(self.ledger.spent(run), number) > 0:
+        key = _request_key(request.get("request_id"), number, xy)
+        if self._remaining(self.ledger.spent(run), number) > 0 or self.ledger.has_answered(run, key):
             with self._turns[number]:
-                score = scorer.score(xy) if scorer.admits(len(xy)) and scorer.site.is_legal(xy) else None
+                score = scorer.score(xy) if scorer.is_legal(xy) else None
         # Other requests may have taken the last evaluation meanwhile. Only this check counts.
         with self.ledger.transaction():
-            spent = self.ledger.spent(run)
-            if (remaining := self._remaining(spent, number)) > 0:
-                self.ledger.enter(run, number, spent[number] + 1, xy, score.loss if score else None)
-        if remaining <= 0:
+            spent, is_granted = self.ledger.spent(run), self.ledger.has_answered(run, key)
+            if not is_granted and self._remaining(spent, number) > 0:
+                spent[number], is_granted = spent[number] + 1, True
+                self.ledger.enter(run, number, spent[number], xy, score.loss if score else None)
+                if key:
+                    self.ledger.note_request(run, key)
+        if not is_granted:
             self.ledger.mark(run, number, OVERSPENT)
             raise Refusal(
                 HTTPStatus.TOO_MANY_REQUESTS, f"the budget of {self.rules.budget} evaluations is spent"
             )
-        counts = {"evals": sum(spent) + 1, "remaining": remaining - 1}
-        return protocol.score_reply(score, in_kw=request.get("in_kw") is True) | counts
+        in_kw = request.get("in_kw") is True
+        reply = protocol.score_reply(score, in_kw) if score else protocol.illegal_reply(scorer, xy, in_kw)
+        return reply | {"evals": sum(spent), "remaining": self._remaining(spent, number)}
 
     def _remaining(self, spent: list[int], scenario: int) -> int:
         return self.rules.budget - (sum(spent) if self.rules.total else spent[scenario])
@@ -139,7 +161,7 @@ class Referee:
         holder = (self._passes.get(token) or self.ledger.team_of(token)) if isinstance(token, str) else None
         if holder is None:
             raise Refusal(HTTPStatus.UNAUTHORIZED, "the api_token is missing or unknown")
-        if self.closed:
+        if self.rules.closed:
             raise Refusal(HTTPStatus.FORBIDDEN, "the competition is closed")
         return str(token), holder
 

@@ -18,12 +18,14 @@ from starlette.requests import ClientDisconnect
 from starlette.types import Receive, Scope, Send
 
 from wfopt.competition.leaderboard import leaderboard_csv, leaderboard_page
+from wfopt.competition.ledger import LedgerFailure
 from wfopt.competition.referee import Referee, Refusal
 from wfopt.competition.scoring import standings
 from wfopt.errors import InputError, require
 from wfopt.support import limits
 
 _DRAINED = 8 * limits.REQUEST_BYTES
+_IDLE_SECONDS = 3600  # A connection that is closed just as an entry ends its pause loses that request.
 
 
 def _json(content: Any, status: int = HTTPStatus.OK) -> Response:
@@ -68,7 +70,10 @@ class _LivePage:
                 f"(SELECT count(*) FROM {table})" for table in ("evaluations", "teams", "marks")
             )
             if started >= self._due and (state := ledger.query(f"SELECT {counts}")) != self._state:
-                self._text, self._state = leaderboard_page(standings(ledger), self._referee.closed), state
+                self._text, self._state = (
+                    leaderboard_page(standings(ledger), self._referee.rules.closed),
+                    state,
+                )
                 # However many are watching, drawing takes at most a fifth of the time.
                 self._due = started + 5 * (time.monotonic() - started)
             return self._text
@@ -82,6 +87,12 @@ def application(referee: Referee) -> Callable[[Scope, Receive, Send], Any]:
     @app.exception_handler(ClientDisconnect)
     async def refuse(_request: Request, error: Exception) -> Response:
         return _json({"detail": str(error)}, getattr(error, "status", HTTPStatus.BAD_REQUEST))
+
+    @app.exception_handler(LedgerFailure)
+    async def fail(_request: Request, error: LedgerFailure) -> Response:
+        referee.failure = error
+        detail = "the server cannot use its ledger, so this cost nothing; tell the organiser"
+        return _json({"detail": detail}, HTTPStatus.SERVICE_UNAVAILABLE)
 
     @app.get("/scenarios/{number}")
     def scenario(number: str) -> Response:
@@ -110,9 +121,8 @@ def application(referee: Referee) -> Callable[[Scope, Receive, Send], Any]:
     return with_any_slashes
 
 
-@contextmanager
-def serving(referee: Referee, host: str = "127.0.0.1", port: int = 0) -> Iterator[str]:
-    """Serve from a thread while the block lasts. Yields the address; port 0 takes any that is free."""
+def listening(host: str = "127.0.0.1", port: int = 0) -> socket.socket:
+    """Port 0 takes any that is free."""
     try:
         family, kind, protocol, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)[0]
         listener = socket.socket(family, kind, protocol)
@@ -124,6 +134,15 @@ def serving(referee: Referee, host: str = "127.0.0.1", port: int = 0) -> Iterato
         raise InputError(
             f"cannot listen on {host}, port {port}: {cause}; give another --host or --port"
         ) from None
+    return listener
+
+
+@contextmanager
+def serving(
+    referee: Referee, listener: socket.socket | None = None, host: str = "127.0.0.1"
+) -> Iterator[str]:
+    """Serve from a thread while the block lasts, and yield the address under the name `host`."""
+    listener = listener or listening()
     config = uvicorn.Config(
         application(referee),
         lifespan="off",
@@ -131,6 +150,7 @@ def serving(referee: Referee, host: str = "127.0.0.1", port: int = 0) -> Iterato
         log_level="error",
         access_log=False,
         timeout_graceful_shutdown=5,
+        timeout_keep_alive=_IDLE_SECONDS,
     )
     server = uvicorn.Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), daemon=True)

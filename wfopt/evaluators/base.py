@@ -7,11 +7,11 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from wfopt.errors import InputError
 from wfopt.evaluators.tracker import Tracker
 from wfopt.scenario.scenario import MEASURED_STEP, Scenario, fixed_turbines
 from wfopt.scenario.wind import Wind
 from wfopt.support.arrays import BoolArray, FloatArray
+from wfopt.support.returns import returned_numbers
 from wfopt.support.settings import Configurable
 
 
@@ -96,13 +96,5 @@ class LayoutEvaluator(Configurable, ABC):
 
 
 def checked_power(evaluator: LayoutEvaluator, xy: FloatArray) -> FloatArray:
-    power = evaluator.power(xy)
-    expected = (len(evaluator.wind.directions), len(xy) + len(fixed_turbines(evaluator.scenario)))
-    if not isinstance(power, np.ndarray) or power.shape != expected:
-        found = f"shape {power.shape}" if isinstance(power, np.ndarray) else type(power).__name__
-        raise InputError(
-            f"{type(evaluator).__name__}.power returned {found}, not an array of shape {expected}"
-        )
-    if not np.isfinite(power).all():
-        raise InputError(f"{type(evaluator).__name__}.power returned NaN or infinity")
-    return power
+    shape = len(evaluator.wind.directions), len(xy) + len(fixed_turbines(evaluator.scenario))
+    return returned_numbers(evaluator, "power", evaluator.power(xy), shape)

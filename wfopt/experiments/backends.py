@@ -1,7 +1,7 @@
 """Where the runs of a sweep go: to joblib's processes, or to a Dask cluster."""
 
 import itertools
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any, NamedTuple
 
@@ -24,18 +24,29 @@ class Order(NamedTuple):
 Outcomes = Generator[tuple[Order, Outcome], None, None]
 
 
-def on_processes(orders: Iterable[Order], jobs: int) -> Outcomes:
-    """Outcomes as they finish. If a worker dies, the runs under way are tried alone to find the culprit."""
+Attempt = Generator[
+    tuple[Order, Outcome], None, list[Order]
+]  # Returns the runs that were lost with a worker.
+
+
+def _finding_culprits(
+    orders: Iterable[Order], attempt: Callable[[Iterator[Order], bool], Attempt]
+) -> Outcomes:
+    """Outcomes as they finish. A dying worker takes other runs with it, so each of those is tried alone."""
     waiting = iter(orders)
-    while suspects := (yield from _until_one_dies(waiting, jobs, jobs * _AHEAD)):
+    while suspects := (yield from attempt(waiting, False)):
         alone = iter(suspects)
-        while culprits := (yield from _until_one_dies(alone, 1, 1)):
+        while culprits := (yield from attempt(alone, True)):
             yield culprits[0], _DIED
 
 
-def _until_one_dies(
-    orders: Iterator[Order], jobs: int, ahead: int
-) -> Generator[tuple[Order, Outcome], None, list[Order]]:
+def on_processes(orders: Iterable[Order], jobs: int) -> Outcomes:
+    return _finding_culprits(
+        orders, lambda some, alone: _until_one_dies(some, *((1, 1) if alone else (jobs, jobs * _AHEAD)))
+    )
+
+
+def _until_one_dies(orders: Iterator[Order], jobs: int, ahead: int) -> Attempt:
     executor, running, started = process_executor(jobs), dict[Future[Outcome], Order](), False
     try:
         while True:
@@ -57,27 +68,36 @@ def _until_one_dies(
 
 
 def on_dask(orders: Iterable[Order], address: str) -> Outcomes:
-    """Outcomes as they finish. Dask itself repeats the runs of a worker that is lost."""
+    """Dask itself repeats the runs of a worker that is lost."""
     distributed = import_extra("distributed", "dask")
     try:
         client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(f"--dask {address}: no scheduler answers there: {one_line(error)}") from None
-    waiting, running, finishing = iter(orders), dict[Any, Order](), distributed.as_completed(loop=client.loop)
-    with client:
+
+    def attempt(waiting: Iterator[Order], alone: bool) -> Attempt:
+        running, lost, finishing = (
+            dict[Any, Order](),
+            list[Order](),
+            distributed.as_completed(loop=client.loop),
+        )
         while True:
-            room = _AHEAD * max(sum(client.nthreads().values()), 1) - len(running)
-            for order in itertools.islice(waiting, max(room, 0)):
+            room = 1 if alone else _AHEAD * max(sum(client.nthreads().values()), 1)
+            for order in itertools.islice(waiting, 0 if lost else max(room - len(running), 0)):
                 future = client.submit(carry_out, order.packed_job, order.seed, __version__, pure=False)
                 running[future] = order
                 finishing.add(future)
             if not running:
-                return
+                return lost
             future = next(finishing)
             try:
                 outcome = future.result()
             except distributed.KilledWorker:
-                outcome = _DIED
+                lost.append(running.pop(future))
+                continue
             except Exception as error:
                 raise WfoptError(f"--dask {address}: {one_line(error)}; finished runs are kept") from None
             yield running.pop(future), outcome
+
+    with client:
+        yield from _finding_culprits(orders, attempt)

@@ -53,18 +53,32 @@ def claimed(path: Path, plan: Plan) -> Iterator["SweepFolder"]:
         lock.release()
 
 
+def _stored(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except OSError:
+        return b""
+
+
+def _stored_json(path: Path) -> Any:
+    try:
+        return json.loads(_stored(path))
+    except (ValueError, RecursionError):
+        return None
+
+
 class SweepFolder:
     """A run counts as finished once its file in `figures` exists, which is written last."""
 
     def __init__(self, path: Path, plan: Plan) -> None:
-        self._path, self._plan, problems = path, plan, {}
-        if (path / "sweep.json").exists():
+        self._path, self._plan, problems = path, plan, dict[str, str]()
+        if _stored_json(path / "sweep.json") is not None:
             read_manifest(path)
-        else:
+        elif not (path / "sweep.json").exists():  # One that is there but damaged is written anew.
             require(not (path / "runs.csv").exists(), f"{path}: holds a runs.csv that no sweep wrote")
         for cell in plan.cells:
             name = f"scenarios/{hashlib.sha256(cell.job.scenario_xml.encode()).hexdigest()[:16]}.xml"
-            if not (path / name).exists():
+            if name not in problems.values() and _stored(path / name) != cell.job.scenario_xml.encode():
                 write_atomically(path / name, cell.job.scenario_xml)
             problems[cell.columns["problem"]] = name
         taken = {*LEADING_COLUMNS, *plan.cells[0].columns}
@@ -79,15 +93,18 @@ class SweepFolder:
 
     def figures(self, run: str) -> dict[str, Any] | None:
         """What a run reported, if it has ended."""
-        try:
-            return dict(json.loads((self._path / "figures" / f"{run}.json").read_bytes()))
-        except (OSError, ValueError, TypeError):
-            return None
+        figures = _stored_json(self._path / "figures" / f"{run}.json")
+        return figures if isinstance(figures, dict) else None
 
     def is_done(self, run: str) -> bool:
-        """Failed runs are not done: what failed them may have been mended since."""
-        whole = all((self._path / kind / f"{run}.csv").exists() for kind in ("layouts", "histories"))
-        return whole and "value" in (self.figures(run) or {})
+        """Whether its files are whole. Failed runs are not done: what failed them may have been mended."""
+        if "value" not in (figures := self.figures(run) or {}):
+            return False
+        layout, history = (_stored(self._path / kind / f"{run}.csv") for kind in ("layouts", "histories"))
+        if not all(text.endswith(b"\n") and b"\0" not in text for text in (layout, history)):
+            return False
+        ends_well = history.splitlines()[-1].startswith(f"{figures.get('evaluations')},".encode())
+        return ends_well and layout.count(b"\n") - 1 == figures.get("turbines")
 
     def save(self, run: str, outcome: Outcome) -> None:
         if outcome.layout:

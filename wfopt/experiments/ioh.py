@@ -46,6 +46,8 @@ def _runs(sweep: Sweep, group: pd.DataFrame) -> tuple[list[str], list[dict[str, 
         gains = history.drop_duplicates("value")
         kept = pd.concat([gains, history.tail(1)]).drop_duplicates("evaluations")
         lines.append("evaluations raw_y")
+        if kept["evaluations"].iloc[0] > 1:  # Readers begin a run at evaluation 1, which had no legal layout.
+            lines.append("1 -inf" if group["maximise"].iloc[0] else "1 inf")
         lines += [f"{at} {value!r}" for at, value in zip(kept["evaluations"], kept["value"], strict=True)]
         last_gain, place = gains.iloc[-1], sweep.layout(run).ravel().tolist()
         best = {"evals": int(last_gain["evaluations"]), "y": float(last_gain["value"]), "x": place}

@@ -17,9 +17,11 @@ from wfopt.experiments.worker import Job
 from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.formats.text.files import check_version, strict_json
 from wfopt.objectives import Objective
+from wfopt.plugins.imports import imported_digests
+from wfopt.plugins.modules import named_from, plug_ins_of
 from wfopt.plugins.registry import ALGORITHMS, EVALUATORS
 from wfopt.problem.scorer import build_scorer, split_settings
-from wfopt.runs.optimization import algorithm_settings, make_algorithm
+from wfopt.runs.optimization import algorithm_settings, make_algorithm, stages_of
 from wfopt.scenario.scenario import WITHOUT_PLANT, has_plant, is_plain
 from wfopt.support import limits
 
@@ -76,7 +78,7 @@ class Plan:
 def read_plan(path: Path) -> Plan:
     content, folder = read_toml(path), path.parent
     check_version(content.get("version", 1), FORMAT_VERSION, path)
-    with located(str(path)):
+    with located(str(path)), named_from(folder):
         top = TomlTable(content, _TOP_KEYS)
         for key in ("scenarios", "algorithms"):
             require(key in top, f"the key {key} is missing")
@@ -84,10 +86,10 @@ def read_plan(path: Path) -> Plan:
         for number, item in enumerate(top.many("scenarios", None, ()), 1):
             with located(f"scenario {number}"):
                 cases += cases_of(TomlTable(item, SCENARIO_KEYS), top, folder)
-        evaluators = [name and _beside(name, folder) for name in top.many("evaluators", str, [None])]
+        evaluators = top.many("evaluators", str, [None])
         repeats = len(cases) * len(evaluators) * len(seeds)
-        variants, varied = _variants(top, folder, limits.SWEEP_RUNS // repeats)
-        objective = _beside(top.one("objective", str), folder) if "objective" in top else None
+        variants, varied = _variants(top, limits.SWEEP_RUNS // repeats)
+        objective = top.one("objective", str)
         blind, cells = top.one("blind", bool, False), dict[tuple[str, str], Cell]()
         for case, evaluator, variant in itertools.product(cases, evaluators, variants):
             with located(f"{variant.place} on {quoted(case.label)}"):
@@ -97,12 +99,7 @@ def read_plan(path: Path) -> Plan:
         return Plan(top.one("title", str, path.stem), list(cells.values()), seeds, varied)
 
 
-def _beside(name: str, folder: Path) -> str:
-    """Files are named from the sweep file's folder."""
-    return str(folder / name) if name.endswith(".py") or ".py:" in name else name
-
-
-def _variants(top: TomlTable, folder: Path, most: int) -> tuple[list[Variant], list[str]]:
+def _variants(top: TomlTable, most: int) -> tuple[list[Variant], list[str]]:
     """Every variant, and the names of the algorithms' settings that vary."""
     entries, variants, varied = [], list[Variant](), dict[str, None]()
     for number, item in enumerate(top.many("algorithms", None, ()), 1):
@@ -113,8 +110,6 @@ def _variants(top: TomlTable, folder: Path, most: int) -> tuple[list[Variant], l
     for number, entry in enumerate(entries, 1):
         with located(place := f"algorithm {number}"):
             name, fixed = entry.one("name", str), entry.settings("set")
-            parts = [name] if (folder / name).is_file() else name.split("+")
-            choice = "+".join(_beside(part, folder) for part in parts)
             levels = {key: listed(key, values) for key, values in entry.settings("vary").items()}
             varied |= dict.fromkeys(key.replace("-", "_") for key in split_settings(levels)[1])
             budgets = entry.many("budget", int, top.many("budget", int, [None]))
@@ -122,7 +117,7 @@ def _variants(top: TomlTable, folder: Path, most: int) -> tuple[list[Variant], l
             mode = entry.one("mode", str, top.one("mode", str, "grid"))
             for changes in _combinations(levels, mode, (most - len(variants)) // len(budgets)):
                 of_problem, of_algorithm = split_settings(fixed | changes)
-                algorithm = make_algorithm(choice, of_algorithm)
+                algorithm = make_algorithm(name, of_algorithm)
                 # Entries of one algorithm are told apart by what they set.
                 telling = split_settings(fixed)[1] if uses[name] > 1 else {}
                 study = entry.one("label", str) or _described(ALGORITHMS.name_of(algorithm), telling)
@@ -171,8 +166,7 @@ def _cell(
         "blind": blind,
     }
     settings = algorithm_settings(variant.algorithm) | scorer.settings()
-    stages = getattr(variant.algorithm, "stages", [variant.algorithm])
-    sources = [_plug_in_digest(part) for part in (*parts, *stages)]
+    sources = _source_digests([*parts, *stages_of(variant.algorithm)])
     telling = {
         name: value for name, value in settings.items() if (name.rpartition(".")[2], value) not in _LATER
     }
@@ -206,6 +200,14 @@ def _telling_xml(case: Case, evaluator: str, objective: Objective) -> str:
     return case.xml if scenario is case.scenario else scenario_text(scenario)
 
 
-def _plug_in_digest(part: Any) -> str:
-    """Editing a plug-in makes its runs new."""
-    return str(getattr(inspect.getmodule(part), "__wfopt_digest__", "")) + getattr(part, "__name__", "")
+def _source_digests(parts: list[Any]) -> list[str]:
+    """Editing a plug-in, a strategy that it holds or a module that it imports makes its runs new."""
+    owners, used = list(map(inspect.getmodule, parts)), plug_ins_of(parts)
+    digests = [
+        str(getattr(owner, "__wfopt_digest__", "")) + getattr(part, "__name__", "")
+        for owner, part in zip(owners, parts, strict=True)
+    ]
+    held = [module.__wfopt_digest__ for module in used if module not in owners]
+    return digests + sorted(
+        held + [one for module in used for one in imported_digests(Path(str(module.__file__)))]
+    )

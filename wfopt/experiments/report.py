@@ -93,7 +93,7 @@ def _problem(sweep: Sweep, problem: str, runs: pd.DataFrame) -> Iterator[Block]:
         )
         titles = {"first": "First", "second": "Second", "p_holm": "p", "a12": "A₁₂", "verdict": "Verdict"}
         tests = statistics.comparisons(runs)
-        yield _table(tests.assign(p_holm=tests["p_holm"].map(lambda p: float(f"{p:.2g}"))), titles)
+        yield _table(tests.assign(p_holm=tests["p_holm"].map(statistics.shown_p)), titles)
     best = {
         name: group.loc[statistics.losses(group).idxmin()] for name, group in list(groups.items())[:_LAYOUTS]
     }

@@ -15,6 +15,7 @@ LEVEL = 0.05
 TOO_FEW = "too few runs to conclude"
 _ALL_PAIRS = 30  # With more variants than this, only the best is compared with the rest.
 _FEWEST_BLOCKS = 5
+_LEAST_P = 1e-12  # So far out in its tail, a test's approximation says no more than that.
 
 
 def losses(runs: pd.DataFrame) -> "pd.Series[float]":
@@ -59,7 +60,12 @@ def friedman(runs: pd.DataFrame) -> str:
         return "Friedman's test: all variants gave the same values."
     statistic, p = scipy.stats.friedmanchisquare(*blocks.to_numpy().T)
     verdict = "the variants differ" if p < LEVEL else "no difference is shown"
-    return f"Friedman's test over {count:,} blocks: χ² = {statistic:.1f}, p = {p:.2g}; {verdict}."
+    figures = f"χ² = {statistic:.1f}, p = {shown_p(p)}".replace("= <", "<")
+    return f"Friedman's test over {count:,} blocks: {figures}; {verdict}."
+
+
+def shown_p(p: float) -> str:
+    return f"{p:.2g}" if p >= _LEAST_P else f"< {_LEAST_P:g}"
 
 
 def holm(p: FloatArray) -> FloatArray:

@@ -2,9 +2,13 @@
 
 import hashlib
 import importlib.util
+import os
 import pickle
 import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -17,8 +21,25 @@ from wfopt.formats.text.files import read_text
 _sources: dict[str, tuple[str, str]] = {}  # Module name → file name and source.
 
 
+_folder = ContextVar("folder", default=Path())
+
+
+@contextmanager
+def named_from(folder: Path) -> Iterator[None]:
+    """Within the block, plug-ins' files are found from this folder."""
+    token = _folder.set(folder)
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
+def plug_in_path(name: str | os.PathLike[str]) -> Path:
+    return _folder.get() / name
+
+
 def load_module(path: Path) -> ModuleType:
-    source = read_text(path)
+    source = read_text(path := plug_in_path(path))
     digest = hashlib.sha256(f"{path.resolve()}\n{source}".encode()).hexdigest()[:12]
     return _module(f"wfopt_plugin_{digest}", str(path), source)
 
@@ -54,10 +75,19 @@ def describe_failure(error: BaseException) -> str:
     return f"{place}: {one_line(error)}" if place else one_line(error)
 
 
+def plug_ins_of(value: Any) -> list[ModuleType]:
+    """The modules of all plug-ins that the value refers to."""
+    return [sys.modules[name] for name in _sources_in(cloudpickle.dumps(value))]
+
+
+def _sources_in(body: bytes) -> dict[str, tuple[str, str]]:
+    return {name: file for name, file in _sources.items() if name.encode() in body}
+
+
 def pack(value: Any) -> bytes:
     """Serialise for a worker, along with the source of every plug-in that the value refers to."""
     body = cloudpickle.dumps(value)
-    return pickle.dumps(({name: file for name, file in _sources.items() if name.encode() in body}, body))
+    return pickle.dumps((_sources_in(body), body))
 
 
 def unpack(packed: bytes) -> Any:

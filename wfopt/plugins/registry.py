@@ -92,7 +92,7 @@ class Registry:
             except TypeError:
                 raise InputError(f"{name}: optimize must take two arguments, problem and rng") from None
             return part
-        require(self._fits(part), f"{name}: an {self.kind} must be {self._wanted}")
+        require(self._fits(part), f"{name}: the {self.kind} must be {self._wanted}")
         missing = ", ".join(sorted(getattr(part, "__abstractmethods__", ())))
         require(not missing, f"{name}: {getattr(part, '__name__', '')} must define the method {missing}")
         if self.kind == "objective":

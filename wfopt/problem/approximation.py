@@ -37,14 +37,13 @@ def approximated(true: Search, model: LayoutEvaluator, charged: bool) -> Iterato
         nonlocal confirmed, paid, due
         outer.spent += int(min(inner.spent - paid, outer.remaining)) if charged else 0
         paid, inner.stopped = inner.spent, outer.stopped
-        best, progress = quick.incumbent, inner.overall_progress() or 0.0
+        best, progress = quick.incumbent, inner.overall_progress()
         if best and best.loss < confirmed and (at_the_end or (progress >= due and outer.remaining > 1)):
             confirmed, due = best.loss, progress + pause
             true.evaluate(best.layout)
 
-    quick.after_tasks, outer.pacemaker = confirm, inner
+    quick.after_tasks = confirm
     with suppress(BudgetExhausted):
         yield quick
-    outer.pacemaker = None
     with outer.stage(math.inf, seconds=math.inf):  # The last find is confirmed even if the time is up.
         confirm(at_the_end=True)

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
@@ -18,7 +18,6 @@ class Stage(NamedTuple):
     last: float
     start: float
     deadline: float
-    slowness: float = 1.0
 
     @property
     def limited(self) -> bool:
@@ -39,8 +38,6 @@ class Budget:
         require(seconds is None or 0 < seconds < math.inf, "the time limit must be above 0 seconds")
         self.limit, self.time_limit, self.spent = evaluations, seconds, 0
         self.stopped = self.has_result = False
-        self.pacemaker: Budget | None = None  # That of a search on an approximation, while it lasts.
-        self._slow_stages: list[Stage] = []
         self.start_clock()
 
     def start_clock(self) -> None:
@@ -59,21 +56,9 @@ class Budget:
     def seconds_left(self) -> float:
         return self.stages[-1].deadline - time.perf_counter()
 
-    def overall_progress(self, slow: Sequence[Stage] = ()) -> float | None:
-        """The share done of the outermost limit, or None if there is none."""
-
-        def weighed(count: float) -> float:
-            return count + sum((s.slowness - 1) * (min(max(count, s.first), s.last) - s.first) for s in slow)
-
-        stage = next((stage for stage in list(self.stages) if stage.limited), None)
-        stage = stage and stage._replace(first=weighed(stage.first), last=weighed(stage.last))
-        return stage and stage.progress(weighed(self.spent))
-
-    @property
-    def share_of_time(self) -> float | None:
-        """An estimate for progress bars, on which no search depends."""
-        pacemaker = self.pacemaker
-        return pacemaker.share_of_time if pacemaker else self.overall_progress(self._slow_stages)
+    def overall_progress(self) -> float:
+        """The share done of the outermost limit, or 0 if there is none."""
+        return next((stage.progress(self.spent) for stage in self.stages if stage.limited), 0.0)
 
     def allow(self, wanted: int) -> int:
         """How many of the `wanted` evaluations may be made now. Raises if none may."""
@@ -86,11 +71,10 @@ class Budget:
         return int(min(wanted, self.remaining))
 
     @contextmanager
-    def stage(self, evaluations: float, seconds: float, slowness: float = 1.0) -> Iterator[None]:
+    def stage(self, evaluations: float, seconds: float) -> Iterator[None]:
         """Limits for a block, which is left quietly when they are reached."""
         now, last = time.perf_counter(), min(self.stages[-1].last, self.spent + evaluations)
-        self.stages.append(Stage(self.spent, last, now, now + seconds, slowness))
-        self._slow_stages += self.stages[-1:] * (slowness != 1 and last < math.inf)
+        self.stages.append(Stage(self.spent, last, now, now + seconds))
         try:
             with suppress(BudgetExhausted):
                 yield

@@ -1,6 +1,6 @@
 """Process pools on joblib, whose workers leave interrupts to their parent and never outlive it."""
 
-import multiprocessing
+import ctypes
 import os
 import signal
 import threading
@@ -36,14 +36,25 @@ def follow_parent(parent: int) -> None:
     """Make this process ignore Ctrl-C, and end when the process `parent` does."""
 
     def watch() -> None:
-        if os.name == "nt" and (process := multiprocessing.parent_process()):
-            process.join()  # Windows does not give an orphan a new parent.
-        while os.name != "nt" and os.getppid() == parent:
+        if os.name == "nt":  # Windows does not give an orphan a new parent.
+            if _waited_on_windows(parent):
+                os._exit(1)
+            return
+        while os.getppid() == parent:
             time.sleep(0.2)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
+
+
+def _waited_on_windows(process: int) -> bool:
+    """Wait for a process to end. False, at once, if it cannot be watched."""
+    if not (libraries := getattr(ctypes, "windll", None)):
+        return False
+    may_wait, for_ever = 0x100000, -1
+    handle = libraries.kernel32.OpenProcess(may_wait, False, process)
+    return bool(handle) and libraries.kernel32.WaitForSingleObject(handle, for_ever) == 0
 
 
 @contextmanager

@@ -125,10 +125,7 @@ class Problem:
 
     def result(self) -> Result:
         """The best layout so far, with its history."""
-        if (result := self._search.result()) is None:
-            finite = " with a finite value" * self.objective.sees_layout
-            raise WfoptError(f"no legal layout{finite} was found in {self.evaluations:,} evaluations")
-        return result
+        return self._search.result()
 
     def usual_count(self, most: int | None = None) -> int:
         """The fixed count, or else the scenario's. If the count is free, `most` is a cap and a default."""
@@ -251,12 +248,10 @@ class Problem:
         *,
         share: float = 1.0,
         default: float | None = None,
-        slowness: float = 1.0,
     ) -> AbstractContextManager[None]:
         """A `with` block that ends quietly after `evaluations`, or after `share` of what is left.
 
-        `default` evaluations apply only where nothing else limits the block. For the estimate of the time
-        left, `slowness` says how many ordinary evaluations each of the block's is worth.
+        `default` evaluations apply only where nothing else limits the block.
         """
         budget = self._budget
         if not budget.spent and len(budget.stages) == 1:
@@ -266,7 +261,7 @@ class Problem:
             evaluations = math.inf if default is None or budget.stages[-1].limited else default
         allowed = min(evaluations, budget.remaining * share)
         allowed = max(math.ceil(allowed), 1) if allowed < math.inf else allowed
-        return budget.stage(allowed, budget.seconds_left * min(share, 1), slowness)
+        return budget.stage(allowed, budget.seconds_left * min(share, 1))
 
     @contextmanager
     def approximation(self, model: LayoutEvaluator | None = None, share: float = 1.0) -> Iterator["Problem"]:

@@ -18,6 +18,7 @@ from wfopt.scenario.scenario import COMPETITION_FACTOR, Choice, Scenario, is_pla
 from wfopt.scenario.site import Site, Violation
 from wfopt.scenario.wind import flip_convention
 from wfopt.support.arrays import BoolArray, FloatArray
+from wfopt.support.returns import returned_numbers
 from wfopt.support.settings import settings_of
 
 
@@ -83,7 +84,7 @@ class ModelScorer(Scorer):
         """What the wake-free ratio divides by, in kW."""
         corner = self.site.project(np.array([self.site.bounds[:2]]))
         unwaked = self.evaluator.unwaked_power(corner)
-        computed = float(self.evaluator.total_power([corner])[0] if unwaked is None else unwaked[0])
+        computed = float(checked_power(self.evaluator, corner).sum() if unwaked is None else unwaked[0])
         require(
             computed > 1e-100, f"{self.scenario.name}: the wind never turns this turbine; check its speeds"
         )
@@ -115,7 +116,8 @@ class ModelScorer(Scorer):
         """kW [k], or NaN for a layout that breaks a rule."""
         legal = [k for k, xy in enumerate(layouts) if self.is_legal(xy)]
         power = np.full(len(layouts), np.nan)
-        power[legal] = self.evaluator.total_power([layouts[k] for k in legal])
+        found = self.evaluator.total_power([layouts[k] for k in legal])
+        power[legal] = returned_numbers(self.evaluator, "total_power", found, (len(legal),))
         return power
 
     def genome_power(self, genomes: BoolArray) -> FloatArray:
@@ -124,7 +126,8 @@ class ModelScorer(Scorer):
         if site.grid_is_fine:
             legal &= [site.is_legal(site.grid[genome]) for genome in genomes]
         power = np.full(len(genomes), np.nan)
-        power[legal] = self.evaluator.grid_power(genomes[legal])
+        found = self.evaluator.grid_power(genomes[legal])
+        power[legal] = returned_numbers(self.evaluator, "grid_power", found, (int(legal.sum()),))
         return power
 
     def fix_count(self, turbines: int | None = None) -> "ModelScorer":

@@ -5,13 +5,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wfopt.errors import InputError, require
+from wfopt.errors import InputError, WfoptError, require
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.problem.budget import Budget
 from wfopt.problem.result import Milestone, Result
 from wfopt.problem.score import Score, Solution
 from wfopt.problem.scorer import ModelScorer, Scorer
 from wfopt.support.arrays import FloatArray
+from wfopt.support.returns import described, returned_number, returned_numbers, wrong_return
 
 _HISTORY_GROWTH = 1.005  # Rows closer than this in evaluations merge, which bounds a history's length.
 _GENERATIONS_KEPT = 2000
@@ -25,6 +26,7 @@ class Search:
         self.scorer, self.budget = scorer, budget
         self.model = scorer.evaluator if isinstance(scorer, ModelScorer) and not blind else None
         self.incumbent: Solution | None = None
+        self.illegal: FloatArray | None = None  # One that was tried, to explain a search that finds none.
         self.after_tasks: Callable[[], None] = lambda: None
         self._score: Score | None = None  # The incumbent's, once it is known in full.
         self._generation, self._rows = 0, list[Milestone]()
@@ -33,6 +35,7 @@ class Search:
         self.budget.allow(1)
         score = self.scorer.score(xy)
         self.budget.spent += 1
+        self.illegal = self.illegal if score.valid else xy
         self.record(Solution(score.layout, score.power_kw, score.loss), score)
         return score
 
@@ -45,10 +48,11 @@ class Search:
             raise InputError(
                 f"{type(model).__name__} has no gradient; write its method gradient, or make it a WakeModel"
             )
-        (power, slope, is_exact), objective = (
-            found,
-            self.scorer.objective.approximation() or self.scorer.objective,
-        )
+        if not isinstance(found, tuple) or len(found) != 3:
+            raise wrong_return(model, "gradient", described(found), "the kW, their slopes and true or false")
+        power, is_exact = returned_number(model, "gradient", found[0]), found[2]
+        slope = returned_numbers(model, "gradient", found[1], xy.shape)
+        objective = self.scorer.objective.approximation() or self.scorer.objective
         self.budget.spent += GRADIENT_COST
         loss = objective.layout_loss(power, xy)
         if is_exact and objective is self.scorer.objective:
@@ -73,6 +77,8 @@ class Search:
             losses[k], self.budget.spent = loss, self.budget.spent + 1
             if self._is_record(loss) and scorer.admits(count):
                 self.offer(Solution(layout_of(first + k), power, loss))
+            elif self.incumbent is None and self.illegal is None:
+                self.illegal = layout_of(first + k).copy()
         return losses
 
     def offer(self, found: Solution) -> None:
@@ -118,9 +124,14 @@ class Search:
         """The history so far. `lone_power` is one unwaked turbine's kW."""
         return [r._replace(wake_free_ratio=r.power_kw / r.turbines / lone_power) for r in list(self._rows)]
 
-    def result(self) -> Result | None:
+    def result(self) -> Result:
         if (best := self.best()) is None:
-            return None
+            scorer, xy = self.scorer, self.illegal
+            broken = [] if xy is None else [*scorer.count_violations(len(xy)), *scorer.site.violations(xy)]
+            why = "".join(f"; one broke the rule of {one.rule}: {one.message}" for one in broken[:1])
+            why = why if self.budget.spent else "; call problem.evaluate(xy), or return a layout"
+            finite = " with a finite value" * scorer.objective.sees_layout
+            raise WfoptError(f"no legal layout{finite} was found in {self.budget.spent:,} evaluations{why}")
         self._note(merge=False)
         lone_power = best.power_kw / best.turbines / best.wake_free_ratio if best.wake_free_ratio else 1.0
         return Result(best, self.budget.spent, self.budget.seconds, 0, (), self.milestones(lone_power))

@@ -45,6 +45,8 @@ def run_to_folder(
 ) -> dict[str, Any]:
     """Returns the content of `result.json`, whose `status` is finished, interrupted or failed.
 
+    Files that could not be written are named in `not_written`, and an unsaved layout is in `layout`.
+
     `source` is the scenario's file, and `choices` are further facts to record.
     """
     scorer, rng, budget = cast(ModelScorer, state.scorer), generator_for(seed), state.budget
@@ -83,15 +85,13 @@ def run_to_folder(
             )
         result = replace(problem.result(), seed=seed, front=front)
         effort = {"evaluations": result.evaluations, "seconds": round(result.seconds, 3), "out": str(out)}
-        record = folder.save(
-            result.layout,
-            scorer.scenario,
-            ending | effort | figures_of(scorer, result.score),
+        record, failures = folder.finish(
+            result.layout, scenario, ending | effort | figures_of(scorer, result.score)
         )
-        write_outputs(
-            out, scorer, result, record, f"{scorer.scenario.name}: {name}", source if is_windio else None
-        )
-    return record
+        if "layout" not in record:
+            title = f"{scenario.name}: {name}"
+            failures += write_outputs(out, scorer, result, record, title, source if is_windio else None)
+    return record | ({"not_written": failures} if failures else {})
 
 
 def _facts(problem: Problem, scorer: ModelScorer, algorithm: Any, seed: int) -> dict[str, Any]:

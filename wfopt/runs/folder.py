@@ -14,7 +14,15 @@ from typing import TYPE_CHECKING, Any
 from wfopt.errors import InputError, require
 from wfopt.formats.ground.layout import load_layout, save_layout
 from wfopt.formats.scenario.xml import read_scenario_xml
-from wfopt.formats.text.files import check_version, read_frame, read_json, strict_json, write_atomically
+from wfopt.formats.text.files import (
+    NotWritten,
+    check_version,
+    noting_failure,
+    read_frame,
+    read_json,
+    strict_json,
+    write_atomically,
+)
 from wfopt.plugins.registry import EVALUATORS, OBJECTIVES
 from wfopt.problem.scorer import ModelScorer, build_scorer
 from wfopt.scenario.scenario import Scenario
@@ -56,6 +64,7 @@ class RunFolder:
 
     def __init__(self, path: Path, scenario_file: bytes, facts: dict[str, Any], overwrite: bool) -> None:
         self.path, self._scenario_file, self._begun = path, scenario_file, False
+        self._layout: FloatArray | None = None  # The last that was saved.
         checksum = hashlib.sha256(scenario_file).hexdigest()
         self._facts = {
             "format_version": FORMAT_VERSION,
@@ -73,12 +82,17 @@ class RunFolder:
             self._claimed = "result.json" not in present
             if self._claimed:
                 # Of two runs that start together, one fails here.
-                with (path / "result.json").open("x") as claim:
-                    claim.write(strict_json(self._facts | {"status": "running"}))
+                (path / "result.json").touch(exist_ok=False)
         except OSError as error:
             raise InputError(
                 f"{path}: cannot be used as a run folder: {str(error.strerror).lower()}"
             ) from None
+        if self._claimed:
+            try:
+                write_atomically(path / "result.json", strict_json(self._facts | {"status": "running"}))
+            except NotWritten:
+                self.abandon()
+                raise
 
     def save(self, xy: FloatArray, scenario: Scenario, figures: dict[str, Any]) -> dict[str, Any]:
         """Write the layout and `result.json`, and return the content of the latter."""
@@ -86,11 +100,30 @@ class RunFolder:
         if not self._begun:
             for stale in (*(self.path / name for name in _FILES[2:]), *self.path.glob("front/layout-*.csv")):
                 stale.unlink(missing_ok=True)
-            write_atomically(self.path / "scenario.xml", self._scenario_file)
             self._begun = True
+        self._layout = xy
+        if not (self.path / "scenario.xml").exists():
+            write_atomically(self.path / "scenario.xml", self._scenario_file)
         record = self._facts | figures
         write_atomically(self.path / "result.json", strict_json(record, indent=1) + "\n")
         return record
+
+    def finish(
+        self, xy: FloatArray, scenario: Scenario, figures: dict[str, Any]
+    ) -> tuple[dict[str, Any], list[str]]:
+        """`save`, and what could not be written. Then `result.json` says so, or else is removed."""
+        failures, record, self._layout = list[str](), self._facts | figures, None
+        with noting_failure(failures):
+            return self.save(xy, scenario, figures), failures
+        if self._begun:
+            error = failures[0] + "; layout.csv is an earlier checkpoint" * (self._layout is None)
+            brief = {key: value for key, value in record.items() if not isinstance(value, list)}
+            brief = (self._facts if self._layout is None else brief) | {"status": "failed", "error": error}
+            (self.path / "result.json").unlink(missing_ok=True)
+            with suppress(NotWritten):
+                write_atomically(self.path / "result.json", strict_json(brief))
+        self.abandon()
+        return record | ({"layout": xy.tolist()} if self._layout is None else {}), failures
 
     def abandon(self) -> None:
         """Leave no trace of a run that found nothing."""

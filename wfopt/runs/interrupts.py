@@ -1,9 +1,17 @@
-"""Treating SIGTERM like Ctrl-C, and holding both back while results are written."""
+"""Signals: SIGTERM is treated like Ctrl-C, both wait while results are written, and an alarm keeps time."""
 
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from wfopt.errors import warn
+
+if TYPE_CHECKING:
+    from wfopt.problem.problem import Problem
+
+_LOOK_SECONDS, _GRACE_SECONDS = 0.5, 2.0
 
 
 @contextmanager
@@ -20,3 +28,39 @@ def on_interrupt(action: Callable[[], None]) -> Iterator[None]:
 
 def interrupt() -> None:
     raise KeyboardInterrupt
+
+
+class _Overdue(BaseException):
+    """No `except Exception` in an entry swallows it."""
+
+
+@contextmanager
+def kept_to_time(problem: "Problem") -> Iterator[None]:
+    """End a block that runs on past the problem's time. That takes a Unix, and its main thread."""
+    from wfopt.support.compiled import is_compiling
+
+    is_main, late = threading.current_thread() is threading.main_thread(), 0.0
+    if (
+        problem.seconds_left > 1e8
+        or not is_main
+        or not hasattr(signal, "setitimer")
+        or signal.getitimer(signal.ITIMER_REAL)[0]
+    ):
+        yield
+        return
+
+    def look(*_: object) -> None:
+        nonlocal late
+        late += _LOOK_SECONDS * (not is_compiling())
+        if late > (_GRACE_SECONDS if problem.evaluations else 4 * _GRACE_SECONDS):
+            raise _Overdue
+
+    previous = signal.signal(signal.SIGALRM, look)
+    signal.setitimer(signal.ITIMER_REAL, max(problem.seconds_left, 0) + _LOOK_SECONDS, _LOOK_SECONDS)
+    try:
+        yield
+    except _Overdue:
+        warn("the algorithm ran on past its time, and was stopped")
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,12 +10,15 @@ import numpy as np
 from numpy.random import Generator
 
 from wfopt.algorithms.base import Front
-from wfopt.errors import BudgetExhausted, require, unknown, warn
+from wfopt.errors import BudgetExhausted, InputError, require, unknown, warn
+from wfopt.plugins.modules import plug_in_path
 from wfopt.plugins.registry import ALGORITHMS
 from wfopt.problem.problem import Problem
 from wfopt.problem.result import Result
 from wfopt.problem.score import as_layout
+from wfopt.runs.interrupts import kept_to_time
 from wfopt.support.arrays import FloatArray
+from wfopt.support.returns import described
 from wfopt.support.settings import fields_of, settings_of
 
 
@@ -34,13 +37,13 @@ class Chain:
         outcome = None
         for done, stage in enumerate(self.stages):
             with problem.stage(share=1 / (len(self.stages) - done)):
-                outcome = getattr(stage, "optimize", stage)(problem, rng)
+                outcome = pursue(problem, stage, rng)
         return outcome
 
 
 def make_algorithm(choice: Any, settings: Mapping[str, Any]) -> Any:
     """An algorithm from a name, a chain such as "ga+annealing", a file, a function, a class or an object."""
-    if not isinstance(choice, str) or "+" not in choice or os.path.isfile(choice):  # noqa: PTH113
+    if not isinstance(choice, str) or "+" not in choice or os.path.isfile(plug_in_path(choice)):  # noqa: PTH113
         return ALGORITHMS.make(choice, settings)
     parts = [part.strip() for part in choice.split("+")]
     found = [ALGORITHMS.find(part) for part in parts]
@@ -73,6 +76,10 @@ def algorithm_settings(algorithm: Any) -> dict[str, Any]:
     return {f"{name}.{key}": value for name, stage in stages for key, value in settings_of(stage).items()}
 
 
+def stages_of(algorithm: Any) -> tuple[Any, ...]:
+    return algorithm.stages if isinstance(algorithm, Chain) else (algorithm,)
+
+
 def generator_for(seed: int) -> Generator:
     require(isinstance(seed, int | np.integer) and seed >= 0, "the seed must be a whole number, at least 0")
     return np.random.default_rng(seed)
@@ -86,7 +93,11 @@ def search(problem: Problem, algorithm: Any, rng: Generator, start: object = Non
             mended = problem.mend(start, rng)
             _report_changes(as_layout(start), mended)
             problem.evaluate(mended)
-        return pursue(problem, algorithm, rng)
+        is_ours = all(
+            str(getattr(one, "__module__", "")).startswith("wfopt.") for one in stages_of(algorithm)
+        )
+        with nullcontext() if is_ours else kept_to_time(problem):
+            return pursue(problem, algorithm, rng)
     return Front()
 
 
@@ -112,11 +123,24 @@ def _report_changes(given: FloatArray, mended: FloatArray) -> None:
 
 def pursue(problem: Problem, algorithm: Any, rng: Generator) -> Front:
     """Call the algorithm. A layout that it returns is scored, if the budget allows."""
-    outcome = getattr(algorithm, "optimize", algorithm)(problem, rng)
-    if isinstance(outcome, np.ndarray) and outcome.shape[1:] == (2,):
+    method = getattr(algorithm, "optimize", algorithm)
+    outcome = method(problem, rng)
+    if outcome is None or isinstance(outcome, Front):
+        return outcome or Front()
+    try:
+        array = np.array(outcome, dtype=float)
+    except (TypeError, ValueError, KeyError):
+        array = np.empty(())
+    came, name = described(array if array.ndim else outcome), getattr(method, "__qualname__", "optimize")
+    wrong = f"{ALGORITHMS.name_of(algorithm)}: {name} returned {came}, not a layout of shape (n, 2)"
+    if array.shape[1:] == (2,) and np.isfinite(array).all():
         with suppress(BudgetExhausted):
-            problem.evaluate(outcome)
-    return outcome if isinstance(outcome, Front) else Front()
+            problem.evaluate(array)
+    elif problem.best is None and (array.ndim > 1 or not problem.evaluations):
+        raise InputError(wrong)
+    elif array.ndim > 1:
+        warn(f"{wrong}, so it was not scored")
+    return Front()
 
 
 def optimize(

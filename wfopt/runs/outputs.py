@@ -7,15 +7,17 @@ from typing import Any
 import numpy as np
 
 from wfopt.cables.network import Seabed, lengths_of
+from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.formats.ground.geojson import layout_geojson, network_geojson
 from wfopt.formats.ground.layout import save_layout
-from wfopt.formats.text.files import csv_text, write_atomically
+from wfopt.formats.text.files import csv_text, noting_failure, write_atomically
 from wfopt.problem.result import HISTORY_COLUMNS, Result
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer
 from wfopt.reports.curves import convergence_figure, front_figure
 from wfopt.reports.figures import save_figure
 from wfopt.reports.maps import layout_figure
+from wfopt.runs.windio_model import windio_model
 from wfopt.scenario.plant import Cable
 from wfopt.scenario.scenario import HOURS_PER_YEAR, Scenario
 from wfopt.support.arrays import FloatArray
@@ -28,21 +30,33 @@ def write_outputs(
     record: dict[str, Any],
     title: str,
     windio_source: Path | None,
-) -> None:
-    scenario, rows, cables = scorer.scenario, result.milestones, record.get("cables", ())
-    write_atomically(folder / "history.csv", csv_text(HISTORY_COLUMNS, rows))
-    save_figure(layout_figure(scenario, result.score, cables), folder / "layout.png")
-    curve = convergence_figure(
-        [row.evaluations for row in rows], [row.value for row in rows], scorer.objective_name, title
+) -> list[str]:
+    """Returns a line for each file that could not be written."""
+    scenario, rows, cables, failures = (
+        scorer.scenario,
+        result.milestones,
+        record.get("cables", ()),
+        list[str](),
     )
-    save_figure(curve, folder / "convergence.png")
-    if result.front:
-        _write_front(folder, scorer, result.front, title)
+    with noting_failure(failures):
+        write_atomically(folder / "history.csv", csv_text(HISTORY_COLUMNS, rows))
     if costs := record.get("costs"):
-        write_atomically(folder / "costs.csv", csv_text(list(costs[0]), (row.values() for row in costs)))
+        with noting_failure(failures):
+            write_atomically(folder / "costs.csv", csv_text(list(costs[0]), (row.values() for row in costs)))
+    if result.front:
+        with noting_failure(failures):
+            _write_front(folder, scorer, result.front, title)
     if windio_source or scenario.projection or scenario.measured or cables:
-        _write_turbines(folder, scenario, result.score)
-        write_exchange_files(folder, scenario, result.layout, cables, windio_source)
+        with noting_failure(failures):
+            _write_turbines(folder, scenario, result.score)
+        with noting_failure(failures):
+            write_exchange_files(folder, scenario, result.layout, cables, windio_source, scorer.evaluator)
+    with noting_failure(failures):
+        save_figure(layout_figure(scenario, result.score, cables), folder / "layout.png")
+    with noting_failure(failures):
+        curve = [row.evaluations for row in rows], [row.value for row in rows]
+        save_figure(convergence_figure(*curve, scorer.objective_name, title), folder / "convergence.png")
+    return failures
 
 
 def _write_front(folder: Path, scorer: ModelScorer, front: tuple[FloatArray, ...], title: str) -> None:
@@ -73,7 +87,12 @@ def _write_turbines(folder: Path, scenario: Scenario, score: Score) -> None:
 
 
 def write_exchange_files(
-    folder: Path, scenario: Scenario, xy: FloatArray, cables: tuple[Cable, ...], windio_source: Path | None
+    folder: Path,
+    scenario: Scenario,
+    xy: FloatArray,
+    cables: tuple[Cable, ...],
+    windio_source: Path | None,
+    evaluator: LayoutEvaluator | None = None,
 ) -> None:
     if cables:
         seabed, projection = Seabed.of(scenario), scenario.projection if find_spec("pyproj") else None
@@ -96,4 +115,5 @@ def write_exchange_files(
     if find_spec("windIO") and not scenario.site.discrete:
         from wfopt.formats.scenario.windio_writer import save_windio
 
-        save_windio(scenario, xy, windio_source, folder / "wind_energy_system.yaml", cables)
+        model = windio_model(evaluator) if evaluator else None
+        save_windio(scenario, xy, windio_source, folder / "wind_energy_system.yaml", cables, model)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -110,3 +111,23 @@ KINDS: dict[str, Callable[..., Scenario]] = {
 
 def generated(kind: str, seed: int, **sizes: float) -> Scenario:
     return KINDS[kind](np.random.default_rng(seed), **sizes)
+
+
+def with_wind_of(scenario: Scenario, other: Scenario) -> Scenario:
+    return replace(scenario, wind=other.wind, wake_free_energy=other.wake_free_energy)
+
+
+# Each model's growth of wakes, over about the range from calm sea to rough land. All are quick at any size.
+_MODELS = {
+    "bastankhah": ("expansion", 0.02, 0.06),
+    "haugland": ("decay", 0.04, 0.11),
+    "jensen": ("decay", 0.04, 0.11),
+    "katic": ("decay", 0.04, 0.11),
+}
+
+
+def with_drawn_model(scenario: Scenario, rng: Generator) -> Scenario:
+    name = str(rng.choice(list(_MODELS)))
+    key, low, high = _MODELS[name]
+    evaluator = Choice(name, {key: f"{rng.uniform(low, high):.5f}"})
+    return replace(scenario, evaluator=evaluator, wake_free_energy=None)

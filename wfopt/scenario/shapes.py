@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -255,3 +256,23 @@ def outer_geometry(shape: Shape) -> shapely.Geometry:
     return (
         replace(shape, radius=shape.radius / math.cos(math.pi / 256)) if isinstance(shape, Circle) else shape
     ).geometry
+
+
+def triangles_of(region: Any, cuts: int = 30) -> Any:
+    """Triangles [t] that tile polygons. GEOS fails on some valid ones, so those are halved."""
+    with suppress(shapely.errors.GEOSException):
+        triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(region))
+        if math.isclose(shapely.area(triangles).sum(), region.area, rel_tol=1e-6):
+            return triangles
+    xmin, ymin, xmax, ymax = region.bounds
+    # Off the middle, where drawings tend to have corners.
+    x, y = xmin + 0.4813 * (xmax - xmin), ymin + 0.4813 * (ymax - ymin)
+    is_wide = xmax - xmin > ymax - ymin
+    halves = (
+        shapely.box(xmin, ymin, *((x, ymax) if is_wide else (xmax, y))),
+        shapely.box(*((x, ymin) if is_wide else (xmin, y)), xmax, ymax),
+    )
+    parts: Any = shapely.get_parts(shapely.intersection(region, halves)) if cuts else []
+    return np.concatenate(
+        [np.empty(0, object), *(triangles_of(part, cuts - 1) for part in parts if part.area)]
+    )

@@ -22,6 +22,7 @@ from wfopt.scenario.shapes import (
     Shape,
     outer_geometry,
     shapes_of,
+    triangles_of,
 )
 from wfopt.scenario.spacing import clear_of, crowded_pairs, keep_apart
 from wfopt.support import limits
@@ -277,7 +278,7 @@ def drawn_exclusions(site: Site) -> list[Shape]:
 @lru_cache(maxsize=32)
 def _triangles(site: Site) -> tuple[FloatArray, FloatArray]:
     """The corners [t, 3, 2] of triangles that tile the site, and their running shares of its area."""
-    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(site.region))
+    triangles = triangles_of(site.region)
     areas = np.cumsum(shapely.area(triangles))
     return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], areas / areas[-1]
 

@@ -3,17 +3,19 @@
 import atexit
 import hashlib
 import os
+import pickle
 import shutil
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import types
 from numba.core import cgutils, event
 from numba.extending import intrinsic
@@ -29,22 +31,32 @@ _OPTIONS: dict[str, Any] = {"cache": True, "error_model": "numpy", "fastmath": {
 # compiler. Both only save time, so both are skipped where they are missing.
 _TARGET_OPTIONS = getattr(sys.modules.get("numba.core.cpu"), "CPUTargetOptions", None)
 NO_ALLOCATION: dict[str, Any] = {"_nrt": False} if hasattr(_TARGET_OPTIONS, "_nrt") else {}
+_LULL_SECONDS = 6  # The longest that a compilation goes without starting another.
 _SPARE = "_WFOPT_SPARE_CACHE"
 
 
 @cache
 def _cache_folder() -> str:
-    """A writable folder for this exact source.
+    """A writable folder for this exact source and processor.
 
-    Numba only notices edits to a kernel's own file, not to the kernels that it calls.
+    Numba only notices edits to a kernel's own file, not to the kernels that it calls. It also picks file
+    names without a lock, so processors that share a disk must not share a folder.
     """
-    digest, package = hashlib.sha256(numba.__version__.encode()), Path(__file__).parents[1]
+    processor = numba.config.CPU_NAME or binding.get_host_cpu_name(), numba.config.CPU_FEATURES, _features()
+    digest, package = hashlib.sha256(f"{numba.__version__} {processor}".encode()), Path(__file__).parents[1]
     for path in sorted(package.rglob("*.py")):
         source = path.read_bytes()
         if b"wfopt.support.compiled import" in source or "evaluators" in path.relative_to(package).parts:
             digest.update(source)
     folder = Path(numba.config.CACHE_DIR or user_cache(), "kernels", digest.hexdigest()[:16])
     return str(folder if _is_writable(folder) else Path(_spare_folder(), folder.name))
+
+
+def _features() -> str:
+    try:
+        return str(binding.get_host_cpu_features().flatten())
+    except RuntimeError:  # LLVM cannot tell on every system.
+        return ""
 
 
 def _is_writable(folder: Path) -> bool:
@@ -77,13 +89,29 @@ def _own_cache() -> Iterator[None]:
 def kernel(function: Function) -> Function:
     """Compile on first use. A kernel cannot allocate, which spares it all reference counting."""
     with _own_cache():
-        return cast(Function, _quick_to_load(numba.njit(nogil=True, **NO_ALLOCATION, **_OPTIONS)(function)))
+        return cast(Function, _with_safe_cache(numba.njit(nogil=True, **NO_ALLOCATION, **_OPTIONS)(function)))
 
 
-def _quick_to_load(compiled: Any) -> Any:
+def _with_safe_cache(compiled: Any) -> Any:
+    """A damaged cache is compiled again, and one that cannot be written is done without."""
     store = getattr(compiled, "_cache", None)
-    if store is not None and (load := getattr(store, "_load_overload", None)):
-        store.load_overload = load
+    if store is None:
+        return compiled
+    load, save = getattr(store, "_load_overload", store.load_overload), store.save_overload
+
+    def load_if_whole(*key: Any) -> Any:
+        try:
+            return load(*key)
+        except Exception:
+            with suppress(OSError):
+                store.flush()
+            return None
+
+    def save_if_possible(*entry: Any) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            save(*entry)
+
+    store.load_overload, store.save_overload = load_if_whole, save_if_possible
     return compiled
 
 
@@ -111,7 +139,7 @@ def compiled_formula(formula: Callable[..., None], cached: bool) -> Any:
                 compiled.enable_caching()
         except (ImportError, TypeError, AttributeError):
             return numba.cfunc(signature, cache=cached, **options)(formula)
-        (_quick_to_load(compiled) if cached else compiled).compile()
+        (_with_safe_cache(compiled) if cached else compiled).compile()
         return compiled
 
 
@@ -143,13 +171,36 @@ call_formula: Callable[[int, tuple[Any, ...]], None] = intrinsic(_call_formula)
 on_stack: Callable[[type, int], Any] = intrinsic(prefer_literal=True)(_on_stack)
 
 
+class _Watcher(event.Listener):  # type: ignore[misc]
+    """Leaves a trace of each compilation in the cache, where the parent of a worker sees it too."""
+
+    def __init__(self) -> None:
+        self.depth, self.announcements = 0, list[Callable[[], None]]()
+
+    def on_start(self, _event: Any) -> None:
+        self.depth += 1
+        while self.announcements:
+            self.announcements.pop()()
+        with suppress(OSError):
+            Path(_cache_folder(), "compiling").touch()
+
+    def on_end(self, _event: Any) -> None:
+        self.depth -= 1
+
+
+event.register("numba:compile", _watcher := _Watcher())
+
+
 def on_first_compilation(announce: Callable[[], None]) -> None:
     """Call `announce` once, should a kernel be missing from the cache."""
-    pending = [announce]
+    _watcher.announcements[:] = [announce]
 
-    def started(_listener: Any, _event: Any) -> None:
-        while pending:
-            pending.pop()()
 
-    methods = {"on_start": started, "on_end": lambda _listener, _event: None}
-    event.register("numba:compile", type("Announcer", (event.Listener,), methods)())
+def is_compiling() -> bool:
+    """Whether this process is, or any on the same cache was a moment ago."""
+    with suppress(OSError):
+        return (
+            _watcher.depth > 0
+            or time.time() - Path(_cache_folder(), "compiling").stat().st_mtime < _LULL_SECONDS
+        )
+    return _watcher.depth > 0

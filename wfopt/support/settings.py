@@ -1,6 +1,7 @@
 """Settings of algorithms, evaluators and objectives: dataclass fields that are parsed and checked alike."""
 
 import dataclasses
+import inspect
 import math
 import numbers
 import types
@@ -38,7 +39,7 @@ class Configurable:
         kinds = _kinds(type(self))
         for field in fields_of(self):
             value = _converted(field.name, getattr(self, field.name), kinds.get(field.name, ()))
-            _check_range(field, value)
+            _check_range(field, value, kinds.get(field.name, ()))
             object.__setattr__(self, field.name, value)
 
 
@@ -121,9 +122,10 @@ def _number(key: str, value: Any, whole: bool) -> float:
     return int(number) if whole else number
 
 
-def _check_range(field: dataclasses.Field[Any], value: Any) -> None:
-    rules = field.metadata
-    if isinstance(value, str) and rules.get("choices") and value not in rules["choices"]:
+def _check_range(field: dataclasses.Field[Any], value: Any, kinds: tuple[Any, ...]) -> None:
+    """A setting that takes objects of an abstract class also takes the name of a plug-in."""
+    rules, is_part = field.metadata, any(map(inspect.isabstract, kinds))
+    if isinstance(value, str) and rules.get("choices") and value not in rules["choices"] and not is_part:
         raise unknown(field.name, value, rules["choices"])
     if isinstance(value, int | float):
         low, high, above = rules.get("low"), rules.get("high"), rules.get("above")

@@ -52,13 +52,11 @@ class Auto(Algorithm):
     def _explore(self, problem: Problem, leaders: list[Solution], rng: Generator, is_final: bool) -> None:
         given, may_end_early = problem.best, not is_limited(problem)
         count = promising_count(problem)
-        shapes, lattices, moves, slowness = plan.exploration(problem, count, self.effort, is_final)
-        with problem.stage(default=shapes + lattices + moves):
+        effort = plan.exploration(problem, count, self.effort, is_final)
+        with problem.stage(default=sum(effort)):
             start = best_or_any(problem, rng)
             sketches = Improver(problem, start, plan.moves_ahead(problem, count), rng).sketches()
-            found, do_pay = _lattices(
-                problem, count, plan.Plan(shapes, lattices, moves, slowness), sketches, rng
-            )
+            found, do_pay = _lattices(problem, count, effort, sketches, rng)
             best = best_or_any(problem, rng)
             leaders[:] = _solutions(best, given, *found) + sketches
             if (
@@ -68,7 +66,7 @@ class Auto(Algorithm):
                 and _is_wake_free(problem, best)
             ):
                 return
-            ahead = min(plan.moves_ahead(problem, count), moves if may_end_early else math.inf)
+            ahead = min(plan.moves_ahead(problem, count), effort.moves if may_end_early else math.inf)
             Improver(problem, best, ahead, rng, found if do_pay else ()).improve(
                 leaders, is_final, may_end_early
             )
@@ -85,13 +83,13 @@ def _lattices(
         shortlist = screened(problem, count, effort.shapes, rng)
     share = plan.LATTICE_SHARE if is_timed else _MOST_FOR_LATTICES
     if sketches:
-        with problem.stage(effort.lattices * _TRIAL, share=share * _TRIAL, slowness=effort.slowness):
+        with problem.stage(effort.lattices * _TRIAL, share=share * _TRIAL):
             found = search_lattices(problem, count, shortlist, True, rng)
         best, rival = best_or_any(problem, rng), min(sketches, key=lambda one: one.loss)
         worth = abs(worth_of_a_kilowatt(problem.objective, rival.power_kw, rival.layout))
         if not found or found[0].loss - rival.loss > _HOPELESS * worth * wake_loss(best) * best.turbines:
             return found, False
-    with problem.stage(effort.lattices, share=share, slowness=effort.slowness):
+    with problem.stage(effort.lattices, share=share):
         found = search_lattices(problem, count, shortlist, True, rng, found)
     return found, True
 

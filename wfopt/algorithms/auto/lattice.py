@@ -97,6 +97,9 @@ def search_lattices(
                 # On a small site the edge matters as much as the lattice, so the shortlist is trusted less.
                 trusted = rng.random(len(shapes)) < (0.9 if count > 100 else 0.5)
                 shapes[trusted] = shortlist.draw(shapes[trusted, 0], rng)
+                if not found and problem.turbines is None and len(shapes) > 8 * TASKS:
+                    # The best density may lie far from the first guess, so each gets its chance.
+                    shapes = rng.permutation(np.resize(shortlist.best_near(count), shapes.shape))
             designs = [placed_at_random(shape, pull, rng) for shape in shapes]
             batches = problem.map(_sample, [(designs[k::TASKS], bar) for k in range(TASKS)], each)
             found = _varied([*found, *(one for batch in batches for one in batch)], problem.site)

@@ -28,12 +28,11 @@ _MOST_SHAPES, _TURBINES_IN_A_SHAPE = 10**6, 150  # Screening a shape costs as mu
 
 
 class Plan(NamedTuple):
-    """The evaluations of each stage. A lattice takes as long as `slowness` moves."""
+    """The evaluations of each stage."""
 
     shapes: float
     lattices: float
     moves: float
-    slowness: float
 
 
 def exploration(problem: Problem, count: int, effort: float, is_final: bool) -> Plan:
@@ -49,7 +48,7 @@ def exploration(problem: Problem, count: int, effort: float, is_final: bool) -> 
     share, cap = _LATTICES_OF_A_BUDGET
     lattices = max(lattices, min(share * problem.remaining, cap) if limited else _FEWEST_LATTICES)
     shapes = min(fewer * _SCREENING_SHARE * work / problem.timing(_TURBINES_IN_A_SHAPE).move, _MOST_SHAPES)
-    return Plan(shapes, lattices, (1 - _SCREENING_SHARE - LATTICE_SHARE) * work / move, lattice / move)
+    return Plan(shapes, lattices, (1 - _SCREENING_SHARE - LATTICE_SHARE) * work / move)
 
 
 def _can_refine(problem: Problem, count: int) -> bool:

@@ -30,6 +30,7 @@ from wfopt.support.arrays import FloatArray
 _GENTLE, _COLD, FROZEN = 0.01, 3e-4, 1e-5
 _WARM, _MELTING = (-1.5, -1.05), (-1.25, -0.6)  # Powers of ten: a seam heals, and a pattern forms anew.
 _RELAXING, _BREEDING = 0.3, 0.92  # Shares of what is left. Polishing gains little, and needs little.
+_FILLING, _FILLING_ROUNDS = 0.4, 4  # After the first round, the best two are laid anew at other offsets.
 _FEWEST_CYCLES = 60  # With fewer, one long cooling beats breeding.
 _SLICE_SECONDS = 0.6  # The most that a task takes, so that the clock is heeded and checkpoints are fresh.
 _RECOUNTED = 4  # The leaders that also try the counts beside a step in the cost.
@@ -134,6 +135,9 @@ class Improver:
         if self._descends and not self._anneals:
             self._race(population)
         else:
+            if self._lattices and not problem.turbines and self._moves > 30 * self._slice:
+                with problem.stage(share=_FILLING):
+                    self._fill(population)
             with problem.stage(share=_RELAXING):
                 self._relax(population)
         if self._can_breed or (self._descends and not may_end_early):
@@ -186,6 +190,28 @@ class Improver:
                 )
             population[:] = _distinct(population + runners, self._closeness)
             runners = population[: max(len(runners) // 6 * 2, min(len(runners), CORES), 1)]
+
+    def _fill(self, population: list[Solution]) -> None:
+        """Take lattices up to the next step in the cost. Which has room along its edges shows only by trying."""
+        problem, moves = self._problem, min(self._cycle // 4, self._slice) // 3
+        counts = [
+            max(other_counts(problem.objective, one.power_kw, len(one.layout)), default=0)
+            for one in self._lattices
+        ]
+        tries = [
+            (one.design, one.layout, count)
+            for one, count in zip(self._lattices, counts, strict=True)
+            if count > len(one.layout)
+        ]
+        tries = tries[: 2 * TASKS]
+        for _ in range(_FILLING_ROUNDS * bool(tries)):
+            filled = self._improved([Start(xy, count, _GENTLE / 3) for _, xy, count in tries], _COLD, moves)
+            population[:] = _distinct(population + filled, self._closeness)
+            best = [tries[k] for k in np.argsort([one.loss for one in filled])[:2]]
+            tries = [
+                (design, relaid(problem, design, count, self._rng), count)
+                for design, _, count in best * (TASKS // 2)
+            ]
 
     def _relax(self, population: list[Solution]) -> None:
         """A short anneal of each, and of the leaders at other counts, shows which have room to gain."""

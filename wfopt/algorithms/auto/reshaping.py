@@ -12,6 +12,7 @@ from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray
 
 PLACES_TRIED = 100  # For each turbine that is added.
+_MISSES = 12  # The last gaps of a dense layout are small, and one search for them often finds none.
 
 
 def other_counts(objective: Objective, power_kw: float, count: int) -> list[int]:
@@ -33,10 +34,11 @@ def resized(problem: Problem, xy: FloatArray, count: int, rng: Generator) -> Flo
     """The layout brought as near to `count` as room allows, by dropping the weakest or adding the best."""
     if len(xy) > count:
         return xy[np.sort(np.argsort(problem.evaluate(xy).turbine_power, kind="stable")[len(xy) - count :])]
-    editor = problem.edit(xy)
-    while len(xy) < count and len(places := free_places(problem.site, xy, PLACES_TRIED, rng)):
-        editor.install(places[editor.try_installs(places).argmin()])
-        xy = editor.layout
+    editor, misses = problem.edit(xy), 0
+    while len(xy) < count and misses < _MISSES:
+        if len(places := free_places(problem.site, xy, PLACES_TRIED, rng)):
+            editor.install(places[editor.try_installs(places).argmin()])
+        xy, misses = editor.layout, misses + (not len(places))
     return xy
 
 

@@ -21,6 +21,12 @@ class Shortlist(NamedTuple):
     shapes: FloatArray
     bands: Array
 
+    def best_near(self, count: int) -> FloatArray:
+        """The best shape of each band within a factor of two of that density."""
+        best = self.shapes[np.unique(self.bands, return_index=True)[1]]
+        distance = np.abs(best[:, 0] - np.log(count))
+        return np.asarray(best[distance <= max(np.log(2), distance.min())])
+
     def draw(self, log_counts: FloatArray, rng: Generator) -> FloatArray:
         """One of the best shapes near each density."""
         band = self.bands[
@@ -40,7 +46,7 @@ def screened(problem: Problem, count: int, evaluations: float, rng: Generator) -
         shapes = random_shapes(size, count, 0.12 if problem.turbines else 0.4, rng)
         if done >= _ROUNDS // 2:
             steps = rng.normal(size=(size, 4)) * [1, 2, 1, 0.5] * 10 ** rng.uniform(-2.7, -1.2, (size, 1))
-            shapes = kept[rng.integers(len(kept), size=size)] + steps
+            shapes = Shortlist(kept, np.round(kept[:, 0] / _BAND)).draw(shapes[:, 0], rng) + steps
         bases = bases_of(shapes, problem.site)
         power = problem.lattice_power(bases)
         if power is None:

@@ -33,7 +33,9 @@ def locate(source: str | os.PathLike[str], folder: Path = Path()) -> tuple[Path,
     text, named = os.fspath(source), named_scenarios()
     path = folder / text
     if text in named and not os.path.isfile(path):  # noqa: PTH113  # Unlike Path's, it never raises.
-        require(named[text].is_file(), f"{text} is not fetched yet; run: wfopt fetch gecco")
+        require(
+            gecco.is_fetched(named[text]), f"{text} is not fetched yet, or not whole; run: wfopt fetch gecco"
+        )
         return named[text], text
     if not path.suffix and not os.path.exists(path):  # noqa: PTH110
         raise unknown("scenario", text, named)

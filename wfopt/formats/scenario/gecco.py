@@ -9,7 +9,8 @@ from wfopt.formats.text.files import read_bytes, write_atomically
 from wfopt.support.user_cache import user_cache
 
 UPSTREAM = "https://raw.githubusercontent.com/d9w/WindFLO/9e85a67bb2ca019768ea51dd0b634a46c8406ba2"
-_LARGEST_FILE = 2**20
+_LARGEST_FILE, _TRIES = 2**20, 3
+_OTHERWISE = "with a copy of the repository, use --from DIR"
 
 CHECKSUMS = {
     "00": "feb6f05b235205a464139784caa470f376446eb834199a5d6370e24d916a9b3d",
@@ -86,15 +87,30 @@ def _from_folder(folder: Path, name: str) -> tuple[str, bytes]:
 
 
 def _from_server(name: str) -> tuple[str, bytes]:
-    from http.client import HTTPException
+    from http.client import HTTPException, IncompleteRead
     from urllib.parse import quote
     from urllib.request import urlopen
 
     address = f"{os.environ.get('WFOPT_GECCO_URL', UPSTREAM).rstrip('/')}/{quote(upstream_path(name))}"
-    try:
-        with urlopen(address, timeout=30) as reply:
-            return address, reply.read(_LARGEST_FILE)
-    except (OSError, ValueError, HTTPException) as error:
-        raise WfoptError(
-            f"{address}: {one_line(error)}; with a copy of the repository, use --from DIR"
-        ) from None
+    for _ in range(_TRIES):
+        try:
+            with urlopen(address, timeout=30) as reply:
+                data = reply.read(_LARGEST_FILE)
+                is_short = len(data) < min(int(reply.headers.get("Content-Length", 0)), _LARGEST_FILE)
+        except (ConnectionResetError, IncompleteRead):
+            continue
+        except (OSError, ValueError, HTTPException) as error:
+            raise WfoptError(f"{address}: {one_line(error)}; {_OTHERWISE}") from None
+        if not is_short and not _is_cut_short(data):
+            return address, data
+    raise WfoptError(f"{address}: the download was cut short {_TRIES} times; try again, or {_OTHERWISE}")
+
+
+def _is_cut_short(data: bytes) -> bool:
+    begins_well = b"<WindField" in data or b"<?xml".startswith(data.strip(b"\0")[:5])
+    return begins_well and b"</WindField>" not in data
+
+
+def is_fetched(path: Path) -> bool:
+    """Whether an official scenario is in the cache, and whole."""
+    return path.is_file() and not _is_cut_short(path.read_bytes())

@@ -21,6 +21,9 @@ from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import AIR_DENSITY, Turbine
 from wfopt.support.arrays import FloatArray
 
+PLACEHOLDER_TURBULENCE, PLACEHOLDER_MARK = 0.1, "(its turbulence intensity is a placeholder)"
+"""Other tools stop without an intensity, even where their model has no use for one."""
+
 
 def read_windio(path: Path, name: str) -> Scenario:
     root = Branch(load_yaml(path), path)
@@ -35,6 +38,10 @@ def read_windio(path: Path, name: str) -> Scenario:
         root.get("optimisation", "initial_design", "number_turbines"),
     )
     climate = climate_of(resource, turbine.hub_height)
+    if (title := root.get("site", "energy_resource", "name")) and PLACEHOLDER_MARK in str(title.value):
+        climate = (
+            climate._replace(turbulence=None) if climate.turbulence == PLACEHOLDER_TURBULENCE else climate
+        )
     with root.blamed():
         site = _site(root, frame, max(fleet, key=lambda one: one.radius))
         # In degrees, or on a grid that is unfit to compute in, the wind can only mean true north.

@@ -7,11 +7,17 @@ from typing import Any
 import numpy as np
 import shapely
 
-from wfopt.formats.scenario.windio import Frame, layout_of, outlines_in
+from wfopt.formats.scenario.windio import (
+    PLACEHOLDER_MARK,
+    PLACEHOLDER_TURBULENCE,
+    Frame,
+    layout_of,
+    outlines_in,
+)
 from wfopt.formats.text.yaml_tree import Branch, load_yaml, save_yaml
 from wfopt.scenario.fields import Field, nearest_direction
 from wfopt.scenario.scenario import Scenario
-from wfopt.scenario.shapes import Circle, Polygons, Shape
+from wfopt.scenario.shapes import Circle, Polygons, Shape, triangles_of
 from wfopt.scenario.site import Site, drawn_exclusions
 from wfopt.scenario.turbine import ThrustCurve, Turbine
 from wfopt.scenario.wind import TableWind, WeibullWind, Wind, flip_convention
@@ -21,9 +27,17 @@ _STEP = 1e-9  # m/s. A table can only approach a jump.
 
 
 def save_windio(
-    scenario: Scenario, xy: FloatArray, source: Path | None, path: Path, cables: Sequence[Sequence[int]] = ()
+    scenario: Scenario,
+    xy: FloatArray,
+    source: Path | None,
+    path: Path,
+    cables: Sequence[Sequence[int]] = (),
+    model: tuple[dict[str, Any], str] | None = None,
 ) -> None:
-    """The `source` file with the layout `xy` [n, 2] in place of its own, or the scenario described anew."""
+    """The `source` file with the layout `xy` [n, 2] in place of its own, or the scenario described anew.
+
+    `model` is the `analysis` of its attributes, and a remark on it.
+    """
     crs = {"crs": scenario.projection} if scenario.projection else {}
     document = load_yaml(source) if source else _described(scenario, crs)
     old = Branch(document["wind_farm"], path).items()
@@ -72,7 +86,14 @@ def save_windio(
         }
     for key in ("simulation_output", "scada_data"):
         document.pop(key, None)
-    save_yaml(document, path)
+    if model:
+        attributes = document["attributes"] if isinstance(document.get("attributes"), dict) else {}
+        attributes.pop("analyses", None)
+        document["attributes"] = {"flow_model": {"name": "pywake"}, **attributes, "analysis": model[0]}
+    if "turbulence_intensity" not in (resource := site["energy_resource"])["wind_resource"]:
+        resource["wind_resource"]["turbulence_intensity"] = {"data": PLACEHOLDER_TURBULENCE, "dims": []}
+        resource["name"] = f"{resource.get('name', scenario.name)} {PLACEHOLDER_MARK}"
+    save_yaml(document, path, model[1] if model else "")
 
 
 def _substations(farm: dict[str, Any], places: list[dict[str, Any]]) -> list[dict[str, Any]]:
@@ -123,7 +144,7 @@ def _ground(site: Site, crs: dict[str, str]) -> dict[str, Any]:
     boundary, parcels = site.boundary, _parts(site.boundary)
     zones = [hole for parcel in parcels for hole in parcel.interiors]
     for part in (part for zone in drawn_exclusions(site) for part in _parts(zone)):
-        pieces = shapely.get_parts(shapely.constrained_delaunay_triangles(part)) if part.interiors else [part]
+        pieces = triangles_of(part) if part.interiors else [part]
         zones += [piece.exterior for piece in pieces]
     if isinstance(boundary, Circle):
         ground: dict[str, Any] = {
@@ -153,8 +174,9 @@ def _resource(scenario: Scenario) -> dict[str, Any]:
             else:
                 values = values.mean(axis=len(dims))
         resource[key] = {"data": values.tolist(), "dims": dims}
+    # The wind is that at the hub, so only other hubs need the shear, which not every tool reads.
     shear = {"alpha": scenario.shear, "h_ref": float(scenario.turbine.hub_height)}
-    return resource | ({"shear": shear} if scenario.shear else {})
+    return resource | ({"shear": shear} if scenario.shear and scenario.fleet else {})
 
 
 def _wind(wind: Wind) -> dict[str, Any]:

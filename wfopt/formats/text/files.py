@@ -11,7 +11,7 @@ import os
 import threading
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -89,19 +89,43 @@ def parse_json(text: str, path: Path) -> Any:
         raise InputError(f"{path}: the JSON is nested too deeply, or holds too long a number") from None
 
 
+class NotWritten(InputError):
+    """The file is as it was."""
+
+
+def _flush(path: Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def noting_failure(failures: list[str]) -> Iterator[None]:
+    """A file that the block cannot write is added to `failures`, and ends only the block."""
+    try:
+        yield
+    except NotWritten as error:
+        failures.append(str(error))
+
+
 @contextmanager
 def atomically(path: Path) -> Iterator[Path]:
-    """A draft to write, which then takes the place of `path`. A reader, or a crash, never sees a part."""
+    """A draft to write, which then takes the place of `path`. Not even a power cut leaves a part."""
     draft = path.parent / f".{path.name[:100]}.{os.getpid()}-{threading.get_ident()}.part"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield draft
+            _flush(draft, os.O_RDWR)
             draft.replace(path)
+            with suppress(OSError):  # Not every system can flush a folder.
+                _flush(path.parent, os.O_RDONLY)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {(error.strerror or str(error)).lower()}") from None
+        raise NotWritten(f"{path}: cannot be written: {(error.strerror or str(error)).lower()}") from None
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

@@ -67,7 +67,7 @@ def load_yaml(path: Path, includers: tuple[Path, ...] = ()) -> Any:
     return document
 
 
-def save_yaml(document: Any, path: Path) -> None:
+def save_yaml(document: Any, path: Path, remark: str = "") -> None:
     """Lists of numbers are put in afterwards, for speed."""
     lists, mark = list[str](), f"numbers{id(document)}x"
 
@@ -83,8 +83,12 @@ def save_yaml(document: Any, path: Path) -> None:
 
     with atomically(path) as draft:
         import_extra("windIO", "windio").write_yaml(without_numbers(document), str(draft))
+        comment = "".join(letter if letter.isprintable() else " " for letter in remark)
         draft.write_bytes(
-            re.sub(f"{mark}(\\d+)".encode(), lambda found: lists[int(found[1])].encode(), draft.read_bytes())
+            f"# {comment}\n".encode() * bool(remark)
+            + re.sub(
+                f"{mark}(\\d+)".encode(), lambda found: lists[int(found[1])].encode(), draft.read_bytes()
+            )
         )
 
 

@@ -1,0 +1,63 @@
+"""One check of what a plug-in's method returns."""
+
+from typing import Any
+
+import numpy as np
+
+from wfopt.errors import InputError
+from wfopt.support.arrays import Array
+
+
+def described(value: object) -> str:
+    if isinstance(value, np.ndarray):
+        return f"an array of shape {value.shape}"
+    if isinstance(value, tuple) and 0 < len(value) <= 3:
+        return f"({', '.join(map(described, value))})"
+    return "None" if value is None else f"a value of type {type(value).__name__}"
+
+
+def wrong_return(owner: object, method: str, came: str, wanted: str) -> InputError:
+    return InputError(f"{type(owner).__name__}.{method} returned {came}, not {wanted}")
+
+
+def _array(owner: object, method: str, value: Any, shape: tuple[int, ...], kinds: str, what: str) -> Array:
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError):
+        array = np.empty((), object)
+    if array.shape != shape or array.dtype.kind not in kinds:
+        came = described(array if array.ndim and not isinstance(value, tuple) else value)
+        wanted = f"an array of {what} of shape {shape}" if shape else "one number"
+        raise wrong_return(
+            owner, method, came + f" and type {array.dtype}" * (array.shape == shape != ()), wanted
+        )
+    return array
+
+
+def returned_numbers(owner: object, method: str, value: Any, shape: tuple[int, ...]) -> Array:
+    array = _array(owner, method, value, shape, "fiub", "numbers")
+    if not np.isfinite(array).all():
+        raise wrong_return(owner, method, "NaN or infinity", "finite numbers")
+    return array
+
+
+def returned_number(owner: object, method: str, value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise wrong_return(owner, method, described(value), "one number") from None
+
+
+def returned_bits(owner: object, method: str, value: Any, shape: tuple[int, ...]) -> Array:
+    array = _array(owner, method, value, shape, "fiub", "bits")
+    if array.dtype != bool and not np.isin(array, (0, 1)).all():
+        raise wrong_return(owner, method, f"values from {array.min()} to {array.max()}", "bits")
+    return np.require(array, bool, "W")
+
+
+def returned_indices(owner: object, method: str, value: Any, shape: tuple[int, ...], among: int) -> Array:
+    array = _array(owner, method, value, shape, "iu", "indices")
+    if array.size and not -among <= array.min() <= array.max() < among:
+        came = f"indices from {array.min()} to {array.max()}"
+        raise wrong_return(owner, method, came, f"indices from 0 to {among - 1}")
+    return array
