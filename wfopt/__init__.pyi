@@ -1,5 +1,5 @@
 from .algorithms.base import Algorithm as Algorithm
-from .algorithms.genetic.master_slave import GeneticAlgorithm as GeneticAlgorithm
+from .algorithms.genetic.models import GeneticAlgorithm as GeneticAlgorithm
 from .algorithms.genetic.selection import AdultSelection as AdultSelection
 from .algorithms.genetic.selection import ParentSelection as ParentSelection
 from .algorithms.genetic.variation import Crossover as Crossover

@@ -1,6 +1,7 @@
 """What makes one layout better than another: a number from its power and where its turbines stand."""
 
 import math
+import warnings
 from abc import ABC
 from dataclasses import dataclass
 from typing import Any, ClassVar
@@ -83,6 +84,20 @@ class Objective(Configurable, ABC):
             nudge[index] = _NUDGE
             slopes[index] = self.layout_loss(power_kw, xy + nudge) - self.layout_loss(power_kw, xy - nudge)
         return (more - less) / (2 * step), slopes / (2 * _NUDGE)
+
+
+def needs_scenario(objective: Objective) -> bool:
+    return type(objective).for_scenario is not Objective.for_scenario
+
+
+def loss_of_nothing(objective: Objective) -> float:
+    """Of a farm with no turbines. It is infinite where there is no such value, as for a ratio."""
+    try:
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+            loss = objective.layout_loss(0.0, np.empty((0, 2)))
+    except Exception:
+        return math.inf
+    return loss if math.isfinite(loss) else math.inf
 
 
 def worth_of_a_kilowatt(objective: Objective, power_kw: float, xy: FloatArray) -> float:

@@ -192,6 +192,9 @@ def print_figures(record: Mapping[str, Any], unit: str, as_json: bool) -> None:
         rows.append((f"  {row['item']}", f"{row['per_mwh']:8.3f} per MWh, from {paid}"))
     if "out" in record:
         effort = f"{record['evaluations']:,} evaluations in {record['seconds']:.1f} s"
+        effort += (
+            f", target {'' if record['target_reached'] else 'not '}reached" if "target" in record else ""
+        )
         rows += [
             ("Search", f"{record['algorithm']}, seed {record['seed']}, {effort}"),
             ("Not saved", "the layout follows") if "layout" in record else ("Saved in", record["out"]),

@@ -20,6 +20,7 @@ from wfopt.cli import console, options
 @click.option("--turbines", type=options.COUNT, metavar="N", help="Fix the number of turbines.")
 @click.option("--budget", type=options.COUNT, metavar="N", help="Stop after this many evaluations.")
 @click.option("--time", "seconds", type=options.POSITIVE, metavar="SECONDS", help="Stop after this long.")
+@click.option("--target", type=float, metavar="VALUE", help="Stop at a value of the objective this good.")
 @options.seed
 @options.jobs
 @click.option(
@@ -38,6 +39,7 @@ def command(
     turbines: int | None,
     budget: int | None,
     seconds: float | None,
+    target: float | None,
     seed: int,
     jobs: int | None,
     start: Path | None,
@@ -66,7 +68,7 @@ def command(
         first = load_layout(start / "layout.csv" if start.is_dir() else start, scenario) if start else None
         vouch_for(scenario.site, first)
         scorer = build_scorer(scenario, evaluator, objective, of_problem).fix_count(turbines)
-        state = Search(scorer, Budget(budget, seconds), blind)
+        state = Search(scorer, Budget(budget, seconds), blind, target)
         console.note_model(scorer)
 
         def show() -> None:

@@ -57,6 +57,10 @@ def _print_ranking(out: Path) -> None:
     from wfopt.experiments.results import load_sweep
 
     sweep = load_sweep(out)
+    if warned := sweep.runs["warning"].count():
+        console.note(
+            f"wfopt: warning: {warned:,} runs have one, such as: {sweep.runs['warning'].dropna().iloc[0]}"
+        )
     if len(sweep.finished):
         console.print_table(
             ("variant", "mean rank", "runs"), sweep.ranking()[:_RANKS_SHOWN].itertuples(index=False)

@@ -12,7 +12,7 @@ import shapely
 from wfopt.errors import require, unknown
 from wfopt.formats.scenario.xml import parse_scenario_xml
 from wfopt.formats.scenario.xml_writer import scenario_text
-from wfopt.objectives import Objective
+from wfopt.objectives import Objective, needs_scenario
 from wfopt.plugins.registry import OBJECTIVES
 from wfopt.problem.score import Score, as_layout
 from wfopt.problem.scorer import ModelScorer, Scorer
@@ -52,12 +52,8 @@ def scenario_reply(scorer: ModelScorer) -> dict[str, Any]:
         "turbines": scorer.turbines,
         "usual_turbines": scorer.usual_turbines,
         "objective": {"name": scorer.objective_name, "settings": settings_of(scorer.objective)},
-        **({"plant": _plant(scorer.scenario)} if _needs_plant(scorer.objective) else {}),
+        **({"plant": _plant(scorer.scenario)} if needs_scenario(scorer.objective) else {}),
     }
-
-
-def _needs_plant(objective: Objective) -> bool:
-    return type(objective).for_scenario is not Objective.for_scenario
 
 
 def _plant(scenario: Scenario) -> str:

@@ -16,9 +16,14 @@ class Kusiak(WakeModel):
     """The competition's Jensen cone, whose tip lies upwind of the rotor (Kusiak and Song 2010)."""
 
     any_farm = False  # A tip that lies upwind cannot be solved in downwind order.
-    profile, _follows_thrust_curve, _reaches_upwind = "top-hat", False, True
+    profile, _follows_thrust_curve = "top-hat", False
 
     decay: float = setting(0.075, "wake decay constant κ", low=1e-4, high=1)
+    upwind: bool = setting(True, "the cone's tip wakes turbines upwind too, as in the competition")
+
+    @property
+    def _reaches_upwind(self) -> bool:  # type: ignore[override]
+        return self.upwind
 
     @staticmethod
     def deficit(x: float, diameter: float, ct: float, decay: float) -> tuple[float, float]:

@@ -81,7 +81,7 @@ class SweepFolder:
             if name not in problems.values() and _stored(path / name) != cell.job.scenario_xml.encode():
                 write_atomically(path / name, cell.job.scenario_xml)
             problems[cell.columns["problem"]] = name
-        taken = {*LEADING_COLUMNS, *plan.cells[0].columns}
+        taken = {"warning", *LEADING_COLUMNS, *(name for cell in plan.cells for name in cell.columns)}
         keys = dict.fromkeys(key for cell in plan.cells for key in cell.settings)
         self._setting_columns = {key: f"set.{key}" if key in taken else key for key in keys}
         varied = [
@@ -115,7 +115,12 @@ class SweepFolder:
     def write_table(self) -> None:
         """Bring `runs.csv` up to date, in the order of the plan."""
         header = dict.fromkeys(
-            [*LEADING_COLUMNS, *self._plan.cells[0].columns, *self._setting_columns.values()]
+            [
+                *LEADING_COLUMNS,
+                *(name for cell in self._plan.cells for name in cell.columns),
+                *self._setting_columns.values(),
+                "warning",
+            ]
         )
         with (
             atomically(self._path / "runs.csv") as draft,

@@ -29,12 +29,24 @@ FORMAT_VERSION = 1
 _MODES = ("grid", "one-at-a-time")
 _TOP_KEYS = (
     "version", "title", "scenarios", "evaluators", "objective", "algorithms", "seeds", "budget", "time",
-    "blind", "turbines", "scale", "direction_step", "mode",
+    "blind", "turbines", "scale", "direction_step", "mode", "target",
 )  # fmt: skip
 # Keys must stay those of format 1. These settings came later, and change nothing at these values.
-_LATER: list[tuple[str, Any]] = [("overlap", True)]
+_LATER: dict[str, dict[str, Any]] = {
+    "jensen": {"overlap": True},
+    "kusiak": {"upwind": True},
+    "island": {"model": "ga", "order": "together", "speeds": ""},
+    "pool": {"order": "shuffled", "speeds": "", "strategies": ""},
+    "cellular": {
+        "neighbourhood": "square",
+        "edges": False,
+        "order": "together",
+        "speeds": "",
+        "strategies": "",
+    },
+}
 _WITHOUT_TURBULENCE = ("kusiak", "haugland", "katic", "jensen", "mosetti", "iea37", "bastankhah")
-_ALGORITHM_KEYS = ("name", "label", "set", "vary", "mode", "budget", "time")
+_ALGORITHM_KEYS = ("name", "label", "set", "vary", "mode", "budget", "time", "target")
 
 
 class Variant(NamedTuple):
@@ -46,6 +58,7 @@ class Variant(NamedTuple):
     problem_settings: dict[str, Any]
     budget: int | None
     time_limit: float | None
+    target: float | None
     place: str
 
 
@@ -114,6 +127,7 @@ def _variants(top: TomlTable, most: int) -> tuple[list[Variant], list[str]]:
             varied |= dict.fromkeys(key.replace("-", "_") for key in split_settings(levels)[1])
             budgets = entry.many("budget", int, top.many("budget", int, [None]))
             seconds = entry.one("time", float, top.one("time", float))
+            target = entry.one("target", float, top.one("target", float, low=-math.inf), low=-math.inf)
             mode = entry.one("mode", str, top.one("mode", str, "grid"))
             for changes in _combinations(levels, mode, (most - len(variants)) // len(budgets)):
                 of_problem, of_algorithm = split_settings(fixed | changes)
@@ -124,7 +138,9 @@ def _variants(top: TomlTable, most: int) -> tuple[list[Variant], list[str]]:
                 for budget in budgets:
                     shown = split_settings(changes)[1] | ({"budget": budget} if len(budgets) > 1 else {})
                     label = _described(study, shown)
-                    variants.append(Variant(study, label, algorithm, of_problem, budget, seconds, place))
+                    variants.append(
+                        Variant(study, label, algorithm, of_problem, budget, seconds, target, place)
+                    )
     return variants, list(varied)
 
 
@@ -164,11 +180,15 @@ def _cell(
         "time_limit": variant.time_limit,
         "fixed_turbines": scorer.turbines,
         "blind": blind,
-    }
+    } | ({} if variant.target is None else {"target": variant.target})
     settings = algorithm_settings(variant.algorithm) | scorer.settings()
     sources = _source_digests([*parts, *stages_of(variant.algorithm)])
+    owners = {"evaluator": model_name, "": facts["algorithm"]}
     telling = {
-        name: value for name, value in settings.items() if (name.rpartition(".")[2], value) not in _LATER
+        name: value
+        for name, value in settings.items()
+        for lead, _, key in [name.rpartition(".")]
+        if (key, value) not in _LATER.get(owners.get(lead, lead), {}).items()
     }
     key = hashlib.sha256(
         strict_json([_telling_xml(case, model_name, scorer.objective), facts, telling, sources]).encode()
@@ -182,7 +202,9 @@ def _cell(
         "study": variant.study,
         "variant": variant.label,
     }
-    options = {name: facts[name] for name in ("budget", "time_limit", "blind")}
+    options: dict[str, Any] = {
+        name: facts[name] for name in ("budget", "time_limit", "blind", "target") if name in facts
+    }
     options |= {"turbines": scorer.turbines, "settings": scorer.settings()}
     job = Job(case.xml, case.scenario.name, *parts, options, variant.algorithm)
     return Cell(

@@ -1,17 +1,18 @@
 """One run of a sweep, on a worker that shares nothing with the sweep but this package."""
 
 import threading
+import warnings
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wfopt.errors import require
+from wfopt.errors import InputWarning, require
 from wfopt.formats.ground.layout import layout_text
 from wfopt.formats.scenario.xml import parse_scenario_xml
 from wfopt.formats.text.files import csv_text
 from wfopt.plugins.modules import describe_failure, unpack
 from wfopt.problem.problem import Problem
-from wfopt.problem.result import HISTORY_COLUMNS
+from wfopt.problem.result import History
 from wfopt.runs.optimization import generator_for, search
 from wfopt.scenario.scenario import Scenario
 from wfopt.version import __version__
@@ -34,7 +35,7 @@ class Job(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """`figures` holds `FIGURES`, or only an `error`. The other two are the text of files."""
+    """`figures` holds `FIGURES` and any `warning`, or only an `error`. The rest is the text of files."""
 
     figures: dict[str, Any]
     layout: str = ""
@@ -53,7 +54,8 @@ def carry_out(packed_job: bytes, seed: int, version: str) -> Outcome:
         job: Job = unpack(packed_job)
         scenario = _scenario(job.scenario_xml, job.scenario_name, threading.get_ident())
         problem = Problem(scenario, job.evaluator, job.objective, jobs=1, **job.options)
-        search(problem, job.algorithm, generator_for(seed))
+        with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+            search(problem, job.algorithm, generator_for(seed))
         result = problem.result()
     except (Exception, SystemExit) as error:
         return Outcome({"error": describe_failure(error)})
@@ -63,6 +65,10 @@ def carry_out(packed_job: bytes, seed: int, version: str) -> Outcome:
         "seconds": round(result.seconds, 4),
     }
     figures = {name: own[name] if name in own else getattr(result.score, name) for name in FIGURES}
+    if said := dict.fromkeys(str(one.message) for one in caught if one.category is InputWarning):
+        figures["warning"] = "; ".join(said)
     return Outcome(
-        figures, layout_text(result.layout, scenario), csv_text(HISTORY_COLUMNS, result.milestones)
+        figures,
+        layout_text(result.layout, scenario),
+        csv_text(*History(result.milestones, result.spreads).table()),
     )

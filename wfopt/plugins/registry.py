@@ -1,4 +1,4 @@
-"""Names for evaluators, objectives and algorithms: built in, installed as entry points, or in a file."""
+"""Names for evaluators, objectives, algorithms and GA strategies: built in, installed, or in a file."""
 
 import inspect
 import os
@@ -159,10 +159,10 @@ ALGORITHMS = Registry(
         "auto": "auto.auto:Auto",
         "lattice": "auto.lattice:Lattice",
         "surrogate": "auto.surrogate:Surrogate",
-        "ga": "genetic.master_slave:GeneticAlgorithm",
+        "ga": "genetic.models:GeneticAlgorithm",
         "island": "genetic.island:Island",
-        "cellular": "genetic.cellular:Cellular",
-        "pool": "genetic.pool:PoolModel",
+        "cellular": "genetic.models:Cellular",
+        "pool": "genetic.models:PoolModel",
         "baseline-ga": "papers.baseline_ga:BaselineGa",
         "adaptive-ga": "papers.adaptive_ga:AdaptiveGa",
         "binary-ga": "papers.binary_ga:BinaryGa",
@@ -178,3 +178,22 @@ ALGORITHMS = Registry(
         "nsga2": "classic.nsga2:Nsga2",
     },
 )
+
+
+def _strategies(kind: str, base: str, *names: str) -> Registry:
+    module, package = base.partition(":")[0], "wfopt.algorithms.genetic."
+    classes = {name: f"{module}:{name.title().replace('-', '')}" for name in names}
+    return Registry(kind, package, package + base, classes)
+
+
+STRATEGIES = {
+    registry.kind: registry
+    for registry in (
+        _strategies(
+            "adult_selection", "selection:AdultSelection", "overproduction", "generational", "mixing"
+        ),
+        _strategies("parent_selection", "selection:ParentSelection", "tournament", "roulette"),
+        _strategies("crossover", "variation:Crossover", "single-point", "two-point", "uniform"),
+        _strategies("mutation", "variation:Mutation"),
+    )
+}

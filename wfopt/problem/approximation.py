@@ -38,9 +38,15 @@ def approximated(true: Search, model: LayoutEvaluator, charged: bool) -> Iterato
         outer.spent += int(min(inner.spent - paid, outer.remaining)) if charged else 0
         paid, inner.stopped = inner.spent, outer.stopped
         best, progress = quick.incumbent, inner.overall_progress()
-        if best and best.loss < confirmed and (at_the_end or (progress >= due and outer.remaining > 1)):
+        may_do = true.target is not None and outer.remaining > 1  # Any find may be good enough.
+        if (
+            best
+            and best.loss < confirmed
+            and (at_the_end or (progress >= due and outer.remaining > 1) or may_do)
+        ):
             confirmed, due = best.loss, progress + pause
             true.evaluate(best.layout)
+            inner.has_enough = outer.has_enough
 
     quick.after_tasks = confirm
     with suppress(BudgetExhausted):

@@ -37,7 +37,7 @@ class Budget:
         require(is_count, f"the budget is {evaluations}; it must be a whole number, at least 1")
         require(seconds is None or 0 < seconds < math.inf, "the time limit must be above 0 seconds")
         self.limit, self.time_limit, self.spent = evaluations, seconds, 0
-        self.stopped = self.has_result = False
+        self.stopped = self.has_result = self.has_enough = False
         self.start_clock()
 
     def start_clock(self) -> None:
@@ -64,6 +64,8 @@ class Budget:
         """How many of the `wanted` evaluations may be made now. Raises if none may."""
         if self.stopped:
             raise BudgetExhausted("the search was stopped")
+        if self.has_enough:
+            raise BudgetExhausted("the target is reached")
         if self.remaining <= 0:
             raise BudgetExhausted("the evaluations are spent")
         if self.seconds_left <= 0 and (self.has_result or self.spent >= _TRIES_PAST_THE_TIME):

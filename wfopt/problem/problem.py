@@ -45,6 +45,7 @@ class Problem:
     `settings` has keys such as `evaluator.decay`. `turbines` fixes the count. `time_limit` is in seconds.
     `jobs` is the number of processes; None uses all cores once the work proves heavy enough.
     A `blind` problem hides the scenario and the evaluator, and scores each layout in full.
+    A value as good as `target` ends the search, as a spent budget does.
     """
 
     def __init__(
@@ -59,10 +60,11 @@ class Problem:
         jobs: int | None = None,
         blind: bool = False,
         settings: Mapping[str, Any] | None = None,
+        target: float | None = None,
     ) -> None:
         require(isinstance(scenario, Scenario), "a Problem needs a Scenario: see wfopt.load_scenario")
         scorer = build_scorer(scenario, evaluator, objective, settings).fix_count(turbines)
-        self._open(Search(scorer, Budget(budget, time_limit), blind), jobs)
+        self._open(Search(scorer, Budget(budget, time_limit), blind, target), jobs)
 
     def _open(self, search: Search, jobs: int | None) -> None:
         self._search, self._scorer, self._budget = search, search.scorer, search.budget
@@ -238,9 +240,9 @@ class Problem:
         extra = self.objective.seconds(turbines)
         return timing._replace(full=timing.full + extra, move=timing.move + extra)
 
-    def end_generation(self) -> None:
-        """Add a row to the history, and count a generation."""
-        self._search.end_generation()
+    def end_generation(self, losses: object = ()) -> None:
+        """Count a generation. Its row in the history has the best, mean and spread of its `losses` [k]."""
+        self._search.end_generation(np.asarray(losses, dtype=float))
 
     def stage(
         self,

@@ -1,8 +1,8 @@
 """What a search leaves behind."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from wfopt.problem.score import Score, as_html, as_text, rows_of
 from wfopt.support.arrays import FloatArray
@@ -23,6 +23,20 @@ class Milestone(NamedTuple):
 
 
 HISTORY_COLUMNS = Milestone._fields
+Spread = tuple[float, float, float]
+_SPREAD_COLUMNS = ("generation_best", "generation_mean", "generation_spread")
+
+
+class History(NamedTuple):
+    milestones: list[Milestone]
+    spreads: dict[int, Spread]
+
+    def table(self) -> tuple[tuple[str, ...], list[Any]]:
+        """The header and the rows. Only an algorithm with a population has the last three columns."""
+        if not self.spreads:
+            return HISTORY_COLUMNS, self.milestones
+        rows = [(*row, *self.spreads.get(row.evaluations, [None] * 3)) for row in self.milestones]
+        return HISTORY_COLUMNS + _SPREAD_COLUMNS, rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +51,8 @@ class Result:
     """The layouts of the Pareto front, cheapest first, if the algorithm seeks one."""
     milestones: list[Milestone]
     """The rows of `history`, as named tuples."""
+    spreads: dict[int, Spread] = field(default_factory=dict)
+    """The best, mean and standard deviation of each generation's values, by the evaluation that ended it."""
 
     @property
     def layout(self) -> FloatArray:
@@ -62,4 +78,5 @@ class Result:
         """The figures of the best layout so far, at each improvement and generation."""
         import pandas as pd
 
-        return pd.DataFrame(self.milestones, columns=list(HISTORY_COLUMNS))
+        header, rows = History(self.milestones, self.spreads).table()
+        return pd.DataFrame(rows, columns=list(header))

@@ -8,7 +8,7 @@ import numpy as np
 from wfopt.errors import InputError, WfoptError, require
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.problem.budget import Budget
-from wfopt.problem.result import Milestone, Result
+from wfopt.problem.result import History, Milestone, Result, Spread
 from wfopt.problem.score import Score, Solution
 from wfopt.problem.scorer import ModelScorer, Scorer
 from wfopt.support.arrays import FloatArray
@@ -22,14 +22,19 @@ GRADIENT_COST = 4  # Evaluations, which is about what one takes in time.
 class Search:
     """The `incumbent` is the best legal layout so far. `model` is None where the search is blind."""
 
-    def __init__(self, scorer: Scorer, budget: Budget, blind: bool = False) -> None:
-        self.scorer, self.budget = scorer, budget
+    def __init__(
+        self, scorer: Scorer, budget: Budget, blind: bool = False, target: float | None = None
+    ) -> None:
+        require(target is None or math.isfinite(target), "the target must be a finite number")
+        self.scorer, self.budget, self.target = scorer, budget, target
+        self._enough = -math.inf if target is None else scorer.value_of(target)  # As a loss.
         self.model = scorer.evaluator if isinstance(scorer, ModelScorer) and not blind else None
         self.incumbent: Solution | None = None
         self.illegal: FloatArray | None = None  # One that was tried, to explain a search that finds none.
         self.after_tasks: Callable[[], None] = lambda: None
         self._score: Score | None = None  # The incumbent's, once it is known in full.
         self._generation, self._rows = 0, list[Milestone]()
+        self._spreads: dict[int, Spread] = {}  # By evaluation, for the rows that end a generation.
 
     def evaluate(self, xy: FloatArray) -> Score:
         self.budget.allow(1)
@@ -77,6 +82,8 @@ class Search:
             losses[k], self.budget.spent = loss, self.budget.spent + 1
             if self._is_record(loss) and scorer.admits(count):
                 self.offer(Solution(layout_of(first + k), power, loss))
+                if self.budget.has_enough:  # At once, since the size of a batch depends on the clock.
+                    self.budget.allow(1)
             elif self.incumbent is None and self.illegal is None:
                 self.illegal = layout_of(first + k).copy()
         return losses
@@ -90,6 +97,7 @@ class Search:
         """Keep a legal layout if it is the best."""
         if self._is_record(found.loss):
             self.incumbent, self._score, self.budget.has_result = found, score, True
+            self.budget.has_enough = found.loss <= self._enough
             self._note(merge=True)
 
     def _is_record(self, loss: float) -> bool:
@@ -100,8 +108,18 @@ class Search:
             self._score = self.scorer.score(self.incumbent.layout)
         return self._score
 
-    def end_generation(self) -> None:
-        self._generation += 1
+    def end_generation(self, losses: FloatArray) -> None:
+        self._generation, legal, value = (
+            self._generation + 1,
+            losses[np.isfinite(losses)],
+            self.scorer.value_of,
+        )
+        if len(legal):
+            self._spreads[self.budget.spent] = (
+                value(float(legal.min())),
+                value(float(legal.mean())),
+                float(legal.std()),
+            )
         self._note(merge=self._generation > _GENERATIONS_KEPT)
 
     def _note(self, merge: bool) -> None:
@@ -113,16 +131,17 @@ class Search:
         elif merge and len(rows) > 1 and at < rows[-2].evaluations * _HISTORY_GROWTH:
             same_generation = rows[-1].generation == rows[-2].generation
             if same_generation or self._generation > _GENERATIONS_KEPT:
-                rows.pop()
+                self._spreads.pop(rows.pop().evaluations, None)
         when, cost = (
             (at, round(self.budget.seconds, 4), self._generation),
             self.scorer.objective.cost(len(xy)),
         )
         rows.append(Milestone(*when, self.scorer.value_of(loss), math.nan, cost, power, len(xy)))
 
-    def milestones(self, lone_power: float) -> list[Milestone]:
-        """The history so far. `lone_power` is one unwaked turbine's kW."""
-        return [r._replace(wake_free_ratio=r.power_kw / r.turbines / lone_power) for r in list(self._rows)]
+    def history(self, lone_power: float) -> History:
+        """So far. `lone_power` is one unwaked turbine's kW."""
+        rows = [r._replace(wake_free_ratio=r.power_kw / r.turbines / lone_power) for r in list(self._rows)]
+        return History(rows, dict(self._spreads))
 
     def result(self) -> Result:
         if (best := self.best()) is None:
@@ -134,4 +153,4 @@ class Search:
             raise WfoptError(f"no legal layout{finite} was found in {self.budget.spent:,} evaluations{why}")
         self._note(merge=False)
         lone_power = best.power_kw / best.turbines / best.wake_free_ratio if best.wake_free_ratio else 1.0
-        return Result(best, self.budget.spent, self.budget.seconds, 0, (), self.milestones(lone_power))
+        return Result(best, self.budget.spent, self.budget.seconds, 0, (), *self.history(lone_power))

@@ -13,10 +13,10 @@ from wfopt.errors import InputError
 from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.formats.text.files import csv_text, read_bytes, write_atomically
 from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
+from wfopt.objectives import loss_of_nothing
 from wfopt.plugins.modules import describe_failure
 from wfopt.plugins.registry import ALGORITHMS, EVALUATORS
 from wfopt.problem.problem import Problem, SearchProblem
-from wfopt.problem.result import HISTORY_COLUMNS
 from wfopt.problem.scorer import ModelScorer
 from wfopt.problem.search import Search
 from wfopt.runs.figures import figures_of
@@ -85,6 +85,14 @@ def run_to_folder(
             )
         result = replace(problem.result(), seed=seed, front=front)
         effort = {"evaluations": result.evaluations, "seconds": round(result.seconds, 3), "out": str(out)}
+        effort |= (
+            {} if state.target is None else {"target": state.target, "target_reached": budget.has_enough}
+        )
+        effort |= (
+            {"better_to_build_nothing": True}
+            if loss_of_nothing(problem.objective) < result.score.loss
+            else {}
+        )
         record, failures = folder.finish(
             result.layout, scenario, ending | effort | figures_of(scorer, result.score)
         )
@@ -132,7 +140,7 @@ def _checkpoints(
                     folder.save(best.layout, scorer.scenario, {"status": "running", **figures})
                     write_atomically(
                         folder.path / "history.csv",
-                        csv_text(HISTORY_COLUMNS, state.milestones(lone_power)),
+                        csv_text(*state.history(lone_power).table()),
                     )
                 saved = best.loss
 

@@ -11,6 +11,7 @@ from numpy.random import Generator
 
 from wfopt.algorithms.base import Front
 from wfopt.errors import BudgetExhausted, InputError, require, unknown, warn
+from wfopt.objectives import loss_of_nothing
 from wfopt.plugins.modules import plug_in_path
 from wfopt.plugins.registry import ALGORITHMS
 from wfopt.problem.problem import Problem
@@ -87,6 +88,7 @@ def generator_for(seed: int) -> Generator:
 
 def search(problem: Problem, algorithm: Any, rng: Generator, start: object = None) -> Front:
     """Run a ready algorithm until it ends or is stopped. The problem is left holding what it found."""
+    front = Front()
     with suppress(BudgetExhausted), problem.stage():
         if start is not None:
             require(len(as_layout(start)), "the starting layout has no turbines")
@@ -97,8 +99,14 @@ def search(problem: Problem, algorithm: Any, rng: Generator, start: object = Non
             str(getattr(one, "__module__", "")).startswith("wfopt.") for one in stages_of(algorithm)
         )
         with nullcontext() if is_ours else kept_to_time(problem):
-            return pursue(problem, algorithm, rng)
-    return Front()
+            front = pursue(problem, algorithm, rng)
+    if (best := problem.best) and (nothing := loss_of_nothing(problem.objective)) < best.loss:
+        value = 0.0 + (-nothing if problem.objective.maximise else nothing)
+        warn(
+            f"building nothing is better: it gives a {best.objective} of {value:.7g}, "
+            f"and the best layout found gives {best.value:.7g}"
+        )
+    return front
 
 
 def _report_changes(given: FloatArray, mended: FloatArray) -> None:

@@ -11,7 +11,7 @@ from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.formats.ground.geojson import layout_geojson, network_geojson
 from wfopt.formats.ground.layout import save_layout
 from wfopt.formats.text.files import csv_text, noting_failure, write_atomically
-from wfopt.problem.result import HISTORY_COLUMNS, Result
+from wfopt.problem.result import History, Result
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer
 from wfopt.reports.curves import convergence_figure, front_figure
@@ -39,7 +39,7 @@ def write_outputs(
         list[str](),
     )
     with noting_failure(failures):
-        write_atomically(folder / "history.csv", csv_text(HISTORY_COLUMNS, rows))
+        write_atomically(folder / "history.csv", csv_text(*History(rows, result.spreads).table()))
     if costs := record.get("costs"):
         with noting_failure(failures):
             write_atomically(folder / "costs.csv", csv_text(list(costs[0]), (row.values() for row in costs)))

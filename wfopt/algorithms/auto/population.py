@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from wfopt.algorithms.auto.lattice import TASKS, Found
+from wfopt.algorithms.auto.lattice_layouts import nudged, points_of
 from wfopt.algorithms.auto.plan import CORES, moves_ahead
 from wfopt.algorithms.auto.reshaping import (
     PLACES_TRIED,
@@ -30,7 +31,7 @@ from wfopt.support.arrays import FloatArray
 _GENTLE, _COLD, FROZEN = 0.01, 3e-4, 1e-5
 _WARM, _MELTING = (-1.5, -1.05), (-1.25, -0.6)  # Powers of ten: a seam heals, and a pattern forms anew.
 _RELAXING, _BREEDING = 0.3, 0.92  # Shares of what is left. Polishing gains little, and needs little.
-_FILLING, _FILLING_ROUNDS = 0.4, 4  # After the first round, the best two are laid anew at other offsets.
+_FILLING, _FILLING_ROUNDS = 0.5, 7  # After the first round, the best two are laid anew at other offsets.
 _FEWEST_CYCLES = 60  # With fewer, one long cooling beats breeding.
 _SLICE_SECONDS = 0.6  # The most that a task takes, so that the clock is heeded and checkpoints are fresh.
 _RECOUNTED = 4  # The leaders that also try the counts beside a step in the cost.
@@ -192,7 +193,7 @@ class Improver:
             runners = population[: max(len(runners) // 6 * 2, min(len(runners), CORES), 1)]
 
     def _fill(self, population: list[Solution]) -> None:
-        """Take lattices up to the next step in the cost. Which has room along its edges shows only by trying."""
+        """Take lattices up to the next step in the cost. Only trying shows which has the room."""
         problem, moves = self._problem, min(self._cycle // 4, self._slice) // 3
         counts = [
             max(other_counts(problem.objective, one.power_kw, len(one.layout)), default=0)
@@ -203,15 +204,21 @@ class Improver:
             for one, count in zip(self._lattices, counts, strict=True)
             if count > len(one.layout)
         ]
-        tries = tries[: 2 * TASKS]
+        tries, parents = tries[: 2 * TASKS], list[tuple[float, Any]]()
         for _ in range(_FILLING_ROUNDS * bool(tries)):
             filled = self._improved([Start(xy, count, _GENTLE / 3) for _, xy, count in tries], _COLD, moves)
             population[:] = _distinct(population + filled, self._closeness)
             best = [tries[k] for k in np.argsort([one.loss for one in filled])[:2]]
-            tries = [
-                (design, relaid(problem, design, count, self._rng), count)
-                for design, _, count in best * (TASKS // 2)
+            parents = sorted(
+                [*parents, *zip(sorted(one.loss for one in filled), best, strict=False)],
+                key=lambda one: one[0],
+            )[:2]
+            designs = [
+                (nudged(nudged(design, self._rng), self._rng), count)
+                for _, (design, _, count) in parents * (TASKS // 2)
             ]
+            tries = [(design, points_of(design, problem.site), count) for design, count in designs]
+            tries = [one for one in tries if len(one[1])] or best
 
     def _relax(self, population: list[Solution]) -> None:
         """A short anneal of each, and of the leaders at other counts, shows which have room to gain."""

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from wfopt.errors import require
+from wfopt.objectives import Objective
 from wfopt.problem.problem import Problem
 from wfopt.scenario.site import Site
 from wfopt.scenario.spacing import keep_apart
@@ -16,19 +17,32 @@ from wfopt.support.arrays import Array, BoolArray, FloatArray
 class Population(NamedTuple):
     genomes: BoolArray  # [k, grid points]
     loss: FloatArray  # [k]
+    power_kw: FloatArray  # [k], from which another objective gets its loss.
 
     def take(self, indices: Array | slice) -> "Population":
-        return Population(self.genomes[indices], self.loss[indices])
+        return Population(self.genomes[indices], self.loss[indices], self.power_kw[indices])
 
-    def joined(self, other: "Population") -> "Population":
-        return Population(np.concatenate([self.genomes, other.genomes]), np.append(self.loss, other.loss))
+    def joined(self, *others: "Population") -> "Population":
+        return Population(*map(np.concatenate, zip(self, *others, strict=True)))
+
+    def best(self, count: int) -> "Population":
+        return self.take(np.argsort(self.loss, kind="stable")[:count])
 
     def overwrite(self, slots: Array, other: "Population") -> None:
-        self.genomes[slots], self.loss[slots] = other
+        self.genomes[slots], self.loss[slots], self.power_kw[slots] = other
 
 
 def scored(problem: Problem, genomes: BoolArray) -> Population:
-    return Population(genomes, problem.grid_losses(genomes))
+    power_kw = np.empty(len(genomes))
+    return Population(genomes, problem.grid_losses(genomes, power_kw), power_kw)
+
+
+def judged(population: Population, objective: Objective, site: Site) -> Population:
+    """With the losses of this objective. It takes no evaluation."""
+    loss = np.full(len(population.loss), np.inf)
+    for k in np.flatnonzero(np.isfinite(population.loss)):
+        loss[k] = objective.layout_loss(float(population.power_kw[k]), site.grid[population.genomes[k]])
+    return population._replace(loss=loss)
 
 
 def first_genomes(problem: Problem, size: int, rng: Generator) -> BoolArray:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from wfopt.support.arrays import FloatArray, IndexArray
+from wfopt.support.returns import returned_indices
 
 
 class AdultSelection(ABC):
@@ -58,7 +59,8 @@ class ParentSelection(ABC):
 
     def select_in_each(self, loss: FloatArray, count: int, rng: Generator) -> IndexArray:
         """`select` [groups, count] within each row of `loss` [groups, adults]."""
-        return np.array([self.select(group, count, rng) for group in loss])
+        chosen = (self.select(group, count, rng) for group in loss)
+        return np.array([returned_indices(self, "select", one, (count,), loss.shape[1]) for one in chosen])
 
 
 @dataclass(frozen=True)

@@ -57,7 +57,7 @@ class AdaptiveGa(Algorithm):
             # Children come first, so that they win ties and the search can drift over plateaus.
             ranked = sorted([*map(problem.evaluate, layouts), *elites], key=lambda score: score.loss)
             elites = ranked[: self.elites]
-            problem.end_generation()
+            problem.end_generation([score.loss for score in ranked])
 
     def offspring(
         self, site: Site, elites: list[Score], chaos: LogisticMap, rng: Generator

@@ -46,4 +46,4 @@ class BaselineGa(Algorithm):
                 children = np.where(rng.random(mothers.shape) < self.crossover_rate, fathers, mothers)
                 children = repaired(problem, Flip(self.flip_rate).mutate(children, rng), rng)
                 adults = winners.joined(scored(problem, children))
-            problem.end_generation()
+            problem.end_generation(adults.loss)

@@ -48,7 +48,7 @@ class BinaryGa(Algorithm):
         coding, xy = Coding(problem.site), starting_layout(problem, rng)
         for _ in rounds(problem, self.iterations, 100):
             score = problem.evaluate(xy)
-            problem.end_generation()
+            problem.end_generation([score.loss])
             strongest_first = xy[np.argsort(-score.turbine_power, kind="stable")]
             xy = filled(
                 problem.site, np.vstack([self.children(score, coding, rng), strongest_first]), len(xy), rng
