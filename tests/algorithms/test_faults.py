@@ -102,7 +102,7 @@ def another_value(field):
         "heat": 50,
         "migrants": 20,
     }
-    special |= {"migration_interval": 1, "topology": "complete", "radius": 2, "edge": 0}
+    special |= {"migration_interval": 1, "topology": "complete", "radius": 2, "edge": 0, "speeds": "1:3"}
     if field.name in special:
         return special[field.name]
     if choices := field.metadata["choices"]:
@@ -157,3 +157,20 @@ def test_unknown_setting_is_refused(name):
 @pytest.mark.parametrize("count", [70, 2000])
 def test_count_that_cannot_fit_is_refused(cli, count):
     cli(f"run square-2047 --turbines {count}").refuses("do not fit")
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_target_ends_the_search(name):
+    whole = run(name, budget=600)
+    first = whole.history.iloc[0]
+    early = run(name, budget=600, target=first["value"] * (1 + 1e-9))
+    assert early.value <= first["value"] * (1 + 1e-9) and early.evaluations < 600
+    assert run(name, budget=600, target=0.0).value <= whole.value * 1.001
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_building_nothing_is_named_where_it_is_better(name):
+    problem = wfopt.Problem(SCENARIO, objective="profit", budget=30, settings={"objective.turbine_cost": 1e6})
+    with pytest.warns(wfopt.InputWarning) as caught:
+        wfopt.optimize(problem, name)
+    assert "building nothing is better: it gives a profit of 0," in str(caught[-1].message)

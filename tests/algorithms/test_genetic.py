@@ -5,11 +5,11 @@ from pytest import approx
 import wfopt
 from tests.support.sites import rugged
 from wfopt.algorithms.genetic import selection, variation
-from wfopt.algorithms.genetic.breeding import Breeder
-from wfopt.algorithms.genetic.cellular import Cellular
+from wfopt.algorithms.genetic.arrangements import evolve
 from wfopt.algorithms.genetic.genomes import Population
 from wfopt.algorithms.genetic.island import Island
-from wfopt.algorithms.genetic.pool import PoolModel
+from wfopt.algorithms.genetic.models import Cellular, PoolModel, arranged
+from wfopt.algorithms.genetic.parts import Neighbours, Order
 from wfopt.formats.scenario.gecco import upstream_path
 
 ZEROS, ONES = np.zeros((200, 50), bool), np.ones((200, 50), bool)
@@ -81,38 +81,157 @@ def test_setting_that_would_do_nothing_is_refused():
         wfopt.GeneticAlgorithm(parent_selection="roulette", epsilon=0.3)
 
 
-def test_migration_copies_the_best_over_the_next_demes_worst():
-    demes = [Population(np.eye(4, dtype=bool), 10.0 * k + np.arange(4)) for k in range(3)]
-    Island(islands=3, population=4).migrate(demes)
-    assert [deme.loss.tolist() for deme in demes] == [[0, 1, 21, 20], [10, 11, 1, 0], [20, 21, 11, 10]]
-    assert demes[1].genomes[3].tolist() == [True, False, False, False]
+STILL = {"crossover_rate": 0, "flip_rate": 0, "interchange_rate": 0, "inversion_rate": 0}
+
+
+def arrangement_of(model, rng):
+    problem = wfopt.Problem(wfopt.load_scenario("demo"), jobs=1)
+    return problem, arranged(model, problem, rng, None)
+
+
+def test_migration_copies_the_best_over_the_next_demes_worst(rng):
+    _, islands = arrangement_of(Island(islands=3, population=4), rng)
+    for k, deme in enumerate(islands.demes):
+        deme.adults = Population(np.eye(4, dtype=bool), 10.0 * k + np.arange(4), np.ones(4))
+    islands.migrate([0, 1, 2])
+    losses = [deme.adults.loss.tolist() for deme in islands.demes]
+    assert losses == [[0, 1, 21, 20], [10, 11, 1, 0], [20, 21, 11, 10]]
+    assert islands.demes[1].adults.genomes[3].tolist() == [True, False, False, False]
     senders = {name: Island(topology=name).senders(1) for name in ("two-way-ring", "star", "complete")}
     assert senders == {"two-way-ring": [0, 2], "star": [0], "complete": [0, 2, 3]}
 
 
-def test_islands_take_their_own_strategies():
-    demes = Island(strategies="crossover=uniform;flip_rate=0.01").demes()
-    assert [(deme.crossover, deme.flip_rate) for deme in demes] == [
-        ("uniform", 0.001),
-        ("single-point", 0.01),
-    ] * 2
+@pytest.mark.parametrize(
+    ("kind", "own", "mutating"),
+    [
+        (
+            Island,
+            {"population": 3, "adult_selection": "generational", "elitism": False},
+            [0, 0, 0, 1, 1, 1] * 2,
+        ),
+        (PoolModel, {"population": 8, "order": "in-turn"}, [0, 0, 1, 1] * 2),
+        (Cellular, {"side": 4}, [0] * 8 + [1] * 8),
+    ],
+)
+def test_islands_workers_and_bands_take_their_own_strategies(kind, own, mutating, rng):
+    _, arrangement = arrangement_of(kind(**STILL, **own, strategies=";flip_rate=1"), rng)
+    for deme in arrangement.demes:
+        deme.adults.genomes[:] = False
+    children = np.vstack([brood.bred() for step in arrangement.generation() for brood in step])
+    assert children.all(axis=1).tolist() == mutating
 
 
-def test_cells_breed_only_with_neighbours_on_a_torus(rng):
-    around = Cellular(side=5).neighbourhoods()
-    assert sorted(around[0]) == [0, 1, 4, 5, 6, 9, 20, 21, 24]
-    model = Cellular(side=5, crossover_rate=0, flip_rate=0, interchange_rate=0, inversion_rate=0)
-    problem = wfopt.Problem(wfopt.load_scenario("demo"))
-    cells = Population(np.eye(25, len(problem.site.grid), dtype=bool), rng.random(25))
-    model.step(Breeder(model, problem, rng), cells, around)
-    assert (cells.genomes.argmax(axis=1)[:, None] == around).any(axis=1).all()
+def test_each_island_follows_its_own_objective(rng):
+    dear = "objective=profit,objective.turbine_cost=1e6"
+    problem, islands = arrangement_of(
+        Island(islands=2, migration_interval=5, flip_rate=0.01, strategies=f"objective=energy;{dear}"), rng
+    )
+    evolve(problem, islands, range(21))
+    full, empty = (deme.adults for deme in islands.demes)
+    assert full.genomes.sum(axis=1).min() > empty.genomes.sum(axis=1).max() + 100
+    assert full.loss.tolist() == (-full.power_kw).tolist() and problem.best.objective == "coe"
 
 
-def test_pool_worker_overwrites_only_its_own_slots_and_only_if_better():
-    model, pool = PoolModel(population=6, workers=3), Population(np.zeros((6, 1), bool), np.full(6, 5.0))
-    assert np.concatenate(model.slots()).tolist() == list(range(6))
-    model.write_back(pool, model.slots()[1], Population(np.ones((2, 1), bool), np.array([1.0, 9.0])))
-    assert (pool.loss.tolist(), np.flatnonzero(pool.genomes).tolist()) == ([5, 5, 1, 5, 5, 5], [2])
+def test_islands_hold_any_model(rng):
+    strategies = "model=cellular,side=4;model=island,islands=3,population=5;model=pool,workers=2;"
+    problem, islands = arrangement_of(Island(population=6, migration_interval=1, strategies=strategies), rng)
+    assert [len(deme.adults.loss) for deme in islands.demes] == [16, 5, 5, 5, 6, 6]
+    evolve(problem, islands, range(3))
+    assert problem.evaluations == 3 * (16 + 3 * 10 + 6 + 12)
+
+
+def test_neighbourhoods():
+    assert sorted(Cellular(side=5).neighbourhoods()[0]) == [0, 1, 4, 5, 6, 9, 20, 21, 24]
+    assert sorted(Cellular(side=5, edges=True).neighbourhoods()[0]) == [-1] * 5 + [0, 1, 5, 6]
+    assert sorted(Cellular(side=5, neighbourhood="cross").neighbourhoods()[0]) == [0, 1, 4, 5, 20]
+
+
+@pytest.mark.parametrize(("edges", "generations"), [(True, 14), (False, 1)])
+def test_generations_from_corner_to_corner(edges, generations, rng):
+    problem, grid = arrangement_of(Cellular(**STILL, edges=edges, tournament_size=999, epsilon=0), rng)
+    cells, points = grid.deme.adults, len(problem.site.grid)
+    cells.genomes[:], cells.genomes[0], cells.loss[:], cells.loss[0] = (
+        np.arange(points) < 1,
+        np.arange(points) < 20,
+        2,
+        1,
+    )
+    for _ in range(generations):
+        assert cells.genomes[-1].sum() == 1
+        evolve(problem, grid, [1])
+    assert cells.genomes[-1].sum() == 20
+
+
+def test_cells_that_move_at_once_keep_the_sequence_of_all_neighbours(rng):
+    around, sequence = (
+        Cellular(side=6, edges=True).neighbourhoods(),
+        rng.permutation([*range(36), 3, 3]).tolist(),
+    )
+    batches = Neighbours(around).batches(sequence)
+    for cell, place in np.argwhere(around >= 0):
+        other = around[cell, place]
+        pair = [[one for one in batch if one in (cell, other)] for batch in batches]
+        assert max(map(len, pair)) == 1
+        assert [one for own in pair for one in own] == [one for one in sequence if one in (cell, other)]
+    assert len(batches) < 20
+
+
+@pytest.mark.parametrize("kind", ["together", "shuffled", "in-turn"])
+def test_speeds_share_out_the_turns(kind, rng):
+    order = Order(kind, np.array([1.0, 1, 2, 4]), rng)
+    steps = [step for _ in range(10) for step in order.steps()]
+    assert np.bincount(np.concatenate(steps)).tolist() == [5, 5, 10, 20]
+    assert max(map(len, steps)) == (4 if kind == "together" else 1)
+
+
+def test_pool_worker_overwrites_only_its_own_slots_and_only_if_better(rng):
+    _, pool = arrangement_of(PoolModel(population=6, workers=3), rng)
+    pool.deme.adults = adults = Population(np.zeros((6, 1), bool), np.full(6, 5.0), np.ones(6))
+    pool.broods([1])[0].admit(Population(np.ones((2, 1), bool), np.array([1.0, 9.0]), np.ones(2)))
+    assert (adults.loss.tolist(), np.flatnonzero(adults.genomes).tolist()) == ([5, 5, 1, 5, 5, 5], [2])
+
+
+def test_history_has_each_generation(rng):
+    problem, grid = arrangement_of(Cellular(side=4, flip_rate=0.2), rng)
+    evolve(problem, grid, range(30))
+    rows, loss = problem.result().history.dropna(), grid.deme.adults.loss
+    assert rows["generation"].tolist() == list(range(1, 31))
+    assert rows.iloc[-1, -3:].tolist() == approx([loss.min(), loss.mean(), loss.std()])
+    assert (rows["generation_best"] > rows["value"]).any() and (
+        rows["generation_best"] >= rows["value"]
+    ).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("ga", 0.0013654844212313826),
+        ("island", 0.0013637805325261302),
+        ("cellular", 0.001368327848211009),
+        ("pool", 0.0013623235489120381),
+    ],
+)
+def test_seed_gives_what_it_gave_in_version_1(name, value):
+    problem = wfopt.Problem(wfopt.load_scenario("strip"), budget=1500, jobs=1)
+    settings = {"migration_interval": 2} if name == "island" else {}
+    assert wfopt.optimize(problem, name, seed=3, settings=settings).value == approx(value, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "cause"),
+    [
+        ("pool", {"speeds": "1:0"}, "from 0.001 to 1000"),
+        ("pool", {"speeds": "1:2", "asynchronous": True}, "only when asynchronous is off"),
+        ("pool", {"strategies": "population=5"}, "unknown worker strategy setting"),
+        ("cellular", {"strategies": "start=greedy"}, "start"),
+        ("island", {"model": "cellular", "elitism": False}, "elitism has an effect only"),
+        ("island", {"strategies": "model=ants"}, "unknown model"),
+        ("ga", {"crossover": "unifrom"}, "did you mean uniform"),
+    ],
+)
+def test_settings_that_cannot_work_are_refused(name, settings, cause):
+    with pytest.raises(wfopt.InputError, match=cause):
+        wfopt.optimize(wfopt.Problem(rugged(), budget=1), name, settings=settings)
 
 
 def test_asynchronous_pool():

@@ -2,7 +2,7 @@ import csv
 import re
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +11,8 @@ from pytest import approx
 
 import wfopt
 from tests.support import ROOT
-from tests.support.processes import started
+from tests.support.hosts import hosted, served
 from tests.support.teams import Team, ask
-from wfopt.competition.ledger import Ledger, Rules
-from wfopt.competition.referee import Referee, sealed
-from wfopt.competition.server import serving
 from wfopt.support import limits
 
 
@@ -25,9 +22,7 @@ def host():
     with ExitStack() as stack:
 
         def start(*scenarios, **rules):
-            ledger = stack.enter_context(closing(Ledger(Path("ledger.db"))))
-            ledger.hold(sealed(scenarios or ["demo", "iea37-16"]), Rules(**{"budget": 20} | rules))
-            return stack.enter_context(serving(Referee(ledger))), ledger
+            return stack.enter_context(hosted(*scenarios or ["demo", "iea37-16"], **{"budget": 20} | rules))
 
         yield start
 
@@ -58,12 +53,16 @@ def test_original_protocol(team):
     assert len(team.evaluate(xs=5.5, ys=7)[1]["turbine_fitnesses"]) == 1
 
 
-def test_illegal_layout_costs_an_evaluation(team):
-    zeros = {"energy_output": 0, "wake_free_ratio": 0, "turbine_fitnesses": [], "energy_outputs": []}
-    assert team.evaluate(xs=[0, 1]) == (
-        200,
-        {"energy_cost": sys.float_info.max, "evals": 1, "remaining": 19} | zeros,
-    )
+def test_illegal_layout_costs_an_evaluation_and_names_its_rule(team):
+    status, reply = team.evaluate(xs=[0, 1])
+    figures = [
+        reply[key] for key in ("energy_cost", "energy_output", "wake_free_ratio", "evals", "remaining")
+    ]
+    assert (status, figures) == (200, [sys.float_info.max, 0, 0, 1, 19])
+    assert (reply["turbine_fitnesses"], reply["energy_outputs"]) == ([[0], [0]], [[0, 0]] * 24)
+    assert reply["violations"][0]["turbines"] == [0, 1] and "spacing" in reply["detail"]
+    assert team.evaluate(xs=[0, 1], in_kw=True)[1]["energy_outputs"] == []  # As version 1.0's client needs.
+    assert "count" in team.evaluate(xs=[], ys=[])[1]["detail"]
 
 
 def test_bad_requests_get_a_reason_and_cost_nothing(host):
@@ -151,11 +150,11 @@ def test_nothing_answered_is_lost_to_a_kill(cli):
     token = cli("token ours --db ledger.db").out.strip()
     cli("token ours --db ledger.db").refuses("--renew")
     for answered in (3, 6):
-        with started("serve --scenario demo --budget 9 --db ledger.db --port 0") as server:
-            team = Team(re.search(r"http://127.0.0.1:\d+", server.stdout.readline())[0], token)
+        with served("--scenario demo --budget 9 --db ledger.db") as (url, server):
+            team = Team(url, token)
             assert [team.evaluate()[1]["evals"] for _ in range(3)][-1] == answered
             server.kill()
             assert token not in "".join(server.communicate())
     assert not any(token.encode() in path.read_bytes() for path in Path().glob("ledger.db*"))
-    cli("serve --scenario strip --budget 9 --db ledger.db").refuses("other scenarios")
-    cli("serve --scenario demo --budget 90 --db ledger.db").refuses("its budget is 9")
+    cli("serve --scenario strip --budget 9 --db ledger.db --port 0").refuses("other scenarios")
+    cli("serve --scenario demo --budget 90 --db ledger.db --port 0").refuses("its budget is 9")

@@ -1,6 +1,8 @@
 """Against the real PyWake and FLORIS."""
 
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -48,3 +50,38 @@ def test_models_of_real_farms(name):
     theirs = model_in_pywake(scenario, name)(*scenario.layout.T).aep().sum(["wd", "ws"]).to_numpy()
     ours = build_scorer(scenario, name).score(scenario.layout.copy())
     assert ours.turbine_power * 8.76e-3 == approx(theirs, rel=2e-5)
+
+
+def imported_site(cli):
+    shutil.copytree(ROOT / "examples/site", ".", dirs_exist_ok=True)
+    files = "--boundary boundary.geojson --wind wind.csv --turbine turbine.csv"
+    assert cli(f"import {files} --diameter 120 --hub-height 100 --turbines 9 --out site.xml").status == 0
+
+
+def test_adapter_takes_the_decay_of_our_jensen(cli):
+    imported_site(cli)
+    ours = cli("run site.xml --algorithm random --budget 1 --evaluator jensen --out best --json").json
+    adapter = ROOT / "evaluators/pywake_adapter.py"
+    theirs = cli(
+        "evaluate site.xml best/layout.csv --set evaluator.model=jensen --json --evaluator", adapter
+    ).json
+    assert theirs["wake_free_ratio"] == approx(ours["wake_free_ratio"], abs=1e-3)
+
+
+@pytest.mark.parametrize("model", ["jensen", "bastankhah", "park2", "niayifar", "turbopark"])
+def test_foxes_runs_the_windio_file_under_the_model_used(cli, model):
+    windio, foxes = pytest.importorskip("foxes.input.yaml.windio"), pytest.importorskip("foxes")
+    imported_site(cli)
+    stated = ["--turbulence", "0.08"] * (model in ("niayifar", "turbopark"))
+    ours = cli(
+        f"run site.xml --algorithm random --budget 1 --evaluator {model} --direction-step 30 --json",
+        "--out=best",
+        *stated,
+    ).json
+    path = Path("best/wind_energy_system.yaml")
+    assert model in path.read_text().splitlines()[0]
+    assert wfopt.load_scenario(path).turbulence == (0.08 if stated else None)
+    with foxes.Engine.new("single", verbosity=0):
+        found = windio.read_windio_file(path, verbosity=0)[1].calc_farm()
+    power, unwaked = (float((found[key] * found["weight"]).sum()) for key in ("P", "AMB_P"))
+    assert 1 - power / unwaked == approx(1 - ours["wake_free_ratio"], rel=0.05)

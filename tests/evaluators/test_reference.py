@@ -89,3 +89,16 @@ def test_iea37_example_layouts(count, aep):
 def test_iea37_windio_cases(cli, case, aep):
     reply = cli("evaluate --evaluator iea37 --tolerance 0.25 --json", windio_example(case))
     assert (reply.status, reply.json["aep_mwh"]) == (0, approx(aep, rel=1e-9))
+
+
+def test_kusiak_from_upstream_only():
+    scenario = wfopt.load_scenario("liu-1")  # The wind comes from the north.
+    both, upstream = (
+        wfopt.Problem(scenario, "kusiak", settings={"evaluator.upwind": upwind}).evaluator.power(
+            np.array([[0.0, 0], [0, 600]])
+        )[0]
+        for upwind in (True, False)
+    )
+    assert both[0] == both[1] == approx(upstream[0]) and upstream[1] == approx(
+        scenario.turbine.power(np.array(12.0))
+    )

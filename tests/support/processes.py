@@ -23,6 +23,12 @@ def started(line, program=WFOPT):
             process.kill()
 
 
+def with_full_disk(kib):
+    """The command, for a process that cannot write beyond so much of a file."""
+    limit = f"import resource; resource.setrlimit(resource.RLIMIT_FSIZE, ({kib * 1024},) * 2)"
+    return [sys.executable, "-c", f"{limit}; from wfopt.cli import main; main()"]
+
+
 def children_of(process):
     try:
         return psutil.Process(process.pid).children(recursive=True)

@@ -4,6 +4,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from types import FrameType
 from typing import TYPE_CHECKING
 
 from wfopt.errors import warn
@@ -49,9 +50,10 @@ def kept_to_time(problem: "Problem") -> Iterator[None]:
         yield
         return
 
-    def look(*_: object) -> None:
+    def look(_number: int, frame: FrameType | None) -> None:
         nonlocal late
-        late += _LOOK_SECONDS * (not is_compiling())
+        is_waiting = frame is not None and frame.f_globals.get("__name__", "").startswith("joblib")
+        late += _LOOK_SECONDS * (not is_compiling(workers_too=is_waiting))
         if late > (_GRACE_SECONDS if problem.evaluations else 4 * _GRACE_SECONDS):
             raise _Overdue
 

@@ -196,11 +196,10 @@ def on_first_compilation(announce: Callable[[], None]) -> None:
     _watcher.announcements[:] = [announce]
 
 
-def is_compiling() -> bool:
-    """Whether this process is, or any on the same cache was a moment ago."""
-    with suppress(OSError):
-        return (
-            _watcher.depth > 0
-            or time.time() - Path(_cache_folder(), "compiling").stat().st_mtime < _LULL_SECONDS
-        )
-    return _watcher.depth > 0
+def is_compiling(workers_too: bool = True) -> bool:
+    """Whether this process is; or with `workers_too`, any on the same cache was a moment ago."""
+    try:
+        lull = time.time() - Path(_cache_folder(), "compiling").stat().st_mtime
+    except OSError:
+        lull = _LULL_SECONDS
+    return _watcher.depth > 0 or (workers_too and lull < _LULL_SECONDS)

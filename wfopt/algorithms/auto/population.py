@@ -2,13 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from wfopt.algorithms.auto.lattice import TASKS, Found
-from wfopt.algorithms.auto.lattice_layouts import nudged, points_of
+from wfopt.algorithms.auto.lattice import TASKS, Found, denser
 from wfopt.algorithms.auto.plan import CORES, moves_ahead
 from wfopt.algorithms.auto.reshaping import (
     PLACES_TRIED,
@@ -31,7 +30,8 @@ from wfopt.support.arrays import FloatArray
 _GENTLE, _COLD, FROZEN = 0.01, 3e-4, 1e-5
 _WARM, _MELTING = (-1.5, -1.05), (-1.25, -0.6)  # Powers of ten: a seam heals, and a pattern forms anew.
 _RELAXING, _BREEDING = 0.3, 0.92  # Shares of what is left. Polishing gains little, and needs little.
-_FILLING, _FILLING_ROUNDS = 0.5, 7  # After the first round, the best two are laid anew at other offsets.
+_FILLING, _FILLING_ROUNDS = 0.5, 6  # After the first round, the best two so far are made denser.
+_DENSER_CLIMB = 200
 _FEWEST_CYCLES = 60  # With fewer, one long cooling beats breeding.
 _SLICE_SECONDS = 0.6  # The most that a task takes, so that the clock is heeded and checkpoints are fresh.
 _RECOUNTED = 4  # The leaders that also try the counts beside a step in the cost.
@@ -194,31 +194,26 @@ class Improver:
 
     def _fill(self, population: list[Solution]) -> None:
         """Take lattices up to the next step in the cost. Only trying shows which has the room."""
-        problem, moves = self._problem, min(self._cycle // 4, self._slice) // 3
-        counts = [
-            max(other_counts(problem.objective, one.power_kw, len(one.layout)), default=0)
-            for one in self._lattices
-        ]
+        problem, moves, rng = self._problem, min(self._cycle // 4, self._slice) // 3, self._rng
+        steps = (other_counts(problem.objective, one.power_kw, len(one.layout)) for one in self._lattices)
         tries = [
-            (one.design, one.layout, count)
-            for one, count in zip(self._lattices, counts, strict=True)
-            if count > len(one.layout)
+            (one, counts[-1])
+            for one, counts in zip(self._lattices, steps, strict=True)
+            if max(counts, default=0) > len(one.layout)
         ]
-        tries, parents = tries[: 2 * TASKS], list[tuple[float, Any]]()
+        tries, tried = tries[: 2 * TASKS], list[tuple[float, Found, int]]()
         for _ in range(_FILLING_ROUNDS * bool(tries)):
-            filled = self._improved([Start(xy, count, _GENTLE / 3) for _, xy, count in tries], _COLD, moves)
+            filled = self._improved(
+                [Start(one.layout, count, _GENTLE / 3) for one, count in tries], _COLD, moves
+            )
             population[:] = _distinct(population + filled, self._closeness)
-            best = [tries[k] for k in np.argsort([one.loss for one in filled])[:2]]
-            parents = sorted(
-                [*parents, *zip(sorted(one.loss for one in filled), best, strict=False)],
-                key=lambda one: one[0],
-            )[:2]
-            designs = [
-                (nudged(nudged(design, self._rng), self._rng), count)
-                for _, (design, _, count) in parents * (TASKS // 2)
+            tried += [(child.loss, *one) for child, one in zip(filled, tries, strict=False)]
+            best = sorted(tried, key=lambda one: one[0])[:2] * (TASKS // 2)
+            orders = [
+                (one, count, own) for (_, one, count), own in zip(best, rng.spawn(len(best)), strict=True)
             ]
-            tries = [(design, points_of(design, problem.site), count) for design, count in designs]
-            tries = [one for one in tries if len(one[1])] or best
+            if not (tries := list(problem.map(denser, orders, _DENSER_CLIMB))):
+                return
 
     def _relax(self, population: list[Solution]) -> None:
         """A short anneal of each, and of the leaders at other counts, shows which have room to gain."""

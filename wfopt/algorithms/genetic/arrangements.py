@@ -1,6 +1,6 @@
 """The two ways to put the parts together, and the loop that runs either."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, islice, zip_longest
 from typing import NamedTuple
@@ -107,7 +107,7 @@ class Linked:
 Arrangement = Shared | Linked
 
 
-def evolve(problem: Problem, arrangement: Arrangement, generations: Iterator[int]) -> None:
+def evolve(problem: Problem, arrangement: Arrangement, generations: Iterable[int]) -> None:
     """The first of the `generations` is the population as it stands."""
     for generation in generations:
         for step in filter(None, arrangement.generation()) if generation else ():
@@ -117,7 +117,7 @@ def evolve(problem: Problem, arrangement: Arrangement, generations: Iterator[int
         problem.end_generation(_losses(problem, arrangement))
 
 
-def evolve_by_the_clock(problem: Problem, pool: Shared, generations: Iterator[int]) -> None:
+def evolve_by_the_clock(problem: Problem, pool: Shared, generations: Iterable[int]) -> None:
     """Each mover is a process, and its next brood is bred once it has come back for it."""
     problem.end_generation(_losses(problem, pool))
     movers = len(pool.slots)

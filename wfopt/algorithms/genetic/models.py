@@ -63,6 +63,7 @@ def shared_settings(source: Breeding, kind: type) -> dict[str, Any]:
 
 
 def _breeding_of(model: Breeding, tables: list[dict[str, Any]], of: str) -> list[Breeding]:
+    require(not any("start" in one for one in tables), f"start is one setting for every {of}")
     return [configure(Breeding(**shared_settings(model, Breeding)), f"{of} strategy", one) for one in tables]
 
 
@@ -83,9 +84,7 @@ class Model(Breeding, Algorithm):
     paper = "the thesis (2016)"
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
-        evolve(
-            problem, arranged(self, problem, rng, None), iter(rounds(problem, self.generations, GENERATIONS))
-        )
+        evolve(problem, arranged(self, problem, rng, None), rounds(problem, self.generations, GENERATIONS))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,7 +138,7 @@ class PoolModel(Model):
         if not self.asynchronous:
             return super().optimize(problem, rng)
         evolve_by_the_clock(
-            problem, _pool(self, problem, rng, None), iter(rounds(problem, self.generations, GENERATIONS))
+            problem, _pool(self, problem, rng, None), rounds(problem, self.generations, GENERATIONS)
         )
 
 
