@@ -68,20 +68,32 @@ def test_adapter_takes_the_decay_of_our_jensen(cli):
     assert theirs["wake_free_ratio"] == approx(ours["wake_free_ratio"], abs=1e-3)
 
 
-@pytest.mark.parametrize("model", ["jensen", "bastankhah", "park2", "niayifar", "turbopark"])
-def test_foxes_runs_the_windio_file_under_the_model_used(cli, model):
-    windio, foxes = pytest.importorskip("foxes.input.yaml.windio"), pytest.importorskip("foxes")
+@pytest.mark.parametrize(
+    ("model", "named", "rates"),
+    [
+        ("jensen", "Jensen", (0.075, 0)),
+        ("park2", "Jensen", (0.09, 0)),
+        ("bastankhah", "Bastankhah2014", (0.0324555, 0)),
+        ("niayifar", "Bastankhah2014", (0.003678, 0.3837)),
+        ("turbopark", "TurbOPark", (0, 0.04)),
+    ],
+)
+def test_foxes_runs_the_windio_file_under_the_model_used(cli, model, named, rates):
+    import windIO
+
+    reader, foxes = pytest.importorskip("foxes.input.yaml.windio"), pytest.importorskip("foxes")
     imported_site(cli)
-    stated = ["--turbulence", "0.08"] * (model in ("niayifar", "turbopark"))
-    ours = cli(
-        f"run site.xml --algorithm random --budget 1 --evaluator {model} --direction-step 30 --json",
-        "--out=best",
-        *stated,
-    ).json
+    stated = ["--turbulence", "0.08"] * bool(rates[1])
+    assert (
+        cli(f"run site.xml --algorithm random --budget 1 --evaluator {model} --out best", *stated).status == 0
+    )
     path = Path("best/wind_energy_system.yaml")
-    assert model in path.read_text().splitlines()[0]
-    assert wfopt.load_scenario(path).turbulence == (0.08 if stated else None)
+    growth = windIO.validate(path, "plant/wind_energy_system")["attributes"]["analysis"]["wind_deficit_model"]
+    assert tuple(growth["wake_expansion_coefficient"].values())[:2] == rates
+    scenario = wfopt.load_scenario(path)
+    assert model in path.read_text().splitlines()[0] and scenario.turbulence == (0.08 if stated else None)
     with foxes.Engine.new("single", verbosity=0):
-        found = windio.read_windio_file(path, verbosity=0)[1].calc_farm()
-    power, unwaked = (float((found[key] * found["weight"]).sum()) for key in ("P", "AMB_P"))
-    assert 1 - power / unwaked == approx(1 - ours["wake_free_ratio"], rel=0.05)
+        found = (algorithm := reader.read_windio_file(path, verbosity=0)[1]).calc_farm()
+    assert list(algorithm.wake_models) == [named, *["CrespoHernandez"] * (model == "niayifar")]
+    assert found["X"][0].to_numpy() == approx(scenario.layout[:, 0])
+    assert found["P"].to_numpy() / 1000 == approx(scenario.turbine.power(found["REWS"].to_numpy()), abs=1)

@@ -168,9 +168,9 @@ def _cell(
     variant: Variant,
     by_evaluator: bool,
 ) -> Cell:
-    scorer = build_scorer(case.scenario, evaluator, objective, variant.problem_settings).fix_count(
-        case.turbines
-    )
+    scorer = build_scorer(
+        case.scenario, evaluator, objective, case.settings | variant.problem_settings
+    ).fix_count(case.turbines)
     parts, model_name = (type(scorer.evaluator), type(scorer.objective)), EVALUATORS.name_of(scorer.evaluator)
     facts: dict[str, Any] = {
         "evaluator": model_name,

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wfopt.errors import require, unknown
 from wfopt.experiments.toml_table import TomlTable
@@ -25,6 +25,7 @@ SCENARIO_KEYS = (
     "neighbours",
     "fixed",
     "turbulence",
+    "set",
 )
 
 
@@ -36,6 +37,7 @@ class Case(NamedTuple):
     xml: str
     turbines: int | None
     scale: float
+    settings: dict[str, Any]
 
 
 def cases_of(entry: TomlTable, top: TomlTable, folder: Path) -> Iterator[Case]:
@@ -57,7 +59,9 @@ def cases_of(entry: TomlTable, top: TomlTable, folder: Path) -> Iterator[Case]:
         xml = scenario_text(scenario)
         for count in counts:
             details = [f"{count} turbines"] * (count is not None) + [f"scale {scale:g}"] * (scale != 1)
-            yield Case(scenario, ", ".join([scenario.name, *details]), xml, count, scale)
+            yield Case(
+                scenario, ", ".join([scenario.name, *details]), xml, count, scale, entry.settings("set")
+            )
 
 
 def _scenarios(entry: TomlTable, folder: Path) -> list[Scenario]:

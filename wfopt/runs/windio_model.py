@@ -1,4 +1,4 @@
-"""An evaluator as windIO's `attributes.analysis`, where a wake grows by k_a × turbulence + k_b."""
+"""An evaluator as windIO's `attributes.analysis`, where a wake grows by k_a + k_b × turbulence."""
 
 from typing import Any
 
@@ -22,7 +22,7 @@ def windio_model(evaluator: LayoutEvaluator) -> tuple[dict[str, Any], str]:
     deficit = _DEFICITS.get(name, "Jensen" if is_top_hat else _GAUSSIAN)
     rates = (getattr(evaluator, key, None) for key in ("kappa", "decay" if is_top_hat else "expansion"))
     rate = next((float(one) for one in rates if isinstance(one, float)), 0.075 if is_top_hat else 0.0324555)
-    k_a, k_b = {"niayifar": (0.3837, 0.003678), "turbopark": (rate, 0.0)}.get(name, (0.0, rate))
+    k_a, k_b = {"niayifar": (0.003678, 0.3837), "turbopark": (0.0, rate)}.get(name, (rate, 0.0))
     analysis: dict[str, Any] = {
         "wind_deficit_model": {
             "name": deficit,
