@@ -124,3 +124,10 @@ def test_annealing_finds_its_count_within_a_small_budget():
         return wfopt.optimize(wfopt.Problem(wfopt.load_scenario("strip"), budget=1000, jobs=1), name).value
 
     assert value("annealing") < value("random")
+
+
+def test_count_that_a_search_has_placed_is_never_refused(monkeypatch, rng):
+    monkeypatch.setattr("wfopt.scenario.packing._packed", lambda site, count: None)
+    problem = wfopt.Problem(scenario_of(shapely.box(0, 0, 1300, 1100), None), objective="coe")
+    dense = [[400.1 * k + 200 * (row % 2), 347 * row] for row in range(4) for k in range(4 - row % 2)]
+    assert problem.evaluate(dense).valid and problem.site.is_legal(problem.random_layout(rng, 14))

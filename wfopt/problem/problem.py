@@ -3,9 +3,9 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import AbstractContextManager, contextmanager
-from itertools import islice, pairwise
+from functools import partial
+from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -19,10 +19,11 @@ from wfopt.problem.budget import Budget
 from wfopt.problem.editor import Editor
 from wfopt.problem.parallel import Pool
 from wfopt.problem.result import Result
-from wfopt.problem.score import Score, Solution, as_layout
-from wfopt.problem.scorer import ModelScorer, Scorer, build_scorer
+from wfopt.problem.score import Score, as_layout
+from wfopt.problem.scorer import ModelScorer, build_scorer
 from wfopt.problem.search import Search
-from wfopt.scenario.packing import check_count, filled, nearly_legal, random_layout
+from wfopt.problem.tasks import mapped
+from wfopt.scenario.packing import check_count, filled, nearly_legal, random_layout, vouch_for
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.site import Site
 from wfopt.scenario.spacing import keep_apart
@@ -30,7 +31,6 @@ from wfopt.support.arrays import BoolArray, FloatArray
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
-_Call = tuple[Callable[["Problem", Any], Any], Any, int, float, bool]
 
 _BLIND_TIMING = Timing(0.01, 0.01)  # A round trip to a server.
 
@@ -143,6 +143,8 @@ class Problem:
 
     def random_layout(self, rng: Generator, turbines: int | None = None) -> FloatArray:
         """A legal layout [n, 2] of `turbines`, or of the usual count. It costs no evaluation."""
+        if best := self._search.incumbent:
+            vouch_for(self.site, best.layout)
         return random_layout(self.site, turbines or self.usual_count(), rng)
 
     def mend(self, xy: object, rng: Generator) -> FloatArray:
@@ -299,42 +301,9 @@ class Problem:
         is taken when one has ended, and outcomes come as timing has it.
         """
         require(evaluations >= 1 and (at_once is None or at_once >= 1), "a task needs at least 1 evaluation")
-        evaluations, budget = int(evaluations), self._budget
-
-        def call(item: Item, promised: int) -> _Call:
-            deadline = time.time() + budget.seconds_left if budget.has_result else math.inf
-            return (
-                task,
-                item,
-                max(int(min(evaluations, budget.remaining - promised)), 0),
-                deadline,
-                self.blind,
-            )
-
-        budget.allow(1)
-        if at_once is None:
-            ends = self._pool.map(_run_task, [call(one, k * evaluations) for k, one in enumerate(items)])
-            yield from [outcome for end in ends for outcome in self._ended(*end)]
-        else:
-            running, waiting = set[Future[Any]](), iter(items)
-            while True:
-                budget.allow(1)
-                for item in islice(waiting, at_once - len(running)):
-                    running.add(self._pool.submit(_run_task, call(item, len(running) * evaluations)))
-                if not running:
-                    break
-                running.remove(first := wait(running, return_when=FIRST_COMPLETED).done.pop())
-                yield from (outcomes := self._ended(*first.result()))
-                waiting = waiting if outcomes else iter(())  # The budget has run out.
-        self._search.after_tasks()
-
-    def _ended(
-        self, outcome: list[Outcome], spent: int, best: Solution | None, score: Score | None
-    ) -> list[Outcome]:
-        self._budget.spent += spent
-        if best is not None:
-            self._search.record(best, score)
-        return outcome
+        return mapped(
+            self._search, self._pool, partial(_through_a_door, task), items, int(evaluations), at_once
+        )
 
 
 class SearchProblem(Problem):
@@ -348,14 +317,5 @@ def _lattice_power(scorer: ModelScorer, bases: FloatArray) -> FloatArray | None:
     return scorer.evaluator.lattice_power(bases)
 
 
-def _run_task(scorer: Scorer, call: _Call) -> tuple[list[Any], int, Solution | None, Score | None]:
-    task, item, evaluations, deadline, blind = call
-    seconds, outcome = deadline - time.time(), []
-    if seconds <= 0 or not evaluations:
-        return [], 0, None, None
-    search = Search(scorer, Budget(evaluations, seconds if seconds < math.inf else None), blind)
-    search.budget.has_result = seconds < math.inf  # The caller has one, or it would have set no deadline.
-    with search.budget.stage(evaluations, seconds):
-        outcome.append(task(SearchProblem(search), item))
-    # A blind search has the full score already, and a server would charge for it again.
-    return outcome, search.budget.spent, search.incumbent, search.best() if blind else None
+def _through_a_door(task: Callable[[Problem, Item], Outcome], search: Search, item: Item) -> Outcome:
+    return task(SearchProblem(search), item)

@@ -24,6 +24,7 @@ from wfopt.objectives import worth_of_a_kilowatt
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
 from wfopt.problem.search import GRADIENT_COST
+from wfopt.scenario.packing import vouch_for
 from wfopt.support.arrays import FloatArray
 
 # Temperatures, over a turbine's mean wake loss: rows bend, turbines only settle, and nothing is given up.
@@ -242,6 +243,7 @@ class Improver:
             chosen = rng.choice(len(ways), 2 * TASKS if self._anneals else CORES, p=rates / rates.sum())
             breadth = min(len(population), 2 + _POPULATION * (1 - progress))
             picks = (breadth * rng.random((len(chosen), 2)) ** 3).astype(int)
+            vouch_for(problem.site, max((one.layout for one in population), key=len))
             starts = [
                 ways[way](population[a], population[b]) for way, (a, b) in zip(chosen, picks, strict=True)
             ]
