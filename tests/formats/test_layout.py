@@ -40,3 +40,8 @@ def test_as_people_save_it(content):
 @pytest.mark.parametrize(("cause", "content"), WRONG.items(), ids=WRONG)
 def test_one_line_for_what_is_wrong(cli, cause, content):
     cli("evaluate demo", written("mine.csv", content)).refuses("mine.csv", cause)
+
+
+def test_points_that_may_group_thousands_are_pointed_out():
+    with pytest.warns(wfopt.InputWarning, match="point in 4.300 is read as a decimal mark"):
+        assert wfopt.load_layout(written("one.csv", "x;y\n4.300;2.500\n")).tolist() == [[4.3, 2.5]]

@@ -9,6 +9,7 @@ import numpy as np
 
 from wfopt.evaluators.base import LayoutEvaluator, Timing
 from wfopt.evaluators.engine import downwind, loss_table
+from wfopt.evaluators.engine.compiled_tracker import CompiledTracker
 from wfopt.evaluators.engine.farm import Farm
 from wfopt.evaluators.engine.formulas import TI
 from wfopt.evaluators.engine.ordering import in_downwind_order
@@ -73,7 +74,7 @@ class TabulatedLosses(LayoutEvaluator):
         return np.asarray(self._lone_and_waked(xy)[0])
 
     def tracker(self, xy: FloatArray, slots: int) -> Tracker:
-        return loss_table.TableTracker(self._farm(xy, slots), len(xy))
+        return CompiledTracker(self._farm(xy, slots), len(xy))
 
     def timing(self, turbines: int) -> Timing:
         move = 6e-7 + 4e-9 * (turbines + len(self.standing[0]))

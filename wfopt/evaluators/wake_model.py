@@ -21,7 +21,7 @@ from wfopt.evaluators.engine.formulas import VARIABLES, Recipe, address_of, at_o
 from wfopt.evaluators.engine.ordering import in_layout_order
 from wfopt.evaluators.engine.pair_grid import LANES, PairGrid
 from wfopt.evaluators.engine.pair_lattice import typical_power
-from wfopt.evaluators.engine.pair_tracker import PairTracker
+from wfopt.evaluators.engine.pair_tracker import pair_tracker
 from wfopt.evaluators.engine.pairs import Pairs, build_pairs, direction_power, power_gradient
 from wfopt.evaluators.engine.response import Response, power_response
 from wfopt.evaluators.engine.wake import Wake, cone_around, edge_of, source_of
@@ -277,7 +277,7 @@ class WakeModel(LayoutEvaluator):
 
     def tracker(self, xy: FloatArray, slots: int) -> Tracker:
         if self._engine == "pairs":
-            return PairTracker(xy, slots, self._pairs[0])
+            return pair_tracker(xy, slots, self._pairs[0])
         if self._engine == "recursion":
             return recursion.RecursionTracker(xy, slots, self._wake, self._response, self.wind.directions)
         return super().tracker(xy, slots)

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.evaluators.tracker import Tracker
 from wfopt.scenario.fields import bilinear
 from wfopt.support.arrays import Array, FloatArray
 from wfopt.support.compiled import inlined, kernel, on_stack
@@ -106,13 +105,13 @@ def put(farm: Farm, slot: int, x: float, y: float) -> None:
 
 
 @kernel
-def _put_first(farm: Farm, count: int) -> None:
+def put_first(farm: Farm, count: int) -> None:
     for slot in range(count):
         put(farm, slot, farm.xs[slot], farm.ys[slot])
 
 
 @kernel
-def _probe_each(farm: Farm, points: FloatArray, totals: FloatArray) -> None:
+def probe_each(farm: Farm, points: FloatArray, totals: FloatArray) -> None:
     for k in range(len(points)):
         totals[k] = probe(farm, points[k, 0], points[k, 1])
 
@@ -128,26 +127,3 @@ def each_power(farm: Farm, lone: FloatArray, power: FloatArray) -> None:
             1,
             lone[slot] - shared / 2 - _shared_loss(table, own, x, y, farm.standing),
         )
-
-
-class TableTracker(Tracker):
-    incremental = True
-
-    def __init__(self, farm: Farm, count: int) -> None:
-        self.xs, self.ys, self.present, self.farm = farm.xs, farm.ys, farm.present, farm
-        self.present[:] = 0
-        _put_first(farm, count)
-
-    def lift(self, slot: int) -> None:
-        lift(self.farm, slot)
-
-    def put(self, slot: int, x: float, y: float) -> None:
-        put(self.farm, slot, x, y)
-
-    def power(self) -> float:
-        return float(self.farm.total[0])
-
-    def probe(self, points: FloatArray) -> FloatArray:
-        totals = np.empty(len(points))
-        _probe_each(self.farm, np.array(points, dtype=np.float64, order="C"), totals)
-        return totals

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt.evaluators.engine.compiled_tracker import CompiledTracker
 from wfopt.evaluators.engine.fixed_point import deficit_of, to_deficits, to_fixed
 from wfopt.evaluators.engine.pairs import Pairs, Work, wakes_with, work_for
 from wfopt.evaluators.engine.rays import BLOCK, opposite, unpacked
@@ -24,32 +25,12 @@ class Farm(NamedTuple):
     total: FloatArray  # [1]
 
 
-class PairTracker(Tracker):
-    incremental = True
-
-    def __init__(self, xy: FloatArray, slots: int, pairs: Pairs) -> None:
-        super().__init__(xy, slots)
-        sums = np.zeros((slots + 1, pairs.rays.size), dtype=np.int64)
-        power = np.zeros((slots, pairs.rays.size))
-        self.farm = Farm(
-            self.xs, self.ys, self.present, pairs, work_for(pairs, slots), sums, power, np.zeros(1)
-        )
-        self.present[:] = 0
-        _put_first(self.farm, len(xy))
-
-    def lift(self, slot: int) -> None:
-        lift(self.farm, slot)
-
-    def put(self, slot: int, x: float, y: float) -> None:
-        put(self.farm, slot, x, y)
-
-    def power(self) -> float:
-        return float(self.farm.total[0])
-
-    def probe(self, points: FloatArray) -> FloatArray:
-        totals = np.empty(len(points))
-        _probe_each(self.farm, np.array(points, dtype=np.float64, order="C"), totals)
-        return totals
+def pair_tracker(xy: FloatArray, slots: int, pairs: Pairs) -> Tracker:
+    places, rays = Tracker(xy, slots), pairs.rays.size
+    state = np.zeros((slots + 1, rays), dtype=np.int64), np.zeros((slots, rays)), np.zeros(1)
+    return CompiledTracker(
+        Farm(places.xs, places.ys, places.present, pairs, work_for(pairs, slots), *state), len(xy)
+    )
 
 
 @inlined
@@ -114,12 +95,12 @@ def put(farm: Farm, slot: int, x: float, y: float) -> None:
 
 
 @kernel
-def _put_first(farm: Farm, count: int) -> None:
+def put_first(farm: Farm, count: int) -> None:
     for slot in range(count):
         put(farm, slot, farm.xs[slot], farm.ys[slot])
 
 
 @kernel
-def _probe_each(farm: Farm, points: FloatArray, totals: FloatArray) -> None:
+def probe_each(farm: Farm, points: FloatArray, totals: FloatArray) -> None:
     for k in range(len(points)):
         totals[k] = probe(farm, points[k, 0], points[k, 1])

@@ -34,6 +34,17 @@ def coordinates_of(table: Table) -> tuple[FloatArray, str | None, float | None]:
     require(
         factors[0] == factors[1] or None in factors, f"{table.path}: {x.title} and {y.title} differ in unit"
     )
+    cells = [*table.cells(x.number), *table.cells(y.number)] if table.usual_decimal == "," else []
+    if (
+        table.decimal == "."
+        and any("." in cell for cell in cells)
+        and all(parse_number(cell, ",") is not None for cell in cells)
+    ):
+        example = next(cell for cell in cells if "." in cell)
+        warn(
+            f"{table.path}: the point in {example} is read as a decimal mark; "
+            "if it groups thousands, take it out"
+        )
     return (
         np.column_stack([table.numbers(x.number, "x"), table.numbers(y.number, "y")]),
         None,

@@ -35,7 +35,7 @@ def read_table(path: Path, limit: int = limits.FILE_BYTES) -> Table:
     preamble = [" ".join(cells) for cells in head[:top]]
     table = Table(path, header, [records[k] for k in rows], [lines[k] for k in rows], ".", below, preamble)
     _check_rows(table)
-    table.decimal = _decimal_mark(table, usual_decimal)
+    table.decimal, table.usual_decimal = _decimal_mark(table, usual_decimal), usual_decimal
     return table
 
 

@@ -26,6 +26,7 @@ class Table:
     decimal: str = "."
     below: list[list[str]] = field(default_factory=list)
     preamble: list[str] = field(default_factory=list)
+    usual_decimal: str | None = None  # That of files with this separator.
 
     @property
     def width(self) -> int:
