@@ -1,4 +1,4 @@
-"""The tables and figures of docs/reproductions.md, from the folders that the sweeps here leave in sweeps/.
+"""The tables and figures of docs/papers/, from the folders that the sweeps here leave in sweeps/.
 
 python experiments/summarise.py [NAME]...
 """
@@ -17,6 +17,8 @@ from wfopt.reports.comparisons import distributions_figure, draw_bands
 from wfopt.reports.figures import new_figure, save_figure, tidy
 
 Summary = tuple[pd.DataFrame, Figure]
+
+_TUNING = ("gecco/01", "gecco/obs_02")
 
 # energy_output for 2 to 8 turbines, from a second-hand transcription of Eroğlu and Seçkiner's tables.
 _PUBLISHED_ANTS = {
@@ -43,7 +45,10 @@ def _convergence(sweep: wfopt.Sweep, column: str, label: str, until: float = np.
         figure.subplots(2, 2).ravel(), sweep.runs.groupby("problem"), strict=True
     ):
         histories = {
-            str(variant): [sweep.history(run).query(f"evaluations <= {until}") for run in own["run"]]
+            str(variant): [
+                sweep.history(run).query(f"evaluations <= {until}").dropna(subset=column)
+                for run in own["run"]
+            ]
             for variant, own in runs.groupby("variant", sort=False)
         }
         draw_bands(axes, histories, column, label)
@@ -76,7 +81,49 @@ def thesis_settings() -> Summary:
 def thesis_models() -> Summary:
     sweep = _sweep("thesis-models")
     print(friedman(sweep.runs), sweep.comparisons()[["p_holm", "a12"]].agg(["min", "max"]), sep="\n")
-    return 1000 * _means(sweep.runs, "problem", "variant", "value"), _convergence(sweep, "value", "coe")
+    return 1000 * _means(sweep.runs, "problem", "variant", "value"), _convergence(
+        sweep, "generation_best", "Each generation's best coe"
+    )
+
+
+def _gains(name: str, base_of: Callable[[str], str]) -> pd.DataFrame:
+    """The runs, with the percent by which each is below the mean of its base variant on its scenario."""
+    runs = _sweep(name).runs
+    means = runs.groupby(["problem", "variant"])["value"].mean()
+    bases = means.loc[list(zip(runs["problem"], runs["variant"].map(base_of), strict=True))].to_numpy()
+    use = np.where(runs["scenario"].isin(_TUNING), "Chosen on", "Judged on")
+    return runs.assign(gain=100 * (1 - runs["value"] / bases), use=use)
+
+
+def _study(name: str, base_of: Callable[[str], str], label: str) -> Summary:
+    runs = _gains(name, base_of)
+    table = runs.groupby(["variant", "use"], sort=False)["gain"].agg(["mean", "sem"]).unstack(sort=False)
+    names = {use: f"{use} {' and '.join(own.unique())}" for use, own in runs.groupby("use")["scenario"]}
+    return pd.DataFrame(table), _boxes(
+        runs.assign(use=runs["use"].map(names)), "use", "variant", "gain", label
+    )
+
+
+def thesis_tuning() -> Summary:
+    bases = {
+        "ga": "ga population=100",
+        "island": "island population=26",
+        "cellular": "cellular side=15",
+        "pool": "pool population=200",
+    }
+    tuning = _gains("thesis-tuning", lambda variant: bases[variant.split()[0]])
+    print(tuning.groupby("variant", sort=False)["gain"].agg(["mean", "sem"]).to_string())
+    runs = _gains("thesis-tuned", lambda _: "ga")
+    figure = _boxes(runs, "problem", "variant", "gain", "Below the thesis's Master/Slave (%)")
+    return runs.groupby("variant", sort=False).agg({"gain": ["mean", "sem"], "turbines": "mean"}), figure
+
+
+def thesis_hybrids() -> Summary:
+    return _study("thesis-hybrids", lambda variant: variant.split()[0], "Below the plain model (%)")
+
+
+def thesis_schedules() -> Summary:
+    return _study("thesis-schedules", lambda _: "ga", "Below Master/Slave (%)")
 
 
 def all_algorithms() -> Summary:
@@ -97,17 +144,18 @@ def haugland_1() -> Summary:
 
 def haugland_2_and_3() -> Summary:
     masks, shaken = _sweep("haugland-2").runs, _sweep("haugland-3").runs
-    print(
-        _means(masks, "variant", "scenario", "turbines"),
-        _means(masks, "variant", "scenario", "seconds"),
-        sep="\n",
+    best = shaken.loc[shaken.groupby("scenario")["value"].idxmax()]
+    runs = pd.concat(
+        [masks, best.assign(seconds=best["scenario"].map(shaken.groupby("scenario")["seconds"].sum()))]
     )
-    table = _means(masks, "width", "boundary_slots", "value").rename(
-        columns={False: "mask only", True: "with boundary slots"}
+    cells = [f"{row.value:.4g} ({row.turbines}) {row.seconds:.0f} s" for row in runs.itertuples()]
+    runs = runs.assign(
+        cell=cells, share=100 * runs["value"] / runs.groupby("scenario")["value"].transform("max")
     )
-    table["1-disc"] = shaken.groupby("scenario")["value"].max().mean()
-    profits = _means(pd.concat([masks, shaken]), "variant", "scenario", "value", "max")
-    return profits, _lines(table, "Mask width", "Mean profit")
+    figure = _boxes(
+        runs.assign(all="15 masks"), "all", "variant", "share", "Profit, of the best on that mask (%)"
+    )
+    return _means(runs, "scenario", "variant", "cell", "first"), figure
 
 
 def liu_cases() -> Summary:
@@ -131,6 +179,12 @@ def liu_area() -> Summary:
     )
 
 
+def liu_one_wind() -> Summary:
+    runs = _sweep("liu-one-wind").runs
+    table = 100 * _means(runs.assign(edge=200 * runs["scale"]), "edge", "scenario", "wake_free_ratio")
+    return table, _lines(table, "Cell edge (m)", "Power, of that without wakes (%)")
+
+
 def ant_colony() -> Summary:
     best = _means(_sweep("ant-colony").runs, "turbines", "scenario", "energy_output", "max")
     gain = 100 * (best / pd.DataFrame(_PUBLISHED_ANTS, best.index) - 1)
@@ -148,8 +202,8 @@ def binary_ga() -> Summary:
 
 
 STUDIES: list[Callable[[], Summary]] = [
-    thesis_settings, thesis_models, all_algorithms, haugland_1, haugland_2_and_3, liu_cases, liu_area,
-    ant_colony, binary_ga,
+    thesis_settings, thesis_models, thesis_tuning, thesis_hybrids, thesis_schedules, all_algorithms,
+    haugland_1, haugland_2_and_3, liu_cases, liu_area, liu_one_wind, ant_colony, binary_ga,
 ]  # fmt: skip
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ import pytest
 from tests.support import ROOT, written
 from wfopt.cli import group
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+) ?(\S*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 # These need the network or never end, so only their options are checked.
 ONLY_PARSED = re.compile(r"gecco/|fetch|serve|HOST|experiments/")

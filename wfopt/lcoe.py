@@ -158,7 +158,7 @@ class Lcoe(Objective):
         return float(self.plant.foundations(np.vstack([xy, self.plant.seabed.fixed])).sum())
 
     def layout_value(self, power_kw: float, xy: FloatArray) -> float:
-        if isinstance(network := self.plant.network(xy), NoNetwork):
+        if power_kw <= 0 or isinstance(network := self.plant.network(xy), NoNetwork):
             return math.inf
         return self.per_mwh(power_kw, len(xy), self._foundations(xy) + network.cost)
 
