@@ -59,8 +59,20 @@ def test_whole_file_is_checked_first(cli, text, cause):
 
 @pytest.mark.parametrize("path", sorted((ROOT / "experiments").glob("*.toml")), ids=lambda path: path.stem)
 def test_experiments_are_valid(path):
-    text = path.read_text().replace('"straight', f'"{path.parent}/straight')
+    text = (
+        path.read_text()
+        .replace('"straight', f'"{path.parent.as_posix()}/straight')
+        .replace('"five-', f'"{path.parent.as_posix()}/five-')
+    )
     # Bundled scenarios stand in for the official ones, which may not be fetched.
-    for official, bundled in {"obs_00": "islands", "obs_05": "strip", "00": "demo", "05": "plain"}.items():
+    stand_ins = {
+        "obs_00": "islands",
+        "obs_02": "islands",
+        "obs_05": "strip",
+        "00": "demo",
+        "01": "plain",
+        "05": "plain",
+    }
+    for official, bundled in stand_ins.items():
         text = text.replace(f"gecco/{official}", bundled)
     assert len(read_plan(written("copy.toml", text))) >= 10

@@ -91,7 +91,7 @@ def test_stuck_algorithm_is_stopped(cli, loop):
     [
         (
             lambda problem, rng: problem.site.grid[:10].T,
-            r"returned an array of shape \(2, 10\), not .* \(n, 2\)",
+            r"returned shape \(2, 10\), not .* \(n, 2\)",
         ),
         (lambda problem, rng: "done", "returned a value of type str"),
         (lambda problem, rng: None, "0 evaluations; call problem.evaluate"),
@@ -118,7 +118,7 @@ def flat_power(self, xy):
         (
             "crossover",
             plug_in(wfopt.Crossover, cross=lambda _, a, b, rng: a),
-            r"cross returned an array of shape \(\d+, 415\), not two",
+            r"cross returned shape \(\d+, 415\), not two",
         ),
         (
             "crossover",
@@ -128,13 +128,13 @@ def flat_power(self, xy):
         (
             "mutation",
             plug_in(wfopt.Mutation, mutate=lambda *_: None),
-            "mutate returned None, not an array of bits",
+            "mutate returned None, not an array of shape",
         ),
         ("mutation", plug_in(wfopt.Mutation, mutate=lambda _, a, rng: a * 2), "values from 0 to 2"),
         (
             "parent_selection",
             plug_in(wfopt.ParentSelection, select=lambda *_: [0, 1, 2]),
-            r"shape \(3,\), not an array of indices",
+            r"shape \(3,\), not an array of shape",
         ),
         (
             "parent_selection",
@@ -144,7 +144,7 @@ def flat_power(self, xy):
         (
             "adult_selection",
             plug_in(wfopt.AdultSelection, select=lambda _, a, b, n, rng: b[:n]),
-            "type float64, not an array of indices",
+            "an array of float64, not one of indices",
         ),
         ("objective", plug_in(wfopt.Objective, value=lambda *_: None), "value returned None, not one number"),
         (

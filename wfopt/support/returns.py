@@ -10,7 +10,7 @@ from wfopt.support.arrays import Array
 
 def described(value: object) -> str:
     if isinstance(value, np.ndarray):
-        return f"an array of shape {value.shape}"
+        return f"shape {value.shape}"
     if isinstance(value, tuple) and 0 < len(value) <= 3:
         return f"({', '.join(map(described, value))})"
     return "None" if value is None else f"a value of type {type(value).__name__}"
@@ -27,10 +27,9 @@ def _array(owner: object, method: str, value: Any, shape: tuple[int, ...], kinds
         array = np.empty((), object)
     if array.shape != shape or array.dtype.kind not in kinds:
         came = described(array if array.ndim and not isinstance(value, tuple) else value)
-        wanted = f"an array of {what} of shape {shape}" if shape else "one number"
-        raise wrong_return(
-            owner, method, came + f" and type {array.dtype}" * (array.shape == shape != ()), wanted
-        )
+        if array.shape == shape:
+            raise wrong_return(owner, method, f"an array of {array.dtype}", f"one of {what}")
+        raise wrong_return(owner, method, came, f"an array of shape {shape}")
     return array
 
 
