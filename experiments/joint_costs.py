@@ -5,7 +5,6 @@ python -m experiments.joint_costs FOLDER, where FOLDER holds the two IEA referen
 scaled by the rated power.
 """
 
-import statistics
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +16,6 @@ import wfopt
 
 COSTS = {"capex": 4062.828, "opex": 124.74, "discount_rate": 0.0661, "years": 25}
 FOUNDATION = np.array([2227517.71, 36270.1262, 1048.63849])  # For 22 MW.
-SEEDS = range(3)
 
 
 def without_filler(scenario: wfopt.Scenario) -> wfopt.Scenario:
@@ -46,21 +44,16 @@ def main(folder: Path) -> None:
             "foundation": (FOUNDATION * round(scenario.turbine.power.rated_power, -3) / 22_000).tolist()
         }
         settings = {f"objective.{key}": value for key, value in costs.items()}
-        judge, layouts = (
-            wfopt.Problem(scenario, model, "lcoe", settings=settings | {"objective.cable_effort": 0.3}),
-            {"Published": [scenario.layout]},
-        )
-        for label, objective, own in (("Energy first", "energy", {}), ("Jointly", "lcoe", settings)):
-            problems = (wfopt.Problem(scenario, model, objective, settings=own) for _ in SEEDS)
-            layouts[label] = [
-                wfopt.optimize(problem, seed=seed).layout
-                for seed, problem in zip(SEEDS, problems, strict=True)
-            ]
-        for label, found in layouts.items():
-            scores = [judge.evaluate(xy) for xy in found]
-            score = next(
-                one for one in scores if one.value == statistics.median_low(one.value for one in scores)
-            )
+        judge = wfopt.Problem(scenario, model, "lcoe", settings=settings | {"objective.cable_effort": 0.3})
+        layouts = {
+            "Published": scenario.layout,
+            "Energy first": wfopt.optimize(wfopt.Problem(scenario, model, "energy")).layout,
+        }
+        for label, start in (("Jointly", None), ("Jointly, from energy first", layouts["Energy first"])):
+            problem = wfopt.Problem(scenario, model, "lcoe", settings=settings)
+            layouts[label] = wfopt.optimize(problem, start=start).layout
+        for label, xy in layouts.items():
+            score = judge.evaluate(xy)
             parts = {
                 row["item"]: row["capital"] / 1e6
                 for row in judge.objective.details(score.power_kw, score.layout)["costs"]

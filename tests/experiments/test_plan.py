@@ -66,7 +66,9 @@ def test_experiments_are_valid(path):
     )
     # Bundled scenarios stand in for the official ones, which may not be fetched.
     stand_ins = {
-        "obs_00": "islands", "obs_01": "islands", "02": "plain",
+        "obs_00": "islands",
+        "obs_01": "islands",
+        "02": "plain",
         "obs_02": "islands",
         "obs_05": "strip",
         "00": "demo",

@@ -41,6 +41,7 @@ _MOVES_PER_TURBINE = 800  # In one cycle of heating and cooling.
 _DESCENT, _FIRST_DESCENT = 300, 50  # Evaluations: at most, and to rank a layout among many.
 _STEP_SECONDS = 2e-4  # That a descent takes besides each gradient.
 _PATIENCE, _REAL_GAIN = 0.25, 2e-5  # Breeding ends after this share of its work gains less, of the wake loss.
+_SMALL = 40  # Up to so many turbines, the best pattern may be no lattice, and comes by luck after long lulls.
 _FORGETTING = 0.95  # Of the record of each way to breed, in each round.
 
 
@@ -237,7 +238,8 @@ class Improver:
         descent, cycle = _DESCENT * self._descends, self._cycle * self._anneals
         wins, costs = np.zeros((2, len(ways)))
         planned, done, last_gain = _BREEDING * min(self._moves, moves_ahead(problem, self._count)), 0.0, 0.0
-        while not may_end_early or (done < planned and done - last_gain < _PATIENCE * planned):
+        patience = planned * (1 if self._count <= _SMALL else _PATIENCE)
+        while not may_end_early or (done < planned and done - last_gain < patience):
             progress = max(problem.progress, done / planned if may_end_early else 0)
             rates = (wins + 0.5) / (costs + max(costs.mean(), 1))
             chosen = rng.choice(len(ways), 2 * TASKS if self._anneals else CORES, p=rates / rates.sum())
@@ -286,7 +288,7 @@ class Improver:
                 self._anneals,
                 lambda one, _: Start(one.layout, len(one.layout), 10 ** rng.uniform(*_MELTING), short**0.5),
             ),
-            (self._anneals and not self._lattices, lambda *_: self._fresh()),
+            (self._anneals and (not self._lattices or self._count <= _SMALL), lambda *_: self._fresh()),
             (self._descends, lambda one, _: warmed(relocated(site, problem.evaluate(one.layout), rng), 0)),
             (self._descends and self._lattices, lattice),
             (not problem.turbines, recounted),
