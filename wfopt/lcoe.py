@@ -13,7 +13,7 @@ import numpy as np
 from wfopt.cables.check import fault_of
 from wfopt.cables.design import NoNetwork, designed, moves_for
 from wfopt.cables.estimate import Estimator
-from wfopt.cables.network import Network, Seabed, priced
+from wfopt.cables.network import Network, Seabed, cost_slopes, priced
 from wfopt.errors import InputError, quoted, require
 from wfopt.objectives import Objective
 from wfopt.scenario.scenario import HOURS_PER_YEAR, Scenario, fixed_turbines
@@ -162,6 +162,15 @@ class Lcoe(Objective):
             return math.inf
         return self.per_mwh(power_kw, len(xy), self._foundations(xy) + network.cost)
 
+    def loss_slopes(self, power_kw: float, xy: FloatArray) -> tuple[float, FloatArray]:
+        """While the network keeps its shape. A guessed one jumps at every step, and stalls a descent."""
+        if isinstance(network := self.plant.network(xy), NoNetwork):
+            raise network
+        foundations = self.plant.foundations
+        ground = np.column_stack([foundations(xy + half) - foundations(xy - half) for half in np.eye(2) / 2])
+        sited = ground + cost_slopes(self.plant.seabed, xy, network.cables)
+        return _slopes(self, self.recovery, power_kw, xy, sited)
+
     def details(self, power_kw: float, xy: FloatArray) -> dict[str, Any]:
         if isinstance(network := self.plant.network(xy), NoNetwork):
             raise network
@@ -186,6 +195,14 @@ class Lcoe(Objective):
         return _Estimated(self)
 
 
+def _slopes(
+    lcoe: Objective, recovery: float, power_kw: float, xy: FloatArray, sited: FloatArray
+) -> tuple[float, FloatArray]:
+    """`sited` [n, 2] is the derivative of the cost of the foundations and the cables."""
+    power_kw = max(power_kw, 1e-9)
+    return -lcoe.layout_value(power_kw, xy) / power_kw, recovery * sited / (power_kw * HOURS_PER_YEAR / 1000)
+
+
 class _Estimated(Objective):
     """With a network that is quickly guessed, and depths from a raster."""
 
@@ -196,9 +213,7 @@ class _Estimated(Objective):
         return self._true.per_mwh(power_kw, len(xy), self._estimator.cost(xy))
 
     def loss_slopes(self, power_kw: float, xy: FloatArray) -> tuple[float, FloatArray]:
-        power_kw = max(power_kw, 1e-9)
-        per_cost = self._true.recovery / (power_kw * HOURS_PER_YEAR / 1000)
-        return -self.layout_value(power_kw, xy) / power_kw, per_cost * self._estimator.slopes(xy)
+        return _slopes(self, self._true.recovery, power_kw, xy, self._estimator.slopes(xy))
 
     def seconds(self, turbines: int) -> float:
         return 4e-5 + 2e-8 * turbines**2

@@ -46,7 +46,10 @@ class Objective(Configurable, ABC):
         return self
 
     def approximation(self) -> "Objective | None":
-        """A much faster objective that ranks layouts much as this one does. Gradients are of it too."""
+        """A much faster objective that ranks layouts much as this one does.
+
+        Gradients are of it too, unless this one has its own `loss_slopes` and a finite loss.
+        """
         return None
 
     def seconds(self, turbines: int) -> float:

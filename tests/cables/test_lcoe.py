@@ -15,7 +15,10 @@ import wfopt
 from tests.problem.test_gradient import differences
 from tests.support import ROOT
 from tests.support.sites import real_farm
+from wfopt.algorithms.auto.auto import Auto
+from wfopt.algorithms.auto.plan import does_energy_first_pay
 from wfopt.formats.ground.projection import to_degrees
+from wfopt.objectives import Energy
 from wfopt.plugins.registry import ALGORITHMS
 
 COSTS = {"capex": 3000, "opex": 90, "discount_rate": 0.06, "years": 25, "foundation": "1e6,2e4,900"}
@@ -56,8 +59,51 @@ def test_depth_is_bilinear_on_a_grid_and_else_on_triangles():
 def test_gradient(rng):
     problem = problem_of(offshore())
     xy = problem.random_layout(rng)
-    expected = differences(lambda moved: problem.loss_and_gradient(moved)[0], xy)
+    expected = differences(lambda moved: problem.evaluate(moved).loss, xy)
     assert problem.gradient(xy) == approx(expected, abs=1e-3 * np.abs(expected).max())
+
+
+def test_gradient_of_the_estimate(rng):
+    problem = problem_of(offshore())
+    with problem.approximation(problem.evaluator) as quick:
+        xy = quick.random_layout(rng)
+        expected = differences(lambda moved: quick.evaluate(moved).loss, xy)
+        found = quick.gradient(xy)
+    assert found == approx(expected, abs=1e-3 * np.abs(expected).max())
+
+
+def test_gradient_is_finite_where_no_network_exists(rng):
+    problem = problem_of(offshore())
+    xy = problem.random_layout(rng)
+    xy[1] = xy[0]
+    assert problem.objective.layout_value(1e4, xy) == np.inf
+    loss, slope = problem.loss_and_gradient(xy)
+    assert np.isfinite(loss) and np.isfinite(slope).all() and slope.any()
+
+
+def test_finds_for_energy_alone_are_priced(rng):
+    problem = problem_of(offshore(), budget=50)
+    with problem.approximation(objective=Energy()) as plain:
+        score = plain.evaluate(plain.random_layout(rng))
+    assert score.value == approx(score.power_kw)
+    assert problem.best.value == problem_of(offshore()).evaluate(score.layout).value
+
+
+def test_auto_looks_for_energy_alone_only_where_that_is_quicker():
+    def does(**options):
+        with problem_of(offshore(fleet=()), **options).approximation() as quick:
+            return does_energy_first_pay(quick)
+
+    assert does() and does(time_limit=100)
+    assert not (does(budget=10**6) or does(blind=True) or does(settings={"objective.free_count": True}))
+    assert not does_energy_first_pay(wfopt.Problem(offshore(), "bastankhah", "energy"))
+
+
+def test_default_run_beats_the_price_of_a_search_for_energy():
+    scenario, options = offshore(), {"settings": {"objective.cable_effort": 0.002}, "jobs": 1}
+    windiest = wfopt.optimize(wfopt.Problem(scenario, "bastankhah", "energy", jobs=1), Auto(effort=0.03))
+    joint = wfopt.optimize(problem_of(scenario, **options), Auto(effort=0.03))
+    assert joint.value < problem_of(scenario, **options).evaluate(windiest.layout).value
 
 
 @pytest.mark.parametrize("algorithm", [name for name in ALGORITHMS.built_in if name != "nsga2"])

@@ -74,6 +74,16 @@ def priced(seabed: Seabed, xy: FloatArray, cables: tuple[Cable, ...]) -> Network
     )
 
 
+def cost_slopes(seabed: Seabed, xy: FloatArray, cables: tuple[Cable, ...]) -> FloatArray:
+    """The derivative [n, 2] of the cost of these cables, per metre that each turbine moves."""
+    nodes, (starts, ends, kinds) = seabed.nodes(xy), np.array(cables).T
+    spans, prices = nodes[starts] - nodes[ends], np.array([one.cost or 0.0 for one in seabed.types])
+    pulls, slopes = spans * (prices[kinds] / np.hypot(*spans.T))[:, None], np.zeros(nodes.shape)
+    np.add.at(slopes, starts, pulls)
+    np.add.at(slopes, ends, -pulls)
+    return slopes[: len(xy)]
+
+
 def prices_by_load(types: tuple[CableType, ...]) -> tuple[FloatArray, list[int]]:
     """For each load from 0 to the largest capacity, the cost of a metre of the cheapest type, and that
     type.

@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 
 from wfopt.errors import BudgetExhausted
 from wfopt.evaluators.base import LayoutEvaluator
+from wfopt.objectives import Objective
 from wfopt.problem.budget import Budget
 from wfopt.problem.scorer import ModelScorer
 from wfopt.problem.search import Search
@@ -16,8 +17,10 @@ _OF_EVALUATIONS, _OF_TIME = 0.97, 0.95  # The shares that the quick model gets. 
 
 
 @contextmanager
-def approximated(true: Search, model: LayoutEvaluator, charged: bool) -> Iterator[Search]:
-    """A search on `model` within the time of the `true` one, and if `charged`, within its budget too."""
+def approximated(
+    true: Search, model: LayoutEvaluator, objective: Objective, charged: bool
+) -> Iterator[Search]:
+    """A search within the time of the `true` one, and if `charged`, within its budget too."""
     outer, rules = true.budget, true.scorer
     inner = Budget(
         max(int(outer.remaining * _OF_EVALUATIONS) - 1, int(outer.remaining) - _CONFIRMATIONS - 2, 1)
@@ -25,9 +28,7 @@ def approximated(true: Search, model: LayoutEvaluator, charged: bool) -> Iterato
         else None,
         max(outer.seconds_left * _OF_TIME, 1e-3) if outer.seconds_left < math.inf else None,
     )
-    quick = Search(
-        ModelScorer(model, rules.objective.approximation() or rules.objective, rules.turbines), inner
-    )
+    quick = Search(ModelScorer(model, objective, rules.turbines), inner)
     confirmed, paid, due = math.inf, 0, 0.0
     seconds = true.model.timing(rules.turbines or rules.usual_turbines or 1).full if true.model else 1e-9
     seconds += rules.objective.seconds(rules.turbines or 1)

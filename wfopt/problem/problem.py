@@ -268,20 +268,24 @@ class Problem:
         return budget.stage(allowed, budget.seconds_left * min(share, 1))
 
     @contextmanager
-    def approximation(self, model: LayoutEvaluator | None = None, share: float = 1.0) -> Iterator["Problem"]:
+    def approximation(
+        self, model: LayoutEvaluator | None = None, share: float = 1.0, objective: Objective | None = None
+    ) -> Iterator["Problem"]:
         """A `with` block that has `share` of what is left, and gives this problem under a cheaper model.
 
         It starts from the best layout, and its finds are confirmed here. A `model` of your own costs only
         those confirmations. Without one it is the evaluator's, or else the block gets this problem, in full.
+        An `objective` stands in for this one's own approximation.
         """
         start, cheaper = self.best, model or (None if self.blind else self.evaluator.approximation())
-        if cheaper is None and not self.blind and self.objective.approximation():
+        objective = objective or self.objective.approximation()
+        if cheaper is None and not self.blind and objective:
             cheaper = self.evaluator
         with self.stage(share=share if cheaper else 1.0):
             if cheaper is None:
                 yield self
                 return
-            with approximated(self._search, cheaper, charged=model is None) as search:
+            with approximated(self._search, cheaper, objective or self.objective, model is None) as search:
                 quick = SearchProblem(search, self._jobs)
                 if start is not None:
                     quick.evaluate(start.layout)

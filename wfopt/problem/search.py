@@ -7,6 +7,7 @@ import numpy as np
 
 from wfopt.errors import InputError, WfoptError, require
 from wfopt.evaluators.base import LayoutEvaluator
+from wfopt.objectives import Objective
 from wfopt.problem.budget import Budget
 from wfopt.problem.result import History, Milestone, Result, Spread
 from wfopt.problem.score import Score, Solution
@@ -57,7 +58,10 @@ class Search:
             raise wrong_return(model, "gradient", described(found), "the kW, their slopes and true or false")
         power, is_exact = returned_number(model, "gradient", found[0]), found[2]
         slope = returned_numbers(model, "gradient", found[1], xy.shape)
-        objective = self.scorer.objective.approximation() or self.scorer.objective
+        objective = self.scorer.objective
+        has_slopes = type(objective).loss_slopes is not Objective.loss_slopes
+        if not has_slopes or objective.layout_loss(power, xy) == math.inf:
+            objective = objective.approximation() or objective
         self.budget.spent += GRADIENT_COST
         loss = objective.layout_loss(power, xy)
         if is_exact and objective is self.scorer.objective:

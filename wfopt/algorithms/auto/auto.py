@@ -11,12 +11,13 @@ from wfopt.algorithms.auto.population import Improver
 from wfopt.algorithms.auto.screening import screened
 from wfopt.algorithms.base import Algorithm, best_or_any, is_limited
 from wfopt.algorithms.classic.cooling import wake_loss
-from wfopt.objectives import worth_of_a_kilowatt
+from wfopt.objectives import Energy, worth_of_a_kilowatt
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
 from wfopt.support.settings import setting
 
 _MOST_FOR_LATTICES = 0.7  # Of a budget, so that some is always left to anneal.
+_FOR_ENERGY_ALONE = 0.35  # Of a time limit. The joint search has more to do, but starts from these finds.
 _TRIAL = 0.1  # Of the lattices: after these it is clear whether the rest will pay.
 _HOPELESS = 0.04  # Of the wake loss. Lattices that trail a quick anneal by more do not catch up.
 
@@ -51,14 +52,14 @@ class Auto(Algorithm):
 
     def _explore(self, problem: Problem, leaders: list[Solution], rng: Generator, is_final: bool) -> None:
         given, may_end_early = problem.best, not is_limited(problem)
-        count = promising_count(problem)
+        count, windiest = promising_count(problem), self._for_energy_alone(problem, rng)
         effort = plan.exploration(problem, count, self.effort, is_final)
         with problem.stage(default=sum(effort)):
             start = best_or_any(problem, rng)
             sketches = Improver(problem, start, plan.moves_ahead(problem, count), rng).sketches()
             found, do_pay = _lattices(problem, count, effort, sketches, rng)
             best = best_or_any(problem, rng)
-            leaders[:] = _solutions(best, given, *found) + sketches
+            leaders[:] = _solutions(best, given, *found, *windiest) + sketches
             if (
                 may_end_early
                 and problem.turbines
@@ -70,6 +71,15 @@ class Auto(Algorithm):
             Improver(problem, best, ahead, rng, found if do_pay else ()).improve(
                 leaders, is_final, may_end_early
             )
+
+    def _for_energy_alone(self, problem: Problem, rng: Generator) -> list[Score]:
+        """Good starts, for an objective that makes each move slow."""
+        if not plan.does_energy_first_pay(problem):
+            return []
+        leaders = list[Solution]()
+        with problem.approximation(share=_FOR_ENERGY_ALONE, objective=Energy()) as plain:
+            self._explore(plain, leaders, rng, is_final=False)
+        return [problem.evaluate(one.layout) for one in leaders]
 
 
 def _lattices(

@@ -7,6 +7,7 @@ from wfopt.algorithms.auto.lattice import lattice_seconds
 from wfopt.algorithms.base import is_limited, some_count
 from wfopt.algorithms.classic.gradient import is_smooth
 from wfopt.problem.problem import Problem
+from wfopt.problem.search import GRADIENT_COST
 
 CORES = 2  # Assumed, where a time limit has to be turned into work.
 LATTICE_SHARE = 0.3  # Of the work. Lattices find the pattern, but most of the gain is in bending it.
@@ -15,6 +16,7 @@ _LATTICES_WITH_DESCENTS = (
 )
 _OF_A_FIRST_SEARCH = 0.5  # Of the work. An approximation's own optimum is not worth much of it.
 _FIRST_SEARCH_OF_A_TIME = 0.4
+_SLOWED = 3  # Times, by the objective. Beyond this, a search without it sees far more patterns.
 _POLISHING_MOVES = 100  # Where each is a full evaluation, and there is no gradient.
 _FEWEST_TRUE, _APPROXIMATE_MOVE = (
     600,
@@ -55,6 +57,14 @@ def _can_refine(problem: Problem, count: int) -> bool:
     return is_smooth(problem) or problem.timing(count).move < problem.timing(count).full / 4
 
 
+def does_energy_first_pay(problem: Problem) -> bool:
+    """Not under a budget, which charges quick moves like slow ones, nor where energy would add turbines."""
+    count = problem.turbines
+    if problem.blind or problem.remaining < math.inf or not count:
+        return False
+    return problem.timing(count).move > _SLOWED * problem.evaluator.timing(count).move
+
+
 def approximate_share(problem: Problem) -> float:
     """Of the time or the budget, what an approximation gets. Under a budget, both get about as much time."""
     count = some_count(problem)
@@ -72,7 +82,10 @@ def refinement(problem: Problem, count: int, effort: float) -> int:
     if not _can_refine(problem, count):
         return math.ceil(effort * min(_POLISHING_MOVES, _default_work(count) / problem.timing(count).full))
     work = effort * max(_default_work(count), min(count / 2, 250))
-    return math.ceil(work / problem.timing(count).move)
+    seconds, objective = problem.timing(count).move, problem.objective
+    if is_smooth(problem) and objective.approximation():  # A gradient asks such a slow objective only once.
+        seconds -= objective.seconds(count) * (1 - 1 / GRADIENT_COST)
+    return math.ceil(work / seconds)
 
 
 def moves_ahead(problem: Problem, count: int) -> float:
