@@ -236,6 +236,19 @@ def test_depth_files_and_the_limit(cli, site, kind, sign, rng):
     assert 34.8 < depth_at(*places.T).max() <= 35 and scenario.site.contains(scenario.substations).all()
 
 
+@pytest.mark.parametrize(("cell", "is_gap"), [("", True), ("NaN", True), ("3O", False), (">40", False)])
+def test_a_depth_may_be_unknown_but_not_garbled(cli, site, cell, is_gap):
+    write_depth("table", 1)
+    lines = Path("depth").read_text().splitlines()
+    lines[9] = f"{lines[9].rpartition(';')[0]};{cell}"
+    Path("depth").write_text("\n".join(lines))
+    reply = cli(f"{site} --depth depth")
+    if is_gap:
+        assert len(wfopt.load_scenario("s.xml").depth.metres) == len(lines) - 2
+    else:
+        reply.refuses("line 10: the depth is")
+
+
 def test_depth_of_both_signs_needs_the_option(cli, site):
     Path("depth.csv").write_text(
         "x,y,z\n500000,6000000,3\n502000,6000000,-30\n502000,6002000,-30\n500000,6002000,3\n"

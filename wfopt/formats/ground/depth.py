@@ -14,7 +14,7 @@ from wfopt.errors import InputError, import_extra, located, one_line, quoted, re
 from wfopt.formats.ground.coordinates import coordinates_of
 from wfopt.formats.ground.projection import DEGREES, to_metres, transformed
 from wfopt.formats.text.files import read_bytes, split_part
-from wfopt.formats.text.heading import read_table
+from wfopt.formats.text.heading import GAPS, read_table
 from wfopt.formats.text.netcdf import dataset_of, is_netcdf
 from wfopt.scenario.plant import Depth
 from wfopt.scenario.scenario import Scenario, fixed_turbines
@@ -98,6 +98,8 @@ def _of_table(path: Path, scenario: Scenario) -> tuple[FloatArray, FloatArray]:
     )
     require(len(found) == 1, "needs columns titled x, y and depth, or lon, lat and depth")
     (column, unit), values = found[0], table.numbers_or_gaps(found[0][0])
+    is_gap = [cell.lower() in ("", "-", "nodata", *GAPS) for cell in table.cells(column)]
+    table.check(~np.isnan(values) | is_gap, column, "the depth", "a number, or empty where it is unknown")
     unit = unit or next((row[column].strip("()[] ") for row in table.below if len(row) > column), "")
     if table.header:
         xy, system, metres = coordinates_of(table)

@@ -14,7 +14,7 @@ from wfopt.support import limits
 TIME_STAMP = re.compile(r"\d+[-/.]\w+[-/.]\d+|\d:\d\d|\w \d\d?,? \d{4}|\d [A-Za-z]+ \d{4}")
 _HEAD = 1000  # Rows in which the data must begin.
 _MOST_FACTS = 2  # Rows of numbers in a preamble, such as the place of a mast.
-_GAPS = ("nan", "inf", "-inf", "na", "n/a", "null")
+GAPS = ("nan", "inf", "-inf", "na", "n/a", "null")
 
 
 def read_table(path: Path, limit: int = limits.FILE_BYTES) -> Table:
@@ -82,9 +82,9 @@ def _heading(head: list[list[str]], is_comment: list[bool], start: int) -> tuple
         is_prose = len(cells) < width and not any(map(looks_numeric, cells[:1]))
         if is_prose or _heads_a_matrix(cells, [first]):
             return False
-        numeric = any(looks_numeric(cell) or cell.lower() in _GAPS for cell in cells)
+        numeric = any(looks_numeric(cell) or cell.lower() in GAPS for cell in cells)
         return numeric and (
-            len(cells) == width or not any(c.isalpha() for c in cells if c.lower() not in _GAPS)
+            len(cells) == width or not any(c.isalpha() for c in cells if c.lower() not in GAPS)
         )
 
     plain = [k for k in range(start) if not is_comment[k]]
