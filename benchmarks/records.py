@@ -28,7 +28,8 @@ class Trial(NamedTuple):
 
 
 TRIALS = [
-    *(Trial(f"gecco-{name}", f"gecco/{name}", "value") for name in ("00", *(f"2015-{k}" for k in range(5)))),
+    Trial("gecco-00", "gecco/00", "value", seeds=5),
+    *(Trial(f"gecco-2015-{k}", f"gecco/2015-{k}", "value") for k in range(5)),
     *(
         Trial(
             f"gecco-2015-{k}-blind", f"gecco/2015-{k}", "value", "--algorithm surrogate --blind --budget 2000"

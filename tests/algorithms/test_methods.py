@@ -8,7 +8,15 @@ from scipy.spatial.distance import pdist
 
 import wfopt
 from tests.support.sites import is_legal_on_rugged, rugged
-from wfopt.algorithms.auto.lattice_layouts import bases_of, placed_at_random, points_of, random_shapes
+from wfopt.algorithms.auto.filling import filled_lattices
+from wfopt.algorithms.auto.lattice import Found
+from wfopt.algorithms.auto.lattice_layouts import (
+    bases_of,
+    hexagonal,
+    placed_at_random,
+    points_of,
+    random_shapes,
+)
 from wfopt.algorithms.auto.surrogate import Surrogate, learned_model
 from wfopt.algorithms.classic.cooling import Mix, cool
 from wfopt.algorithms.papers import adaptive_ga, binary_ga
@@ -16,6 +24,7 @@ from wfopt.algorithms.papers.ant_colony import AntColony
 from wfopt.algorithms.papers.greedy_mask import GreedyMask
 from wfopt.algorithms.papers.nelder_mead import pulled_back
 from wfopt.algorithms.papers.shrinking_search import ShrinkingSearch
+from wfopt.problem.score import Solution
 
 
 def solved(scenario, name, settings=None, seed=0, **options):
@@ -119,6 +128,26 @@ def test_lattice_estimate_ranks_shapes_like_the_full_model(rng):
     ]
     estimates = problem.lattice_power(bases_of(shapes, problem.site))
     assert np.corrcoef(estimates, [score.power_kw / score.turbines for score in scores])[0, 1] > 0.95
+
+
+def test_filling_makes_a_lattice_denser_until_that_stops_paying(rng):
+    problem = wfopt.Problem(wfopt.load_scenario("demo"), jobs=1)
+    design = hexagonal(105)
+    score = problem.evaluate(points_of(design, problem.site))
+    rounds = []
+
+    def fill(tries):
+        rounds.append(tries)
+        scores = [problem.evaluate(one.lattice.layout) for one in tries]
+        return [Solution(one.layout, one.power_kw, one.loss) for one in scores]
+
+    start = Found(score.loss, score.power_kw, design, score.layout)
+    with problem.stage(100_000):
+        list(filled_lattices(problem, [start], fill, rng))
+    step = score.turbines // 30 * 30 + 29  # The last turbine before another substation.
+    assert {one.turbines for tries in rounds for one in tries} == {step} and problem.evaluations < 100_000
+    assert score.turbines < max(len(one.lattice.layout) for one in rounds[-1]) <= step
+    assert problem.best.loss < score.loss
 
 
 def test_auto_beats_the_genetic_algorithm_and_improves_with_effort():

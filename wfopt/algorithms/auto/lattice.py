@@ -162,13 +162,3 @@ def _climb(problem: Problem, order: tuple[Found, Generator]) -> Found:
     while problem.remaining >= 1:
         best = (_try(problem, nudged(best.design, rng), best.loss) or [best])[0]
     return best
-
-
-def denser(problem: Problem, order: tuple[Found, int, Generator]) -> tuple[Found, int]:
-    """The best lattice nearby that is part of the way to so many turbines. The count comes back with it."""
-    found, count, rng = order
-    log_count = found.design.log_count + rng.uniform(-0.1, 0.5) * math.log(count / len(found.layout))
-    best = found._replace(loss=math.inf)
-    while problem.remaining >= 1:
-        best = (_try(problem, nudged(best.design, rng)._replace(log_count=log_count), best.loss) or [best])[0]
-    return best, count

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from wfopt.algorithms.auto.lattice import TASKS, Found, denser
+from wfopt.algorithms.auto.filling import Try, filled_lattices
+from wfopt.algorithms.auto.lattice import TASKS, Found
 from wfopt.algorithms.auto.plan import CORES, moves_ahead
 from wfopt.algorithms.auto.reshaping import (
     PLACES_TRIED,
@@ -30,9 +31,8 @@ from wfopt.support.arrays import FloatArray
 # Temperatures, over a turbine's mean wake loss: rows bend, turbines only settle, and nothing is given up.
 _GENTLE, _COLD, FROZEN = 0.01, 3e-4, 1e-5
 _WARM, _MELTING = (-1.5, -1.05), (-1.25, -0.6)  # Powers of ten: a seam heals, and a pattern forms anew.
-_RELAXING, _BREEDING = 0.3, 0.92  # Shares of what is left. Polishing gains little, and needs little.
-_FILLING, _FILLING_ROUNDS = 0.5, 6  # After the first round, the best two so far are made denser.
-_DENSER_CLIMB = 200
+# Shares of what is left. Polishing gains little, and needs little.
+_FILLING, _RELAXING, _BREEDING = 0.5, 0.3, 0.92
 _FEWEST_CYCLES = 60  # With fewer, one long cooling beats breeding.
 _SLICE_SECONDS = 0.6  # The most that a task takes, so that the clock is heeded and checkpoints are fresh.
 _RECOUNTED = 4  # The leaders that also try the counts beside a step in the cost.
@@ -195,27 +195,12 @@ class Improver:
             runners = population[: max(len(runners) // 6 * 2, min(len(runners), CORES), 1)]
 
     def _fill(self, population: list[Solution]) -> None:
-        """Take lattices up to the next step in the cost. Only trying shows which has the room."""
-        problem, moves, rng = self._problem, min(self._cycle // 4, self._slice) // 3, self._rng
-        steps = (other_counts(problem.objective, one.power_kw, len(one.layout)) for one in self._lattices)
-        tries = [
-            (one, counts[-1])
-            for one, counts in zip(self._lattices, steps, strict=True)
-            if max(counts, default=0) > len(one.layout)
-        ]
-        tries, tried = tries[: 2 * TASKS], list[tuple[float, Found, int]]()
-        for _ in range(_FILLING_ROUNDS * bool(tries)):
-            filled = self._improved(
-                [Start(one.layout, count, _GENTLE / 3) for one, count in tries], _COLD, moves
-            )
+        def fill(tries: list[Try]) -> list[Solution]:
+            starts = [Start(one.lattice.layout, one.turbines, _GENTLE / 3) for one in tries]
+            return self._improved(starts, _COLD, min(self._cycle // 4, self._slice) // 3)
+
+        for filled in filled_lattices(self._problem, self._lattices, fill, self._rng):
             population[:] = _distinct(population + filled, self._closeness)
-            tried += [(child.loss, *one) for child, one in zip(filled, tries, strict=False)]
-            best = sorted(tried, key=lambda one: one[0])[:2] * (TASKS // 2)
-            orders = [
-                (one, count, own) for (_, one, count), own in zip(best, rng.spawn(len(best)), strict=True)
-            ]
-            if not (tries := list(problem.map(denser, orders, _DENSER_CLIMB))):
-                return
 
     def _relax(self, population: list[Solution]) -> None:
         """A short anneal of each, and of the leaders at other counts, shows which have room to gain."""
