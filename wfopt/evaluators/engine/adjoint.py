@@ -17,14 +17,15 @@ from wfopt.evaluators.engine.downwind import (
     Solver,
     aim,
     entry,
-    root,
     solve,
+    take_roots,
 )
 from wfopt.evaluators.engine.formulas import AMBIENT, CT, SIZES, TI, WEIGHT, S, X
 from wfopt.evaluators.engine.inflow import Inflow
 from wfopt.evaluators.engine.ordering import Ordered
+from wfopt.evaluators.engine.rotors import LANES
 from wfopt.support.arrays import FloatArray, IndexArray
-from wfopt.support.compiled import call_formula, inlined, kernel
+from wfopt.support.compiled import call_formula, inlined, kernel, on_stack
 
 STEP = 1e-7  # Of a diameter, of Ct and of the turbulence.
 _FAINT = 1e-8  # A wake that costs less than this share of its target's power is not differenced.
@@ -35,7 +36,7 @@ class Gains(NamedTuple):
 
     along: FloatArray  # [d, n]
     across: FloatArray  # [d, n]
-    ratio: FloatArray  # [sectors, n, 1], as in `Inflow`
+    ratio: FloatArray  # [sectors, n, 1], as in `Inflow`. There are no sectors where the wind does not vary.
     chance: FloatArray  # [sectors, n, lanes]
     ambient: FloatArray  # [sectors, n, lanes]
     sums: FloatArray  # [n, lanes], as in `Flow`
@@ -132,6 +133,47 @@ def _difference(
             gains.source[line, j] /= STEP * max(source[line, j], 1e-300)
 
 
+@inlined
+def _pass_on(
+    solver: Solver,
+    inflow: Inflow,
+    flow: Flow,
+    gains: Gains,
+    sector: int,
+    turbine: int,
+    kind: int,
+    i: int,
+    earns: bool,
+) -> None:
+    """From what the `i`th turbine's power and wake are worth, to what the wakes and the wind on it are."""
+    gain, source, norm, lanes = gains.source, flow.sources[i], solver.norm, len(inflow.speeds)
+    chance = inflow.chance[entry(inflow.chance, sector, turbine)]
+    ratio = inflow.ratio[entry(inflow.ratio, sector, turbine)][0]
+    speeds, totals, of_sums, of_added = flow.speed[i], flow.sums[i], gains.sums[i], gains.added[i]
+    deficits, of_speed = on_stack(np.float64, LANES), on_stack(np.float64, LANES)
+    of_weight, of_ti = on_stack(np.float64, LANES), on_stack(np.float64, LANES)
+    take_roots(totals, norm, deficits)
+    for j in range(lanes):
+        of_power, of_thrust = slopes(solver.curves, kind, speeds[j])
+        of_speed[j] = earns * chance[j] * of_power + gain[CT, j] * of_thrust
+    for j in range(lanes):
+        of_weight[j] = norm * gain[WEIGHT, j] / max(source[WEIGHT, j], 1e-300)
+        of_speed[j] = (of_speed[j] + of_weight[j] * (solver.scaling == WAKED)) * (speeds[j] > 0)
+        of_ti[j] = gain[TI, j] / max(source[TI, j], 1e-300)
+    for j in range(lanes):
+        scale = ratio * inflow.speeds[j] if solver.scaling == LOCAL else 1.0
+        of_sums[j] = -of_speed[j] * scale * deficits[j] / (norm * totals[j]) if totals[j] > 0 else 0.0
+    for j in range(lanes if solver.adds_turbulence else 0):
+        of_added[j] = of_ti[j] * flow.added[i, j]
+    for j in range(lanes if len(gains.chance) else 0):
+        of_free = of_speed[j] * (1 - deficits[j] if solver.scaling == LOCAL else 1.0)
+        gains.ratio[sector, turbine, 0] += inflow.speeds[j] * (
+            of_free + of_weight[j] * (solver.scaling == FREE)
+        )
+        gains.chance[sector, turbine, j] += earns * flow.power[i, j]
+        gains.ambient[sector, turbine, j] += of_ti[j] * source[AMBIENT, j] + gain[AMBIENT, j]
+
+
 @kernel
 def add_gains(
     solver: Solver,
@@ -144,7 +186,6 @@ def add_gains(
     gains: Gains,
 ) -> None:
     """As `add_power`, with the derivatives of the power of the first `earning` turbines."""
-    gain, norm = gains.source, solver.norm
     for row in range(len(power)):
         solve(solver, inflow, ordered, kinds, flow, row, power)
         sector, lanes = inflow.sector[row], 0  # Above the rated speed, wakes soon cease to matter.
@@ -152,32 +193,13 @@ def add_gains(
             turbine, source = ordered.turbine[row, i], flow.sources[i]
             for line in range(4):
                 for j in range(len(inflow.speeds)):
-                    gain[line, j] = 0.0
+                    gains.source[line, j] = 0.0
             count = aim(solver, ordered, kinds, flow, row, i)
             if count and lanes:
                 count = _weigh(solver, flow, source, gains, count, lanes, _FAINT * power[row, turbine])
             if count and lanes:
                 _difference(solver, ordered, flow, source, gains, row, i, count, lanes)
-            chance, ratio = (
-                inflow.chance[entry(inflow.chance, sector, turbine)],
-                inflow.ratio[entry(inflow.ratio, sector, turbine)][0],
-            )
-            earns = 1.0 if turbine < earning else 0.0
-            for j in range(len(inflow.speeds)):
-                speed, total, free = flow.speed[i, j], flow.sums[i, j], ratio * inflow.speeds[j]
-                of_power, of_thrust = slopes(solver.curves, kinds[turbine], speed)
-                of_weight = norm * gain[WEIGHT, j] / max(source[WEIGHT, j], 1e-300)
-                of_speed = earns * chance[j] * of_power + gain[CT, j] * of_thrust
-                of_speed = of_speed + (of_weight if solver.scaling == WAKED else 0.0) if speed > 0 else 0.0
-                deficit, scale = root(total, norm), free if solver.scaling == LOCAL else 1.0
-                gains.sums[i, j] = -of_speed * scale * deficit / (norm * total) if total > 0 else 0.0
-                of_ti = gain[TI, j] / max(source[TI, j], 1e-300)
-                gains.added[i, j] = of_ti * flow.added[i, j]
-                of_free = of_speed * (1 - deficit if solver.scaling == LOCAL else 1.0)
-                gains.ratio[sector, turbine, 0] += inflow.speeds[j] * (
-                    of_free + (of_weight if solver.scaling == FREE else 0.0)
-                )
-                gains.chance[sector, turbine, j] += earns * flow.power[i, j]
-                gains.ambient[sector, turbine, j] += of_ti * source[AMBIENT, j] + gain[AMBIENT, j]
+            _pass_on(solver, inflow, flow, gains, sector, turbine, kinds[turbine], i, turbine < earning)
+            for j in range(lanes, len(inflow.speeds)):
                 if gains.sums[i, j] or gains.added[i, j]:
-                    lanes = max(lanes, min((j + 4) & -4, len(inflow.speeds)))
+                    lanes = min((j + 4) & -4, len(inflow.speeds))

@@ -6,17 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from wfopt.evaluators.engine.response import polynomials_through
+from wfopt.evaluators.engine.rotors import LANES
 from wfopt.scenario.turbine import PolynomialCurve, ThrustCurve, Turbine
 from wfopt.support.arrays import Array, FloatArray
-from wfopt.support.compiled import inlined
+from wfopt.support.compiled import inlined, on_stack
 
 _PER_SPEED, _FASTEST = 64, 128  # Buckets for each m/s, and the m/s beyond which nothing changes.
-_START, _POWER, _THRUST = 0, 1, 6
+_START, _POWER, _THRUST, _SIZE = 0, 1, 6, 8
 
 
 class Curves(NamedTuple):
     first_piece: Array  # [types, buckets + 1]: where to start looking
-    pieces: FloatArray  # [pieces, 8]: the first speed, then a quartic in kW and a line of Ct from there
+    pieces: FloatArray  # [pieces × 8]: the first speed, then a quartic in kW and a line of Ct from there
+    is_straight: bool  # Whether each quartic is a line, as in any table.
 
 
 def curves_of(turbines: Sequence[Turbine]) -> Curves:
@@ -27,7 +29,9 @@ def curves_of(turbines: Sequence[Turbine]) -> Curves:
         first + np.searchsorted(table[:, _START], buckets, side="right") - 1
         for first, table in zip(firsts, tables, strict=False)
     ]
-    return Curves(np.array(first_piece, dtype=np.uint32), np.vstack(tables))
+    pieces = np.vstack(tables)
+    is_straight = not pieces[:, _POWER + 2 : _THRUST].any()
+    return Curves(_SIZE * np.array(first_piece, dtype=np.uint32), pieces.ravel(), is_straight)
 
 
 def _pieces(turbine: Turbine) -> FloatArray:
@@ -39,7 +43,7 @@ def _pieces(turbine: Turbine) -> FloatArray:
         knots.append(np.arange(0, 50, 1 / 16))
     starts = np.unique(np.clip(np.concatenate([[0, _FASTEST], *knots]), 0, _FASTEST))
     widths = np.append(np.diff(starts), 0)
-    pieces = np.zeros((len(starts) + 1, 8))
+    pieces = np.zeros((len(starts) + 1, _SIZE))
     pieces[:, _START] = np.append(starts, np.inf)
     wide = np.flatnonzero(widths > 1e-9)
     for column, size, curve in ((_POWER, 5, power), (_THRUST, 2, turbine.thrust_at)):
@@ -51,23 +55,38 @@ def _pieces(turbine: Turbine) -> FloatArray:
 
 
 @inlined
-def _piece_at(curves: Curves, kind: int, speed: float) -> np.uint32:
-    piece = curves.first_piece[np.uint32(kind), np.uint32(min(speed, _FASTEST) * _PER_SPEED)]
-    while speed >= curves.pieces[np.uint32(piece + 1), _START]:
-        piece = np.uint32(piece + 1)
-    return np.uint32(piece)
+def _piece_at(curves: Curves, kind: int, speed: float, bucket: np.int32) -> tuple[float, ...]:
+    """The speed beyond the piece's start, and then its coefficients. Unsigned indices need no checks."""
+    c, at = curves.pieces, np.uint32(curves.first_piece[np.uint32(kind), np.uint32(bucket)])
+    while speed >= c[np.uint32(at + _SIZE)]:
+        at = np.uint32(at + _SIZE)
+    return speed - c[at], c[at + 1], c[at + 2], c[at + 3], c[at + 4], c[at + 5], c[at + 6], c[at + 7]
 
 
 @inlined
-def power_and_thrust(curves: Curves, kind: int, speed: float) -> tuple[float, float]:
-    c, p = curves.pieces, _piece_at(curves, kind, speed)
-    x = speed - c[p, _START]
-    return (((c[p, 5] * x + c[p, 4]) * x + c[p, 3]) * x + c[p, 2]) * x + c[p, 1], c[p, 7] * x + c[p, 6]
+def _bucket_of(speed: float) -> np.int32:
+    return np.int32(min(speed, _FASTEST) * _PER_SPEED)
+
+
+@inlined
+def power_and_thrust(
+    curves: Curves, kind: int, speeds: FloatArray, chance: FloatArray, kw: FloatArray, ct: FloatArray
+) -> float:
+    """Fill `kw` and `ct` [lanes]. Returns the expected kW."""
+    buckets, expected = on_stack(np.int32, LANES), 0.0
+    for j in range(len(speeds)):
+        buckets[j] = _bucket_of(speeds[j])
+    for j in range(len(speeds)):
+        x, c0, c1, c2, c3, c4, t0, t1 = _piece_at(curves, kind, speeds[j], buckets[j])
+        power = (c1 if curves.is_straight else ((c4 * x + c3) * x + c2) * x + c1) * x + c0
+        kw[j], ct[j] = power, t1 * x + t0
+        expected += chance[j] * power
+    return expected
 
 
 @inlined
 def slopes(curves: Curves, kind: int, speed: float) -> tuple[float, float]:
     """The derivatives of `power_and_thrust`, on the slower side of a corner: wakes only slow the wind."""
-    c, p = curves.pieces, _piece_at(curves, kind, speed * (1 - 1e-13))
-    x = speed - c[p, _START]
-    return ((4 * c[p, 5] * x + 3 * c[p, 4]) * x + 2 * c[p, 3]) * x + c[p, 2], c[p, 7]
+    slower = speed * (1 - 1e-13)
+    x, _, c1, c2, c3, c4, _, t1 = _piece_at(curves, kind, slower, _bucket_of(slower))
+    return ((4 * c4 * x + 3 * c3) * x + 2 * c2) * x + c1, t1

@@ -57,8 +57,11 @@ def entry(values: FloatArray, sector: int, turbine: int) -> tuple[int, int]:
 
 
 @inlined
-def root(total: float, norm: int) -> float:
-    return total if norm == 1 else math.sqrt(total) if norm == 2 else total ** (1 / 3)
+def take_roots(sums: FloatArray, norm: int, deficits: FloatArray) -> None:
+    for j in range(len(sums)):
+        deficits[j] = math.sqrt(sums[j]) if norm == 2 else sums[j]
+    for j in range(len(sums) if norm == 3 else 0):  # Apart, or each norm would pay for the power.
+        deficits[j] = sums[j] ** (1 / 3)
 
 
 @inlined
@@ -77,24 +80,19 @@ def _operate(
     sums, speeds, power, source = flow.sums[i], flow.speed[i], flow.power[i], flow.sources[i]
     ratio = inflow.ratio[entry(inflow.ratio, sector, turbine)][0]
     chance = inflow.chance[entry(inflow.chance, sector, turbine)]
-    ambient, expected = inflow.ambient[entry(inflow.ambient, sector, turbine)], 0.0
-    for j in range(len(speeds)):
-        speeds[j] = math.sqrt(sums[j]) if solver.norm == 2 else sums[j]
-    for j in range(len(speeds) if solver.norm == 3 else 0):
-        speeds[j] = root(sums[j], 3)
+    ambient = inflow.ambient[entry(inflow.ambient, sector, turbine)]
+    take_roots(sums, solver.norm, speeds)
     for j in range(len(speeds)):
         free, deficit = ratio * inflow.speeds[j], speeds[j]
         lost = deficit * (free if solver.scaling == LOCAL else 1.0)
         # However faint, a wake takes a turbine off a step of its curve, as it does in `Response`.
         speeds[j] = speed = max(free - (max(lost, 2e-16 * free) if lost > 0 else 0.0), 0.0)
         source[WEIGHT, j] = 1.0 if solver.scaling == LOCAL else speed if solver.scaling == WAKED else free
-    for j in range(len(speeds)):
-        power[j], source[CT, j] = power_and_thrust(solver.curves, kind, speeds[j])
-        expected += chance[j] * power[j]
+    expected = power_and_thrust(solver.curves, kind, speeds, chance, power, source[CT])
     for j in range(len(speeds) if len(solver.levels) > 1 else 0):
         source[AMBIENT, j], source[TI, j] = ambient[j], math.sqrt(ambient[j] ** 2 + flow.added[i, j] ** 2)
     source[SIZES, 0], source[SIZES, 1] = 2 * solver.radius[kind], solver.hub[kind]
-    return float(expected)
+    return expected
 
 
 @inlined

@@ -125,7 +125,7 @@ class Farm:
         power, slope, sectors = (
             np.zeros_like(ordered.along),
             np.zeros((len(kinds), 2)),
-            climate.sector.max() + 1,
+            (climate.sector.max() + 1) * climate.varies,
         )
         stirred = recipe.takes("ti") and (climate.varies or recipe.added_turbulence is not None)
         rows = [CT] + [TI] * stirred + [AMBIENT] * (recipe.takes("ambient") and climate.varies)

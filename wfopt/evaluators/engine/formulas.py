@@ -118,21 +118,22 @@ def side_by_side(
     for k in range(count):
         x, s, radius = targets[4 * k + X], targets[4 * k + S], targets[4 * k + RADIUS]
         rise, drop = targets[4 * k + HUB] - hub, targets[4 * k + HUB] + hub
-        offset = math.sqrt(s * s + rise * rise) if rise else s
-        image, least = math.sqrt(s * s + drop * drop), 0.0 if x > _NEAREST * diameter else math.inf
+        offset = math.hypot(s, rise) if rise else s
+        image = math.sqrt(s * s + drop * drop)
+        if not x > _NEAREST * diameter:
+            for j in range(lanes):
+                strength[k * lanes + j] = added[k * lanes + j] = 0.0
+            continue
         for j in range(lanes):
             state = x, diameter, own[j], own[TI * LANES + j], own[AMBIENT * LANES + j]
             depth, width = _deficit(state, (kept[j], kept[LANES + j], kept[2 * LANES + j]), numbers)
             depths[j], widths[j] = depth, width
             if not _IS_SERIES:
-                felt = depth * _rotor(offset, width, radius)
+                full = _raised((depth if depth > 0 else 0.0) * own[WEIGHT * LANES + j], _NORM)
+                total = _raised(_rotor(offset, width, radius), _NORM)
                 if _HAS_MIRROR:
-                    total = _raised(felt, _NORM) + _raised(depth * _rotor(image, width, radius), _NORM)
-                else:
-                    total = _raised(felt, _NORM)
-                strength[k * lanes + j] = (
-                    total * _raised(own[WEIGHT * LANES + j], _NORM) if felt > least else 0.0
-                )
+                    total += _raised(_rotor(image, width, radius), _NORM)
+                strength[k * lanes + j] = full * total
         if _IS_SERIES:
             gaussians_over_disc(offset, widths, lanes, radius, shares)
             if _HAS_MIRROR:
@@ -140,13 +141,13 @@ def side_by_side(
             for j in range(lanes):
                 total = _raised(shares[j], _NORM) + (_raised(images[j], _NORM) if _HAS_MIRROR else 0.0)
                 total *= _raised(depths[j] * own[WEIGHT * LANES + j], _NORM)
-                strength[k * lanes + j] = total if depths[j] * shares[j] > least else 0.0
+                strength[k * lanes + j] = total if depths[j] * shares[j] > 0 else 0.0
         if _ADDS:
             touches = False
             for j in range(lanes):
                 touches |= offset < _EDGE * widths[j] + radius
                 added[k * lanes + j] = 0.0
-            for j in range(lanes if touches and least < 1 else 0):
+            for j in range(lanes if touches else 0):
                 state = x, diameter, own[j], own[TI * LANES + j], own[AMBIENT * LANES + j]
                 more = _added(state, (kept[j], kept[LANES + j], kept[2 * LANES + j]), numbers)
                 more *= top_hat_over_disc(offset, _EDGE * widths[j], radius)

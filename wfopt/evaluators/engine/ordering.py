@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from wfopt.support.arrays import Array, FloatArray, IndexArray
-from wfopt.support.compiled import inlined
+from wfopt.support.compiled import inlined, kernel
+
+_MOST_TURNING = 400  # Degrees × turbines. After a larger turn, sorting afresh is quicker.
 
 
 class Ordered(NamedTuple):
@@ -34,9 +36,28 @@ def wind_frame(xy: FloatArray, directions: FloatArray) -> tuple[FloatArray, Floa
 def in_downwind_order(xy: FloatArray, directions: FloatArray) -> Ordered:
     """`xy` [n, 2] should lie near the origin: rotating UTM coordinates would round away too much."""
     along, across = wind_frame(xy, directions)
-    turbine = np.argsort(along, axis=1)
-    flat = turbine + len(xy) * np.arange(len(directions))[:, None]
-    return Ordered(along.take(flat), across.take(flat), turbine)
+    ordered = Ordered(np.empty_like(along), np.empty_like(along), np.empty(along.shape, np.intp))
+    is_afresh = np.abs(np.diff(directions, prepend=np.inf)) * len(xy) > _MOST_TURNING
+    ordered.turbine[is_afresh] = np.argsort(along[is_afresh], axis=1)
+    _sort(along, across, is_afresh, ordered)
+    return ordered
+
+
+@kernel
+def _sort(along: FloatArray, across: FloatArray, is_afresh: Array, ordered: Ordered) -> None:
+    """A small turn of the wind changes the order little, so insertion mends that of the last direction."""
+    for row in range(len(along)):
+        turbines, places = ordered.turbine[row], ordered.along[row]
+        known = ordered.turbine[row if is_afresh[row] else row - 1]
+        for i in range(len(turbines)):
+            turbine, k = known[i], np.uint32(i)
+            place = along[row, np.uint32(turbine)]
+            while k > 0 and places[np.uint32(k - 1)] > place:
+                before = np.uint32(k - 1)
+                turbines[k], places[k], k = turbines[before], places[before], before
+            turbines[k], places[k] = turbine, place
+        for i in range(len(turbines)):
+            ordered.across[row, i] = across[row, np.uint32(turbines[i])]
 
 
 def in_layout_order(ordered: Ordered, values: FloatArray) -> FloatArray:

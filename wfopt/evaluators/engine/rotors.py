@@ -29,7 +29,7 @@ def top_hat_over_disc(offset: float, width: float, radius: float) -> float:
     half_chord = math.sqrt(max(radius * radius - to_chord * to_chord, 0.0))
     rotor_sector = radius * radius * angle_of(to_chord, half_chord)
     wake_sector = width * width * angle_of(offset - to_chord, half_chord)
-    return (rotor_sector + wake_sector - offset * half_chord) * (1 / (math.pi * radius * radius))
+    return max(rotor_sector + wake_sector - offset * half_chord, 0.0) * (1 / (math.pi * radius * radius))
 
 
 @inlined
