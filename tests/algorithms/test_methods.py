@@ -138,14 +138,13 @@ def test_filling_makes_a_lattice_denser_until_that_stops_paying(rng):
 
     def fill(tries):
         rounds.append(tries)
-        scores = [problem.evaluate(one.lattice.layout) for one in tries]
-        return [Solution(one.layout, one.power_kw, one.loss) for one in scores]
+        loss = -min(len(rounds), 2)  # Only the second round gains.
+        return [Solution(one.lattice.layout, one.lattice.power_kw, loss) for one in tries]
 
     start = Found(score.loss, score.power_kw, design, score.layout)
-    with problem.stage(100_000):
-        list(filled_lattices(problem, [start], fill, rng))
+    assert len(list(filled_lattices(problem, [start], fill, rng))) == 4
     step = score.turbines // 30 * 30 + 29  # The last turbine before another substation.
-    assert {one.turbines for tries in rounds for one in tries} == {step} and problem.evaluations < 100_000
+    assert {one.turbines for tries in rounds for one in tries} == {step}
     assert score.turbines < max(len(one.lattice.layout) for one in rounds[-1]) <= step
     assert problem.best.loss < score.loss
 

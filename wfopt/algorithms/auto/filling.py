@@ -40,17 +40,16 @@ def filled_lattices(
     bests = list[float]()
     while tries:
         yield (layouts := fill(tries))
+        bests.append(min([*bests, *(one.loss for one in layouts)], default=0))
+        if bests.count(bests[-1]) > _PATIENCE:
+            return
         # One that took too few may need only to be denser.
         tried += [
             (_promise(objective, layout, one.turbines, _MOST_YIELD), one)
             for layout, one in zip(layouts, tries, strict=False)
         ]
-        tried.sort(key=lambda pair: pair[0])
-        bests += [promise for promise, _ in tried[:1]]
-        if not layouts or bests.count(bests[-1]) > _PATIENCE:
-            return
         best_by_count = dict[int, Try]()
-        for _, one in tried:
+        for _, one in sorted(tried, key=lambda pair: pair[0]):
             best_by_count.setdefault(one.turbines, one)
         rivals = list(best_by_count.values())[: 2 if len(bests) <= _ROUNDS_OF_TWO else 1]
         chosen = (rivals * TASKS)[:TASKS]
