@@ -80,10 +80,8 @@ class Referee:
         self.scorers = [scorer_of(scenario) for scenario in ledger.scenarios()]
         self._turns = [threading.Lock() for _ in self.scorers]
         self._passes: dict[str, Pass] = {}
-        for scorer in self.scorers:
-            scorer.evaluator.total_power(
-                [scorer.site.grid[:1].copy()]
-            )  # Compile now, not on an entrant's time.
+        for scorer in self.scorers:  # Compile now, not on an entrant's time.
+            scorer.evaluator.total_power([scorer.site.grid[:1].copy()])
 
     @contextmanager
     def admitting(self, run: int, scenario: int) -> Iterator[str]:

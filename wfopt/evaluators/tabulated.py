@@ -22,12 +22,8 @@ from wfopt.support.arrays import Array, FloatArray
 
 _RINGS, _RADII, _RASTER = 96, 72, 64
 _BEARINGS = 1440
-_SHADES = (
-    0.125,
-    0.375,
-    0.625,
-    0.875,
-)  # Quantiles of the deficit that a turbine has from all its other wakes.
+# Quantiles of the deficit that a turbine has from all its other wakes.
+_SHADES = 0.125, 0.375, 0.625, 0.875
 _SHADING = 0.15  # Of those deficits. On generated sites, searches ended best with this much.
 _MOST_TO_CALIBRATE = 200  # Turbines. For more, one true evaluation takes too long.
 _DIRECTIONS_SOLVED = 19

@@ -56,9 +56,8 @@ def _relax(
             return
         keep, before = _MOMENTUM if energy < before else 0.0, energy
         for i in range(len(xs)):
-            keep_own = (
-                keep if overlaps[i] else 0.0
-            )  # A turbine that is free stops, and so moves no more than it must.
+            # A turbine that is free stops, and so moves no more than it must.
+            keep_own = keep if overlaps[i] else 0.0
             dx, dy = (
                 keep_own * motion[0, i] + _STIFFNESS * motion[2, i],
                 keep_own * motion[1, i] + _STIFFNESS * motion[3, i],

@@ -15,10 +15,8 @@ from wfopt.problem.score import Solution
 _ROUNDS_OF_TWO = 2  # After these, only the best count is left in the running.
 _PATIENCE = 2  # Rounds that gain nothing.
 _CLIMB = 200  # Evaluations.
-_LEAST_YIELD, _MOST_YIELD = (
-    0.4,
-    0.85,
-)  # Of an added turbine, over the mean. The less, the denser a climb ends.
+# Of an added turbine, over the mean. The less, the denser a climb ends.
+_LEAST_YIELD, _MOST_YIELD = 0.4, 0.85
 
 
 class Try(NamedTuple):

@@ -11,17 +11,13 @@ from wfopt.problem.search import GRADIENT_COST
 
 CORES = 2  # Assumed, where a time limit has to be turned into work.
 LATTICE_SHARE = 0.3  # Of the work. Lattices find the pattern, but most of the gain is in bending it.
-_LATTICES_WITH_DESCENTS = (
-    0.35  # Of those. A descent fits a lattice to the edge far sooner than nudging it does.
-)
+_LATTICES_WITH_DESCENTS = 0.35  # Of those. A descent fits a lattice to the edge far sooner than nudges do.
 _OF_A_FIRST_SEARCH = 0.5  # Of the work. An approximation's own optimum is not worth much of it.
 _FIRST_SEARCH_OF_A_TIME = 0.4
 _SLOWED = 3  # Times, by the objective. Beyond this, a search without it sees far more patterns.
 _POLISHING_MOVES = 100  # Where each is a full evaluation, and there is no gradient.
-_FEWEST_TRUE, _APPROXIMATE_MOVE = (
-    600,
-    1.5e-6,
-)  # Of a budget, the evaluations kept for the true model; seconds.
+_FEWEST_TRUE = 600  # Of a budget, the evaluations that are kept for the true model.
+_APPROXIMATE_MOVE = 1.5e-6  # Seconds.
 _SCREENING_SHARE = 0.05
 _MOST_LATTICES, _WORK_FOR_MOST = 60_000, 300  # Beyond these, more samples find the same shapes.
 _LATTICES_OF_A_BUDGET = 0.6, 3000  # Share, and cap. Charged alike, a lattice gains far more than a move.

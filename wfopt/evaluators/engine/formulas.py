@@ -133,7 +133,8 @@ def side_by_side(
                 total = _raised(_rotor(offset, width, radius), _NORM)
                 if _HAS_MIRROR:
                     total += _raised(_rotor(image, width, radius), _NORM)
-                strength[k * lanes + j] = full * total
+                total *= full
+                strength[k * lanes + j] = total if total > 0 else 0.0  # Not max, which would pass a NaN on.
         if _IS_SERIES:
             gaussians_over_disc(offset, widths, lanes, radius, shares)
             if _HAS_MIRROR:

@@ -49,11 +49,8 @@ def _shared_loss(
 ) -> float:
     xs, ys, present, classes = others
     cells, across, outward = on_stack(i32, _BLOCK), on_stack(f32, _BLOCK), on_stack(f32, _BLOCK)
-    loss, stride, total = (
-        table.loss[own, 0, 0],
-        i32(table.loss.shape[3]),
-        0.0,
-    )  # The row runs on over the rest.
+    loss = table.loss[own, 0, 0]  # The row runs on over the rest.
+    stride, total = i32(table.loss.shape[3]), 0.0
     quarter, rings, sheet = (
         f32((table.loss.shape[2] - 2) / 4),
         f32(stride - 2),

@@ -101,9 +101,8 @@ def _of_table(table: Table, crs: str | None) -> Features:
     if metres:
         own = metres_per_unit(crs) if crs and crs.lower() != LOCAL else 1.0
         require(own > 0.1, f"{table.path}: its titles state a length, but --crs is in degrees")
-        xy = np.clip(xy, -1e15, 1e15) * (
-            1 if abs(metres / own - 1) < 1e-4 else metres / own
-        )  # Survey feet are called feet too.
+        is_same_unit = abs(metres / own - 1) < 1e-4  # Survey feet are called feet too.
+        xy = np.clip(xy, -1e15, 1e15) * (1 if is_same_unit else metres / own)
     return _checked(
         table.path,
         list(np.asarray(shapely.points(xy))),

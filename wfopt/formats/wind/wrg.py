@@ -12,17 +12,8 @@ from wfopt.scenario.wind import flip_convention
 from wfopt.support import limits
 
 _HEAD = re.compile(r"\s*(\d+)\s+(\d+)(?:\s+[-+]?[\d.]+(?:[eE][-+]?\d+)?){3}\s*")
-_STARTS = (
-    10,
-    20,
-    30,
-    38,
-    43,
-    48,
-    54,
-    69,
-    72,
-)  # Of x, y, elevation, height, A, k, power, sectors and the rest.
+# Of x, y, elevation, height, A, k, power, sectors and the rest.
+_STARTS = 10, 20, 30, 38, 43, 48, 54, 69, 72
 _SECTOR = (0, 4, 8, 13)
 
 
