@@ -17,6 +17,7 @@ from wfopt.algorithms.auto.lattice_layouts import (
     points_of,
     random_shapes,
 )
+from wfopt.algorithms.auto.population import Improver
 from wfopt.algorithms.auto.surrogate import Surrogate, learned_model
 from wfopt.algorithms.classic.cooling import Mix, cool
 from wfopt.algorithms.papers import adaptive_ga, binary_ga
@@ -147,6 +148,15 @@ def test_filling_makes_a_lattice_denser_until_that_stops_paying(rng):
     assert {one.turbines for tries in rounds for one in tries} == {step}
     assert score.turbines < max(len(one.lattice.layout) for one in rounds[-1]) <= step
     assert problem.best.loss < score.loss
+
+
+def test_descents_go_on_where_the_work_is_too_little_for_many_anneals(rng):
+    problem = wfopt.Problem(wfopt.load_scenario("iea37-16"), jobs=1)
+    start = problem.evaluate(problem.random_layout(rng))
+    with problem.stage(moves := 100_000):
+        population = [Solution(start.layout, start.power_kw, start.loss)]
+        Improver(problem, start, moves, rng).improve(population, is_final=True, may_end_early=True)
+    assert problem.evaluations > moves / 10 and len(population) > 3
 
 
 def test_auto_beats_the_genetic_algorithm_and_improves_with_effort():

@@ -143,7 +143,7 @@ class Improver:
                     self._fill(population)
             with problem.stage(share=_RELAXING):
                 self._relax(population)
-        if self._can_breed or (self._descends and not may_end_early):
+        if self._can_breed or (self._descends and (self._anneals or not may_end_early)):
             with problem.stage(share=_BREEDING if is_final and self._anneals else 1):
                 self._breed(population, may_end_early)
         if self._descends:
