@@ -12,6 +12,8 @@ from tests.support import ROOT, real_farms
 from tests.support.sites import curved, real_farm
 from wfopt.plugins.registry import ALGORITHMS, EVALUATORS
 from wfopt.problem.scorer import build_scorer
+from wfopt.scenario.fields import Field
+from wfopt.scenario.turbine import ThrustCurve
 from wfopt.scenario.wind import TableWind
 
 MODELS = ("jensen", "hub", "bastankhah", "park2", "niayifar", "turbopark")
@@ -34,6 +36,29 @@ def one_type(speeds):
 @pytest.mark.parametrize("scenario", [real_farm(), real_farm(False), one_type(1), one_type(45)])
 def test_against_transcription(name, scenario, rng):
     scenario, xy = replace(scenario, direction_step=360), rng.uniform(0, 1300, (7, 2))
+    assert model(scenario, name).power(xy) == approx(real_farms.power(name, scenario, xy), rel=1e-7, abs=1e-7)
+
+
+def gales(thrust=None, turbulence=0.08, **farm):
+    """Many speeds above the rated one, along rows."""
+    wind = TableWind(np.array([0.0, 2, 45, 90, 180]), np.arange(10.0, 26), np.full((5, 16), 1 / 80))
+    plain = replace(real_farm(False), standing=(), wind=wind, turbulence=turbulence, direction_step=360)
+    turbine = replace(plain.turbine, thrust=thrust or plain.turbine.thrust)
+    return replace(plain, **{"turbine": turbine, "fleet": ()} | farm)
+
+
+SUDDEN_CALM = Field.of(np.where(np.arange(10, 26) < 22, 0.3, 0.01), speed=np.arange(10.0, 26))
+SUDDEN_THRUST = ThrustCurve(np.array([3.0, 20, 21, 25]), np.array([0.05, 0.02, 0.95, 0.9]))
+
+
+@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("gap", [140, 400, 1200])
+@pytest.mark.parametrize(
+    "scenario",
+    [gales(), gales(0.9), gales(SUDDEN_THRUST), gales(0.9, SUDDEN_CALM), gales(fleet=real_farm().fleet)],
+)
+def test_speeds_are_left_unsolved_only_where_no_wake_costs_power(name, gap, scenario):
+    xy = gap * np.array([(0.0, 0), (1, 0), (2, 0), (3, 0), (4, 0), (0, 1), (1, 1)])
     assert model(scenario, name).power(xy) == approx(real_farms.power(name, scenario, xy), rel=1e-7, abs=1e-7)
 
 

@@ -10,6 +10,7 @@ import wfopt
 from tests.support import ROOT
 from tests.support.sites import real_farm
 from wfopt.algorithms.classic.gradient import _curve, descend
+from wfopt.evaluators.engine.rotors import LANES, gaussian_at_centre, gaussians_over_disc, top_hat_over_disc
 from wfopt.scenario.fields import Field
 
 SMOOTH = ("jensen", "bastankhah", "park2", "niayifar", "turbopark", str(ROOT / "evaluators" / "frandsen.py"))
@@ -21,6 +22,12 @@ def differences(loss, xy, step=1e-3):
     return np.array([loss(xy + nudge) - loss(xy - nudge) for nudge in nudges]).reshape(xy.shape) / (2 * step)
 
 
+def gaussian_over_disc(offset, width, radius):
+    out = np.empty(3 * LANES)
+    gaussians_over_disc(offset, np.array([width]), 1, radius, out, True)
+    return tuple(out[::LANES])
+
+
 @pytest.mark.parametrize("name", SMOOTH, ids=lambda name: name[-10:])
 @pytest.mark.parametrize(
     "scenario", [real_farm(), PLAIN, replace(PLAIN, turbine=replace(PLAIN.turbine, thrust=0.8))]
@@ -30,6 +37,14 @@ def test_against_differences(name, scenario, rng):
     expected = differences(lambda moved: -problem.evaluator.power(moved).sum(), xy)
     assert problem.gradient(xy) == approx(expected, abs=1e-4 * np.abs(expected).max())
     assert problem.evaluations == 4
+
+
+@pytest.mark.parametrize("rotor", [top_hat_over_disc, gaussian_at_centre, gaussian_over_disc])
+@pytest.mark.parametrize("width", [8, 30, 64, 66, 200])
+@pytest.mark.parametrize("offset", [0.5, 20, 70, 150, 400])
+def test_slopes_of_a_rotor(rotor, width, offset):
+    expected = differences(lambda given: rotor(*given, 65.0)[0], np.array([offset, width], float), 1e-2)
+    assert rotor(float(offset), float(width), 65.0)[1:] == approx(expected, rel=1e-3, abs=1e-6)
 
 
 @pytest.mark.parametrize("name", ["kusiak", "mosetti", "katic"])

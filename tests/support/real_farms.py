@@ -76,9 +76,11 @@ def speeds_of(name, types, xy, towards, free, ambient):
     return speeds
 
 
-def at(field, sector, xy):
+def at(field, sector, xy, speed=None):
     if not isinstance(field, Field):
         return np.full(len(xy), field)
+    if len(field.axes[1]) > 1:
+        return np.full(len(xy), np.interp(speed, field.axes[1], field.values.ravel()))
     x, y = field.axes[2:4]
     inside = np.clip(xy, (x[0], y[0]), (x[-1], y[-1]))
     return RegularGridInterpolator((x, y), field.values[sector, 0, :, :, 0])(inside)
@@ -101,7 +103,7 @@ def power(name, scenario, layout):
             above = [np.exp(-(((v + 0.5) / most) ** k)) for v in range(41)]
             cases = [(v * a * lift / most, f * (above[v - 1] - above[v])) for v in range(1, 41)]
         for free, chance in cases:
-            speeds = speeds_of(name, types, xy, towards, free, at(scenario.turbulence, row, xy))
+            speeds = speeds_of(name, types, xy, towards, free, at(scenario.turbulence, row, xy, free[0]))
             total[row] += chance * np.array(
                 [one.power(speed) for one, speed in zip(types, speeds, strict=True)]
             )

@@ -142,7 +142,7 @@ def _typical(farm: Farm, xy: FloatArray, bearings: int) -> _Typical:
     for part in farm.groups(inflow._replace(sector=inflow.sector[rows])):
         flow, deficits, ti = downwind.flow_for(len(kinds), lanes := len(part.speeds)), [], []
         for row, turbines in enumerate(ordered.turbine):
-            downwind.solve(farm.solver, part, ordered, kinds, flow, row, np.zeros(ordered.along.shape))
+            downwind.solve(farm.solver, part, ordered, kinds, flow, row, lanes)
             free = part.ratio[min(part.sector[row], len(part.ratio) - 1), turbines] * part.speeds
             deficits.append((1 - flow.speed / np.maximum(free, 1e-9))[turbines < count])
             ti.append(flow.sources[turbines < count, TI, :lanes])

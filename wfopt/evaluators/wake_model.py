@@ -14,15 +14,15 @@ import numpy as np
 from wfopt.errors import InputError, one_line, require, unknown
 from wfopt.evaluators.base import LayoutEvaluator, Timing
 from wfopt.evaluators.engine import formulas, recursion
-from wfopt.evaluators.engine.adjoint import STEP
 from wfopt.evaluators.engine.downwind import SCALINGS
 from wfopt.evaluators.engine.farm import Farm, kinds_in, thrusts_of
-from wfopt.evaluators.engine.formulas import VARIABLES, Recipe, address_of, at_one_speed, parameters_of
+from wfopt.evaluators.engine.formulas import STEP, at_one_speed
 from wfopt.evaluators.engine.ordering import in_layout_order
 from wfopt.evaluators.engine.pair_grid import LANES, PairGrid
 from wfopt.evaluators.engine.pair_lattice import typical_power
 from wfopt.evaluators.engine.pair_tracker import pair_tracker
 from wfopt.evaluators.engine.pairs import Pairs, build_pairs, direction_power, power_gradient
+from wfopt.evaluators.engine.recipe import VARIABLES, Recipe, address_of, parameters_of
 from wfopt.evaluators.engine.response import Response, power_response
 from wfopt.evaluators.engine.wake import Wake, cone_around, edge_of, source_of
 from wfopt.evaluators.tabulated import tabulated

@@ -1,8 +1,4 @@
-"""The derivatives of a farm's power, gathered by going back up the wind.
-
-Only the formula itself is differenced, for all its targets at once, so no part needs a derivative of its own.
-Fewer lanes may matter here, so the first row of a scratch array is used as if it ran on over the rest.
-"""
+"""The derivatives of a farm's power, gathered by going back up the wind."""
 
 from typing import NamedTuple
 
@@ -15,20 +11,18 @@ from wfopt.evaluators.engine.downwind import (
     WAKED,
     Flow,
     Solver,
+    add_direction,
     aim,
     entry,
-    solve,
+    fewest_lanes,
     take_roots,
 )
-from wfopt.evaluators.engine.formulas import AMBIENT, CT, SIZES, TI, WEIGHT, S, X
+from wfopt.evaluators.engine.formulas import AMBIENT, CT, TI, WEIGHT, S, X
 from wfopt.evaluators.engine.inflow import Inflow
 from wfopt.evaluators.engine.ordering import Ordered
-from wfopt.evaluators.engine.rotors import LANES
+from wfopt.evaluators.engine.rotors import LANES, VECTOR
 from wfopt.support.arrays import FloatArray, IndexArray
 from wfopt.support.compiled import call_formula, inlined, kernel, on_stack
-
-STEP = 1e-7  # Of a diameter, of Ct and of the turbulence.
-_FAINT = 1e-8  # A wake that costs less than this share of its target's power is not differenced.
 
 
 class Gains(NamedTuple):
@@ -39,98 +33,48 @@ class Gains(NamedTuple):
     ratio: FloatArray  # [sectors, n, 1], as in `Inflow`. There are no sectors where the wind does not vary.
     chance: FloatArray  # [sectors, n, lanes]
     ambient: FloatArray  # [sectors, n, lanes]
-    sums: FloatArray  # [n, lanes], as in `Flow`
-    added: FloatArray  # [n, lanes]
-    source: FloatArray  # [4, lanes]
-    of_strength: FloatArray  # [n × lanes], for each target of one source
-    of_stirring: FloatArray
-    before: FloatArray  # [n × lanes]: what they are worth before anything is nudged
-    rows: IndexArray  # Those of the source that matter.
+    wakes: FloatArray  # [n, 3, LANES]: the `worth` of `slopes_side_by_side`, in downwind order
+    targets: FloatArray  # The same, of one source's targets.
+    source: FloatArray  # [4, LANES]: its `of_source`
+    formula: int  # Its address.
+    rows: int  # Bits for the rows of a source that matter.
 
 
-def gains_for(directions: int, sectors: int, turbines: int, lanes: int, rows: list[int]) -> Gains:
-    (along, across), (sums, added) = np.zeros((2, directions, turbines)), np.zeros((2, turbines, lanes))
+def gains_for(
+    directions: int, sectors: int, turbines: int, lanes: int, formula: int, rows: list[int]
+) -> Gains:
+    along, across = np.zeros((2, directions, turbines))
     ratio, (chance, ambient) = np.zeros((sectors, turbines, 1)), np.zeros((2, sectors, turbines, lanes))
-    strength, stirring, before = np.zeros((3, turbines * lanes))
-    source = np.zeros((4, lanes))
-    return Gains(
-        along, across, ratio, chance, ambient, sums, added, source, strength, stirring, before, np.array(rows)
-    )
+    (wakes, targets), source = np.zeros((2, turbines, 3, LANES)), np.zeros((4, LANES))
+    bits = sum(1 << row for row in rows)
+    return Gains(along, across, ratio, chance, ambient, wakes, targets, source, formula, bits)
 
 
 @inlined
-def _change(solver: Solver, flow: Flow, source: FloatArray, gains: Gains, count: int, lanes: int) -> None:
-    """Leave in `flow.strength` what each target and lane has gained since `gains.before`."""
-    strength, stirring = flow.strength[0], flow.stirring[0]
-    call_formula(solver.formula, (flow.targets, count, source, lanes, solver.numbers, strength, stirring))
-    for k in range(count * lanes):
-        strength[k] = gains.of_strength[k] * strength[k] - gains.before[k]
-    for k in range(count * lanes if solver.adds_turbulence else 0):
-        strength[k] += gains.of_stirring[k] * stirring[k]
-
-
-@inlined
-def _weigh(
-    solver: Solver, flow: Flow, source: FloatArray, gains: Gains, count: int, lanes: int, least: float
-) -> int:
-    """Keep the targets that matter, with what their wakes are worth. Returns their number."""
-    strength, stirring, kept = flow.strength[0], flow.stirring[0], 0
-    call_formula(solver.formula, (flow.targets, count, source, lanes, solver.numbers, strength, stirring))
-    for k in range(count):
-        target, matters, at, to = flow.found.rank[k], False, k * lanes, kept * lanes
-        for j in range(lanes):
-            worth = gains.sums[target, j] * strength[at + j]
-            gains.of_strength[to + j], gains.before[to + j] = gains.sums[target, j], worth
-            gains.source[WEIGHT, j] += worth
-            matters |= abs(worth) > least
-        for j in range(lanes if solver.adds_turbulence else 0):
-            is_strongest = stirring[at + j] >= (1 - 1e-12) * flow.added[target, j]
-            gains.of_stirring[to + j] = gains.added[target, j] if is_strongest else 0.0
-            gains.before[to + j] += gains.of_stirring[to + j] * stirring[at + j]
-        flow.found.rank[kept] = target
-        for column in range(4):
-            flow.targets[kept, column] = flow.targets[k, column]
-        kept += matters
-    return kept
-
-
-@inlined
-def _difference(
-    solver: Solver,
-    ordered: Ordered,
-    flow: Flow,
-    source: FloatArray,
-    gains: Gains,
-    row: int,
-    i: int,
-    count: int,
-    lanes: int,
+def _gather(
+    solver: Solver, ordered: Ordered, flow: Flow, gains: Gains, row: int, i: int, count: int, lanes: int
 ) -> None:
-    """Nudge where the targets stand, and then the state of the source."""
-    change, turbines, step = flow.strength[0], ordered.turbine[row], STEP * source[SIZES, 0]
-    for column in (X, S):
-        for k in range(count):
-            flow.found.d[k] = flow.targets[k, column]
-            flow.targets[k, column] += step
-        _change(solver, flow, source, gains, count, lanes)
-        gathered = gains.along[row] if column == X else gains.across[row]
-        for k in range(count):
-            flow.targets[k, column], target, total = flow.found.d[k], flow.found.rank[k], 0.0
+    """From what the wakes on its targets are worth, to what the `i`th turbine's place and state are."""
+    turbines, rows = ordered.turbine[row], gains.rows if len(gains.chance) else 0
+    for j in range(lanes):  # A turbine in the free wind runs the same wherever it stands.
+        rows |= gains.rows * (flow.sums[i, j] > 0)
+    for k in range(count):
+        for line in range(3 if solver.adds_turbulence else 1):
+            wake, target = gains.wakes[flow.found.rank[k], line], gains.targets[k, line]
             for j in range(lanes):
-                total += change[k * lanes + j]
-            side = 1.0 if column == X else np.sign(ordered.across[row, target] - ordered.across[row, i])
-            gathered[turbines[target]] += side * total / step
-            gathered[turbines[i]] -= side * total / step
-    for line in gains.rows:
-        for j in range(lanes):
-            source[line, j] *= 1 + STEP
-        _change(solver, flow, source, gains, count, lanes)
-        for k in range(count):
-            for j in range(lanes):
-                gains.source[line, j] += change[k * lanes + j]
-        for j in range(lanes):
-            source[line, j] /= 1 + STEP
-            gains.source[line, j] /= STEP * max(source[line, j], 1e-300)
+                target[j] = wake[j]
+    call_formula(
+        gains.formula,
+        (flow.targets, count, flow.sources[i], lanes, solver.numbers, gains.targets, rows, gains.source),
+    )
+    for k in range(count):
+        target = flow.found.rank[k]
+        along = flow.targets[k, X]
+        across = flow.targets[k, S] * np.sign(ordered.across[row, target] - ordered.across[row, i])
+        gains.along[row, turbines[target]] += along
+        gains.along[row, turbines[i]] -= along
+        gains.across[row, turbines[target]] += across
+        gains.across[row, turbines[i]] -= across
 
 
 @inlined
@@ -144,34 +88,42 @@ def _pass_on(
     kind: int,
     i: int,
     earns: bool,
+    lanes: int,
 ) -> None:
     """From what the `i`th turbine's power and wake are worth, to what the wakes and the wind on it are."""
-    gain, source, norm, lanes = gains.source, flow.sources[i], solver.norm, len(inflow.speeds)
+    gain, source, norm = gains.source, flow.sources[i], solver.norm
     chance = inflow.chance[entry(inflow.chance, sector, turbine)]
     ratio = inflow.ratio[entry(inflow.ratio, sector, turbine)][0]
-    speeds, totals, of_sums, of_added = flow.speed[i], flow.sums[i], gains.sums[i], gains.added[i]
+    speeds, totals, of_sums, of_added = (
+        flow.speed[i],
+        flow.sums[i, :lanes],
+        gains.wakes[i, 0],
+        gains.wakes[i, 1],
+    )
     deficits, of_speed = on_stack(np.float64, LANES), on_stack(np.float64, LANES)
     of_weight, of_ti = on_stack(np.float64, LANES), on_stack(np.float64, LANES)
     take_roots(totals, norm, deficits)
     for j in range(lanes):
         of_power, of_thrust = slopes(solver.curves, kind, speeds[j])
-        of_speed[j] = earns * chance[j] * of_power + gain[CT, j] * of_thrust
+        of_speed[j] = earns * chance[j] * of_power + gain[CT, j] * of_thrust / max(source[CT, j], 1e-9)
     for j in range(lanes):
         of_weight[j] = norm * gain[WEIGHT, j] / max(source[WEIGHT, j], 1e-300)
         of_speed[j] = (of_speed[j] + of_weight[j] * (solver.scaling == WAKED)) * (speeds[j] > 0)
-        of_ti[j] = gain[TI, j] / max(source[TI, j], 1e-300)
+        of_ti[j] = gain[TI, j] / max(source[TI, j], 1e-6) ** 2
     for j in range(lanes):
         scale = ratio * inflow.speeds[j] if solver.scaling == LOCAL else 1.0
         of_sums[j] = -of_speed[j] * scale * deficits[j] / (norm * totals[j]) if totals[j] > 0 else 0.0
     for j in range(lanes if solver.adds_turbulence else 0):
-        of_added[j] = of_ti[j] * flow.added[i, j]
+        of_added[j], gains.wakes[i, 2, j] = of_ti[j] * flow.added[i, j], flow.added[i, j]
     for j in range(lanes if len(gains.chance) else 0):
         of_free = of_speed[j] * (1 - deficits[j] if solver.scaling == LOCAL else 1.0)
         gains.ratio[sector, turbine, 0] += inflow.speeds[j] * (
             of_free + of_weight[j] * (solver.scaling == FREE)
         )
+        ambient = max(source[AMBIENT, j], 1e-6)
+        gains.ambient[sector, turbine, j] += of_ti[j] * ambient + gain[AMBIENT, j] / ambient
+    for j in range(len(chance) if len(gains.chance) else 0):
         gains.chance[sector, turbine, j] += earns * flow.power[i, j]
-        gains.ambient[sector, turbine, j] += of_ti[j] * source[AMBIENT, j] + gain[AMBIENT, j]
 
 
 @kernel
@@ -186,20 +138,19 @@ def add_gains(
     gains: Gains,
 ) -> None:
     """As `add_power`, with the derivatives of the power of the first `earning` turbines."""
+    solved = fewest = fewest_lanes(solver, inflow)
     for row in range(len(power)):
-        solve(solver, inflow, ordered, kinds, flow, row, power)
+        solved = add_direction(solver, inflow, ordered, kinds, flow, row, power, fewest, solved)
         sector, lanes = inflow.sector[row], 0  # Above the rated speed, wakes soon cease to matter.
         for i in range(len(kinds) - 1, -1, -1):
-            turbine, source = ordered.turbine[row, i], flow.sources[i]
-            for line in range(4):
-                for j in range(len(inflow.speeds)):
-                    gains.source[line, j] = 0.0
-            count = aim(solver, ordered, kinds, flow, row, i)
+            turbine, count = ordered.turbine[row, i], aim(solver, ordered, kinds, flow, row, i, lanes)
+            for k in range(gains.source.size):
+                gains.source[0, k] = 0.0
             if count and lanes:
-                count = _weigh(solver, flow, source, gains, count, lanes, _FAINT * power[row, turbine])
-            if count and lanes:
-                _difference(solver, ordered, flow, source, gains, row, i, count, lanes)
-            _pass_on(solver, inflow, flow, gains, sector, turbine, kinds[turbine], i, turbine < earning)
-            for j in range(lanes, len(inflow.speeds)):
-                if gains.sums[i, j] or gains.added[i, j]:
-                    lanes = min((j + 4) & -4, len(inflow.speeds))
+                _gather(solver, ordered, flow, gains, row, i, count, lanes)
+            _pass_on(
+                solver, inflow, flow, gains, sector, turbine, kinds[turbine], i, turbine < earning, solved
+            )
+            for j in range(lanes, solved):
+                if gains.wakes[i, 0, j] or gains.wakes[i, 1, j]:
+                    lanes = min((j + VECTOR) & -VECTOR, solved)

@@ -12,6 +12,7 @@ from wfopt.support.arrays import Array, FloatArray
 from wfopt.support.compiled import inlined, on_stack
 
 _PER_SPEED, _FASTEST = 64, 128  # Buckets for each m/s, and the m/s beyond which nothing changes.
+_RIPPLE = 1e-5  # Of the power, for each m/s. Simulated curves ripple so where they should be level.
 _START, _POWER, _THRUST, _SIZE = 0, 1, 6, 8
 
 
@@ -19,6 +20,7 @@ class Curves(NamedTuple):
     first_piece: Array  # [types, buckets + 1]: where to start looking
     pieces: FloatArray  # [pieces × 8]: the first speed, then a quartic in kW and a line of Ct from there
     is_straight: bool  # Whether each quartic is a line, as in any table.
+    plateaus: FloatArray  # [types, 3]: from and below which m/s the kW stay the same and Ct does not rise
 
 
 def curves_of(turbines: Sequence[Turbine]) -> Curves:
@@ -31,7 +33,18 @@ def curves_of(turbines: Sequence[Turbine]) -> Curves:
     ]
     pieces = np.vstack(tables)
     is_straight = not pieces[:, _POWER + 2 : _THRUST].any()
-    return Curves(_SIZE * np.array(first_piece, dtype=np.uint32), pieces.ravel(), is_straight)
+    plateaus = np.array([_plateau(table, one) for table, one in zip(tables, turbines, strict=True)])
+    return Curves(_SIZE * np.array(first_piece, dtype=np.uint32), pieces.ravel(), is_straight, plateaus)
+
+
+def _plateau(pieces: FloatArray, turbine: Turbine) -> tuple[float, float, float]:
+    """The level stretch that leads up to cut-out, if there is one."""
+    starts, kw, ct = pieces[:, _START], pieces[:, _POWER], pieces[:, _THRUST]
+    last = max(int(np.searchsorted(starts, min(turbine.power.cut_out, _FASTEST))) - 1, 0)
+    is_level = np.isclose(kw, kw[last], 1e-13, 0) & ~pieces[:, _POWER + 1 : _THRUST].any(axis=1)
+    is_level &= (pieces[:, _THRUST + 1] <= 0) & (np.diff(ct, prepend=np.inf) < 1e-12)
+    others = np.array([-1, *np.flatnonzero(~is_level[:-1]), len(starts) - 1])
+    return starts[others[others <= last].max() + 1], starts[others[others >= last].min()], kw[last]
 
 
 def _pieces(turbine: Turbine) -> FloatArray:
@@ -69,24 +82,21 @@ def _bucket_of(speed: float) -> np.int32:
 
 
 @inlined
-def power_and_thrust(
-    curves: Curves, kind: int, speeds: FloatArray, chance: FloatArray, kw: FloatArray, ct: FloatArray
-) -> float:
-    """Fill `kw` and `ct` [lanes]. Returns the expected kW."""
-    buckets, expected = on_stack(np.int32, LANES), 0.0
+def power_and_thrust(curves: Curves, kind: int, speeds: FloatArray, kw: FloatArray, ct: FloatArray) -> None:
+    """Fill `kw` and `ct` [lanes]."""
+    buckets = on_stack(np.int32, LANES)
     for j in range(len(speeds)):
         buckets[j] = _bucket_of(speeds[j])
     for j in range(len(speeds)):
         x, c0, c1, c2, c3, c4, t0, t1 = _piece_at(curves, kind, speeds[j], buckets[j])
-        power = (c1 if curves.is_straight else ((c4 * x + c3) * x + c2) * x + c1) * x + c0
-        kw[j], ct[j] = power, t1 * x + t0
-        expected += chance[j] * power
-    return expected
+        kw[j] = (c1 if curves.is_straight else ((c4 * x + c3) * x + c2) * x + c1) * x + c0
+        ct[j] = t1 * x + t0
 
 
 @inlined
 def slopes(curves: Curves, kind: int, speed: float) -> tuple[float, float]:
     """The derivatives of `power_and_thrust`, on the slower side of a corner: wakes only slow the wind."""
     slower = speed * (1 - 1e-13)
-    x, _, c1, c2, c3, c4, _, t1 = _piece_at(curves, kind, slower, _bucket_of(slower))
-    return ((4 * c4 * x + 3 * c3) * x + 2 * c2) * x + c1, t1
+    x, c0, c1, c2, c3, c4, _, t1 = _piece_at(curves, kind, slower, _bucket_of(slower))
+    rise = ((4 * c4 * x + 3 * c3) * x + 2 * c2) * x + c1
+    return rise if abs(rise) > _RIPPLE * c0 else 0.0, t1

@@ -9,7 +9,7 @@ from wfopt.evaluators.engine.curves import Curves, power_and_thrust
 from wfopt.evaluators.engine.formulas import AMBIENT, CT, HUB, RADIUS, SIZES, TI, WEIGHT, S, X
 from wfopt.evaluators.engine.inflow import Inflow
 from wfopt.evaluators.engine.ordering import Ordered, Targets, find_targets, targets_for
-from wfopt.evaluators.engine.rotors import LANES
+from wfopt.evaluators.engine.rotors import LANES, VECTOR
 from wfopt.support.arrays import FloatArray, IndexArray
 from wfopt.support.compiled import call_formula, inlined, kernel
 
@@ -40,12 +40,13 @@ class Flow(NamedTuple):
     sources: FloatArray  # [n, 5, LANES]
     found: Targets
     targets: FloatArray
-    strength: FloatArray
-    stirring: FloatArray  # The turbulence that one source adds.
+    strength: FloatArray  # [n × lanes], of one source
+    stirring: FloatArray  # [n × lanes]: the turbulence that it adds
 
 
 def flow_for(turbines: int, lanes: int) -> Flow:
-    sums, added, speed, power, strength, stirring = np.zeros((6, turbines, lanes))
+    sums, added, speed, power = np.zeros((4, turbines, lanes))
+    strength, stirring = np.zeros((2, turbines * lanes))
     sources, targets = np.zeros((turbines, 5, LANES)), np.empty((turbines, 4))
     return Flow(sums, added, speed, power, sources, targets_for(turbines), targets, strength, stirring)
 
@@ -72,14 +73,11 @@ def add_to(total: FloatArray, more: FloatArray) -> None:
 
 @inlined
 def _operate(
-    solver: Solver, inflow: Inflow, flow: Flow, sector: int, turbine: int, kind: int, i: int
-) -> float:
-    """Turn the wakes that reach the `i`th turbine into its speed, power and source. Returns its expected
-    kW.
-    """
-    sums, speeds, power, source = flow.sums[i], flow.speed[i], flow.power[i], flow.sources[i]
+    solver: Solver, inflow: Inflow, flow: Flow, sector: int, turbine: int, kind: int, i: int, lanes: int
+) -> None:
+    """Turn the wakes that reach the `i`th turbine into its speed, power and source."""
+    sums, speeds, power, source = flow.sums[i, :lanes], flow.speed[i, :lanes], flow.power[i], flow.sources[i]
     ratio = inflow.ratio[entry(inflow.ratio, sector, turbine)][0]
-    chance = inflow.chance[entry(inflow.chance, sector, turbine)]
     ambient = inflow.ambient[entry(inflow.ambient, sector, turbine)]
     take_roots(sums, solver.norm, speeds)
     for j in range(len(speeds)):
@@ -88,18 +86,17 @@ def _operate(
         # However faint, a wake takes a turbine off a step of its curve, as it does in `Response`.
         speeds[j] = speed = max(free - (max(lost, 2e-16 * free) if lost > 0 else 0.0), 0.0)
         source[WEIGHT, j] = 1.0 if solver.scaling == LOCAL else speed if solver.scaling == WAKED else free
-    expected = power_and_thrust(solver.curves, kind, speeds, chance, power, source[CT])
+    power_and_thrust(solver.curves, kind, speeds, power, source[CT])
     for j in range(len(speeds) if len(solver.levels) > 1 else 0):
         source[AMBIENT, j], source[TI, j] = ambient[j], math.sqrt(ambient[j] ** 2 + flow.added[i, j] ** 2)
     source[SIZES, 0], source[SIZES, 1] = 2 * solver.radius[kind], solver.hub[kind]
-    return expected
 
 
 @inlined
-def aim(solver: Solver, ordered: Ordered, kinds: IndexArray, flow: Flow, row: int, i: int) -> int:
+def aim(solver: Solver, ordered: Ordered, kinds: IndexArray, flow: Flow, row: int, i: int, lanes: int) -> int:
     """List the targets of the `i`th turbine of a direction, once it is solved. Returns their number."""
     turbines, source, found, level = ordered.turbine[row], flow.sources[i], flow.found, 0
-    for j in range(flow.speed.shape[1] if len(solver.levels) > 1 else 0):
+    for j in range(lanes if len(solver.levels) > 1 else 0):
         while source[TI, j] > solver.levels[level] and source[CT, j] > 0:
             level += 1
     along, across, kind = ordered.along[row, i:], ordered.across[row, i:], kinds[turbines[i]]
@@ -115,6 +112,55 @@ def aim(solver: Solver, ordered: Ordered, kinds: IndexArray, flow: Flow, row: in
 
 @kernel
 def solve(
+    solver: Solver, inflow: Inflow, ordered: Ordered, kinds: IndexArray, flow: Flow, row: int, lanes: int
+) -> None:
+    """Fill the first `lanes` of `flow` for one direction."""
+    turbines, sums, added = ordered.turbine[row], flow.sums, flow.added
+    strength, stirring = flow.strength, flow.stirring
+    for k in range(sums.size):
+        sums[0, k] = 0.0
+    for k in range(sums.size if solver.adds_turbulence else 0):
+        added[0, k] = 0.0
+    for i in range(len(turbines)):
+        _operate(solver, inflow, flow, inflow.sector[row], turbines[i], kinds[turbines[i]], i, lanes)
+        count = aim(solver, ordered, kinds, flow, row, i, lanes)
+        if count:
+            call_formula(
+                solver.formula,
+                (flow.targets, count, flow.sources[i], lanes, solver.numbers, strength, stirring),
+            )
+        for k in range(count):
+            target, own = flow.found.rank[k], slice(k * lanes, (k + 1) * lanes)
+            add_to(sums[target, :lanes], strength[own])
+            for j in range(lanes if solver.adds_turbulence else 0):
+                added[target, j] = max(added[target, j], stirring[np.uint32(k * lanes + j)])
+
+
+@inlined
+def fewest_lanes(solver: Solver, inflow: Inflow) -> int:
+    """The lanes that every direction has to solve.
+
+    Once all turbines are on the plateaus of their curves, with room for wakes twice as deep, they stay there
+    in any faster wind: Ct only falls, and the wind's standard deviation does not.
+    """
+    speeds, ambient, ratio, start, end = inflow.speeds, inflow.ambient, 0.0, np.inf, np.inf
+    for k in range(inflow.ratio.size):
+        ratio = max(ratio, inflow.ratio[0, 0, k])
+    for kind in range(len(solver.radius)):
+        start, end = min(start, solver.curves.plateaus[kind, 0]), min(end, solver.curves.plateaus[kind, 1])
+    last = len(speeds) - 1
+    while last > 0 and start <= ratio * speeds[last - 1] <= ratio * speeds[last] < end:
+        falls = False
+        for k in range(ambient.size // len(speeds) if len(solver.levels) > 1 else 0):
+            falls |= ambient[0, k, last] * speeds[last] < ambient[0, k, last - 1] * speeds[last - 1]
+        if falls:
+            break
+        last -= 1
+    return min((last + VECTOR) & -VECTOR, len(speeds))
+
+
+@inlined
+def add_direction(
     solver: Solver,
     inflow: Inflow,
     ordered: Ordered,
@@ -122,38 +168,38 @@ def solve(
     flow: Flow,
     row: int,
     power: FloatArray,
-) -> None:
-    """Fill `flow` for one direction, and add its probability × kW to its row of `power` [d, n]."""
-    lanes, turbines, strength, stirring = (
-        len(inflow.speeds),
-        ordered.turbine[row],
-        flow.strength,
-        flow.stirring,
-    )
-    sums, added = flow.sums, flow.added
-    for k in range(sums.size):
-        sums[0, k] = 0.0
-    for k in range(sums.size if solver.adds_turbulence else 0):
-        added[0, k] = 0.0
-    for i in range(len(turbines)):
-        turbine = turbines[i]
-        power[row, turbine] += _operate(solver, inflow, flow, inflow.sector[row], turbine, kinds[turbine], i)
-        count = aim(solver, ordered, kinds, flow, row, i)
-        if count:
-            call_formula(
-                solver.formula,
-                (flow.targets, count, flow.sources[i], lanes, solver.numbers, strength, stirring),
+    fewest: int,
+    lanes: int,
+) -> int:
+    """Add a direction's probability × kW to its row of `power` [d, n]. Tries so many `lanes` first, and
+    returns how many it needed.
+    """
+    turbines, sector, speeds = ordered.turbine[row], inflow.sector[row], inflow.speeds
+    plateaus, needed, solved = solver.curves.plateaus, lanes, 0
+    while solved < needed:
+        solve(solver, inflow, ordered, kinds, flow, row, needed)
+        solved, needed = needed, fewest
+        for i in range(len(turbines) if fewest < len(speeds) else 0):
+            ratio, start = (
+                inflow.ratio[entry(inflow.ratio, sector, turbines[i])][0],
+                plateaus[kinds[turbines[i]], 0],
             )
-        for k in range(count):
-            target = flow.found.rank[k]
-            add_to(sums[target], strength[k])
-            for j in range(lanes if solver.adds_turbulence else 0):
-                added[target, j] = max(added[target, j], stirring[k, j])
+            while needed <= solved and 2 * flow.speed[i, needed - 1] - ratio * speeds[needed - 1] < start:
+                needed += VECTOR
+        needed = min(needed, len(speeds))
+    for i in range(len(turbines)):
+        chance, kw, expected = inflow.chance[entry(inflow.chance, sector, turbines[i])], flow.power[i], 0.0
+        kw[solved:] = plateaus[kinds[turbines[i]], 2]
+        for j in range(len(kw)):
+            expected += chance[j] * kw[j]
+        power[row, turbines[i]] += expected
+    return needed
 
 
 @kernel
 def add_power(
     solver: Solver, inflow: Inflow, ordered: Ordered, kinds: IndexArray, flow: Flow, power: FloatArray
 ) -> None:
+    lanes = fewest = fewest_lanes(solver, inflow)
     for row in range(len(power)):
-        solve(solver, inflow, ordered, kinds, flow, row, power)
+        lanes = add_direction(solver, inflow, ordered, kinds, flow, row, power, fewest, lanes)

@@ -7,9 +7,10 @@ import numpy as np
 
 from wfopt.evaluators.engine import adjoint, downwind
 from wfopt.evaluators.engine.curves import curves_of
-from wfopt.evaluators.engine.formulas import AMBIENT, CT, TI, Recipe, address_of, side_by_side
+from wfopt.evaluators.engine.formulas import AMBIENT, CT, TI, side_by_side, slopes_side_by_side
 from wfopt.evaluators.engine.inflow import Climate, Inflow, some_lanes
 from wfopt.evaluators.engine.ordering import in_downwind_order, wind_frame
+from wfopt.evaluators.engine.recipe import Recipe, address_of
 from wfopt.evaluators.engine.rotors import LANES
 from wfopt.evaluators.engine.wake import DISTANCES, cone_around, edge_of, source_of, strengths, targets_at
 from wfopt.scenario.fields import Field, nearest_direction
@@ -133,7 +134,9 @@ class Farm:
         cos, sin = np.cos(angles := np.radians(self.directions))[:, None], np.sin(angles)[:, None]
         for inflow, *beside in zip(self.groups(climate.at(places)), *nudged, strict=True):
             flow = downwind.flow_for(len(kinds), lanes := len(inflow.speeds))
-            gains = adjoint.gains_for(len(power), sectors, len(kinds), lanes, rows)
+            gains = adjoint.gains_for(
+                len(power), sectors, len(kinds), lanes, address_of(slopes_side_by_side, recipe), rows
+            )
             adjoint.add_gains(self.solver, inflow, ordered, kinds, flow, power, len(xy) + self.fixed, gains)
             slope[:, 0] += (cos * gains.along - sin * gains.across).sum(axis=0)
             slope[:, 1] += (sin * gains.along + cos * gains.across).sum(axis=0)
@@ -164,7 +167,7 @@ class Farm:
             downwind.flow_for(len(kinds), 1),
         )
         ordered = in_downwind_order(places[:, :2] - places[0, :2], np.array([direction]))
-        downwind.solve(self.solver, inflow, ordered, kinds, flow, 0, np.zeros((1, len(kinds))))
+        downwind.solve(self.solver, inflow, ordered, kinds, flow, 0, 1)
         (along,), (across,) = wind_frame(points - places[0, :2], np.array([direction]))
         sums, free = np.zeros(len(points)), speed * ratio[len(kinds) :]
         for i in range(len(kinds)):

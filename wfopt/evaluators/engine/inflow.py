@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from wfopt.errors import require
+from wfopt.evaluators.engine.rotors import VECTOR
 from wfopt.scenario.fields import Field, nearest_direction
 from wfopt.scenario.scenario import Scenario, is_plain
 from wfopt.scenario.turbine import Turbine
 from wfopt.scenario.wind import TableWind, WeibullWind, Wind
 from wfopt.support.arrays import FloatArray, IndexArray
 
-_VECTOR = 4  # Speeds are padded to a whole number of vectors.
 _CASES = np.arange(1.0, 41)  # The m/s into which a Weibull distribution is sorted.
 
 
@@ -54,7 +54,7 @@ class Climate:
         highest = math.inf if idles else max(kind.power.cut_out for kind in kinds) / slowest
         used = (speeds * fastest >= min(kind.power.cut_in for kind in kinds)) & (speeds <= highest)
         require(used.any(), f"{scenario.name}: the wind never turns this turbine; check its speeds")
-        self._used = np.pad(np.flatnonzero(used), (0, -used.sum() % _VECTOR), mode="edge")
+        self._used = np.pad(np.flatnonzero(used), (0, -used.sum() % VECTOR), mode="edge")
         self.speeds, self._counts = speeds[self._used], np.diff(self._used, prepend=-1) > 0
         stated = scenario.wind
         table = (
