@@ -37,7 +37,7 @@ def in_downwind_order(xy: FloatArray, directions: FloatArray) -> Ordered:
     """`xy` [n, 2] should lie near the origin: rotating UTM coordinates would round away too much."""
     along, across = wind_frame(xy, directions)
     ordered = Ordered(np.empty_like(along), np.empty_like(along), np.empty(along.shape, np.intp))
-    is_afresh = np.abs(np.diff(directions, prepend=np.inf)) * len(xy) > _MOST_TURNING
+    is_afresh = np.abs(np.diff(directions, prepend=np.inf)) * max(len(xy), 1) > _MOST_TURNING
     ordered.turbine[is_afresh] = np.argsort(along[is_afresh], axis=1)
     _sort(along, across, is_afresh, ordered)
     return ordered
