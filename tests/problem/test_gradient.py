@@ -1,5 +1,6 @@
 """Gradients against differences, and the tabulated approximation against its model."""
 
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from tests.support import ROOT
 from tests.support.sites import real_farm
 from wfopt.algorithms.classic.gradient import _curve, descend
 from wfopt.evaluators.engine.rotors import LANES, gaussian_at_centre, gaussians_over_disc, top_hat_over_disc
+from wfopt.evaluators.tabulated import tabulated
 from wfopt.scenario.fields import Field
 
 SMOOTH = ("jensen", "bastankhah", "park2", "niayifar", "turbopark", str(ROOT / "evaluators" / "frandsen.py"))
@@ -101,10 +103,16 @@ def test_descent_ends_where_no_small_move_gains(rng):
     assert start.loss > end.loss and problem.losses(shaken).min() > end.loss * (1 + 2e-5)
 
 
+def table_of(model):
+    while isinstance(model, wfopt.WakeModel):
+        model = model.approximation()
+    return model
+
+
 @pytest.mark.parametrize("name", ["bastankhah", "park2", "turbopark"])
 def test_table_ranks_layouts_as_the_model_does_and_updates_exactly(name, rng):
     problem = wfopt.Problem(replace(real_farm(), direction_step=2.0), name)
-    quick = wfopt.Problem(problem.scenario, problem.evaluator.approximation())
+    quick = wfopt.Problem(problem.scenario, table_of(problem.evaluator))
     layouts = [problem.random_layout(rng) for _ in range(25)]
     assert np.corrcoef(problem.losses(layouts), quick.losses(layouts))[0, 1] > 0.95
     moves = rng.integers(7, size=300), rng.normal(0, 200, (300, 2))
@@ -115,7 +123,18 @@ def test_table_ranks_layouts_as_the_model_does_and_updates_exactly(name, rng):
 def test_table_holds_the_loss_of_a_pair():
     scenario = replace(PLAIN, turbines=2, direction_step=1.0, turbulence=Field.of(0.08))
     model = wfopt.Problem(scenario, "park2").evaluator
-    table, lone = model.approximation(), model.power(np.zeros((1, 2))).sum()
+    table, lone = table_of(model), model.power(np.zeros((1, 2))).sum()
     for offset in ([400, 0], [-300, 700], [0, -1500], [-2000, -900]):
         pair = np.array([[0, 0], offset], dtype=float)
         assert 2 * lone - table.power(pair).sum() == approx(2 * lone - model.power(pair).sum(), rel=0.05)
+
+
+@pytest.mark.parametrize("name", ["jensen", "bastankhah"])
+def test_one_thrust_comes_between_the_curve_and_the_table(name, rng):
+    model = wfopt.Problem(replace(PLAIN, direction_step=2.0), name).evaluator
+    steady, xy = pickle.loads(pickle.dumps(model.approximation())), rng.uniform(0, 1500, (7, 2))
+    turbine = replace(PLAIN.turbine, thrust=model._one_thrust(PLAIN.turbine))
+    stated = replace(model, scenario=replace(model.scenario, turbine=turbine))
+    assert steady.power(xy) == approx(stated.power(xy), rel=1e-9)  # Their cut-off cones differ.
+    assert steady.power(xy).sum() != approx(model.power(xy).sum(), rel=1e-5)
+    assert steady.approximation().power(xy) == approx(tabulated(model._farm).power(xy), rel=1e-12)

@@ -67,6 +67,7 @@ class WakeModel(LayoutEvaluator):
     """A part that gives the turbulence added in a wake. A turbine's `ti` has the strongest in quadrature."""
 
     _follows_thrust_curve: ClassVar[bool] = True
+    _has_one_thrust = False  # In the copy that approximates a model which follows the curve.
     _stops_at_cut_out: ClassVar[bool] = False  # Whether Weibull winds beyond it count as calm.
     _reaches_upwind: ClassVar[bool] = False
 
@@ -159,11 +160,9 @@ class WakeModel(LayoutEvaluator):
     @cached_property
     def _types(self) -> list[Turbine]:
         kinds = kinds_in(self.scenario)
-        return (
-            kinds
-            if self._follows_thrust_curve
-            else [replace(one, thrust=self._one_thrust(one)) for one in kinds]
-        )
+        if self._follows_thrust_curve and not self._has_one_thrust:
+            return kinds
+        return [replace(one, thrust=self._one_thrust(one)) for one in kinds]
 
     def _cone(self) -> tuple[float, float] | None:
         """A reach and spread to use in place of the tightest. Where the wind's speed is that of a step in
@@ -171,7 +170,7 @@ class WakeModel(LayoutEvaluator):
         """
         return None
 
-    def _farm_of(self, recipe: Recipe) -> Farm:
+    def _farm_of(self, recipe: Recipe, types: list[Turbine]) -> Farm:
         parts = (
             recipe,
             self._numbers,
@@ -179,11 +178,11 @@ class WakeModel(LayoutEvaluator):
             self._stops_at_cut_out,
             self._cone() if is_plain(self.scenario) else None,
         )
-        return Farm(self.scenario, self.wind, self._types, *parts)
+        return Farm(self.scenario, self.wind, types, *parts)
 
     @cached_property
     def _farm(self) -> Farm:
-        return self._farm_of(self._recipe)
+        return self._farm_of(self._recipe, self._types)
 
     @cached_property
     def _shortcut(self) -> str | None:
@@ -251,7 +250,7 @@ class WakeModel(LayoutEvaluator):
             recipe = recipe._replace(rotor_average="disc", reaches_upwind=False)
         if self._engine == "pairs":
             return build_pairs(self._wake_of(recipe), self.wind.directions, self._response)
-        return self._farm if recipe == self._recipe else self._farm_of(recipe)
+        return self._farm if recipe == self._recipe else self._farm_of(recipe, self._types)
 
     def gradient(self, xy: FloatArray) -> tuple[float, FloatArray, bool]:
         if isinstance(self._smooth, Farm):
@@ -290,17 +289,23 @@ class WakeModel(LayoutEvaluator):
         return typical_power(self._pairs[0], bases, xmax - xmin + site.pitch, ymax - ymin + site.pitch)
 
     def approximation(self) -> LayoutEvaluator | None:
-        recipe, turbine = self._recipe, self.scenario.turbine
-        if (
-            self._shortcut
-            and not self._engine
-            and (recipe.profile, recipe.rotor_average) == ("top-hat", "centre")
-        ):
-            # There is no gradient to finish with, and the edges of the wakes matter more than their Ct.
-            steady = replace(turbine, thrust=max(self._one_thrust(turbine), 1e-3))
-            return replace(self, scenario=replace(self.scenario, turbine=steady))
-        has_few_directions = self._engine and len(self.wind.directions) < _DIRECTIONS_WORTH_A_TABLE
-        return None if has_few_directions or recipe.reaches_upwind else tabulated(self._farm)
+        """First the same model with one Ct, which keeps the shape of each wake, and then a table."""
+        return self._approximation
+
+    @cached_property
+    def _approximation(self) -> LayoutEvaluator | None:
+        recipe = self._recipe
+        is_sharp = (recipe.profile, recipe.rotor_average) == ("top-hat", "centre")
+        if not self._engine and (self._shortcut == "pairs" or (self._shortcut and is_sharp)):
+            steady: WakeModel = replace(self)
+            steady._has_one_thrust = True
+            return steady
+        if recipe.reaches_upwind or (self._engine and len(self.wind.directions) < _DIRECTIONS_WORTH_A_TABLE):
+            return None
+        # A table can follow the thrust curve at no cost, and its optima are the better for it.
+        return tabulated(
+            self._farm_of(recipe, kinds_in(self.scenario)) if self._has_one_thrust else self._farm
+        )
 
     def timing(self, turbines: int) -> Timing:
         turbines, directions = turbines + len(self.scenario.standing), len(self.wind.directions)
@@ -313,8 +318,8 @@ class WakeModel(LayoutEvaluator):
         # last bits of the cone, which may differ between machines, set no search's effort.
         share = round((math.atan(spread) + reach / distance) / math.pi, 3)
         if self._engine == "pairs":
-            rays = self._pairs[0].rays.size
-            probe = 8e-7 + 4e-9 * turbines + 6e-9 * rays + 1.7e-8 * turbines * rays * share
+            rays, each = self._pairs[0].rays.size, 4e-8 if self.rotor_average == "disc" else 1.7e-8
+            probe = 8e-7 + 4e-9 * turbines + 6e-9 * rays + each * turbines * rays * share
             return Timing(3e-5 + turbines * probe / 5, probe, LANES)
         if self._engine == "recursion":
             full = 5e-5 + directions * turbines * (4e-8 + turbines * (3e-10 + 2e-9 * share))

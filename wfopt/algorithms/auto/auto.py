@@ -39,13 +39,13 @@ class Auto(Algorithm):
 
     def _search(self, problem: Problem, leaders: list[Solution], rng: Generator, is_final: bool) -> None:
         """Explore under the cheapest model there is, and refine its `leaders` under each truer one."""
-        with problem.approximation(share=plan.approximate_share(problem)) as quick:
+        with problem.approximation(share=plan.approximate_share(problem, is_final)) as quick:
             if quick is problem:
                 return self._explore(problem, leaders, rng, is_final)
             self._search(quick, leaders, rng, is_final=False)
         best, may_end_early = best_or_any(problem, rng), not is_limited(problem)
-        with problem.stage(default=plan.refinement(problem, best.turbines, self.effort)):
-            improver = Improver(problem, best, plan.moves_ahead(problem, best.turbines), rng)
+        with problem.stage(default=plan.refinement(problem, best.turbines, self.effort, is_final)):
+            improver = Improver(problem, best, plan.moves_ahead(problem, best.turbines), rng, refines=True)
             scores = [problem.evaluate(one.layout) for one in leaders[: improver.room]]
             leaders[:] = _solutions(best, *scores)
             improver.improve(leaders, is_final, may_end_early)

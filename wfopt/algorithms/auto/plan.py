@@ -14,6 +14,7 @@ LATTICE_SHARE = 0.3  # Of the work. Lattices find the pattern, but most of the g
 _LATTICES_WITH_DESCENTS = 0.35  # Of those. A descent fits a lattice to the edge far sooner than nudges do.
 _OF_A_FIRST_SEARCH = 0.5  # Of the work. An approximation's own optimum is not worth much of it.
 _FIRST_SEARCH_OF_A_TIME = 0.4
+_LAST_OF_TWO = 0.25  # Of the work of two refinements. The first leaves only a few short descents to make.
 _SLOWED = 3  # Times, by the objective. Beyond this, a search without it sees far more patterns.
 _POLISHING_MOVES = 100  # Where each is a full evaluation, and there is no gradient.
 _FEWEST_TRUE = 600  # Of a budget, the evaluations that are kept for the true model.
@@ -53,6 +54,11 @@ def _can_refine(problem: Problem, count: int) -> bool:
     return is_smooth(problem) or problem.timing(count).move < problem.timing(count).full / 4
 
 
+def _is_refined_twice(problem: Problem) -> bool:
+    cheaper = None if problem.blind else problem.evaluator.approximation()
+    return cheaper is not None and cheaper.approximation() is not None
+
+
 def does_energy_first_pay(problem: Problem) -> bool:
     """Not under a budget, which charges quick moves like slow ones, nor where energy would add turbines."""
     count = problem.turbines
@@ -61,11 +67,15 @@ def does_energy_first_pay(problem: Problem) -> bool:
     return problem.timing(count).move > _SLOWED * problem.evaluator.timing(count).move
 
 
-def approximate_share(problem: Problem) -> float:
+def approximate_share(problem: Problem, is_final: bool) -> float:
     """Of the time or the budget, what an approximation gets. Under a budget, both get about as much time."""
     count = some_count(problem)
     if problem.remaining == math.inf:
-        return _FIRST_SEARCH_OF_A_TIME if _can_refine(problem, count) else 0.95
+        if not _can_refine(problem, count):
+            return 0.95
+        if _is_refined_twice(problem):
+            return 1 - _LAST_OF_TWO
+        return _FIRST_SEARCH_OF_A_TIME / (1 if is_final else 1 - _LAST_OF_TWO)
     kept = max(
         min(problem.remaining / 2, _FEWEST_TRUE),
         problem.remaining * _APPROXIMATE_MOVE / problem.timing(count).move,
@@ -73,11 +83,13 @@ def approximate_share(problem: Problem) -> float:
     return max(1 - kept / max(problem.remaining, 1), 0.5)
 
 
-def refinement(problem: Problem, count: int, effort: float) -> int:
-    """The default evaluations of the true model, after a search on its approximation."""
+def refinement(problem: Problem, count: int, effort: float, is_final: bool) -> int:
+    """The default evaluations of a model, after a search on its approximation."""
     if not _can_refine(problem, count):
         return math.ceil(effort * min(_POLISHING_MOVES, _default_work(count) / problem.timing(count).full))
     work = effort * max(_default_work(count), min(count / 2, 250))
+    if is_smooth(problem):
+        work *= _LAST_OF_TWO if _is_refined_twice(problem) else 1 if is_final else 1 - _LAST_OF_TWO
     seconds, objective = problem.timing(count).move, problem.objective
     if is_smooth(problem) and objective.approximation():  # A gradient asks such a slow objective only once.
         seconds -= objective.seconds(count) * (1 - 1 / GRADIENT_COST)

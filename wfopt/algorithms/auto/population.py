@@ -100,20 +100,28 @@ def _distinct(candidates: Sequence[Solution], closeness: float) -> list[Solution
 
 
 class Improver:
-    """`best` sets the scale of the temperatures, and `moves` is about how many evaluations lie ahead."""
+    """`best` sets the scale of the temperatures, and `moves` is about how many evaluations lie ahead.
+
+    It `refines` layouts that were annealed under a cheaper model: more heat would gain less than descents.
+    """
 
     def __init__(
-        self, problem: Problem, best: Score, moves: float, rng: Generator, lattices: Sequence[Found] = ()
+        self,
+        problem: Problem,
+        best: Score,
+        moves: float,
+        rng: Generator,
+        lattices: Sequence[Found] = (),
+        refines: bool = False,
     ) -> None:
         self._problem, self._unit, self._moves, self._rng = problem, wake_loss(best), moves, rng
         self._count, self._lattices, timing = best.turbines, lattices, problem.timing(best.turbines)
         self._slice = max(int(_SLICE_SECONDS / timing.move), 8)
         self._cycle = min(max(_MOVES_PER_TURBINE * self._count, 5000), 4 * self._slice)
         self._closeness = 0.2 * math.sqrt(problem.site.area / self._count)
-        self._anneals, self._descends = (
-            self._cycle >= 100 * self._count,
-            is_smooth(problem) and moves > 3 * GRADIENT_COST,
-        )
+        self._descends = is_smooth(problem) and moves > 3 * GRADIENT_COST
+        only_descends = refines and self._descends and bool(problem.turbines)
+        self._anneals = self._cycle >= 100 * self._count and not only_descends
         # Work is counted in moves. Where those are quick, each evaluation of a descent is worth many.
         self._slowness = max((timing.full + _STEP_SECONDS / GRADIENT_COST) / timing.move, 1)
         self._real_gain = (
@@ -122,7 +130,8 @@ class Improver:
             * self._count
             * abs(worth_of_a_kilowatt(problem.objective, best.power_kw, best.layout))
         )
-        self._can_breed = moves > _FEWEST_CYCLES * self._cycle and self._anneals
+        child = self._cycle if self._anneals else _DESCENT * self._slowness / 2
+        self._can_breed = moves > _FEWEST_CYCLES * child and (self._anneals or self._descends)
         self.room = int(np.clip(moves / self._slowness / (3 * _FIRST_DESCENT), 1, _POPULATION))
         """How many layouts are worth a start."""
 
@@ -224,10 +233,11 @@ class Improver:
         wins, costs = np.zeros((2, len(ways)))
         planned, done, last_gain = _BREEDING * min(self._moves, moves_ahead(problem, self._count)), 0.0, 0.0
         patience = planned * (1 if self._count <= _SMALL else _PATIENCE)
+        brood = 2 * TASKS if self._anneals or self._can_breed else CORES
         while not may_end_early or (done < planned and done - last_gain < patience):
             progress = max(problem.progress, done / planned if may_end_early else 0)
             rates = (wins + 0.5) / (costs + max(costs.mean(), 1))
-            chosen = rng.choice(len(ways), 2 * TASKS if self._anneals else CORES, p=rates / rates.sum())
+            chosen = rng.choice(len(ways), brood, p=rates / rates.sum())
             breadth = min(len(population), 2 + _POPULATION * (1 - progress))
             picks = (breadth * rng.random((len(chosen), 2)) ** 3).astype(int)
             vouch_for(problem.site, max((one.layout for one in population), key=len))
