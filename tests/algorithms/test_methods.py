@@ -159,13 +159,13 @@ def test_descents_go_on_where_the_work_is_too_little_for_many_anneals(rng):
     assert len(population) > 3  # Without breeding there is only the start, relaxed, and then descended.
 
 
-def test_a_refinement_breeds_by_descents_alone(rng, monkeypatch):
+def test_a_model_between_two_breeds_by_descents_alone(rng, monkeypatch):
     monkeypatch.setattr("wfopt.algorithms.auto.population.cool", lambda *_: pytest.fail("it annealed"))
     problem = wfopt.Problem(wfopt.load_scenario("iea37-16"), jobs=1)
     start = problem.evaluate(problem.random_layout(rng))
     with problem.stage(3000):
         population = [Solution(start.layout, start.power_kw, start.loss)]
-        Improver(problem, start, 1e7, rng, refines=True).improve(population, False, may_end_early=True)
+        Improver(problem, start, 1e7, rng, is_between=True).improve(population, False, may_end_early=True)
     assert len(population) > 4 and population[0].loss < start.loss
 
 

@@ -45,7 +45,9 @@ class Auto(Algorithm):
             self._search(quick, leaders, rng, is_final=False)
         best, may_end_early = best_or_any(problem, rng), not is_limited(problem)
         with problem.stage(default=plan.refinement(problem, best.turbines, self.effort, is_final)):
-            improver = Improver(problem, best, plan.moves_ahead(problem, best.turbines), rng, refines=True)
+            improver = Improver(
+                problem, best, plan.moves_ahead(problem, best.turbines), rng, is_between=not is_final
+            )
             scores = [problem.evaluate(one.layout) for one in leaders[: improver.room]]
             leaders[:] = _solutions(best, *scores)
             improver.improve(leaders, is_final, may_end_early)

@@ -102,7 +102,7 @@ def _distinct(candidates: Sequence[Solution], closeness: float) -> list[Solution
 class Improver:
     """`best` sets the scale of the temperatures, and `moves` is about how many evaluations lie ahead.
 
-    It `refines` layouts that were annealed under a cheaper model: more heat would gain less than descents.
+    `is_between` a model that has annealed the layouts and a truer one, descents gain more than heat does.
     """
 
     def __init__(
@@ -112,7 +112,7 @@ class Improver:
         moves: float,
         rng: Generator,
         lattices: Sequence[Found] = (),
-        refines: bool = False,
+        is_between: bool = False,
     ) -> None:
         self._problem, self._unit, self._moves, self._rng = problem, wake_loss(best), moves, rng
         self._count, self._lattices, timing = best.turbines, lattices, problem.timing(best.turbines)
@@ -120,7 +120,7 @@ class Improver:
         self._cycle = min(max(_MOVES_PER_TURBINE * self._count, 5000), 4 * self._slice)
         self._closeness = 0.2 * math.sqrt(problem.site.area / self._count)
         self._descends = is_smooth(problem) and moves > 3 * GRADIENT_COST
-        only_descends = refines and self._descends and bool(problem.turbines)
+        only_descends = is_between and self._descends and bool(problem.turbines)
         self._anneals = self._cycle >= 100 * self._count and not only_descends
         # Work is counted in moves. Where those are quick, each evaluation of a descent is worth many.
         self._slowness = max((timing.full + _STEP_SECONDS / GRADIENT_COST) / timing.move, 1)
