@@ -34,7 +34,7 @@ def test_algorithm_runs_everywhere_and_the_counts_agree(cli, name):
         assert reply.out == f"Scenario 0: coe {blind['value']:.7g} in {ledger.spent(1)[0]} evaluations\n"
         assert ledger.spent(1) == [blind["evaluations"]] == [BUDGET]
     assert cli(f"compete {name} --scenario site.xml --budget {BUDGET} --jobs 2 --out cup").status == 0
-    row = pd.read_csv("cup/leaderboard.csv").fillna("").iloc[0]
+    row = pd.read_csv("cup/leaderboard.csv", keep_default_na=False).iloc[0]
     assert (row["site"], row["evaluations"], row["marks"]) == (approx(blind["value"]), BUDGET, "")
     with closing(Ledger(Path("cup/ledger.db"), create=False)) as ledger:
         assert ledger.rules().by_median
