@@ -249,6 +249,26 @@ def test_a_depth_may_be_unknown_but_not_garbled(cli, site, cell, is_gap):
         reply.refuses("line 10: the depth is")
 
 
+@pytest.mark.parametrize(
+    ("heading", "metres"),
+    [
+        ("x,y,Z", 1),
+        ("x,y,depth_m", 1),
+        ("x,y,Depth below LAT [m]", 1),
+        ("x,y,Water depth (mLAT)", 1),
+        ("x,y,depthft", 0.3048),
+        ("x,y,Elevation in feet", 0.3048),
+        ("x,y,depth\nm,m,fathoms", 1.8288),
+        ("# Depths in feet and coordinates in metres\nx,y,depth", 0.3048),
+    ],
+)
+def test_depth_in_its_unit(cli, site, heading, metres):
+    rows = (f"\n{x},{y},20" for x in (499_000, 503_000) for y in (5_999_000, 6_003_000))
+    Path("depth").write_text(heading + "".join(rows))
+    assert cli(f"{site} --depth depth").err == ""
+    assert wfopt.load_scenario("s.xml").depth.metres == approx(20 * metres)
+
+
 def test_depth_of_both_signs_needs_the_option(cli, site):
     Path("depth.csv").write_text(
         "x,y,z\n500000,6000000,3\n502000,6000000,-30\n502000,6002000,-30\n500000,6002000,3\n"

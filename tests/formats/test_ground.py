@@ -55,6 +55,22 @@ def test_one_farm_in_any_system(system, longitude, latitude, cli):
     assert system == 4326 or shapely.contains_xy(shapely.Polygon(corners).buffer(1), *saved.T).all()
 
 
+@pytest.mark.parametrize(
+    ("remark", "metres"),
+    [
+        ("Coordinates in feet", 0.3048),
+        ("x, y in km", 1000),
+        ("Easting and northing in km, depth in m", 1000),
+        ("Units: ft", 0.3048),
+        ("Elevation units: feet", 1),
+        ("The north corner is 3 km from the shore", 1),
+    ],
+)
+def test_unit_in_the_preamble(remark, metres):
+    scenario = imported(table("site.csv", BOX / metres, f"# {remark}\nx,y"), crs="local")
+    assert scenario.site.bounds == approx((0, 0, 3000, 2000))
+
+
 def test_long_edges_follow_their_parallels():
     scenario = imported(written("zone.json", geojson([[8.7, 54.4], [9.3, 54.4], [9.3, 54.5], [8.7, 54.5]])))
     xy = wfopt.load_layout(table("t.csv", [[9, 54.50018], [9, 54.40018]], "lon,lat"), scenario)

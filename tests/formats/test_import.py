@@ -77,6 +77,14 @@ SAME = {
     "thrust beside Ct": {
         "turbine": ("t-D80-H70.csv", TURBINE.replace("\n", ",90\n").replace("ct,90", "Ct [-],Thrust [kN]"))
     },
+    "Ct in percent": {"turbine": ("t-D80-H70.csv", "v,P,Ct (%)\n4,60,80\n8,700,80\n12,2000,60\n25,2000,10")},
+    "units in the preamble": {
+        "turbine": (
+            "t-D80-H70.csv",
+            "# Rated power [MW]: 2\n# Speeds in km/h\n"
+            "v,P,Ct\n14.4,60,.8\n28.8,700,.8\n43.2,2000,.6\n90,2000,.1",
+        )
+    },
     "rows twice": {"turbine": ("t-D80-H70.csv", TURBINE + "12,2000,0.6\n25,0,0\n")},
     "share of rated": {
         "turbine": ("t-D80-H70.csv", "v,Power [-],Ct\n4,0.03,.8\n8,.35,.8\n12,1,.6\n25,1,.1"),

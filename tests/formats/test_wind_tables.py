@@ -48,6 +48,41 @@ SAME = {
             ("cm/s", "Velocity (cm s-1)", 0.01),
         )
     },
+    **{
+        remark: series(f"{remark}\ntime,ws,wd", SPEEDS * 3.6, DIRECTIONS)
+        for remark in (
+            "Station 12, wind speed in km/h",
+            "# Units: km/h, degrees",
+            "Speed unit,km/h",
+            "Wind speed and direction in km/h and degrees",
+            "ws [km/h] at 100 m; gusts in knots",
+        )
+    },
+    **{
+        remark: series(f"{remark}\ntime,speed,direction")
+        for remark in (
+            "Current speed in knots; current direction towards",
+            "Calm wind: below 0.5 m/s (1 knot)",
+            "Direction is from, not towards",
+            "Station height: 312 m",
+            "Height: 312 m above sea level",
+            "Anemometer height: 328 ft",
+            "Directions corrected from magnetic north",
+        )
+    },
+    "title over preamble": series("Wind speed in knots\ntime,speed (m/s),direction"),
+    "unit column": series("time,speed,direction,speed unit", SPEEDS * 3.6, DIRECTIONS, ["km/h"] * 96),
+    **{
+        heading: series(heading, SPEEDS, (DIRECTIONS + 180) % 360)
+        for heading in (
+            "time,wind_speed,wind_to_direction",
+            "time,speed,direction (towards)",
+            "Directions are those towards which the wind blows\ntime,speed,direction",
+        )
+    },
+    "summary rows": CLEAN + "\nMean,7.5,180\nMax.,13,350",
+    "overlapping exports": "\n".join([CLEAN, *CLEAN.splitlines()[40:60]]),
+    "even flag": series("time,speed,direction,flag", SPEEDS, DIRECTIONS, ["ok"] * 96),
     "tens": series("time,Wind Spd,Wind Dir (10s deg)", SPEEDS, DIRECTIONS / 10),
     "legend": series(
         "# FF : speed (in 0.1 m/s)\n# YYYYMMDD,HH,FF,DD", SPEEDS * 10, DIRECTIONS, time="%Y%m%d,%H"
@@ -104,7 +139,16 @@ def test_netcdf_and_workbook():
 DOUBTFUL = {
     "bft.*--speed-unit": series("time,speed (Bft),direction"),
     "furlong/h.*--speed-unit": series("time,speed,direction\n-,furlong/h,deg"),
-    "towards.*--direction-column": series("time,speed,direction towards"),
+    "magnetic.*--direction-column": series("time,speed,direction (magnetic)"),
+    "counterclockwise.*convert": series("Directions run counterclockwise from east\ntime,speed,direction"),
+    "km/h and mph.*--speed-unit": series(
+        "time,speed,direction,unit", SPEEDS, DIRECTIONS, ["mph", "km/h"] * 48
+    ),
+    "Beaufort.*--speed-unit": series("Wind speed in Beaufort\ntime,speed,direction"),
+    "speaks of knots.*--speed-unit": series("Mean wind speed: 15 knots\ntime,speed,direction"),
+    "plain numbers.*2.0 kt": series(
+        "time,speed,direction,T", [f"{v} kt" for v in SPEEDS], DIRECTIONS, SPEEDS
+    ),
     "tens of degrees": series("time,ff,dd", SPEEDS, DIRECTIONS / 10),
     "mean speed.*--speed-unit": series("time,ff,dd", SPEEDS * 4.5, DIRECTIONS),
     "heights of 10, 40 m": series("time,height,speed,direction", [10, 40] * 48, SPEEDS, DIRECTIONS),
@@ -118,6 +162,35 @@ DOUBTFUL = {
 def test_doubt_is_refused(words, text):
     with pytest.raises(wfopt.InputError, match=words):
         read(text, "wind.tab" if words == "type 0" else "wind.txt")
+
+
+def long_series(step="h", stuck=0):
+    rng = np.random.default_rng(0)
+    speeds, directions = 9 * rng.weibull(2, 1000), rng.uniform(0, 360, 1000)
+    directions[300 : 300 + stuck] = 77.7
+    times = pd.date_range("2020-01-01", periods=1000, freq=step)
+    return pd.DataFrame({"time": times, "speed": speeds, "direction": directions}).to_csv(index=False)
+
+
+UNLIKELY = {
+    "at 10 m.*--shear": series("Anemometer height: 10 m\ntime,speed,direction"),
+    "at 40 m.*--shear": series("# Measurement height (m), 40\ntime,speed,direction"),
+    '"QC" marks': series("time,speed,direction,QC", SPEEDS, DIRECTIONS, [0, 0, 3] * 32),
+    "line 302: the direction stays the same for 200 rows": long_series(stuck=200),
+    "a day or more apart": long_series("D"),
+    "only speed": "direction,frequency,mean speed\n0,10,7\n90,20,8\n180,30,9\n270,40,8",
+}
+
+
+@pytest.mark.parametrize(("words", "text"), UNLIKELY.items(), ids=UNLIKELY)
+def test_what_may_mislead_is_warned_of(words, text):
+    with pytest.warns(wfopt.InputWarning, match=words):
+        read(text)
+
+
+def test_shear_starts_from_the_height_in_the_preamble():
+    wind = read(series("Wind speed measured at 25 m\ntime,speed,direction"), shear=0.25)
+    assert wind.mean_speed == approx(np.sqrt(2) * SPEEDS.mean())
 
 
 def test_channel_is_no_height_and_f_no_frequency():
@@ -142,6 +215,14 @@ def test_rows_count_for_their_time():
     assert read(CLEAN + "".join(extra)).mean_speed == approx(SPEEDS.mean(), rel=0.005)
 
 
+def rose(heading, row):
+    cases = [(90 * k, speed, 5 * (k + 1)) for k in range(4) for speed in (6, 10)]
+    return f"{heading},frequency\n" + "\n".join(
+        row.format(middle=d, start=(d - 45) % 360, end=d + 45, speed=v, low=v - 2, high=v + 2) + f",{share}"
+        for d, v, share in cases
+    )
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -149,10 +230,21 @@ def test_rows_count_for_their_time():
         "m/s,Total\n0,0,5,5,10\n90,0,10,10,20\n180,0,15,15,30\n270,0,20,20,40\nAll,0,50,50,100",
         "Speed (m/s),N,E,S,W\n0-4,0,0,0,0\n4-8,5%,10%,15%,20%\n8-12,5%,10%,15%,20%",
         "wd,2,6,10\n0,0,5,5\n90,0,10,10\n180,0,15,15\n270,0,20,20",
+        "Speeds in km/h\nwd,0.0-14.4,14.4-28.8,28.8-43.2\n0,0,5,5\n90,0,10,10\n180,0,15,15\n270,0,20,20",
+        rose("direction from,direction to,speed", "{start},{end},{speed}"),
+        rose("Sector start (°),Sector end (°),speed", "{start},{end},{speed}"),
+        rose("wd,wd from,wd to,speed", "{middle},{start},{end},{speed}"),
+        rose("From,To,ws_min,ws_max", "{start},{end},{low},{high}"),
+        rose("direction,speed", "{middle},{low}-{high}"),
     ],
 )
-def test_rose_as_a_matrix(text):
+def test_rose_as_people_bin_it(text):
     assert moments(read(text)) == approx(moments(read(site_files.ROSE)))
+
+
+def test_weibull_sectors_by_their_means():
+    wind = read("direction,frequency,mean speed,k\n0,25,8,1\n90,25,8,2\n180,25,8,2\n270,25,8,2")
+    assert sorted(wind.scale) == approx([8, *[16 / np.sqrt(np.pi)] * 3])
 
 
 def test_uneven_sectors_reach_halfway():

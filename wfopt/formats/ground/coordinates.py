@@ -30,7 +30,7 @@ def coordinates_of(table: Table) -> tuple[FloatArray, str | None, float | None]:
         or parse_angle(table.cells(x.number)[0]) is not None
     ):
         return np.column_stack([_degrees(x, "NS"), _degrees(y, "EW")]), DEGREES, None
-    factors = [one.factor() if one.says.is_named else None for one in (x, y)]
+    factors = [one.factor() if one.says.is_named else one.says.factor for one in (x, y)]
     require(
         factors[0] == factors[1] or None in factors, f"{table.path}: {x.title} and {y.title} differ in unit"
     )

@@ -13,9 +13,11 @@ import shapely
 from wfopt.errors import InputError, import_extra, located, one_line, quoted, require, warn
 from wfopt.formats.ground.coordinates import coordinates_of
 from wfopt.formats.ground.projection import DEGREES, to_metres, transformed
+from wfopt.formats.text.columns import column_at, needed
 from wfopt.formats.text.files import read_bytes, split_part
 from wfopt.formats.text.heading import GAPS, read_table
 from wfopt.formats.text.netcdf import dataset_of, is_netcdf
+from wfopt.formats.text.titles import DEPTH, simplified
 from wfopt.scenario.plant import Depth
 from wfopt.scenario.scenario import Scenario, fixed_turbines
 from wfopt.scenario.site import Site
@@ -23,18 +25,6 @@ from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 
 _TIFF = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
-_NAMES = r"(water|sea(bed|floor)?)?(depth|elev(ation)?|bathy(metry)?|z|band1|level|height)"
-_METRES = {
-    "": 1.0,
-    "m": 1.0,
-    "meters": 1.0,
-    "metres": 1.0,
-    "meter": 1.0,
-    "metre": 1.0,
-    "mlat": 1.0,
-    "mmsl": 1.0,
-}
-_METRES |= {"ft": 0.3048, "feet": 0.3048, "foot": 0.3048, "fathoms": 1.8288, "cm": 0.01}
 _MOST_CELLS = 700  # Along each side of a grid that is sampled anew.
 _NO_DATA = 9000  # Sentinels such as −9999 and −32767 lie beyond.
 
@@ -70,11 +60,9 @@ def read_depth(path: Path, scenario: Scenario, sign: str | None) -> Depth:
 
 
 def _factor(unit: str) -> float:
-    require(
-        unit.lower() in _METRES,
-        f"its depths are in {quoted(unit)}, which is no unit that wfopt knows; give metres",
-    )
-    return _METRES[unit.lower()]
+    factor = DEPTH.units.get(unit.lower() or "m", 0.0)
+    require(factor, f"its depths are in {quoted(unit)}, which is no unit that wfopt knows; give metres")
+    return factor
 
 
 def _in_metres(xy: FloatArray, system: str | None, scenario: Scenario) -> FloatArray:
@@ -87,26 +75,17 @@ def _in_metres(xy: FloatArray, system: str | None, scenario: Scenario) -> FloatA
 
 def _of_table(path: Path, scenario: Scenario) -> tuple[FloatArray, FloatArray]:
     table = read_table(path, limits.TIME_SERIES_BYTES)
-    titles = [
-        re.fullmatch(_NAMES + "(?:in)?([a-z]*)", re.sub(r"[^a-z0-9]", "", title.lower()))
-        for title in table.header
-    ]
-    found = (
-        [(k, title[6]) for k, title in enumerate(titles) if title]
-        if table.header
-        else [(2, "")] * (table.width == 3)
-    )
-    require(len(found) == 1, "needs columns titled x, y and depth, or lon, lat and depth")
-    (column, unit), values = found[0], table.numbers_or_gaps(found[0][0])
-    is_gap = [cell.lower() in ("", "-", "nodata", *GAPS) for cell in table.cells(column)]
-    table.check(~np.isnan(values) | is_gap, column, "the depth", "a number, or empty where it is unknown")
-    unit = unit or next((row[column].strip("()[] ") for row in table.below if len(row) > column), "")
+    require(table.header or table.width == 3, "needs columns titled x, y and depth, or lon, lat and depth")
+    depth = needed(table, DEPTH) if table.header else column_at(table, 2, DEPTH)
+    values = table.numbers_or_gaps(depth.number)
+    is_gap = [cell.lower() in ("", "-", "nodata", *GAPS) for cell in table.cells(depth.number)]
+    depth.check(~np.isnan(values) | is_gap, "a number, or empty where it is unknown")
     if table.header:
         xy, system, metres = coordinates_of(table)
     else:
         xy, system, metres = np.column_stack([table.numbers(0, "x"), table.numbers(1, "y")]), None, None
     xy = xy * (metres if metres and not scenario.user_system else 1)
-    return _in_metres(xy, system, scenario), values * _factor(unit)
+    return _in_metres(xy, system, scenario), values * (depth.factor() or 1)
 
 
 def _of_netcdf(data: bytes, path: Path, scenario: Scenario) -> tuple[FloatArray, FloatArray]:
@@ -115,7 +94,7 @@ def _of_netcdf(data: bytes, path: Path, scenario: Scenario) -> tuple[FloatArray,
     found = [
         name
         for name in names
-        if (name == part if part else re.fullmatch(_NAMES, name.lower().replace("_", "")))
+        if (name == part if part else re.fullmatch(f"{DEPTH.names}|band1", simplified(name)))
     ]
     require(
         len(found) == 1, f"has the variables {', '.join(map(quoted, names[:12]))}; choose as in {path}:NAME"

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from wfopt.errors import InputError, quoted, require, unknown, warn
 from wfopt.formats.text import units
+from wfopt.formats.text.remarks import with_unit
 from wfopt.formats.text.table import Table
 from wfopt.formats.text.titles import Meaning, Quantity, meaning, simplified
 from wfopt.support.arrays import FloatArray
@@ -36,6 +37,9 @@ class Column(NamedTuple):
             f"{self.title} is in {quoted(says.odd_unit)}, which is not read as a unit of {self.quantity.what}"
         )
         require(not says.odd_unit, f"{self.table.path}: {cause}; {remedy}")
+        cause = f"{self.title} states no unit, and the file speaks of {says.doubt}"
+        remedy = remedy if option else "put the unit in its title"
+        require(not says.doubt, f"{self.table.path}: {cause}; {remedy}")
         if says.factor is None and says.is_named and option and any(map(str.isalpha, says.unexplained)):
             warn(f"{self.table.path}: {self.title} is taken to state no unit; if it does, {remedy}")
         return says.factor
@@ -53,21 +57,12 @@ class Column(NamedTuple):
 
 def column_at(table: Table, index: int, quantity: Quantity) -> Column:
     """A column that is known to hold the quantity, whatever it is called."""
-    return Column(
-        table, index, quantity, (_meaning(table, index, quantity) if table.header else None) or _UNTITLED
-    )
+    says = _meaning(table, index, quantity) if table.header else None
+    return Column(table, index, quantity, with_unit(says or _UNTITLED, table, index, quantity))
 
 
 def _meaning(table: Table, index: int, quantity: Quantity) -> Meaning | None:
-    title, below = table.header[index], [row[index] for row in table.below if index < len(row)]
-    says = meaning(title, below, quantity)
-    # A legend in the preamble, as "FF : wind speed (in 0.1 m/s)", may have the unit.
-    for line in table.preamble if says and says.factor is None and title else ():
-        if legend := re.match(rf"\W*{re.escape(title)}\s*[:=](.*)", line):
-            for phrase in re.findall(r"[(\[][^)\]]*|\bin [^;,(]*", legend[1]):
-                if says and (noted := meaning("", [phrase], quantity)) and noted.unit:
-                    return says._replace(factor=noted.factor, unit=noted.unit)
-    return says
+    return meaning(table.header[index], [row[index] for row in table.below if index < len(row)], quantity)
 
 
 def columns(table: Table, quantity: Quantity, option: str = "", chosen: str | None = None) -> list[Column]:
@@ -75,7 +70,7 @@ def columns(table: Table, quantity: Quantity, option: str = "", chosen: str | No
     if chosen is not None:
         return [column_at(table, _index_of(table, option, chosen), quantity)]
     readings = ((k, _meaning(table, k, quantity)) for k in range(min(len(table.header), 2000)))
-    found = [Column(table, k, quantity, says) for k, says in readings if says and says.is_named]
+    found = [column_at(table, k, quantity) for k, says in readings if says and says.is_named]
     return [one for one in found if not one.says.unexplained] or found
 
 

@@ -11,7 +11,7 @@ from wfopt.formats.text.table import APART, Table
 from wfopt.formats.text.titles import DIRECTION, SECTOR, SPEED, is_unit, meaning, simplified, telling_titles
 from wfopt.support import limits
 
-TIME_STAMP = re.compile(r"\d+[-/.]\w+[-/.]\d+|\d:\d\d|\w \d\d?,? \d{4}|\d [A-Za-z]+ \d{4}")
+TIME_STAMP = re.compile(r"\d+([-/.])\w+\1\d+|\d:\d\d|\w \d\d?,? \d{4}|\d [A-Za-z]+ \d{4}")
 _HEAD = 1000  # Rows in which the data must begin.
 _MOST_FACTS = 2  # Rows of numbers in a preamble, such as the place of a mast.
 GAPS = ("nan", "inf", "-inf", "na", "n/a", "null")
@@ -32,7 +32,8 @@ def read_table(path: Path, limit: int = limits.FILE_BYTES) -> Table:
         k for k in range(start, len(records)) if records[k] not in repeated and not COMMENT.match(records[k])
     ]
     require(rows, f"{path}: found no rows of numbers")
-    preamble = [" ".join(cells) for cells in head[:top]]
+    # Cells of several words were parted by a mark, and not by spaces.
+    preamble = [(", " if " " in "".join(cells) else " ").join(filter(None, cells)) for cells in head[:top]]
     table = Table(path, header, [records[k] for k in rows], [lines[k] for k in rows], ".", below, preamble)
     _check_rows(table)
     table.decimal, table.usual_decimal = _decimal_mark(table, usual_decimal), usual_decimal

@@ -13,7 +13,7 @@ from wfopt.formats.text.table import APART
 from wfopt.support import limits
 
 # A spreadsheet's #DIV/0! or #N/A is a damaged value, and no comment.
-COMMENT = re.compile(r"""[ \t]*["']?[ \t]*(#(?![A-Z/0]+[!?]|N/[AV])|%|//|```)""")
+COMMENT = re.compile(r"""^[ \t]*["']?[ \t]*(#(?![A-Z/0]+[!?]|N/[AV])|%|//|```)""")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _LINES_SAMPLED = 200
 

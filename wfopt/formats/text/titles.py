@@ -21,7 +21,8 @@ class Quantity(NamedTuple):
 class Meaning(NamedTuple):
     """`factor` is None where no unit is stated.
 
-    `odd_unit` is one that is stated, but not of this quantity.
+    `odd_unit` is one that is stated, but not of this quantity. `doubt` names units that the table mentions
+    elsewhere, without settling on one.
     """
 
     is_named: bool
@@ -30,10 +31,12 @@ class Meaning(NamedTuple):
     odd_unit: str
     height: float | None
     unexplained: tuple[str, ...]
+    doubt: str = ""
 
 
 _OF_A_SENSOR = (
-    "wind|avg|ave|mean|average|horizontal|horiz|hub|height|agl|above|ground|smp|wvc|wvt|[nsew]{1,2}|[abd]"
+    "wind|du|vent|avg|ave|mean|average|horizontal|horiz|hub|height|agl|above|ground|smp|wvc|wvt"
+    "|[nsew]{1,2}|[abd]"
 )
 _OF_A_PLACE = (
     "coord|coords|coordinate|pos|position|utm|turbine|wt|wtg|point|dd|dms|decimal|grid|local|centre|center"
@@ -46,7 +49,7 @@ DIRECTION = Quantity(
     "direction",
     "wd|wdir|(wind)?(direction|dir|richtung)|dd|drct|vane",
     units.DEGREES,
-    _OF_A_SENSOR + "|from|true|sector",
+    _OF_A_SENSOR + "|from|to|towards?|true|sector",
 )
 EASTWARD = Quantity(
     "u component", "u|ugrd|uwnd|eastward|zonal", units.METRES_PER_SECOND, "wind|component|comp"
@@ -85,6 +88,12 @@ Y = Quantity(
 )
 LONGITUDE = Quantity("longitude", "lon|long|lng|longitude", units.DEGREES, _OF_A_PLACE + "|e|east")
 LATITUDE = Quantity("latitude", "lat|latitude", units.DEGREES, _OF_A_PLACE + "|n|north")
+DEPTH = Quantity(
+    "depth",
+    "(water|sea(bed|floor)?)?(depth|elev(ation)?|bathy(metry)?)|z|band|level|height",
+    {**units.METRES, "mlat": 1, "mmsl": 1},
+    "water|sea|seabed|seafloor|below|lat|msl|1",
+)
 _TELLING = (SPEED, DIRECTION, EASTWARD, NORTHWARD, WEIGHT, POWER, THRUST, X, Y, LONGITUDE, LATITUDE)
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
@@ -109,8 +118,33 @@ def simplified(title: str) -> str:
 
 def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.replace("º", "°"))
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])(?!(?<=k)W|(?<=deg)[TNC]\b)|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])(?!(?<=k)[WN]|(?<=deg)[TNC]\b)|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
     return units.spelled(text).replace("_", " ").strip()
+
+
+def _parsed(part: str) -> tuple[list[str], float, float | None]:
+    """The words of a part of a title, the multiple of its unit, and the height that it states."""
+    text, multiple = _ASIDE.sub(" ", _plain(part.strip("()[]{} "))), 1.0
+    for pattern, factor in _MULTIPLES.items():
+        text, found = re.subn(pattern, " ", text)
+        multiple *= factor if found else 1
+    stated = _HEIGHT.search(text)
+    height = float(stated[1].replace(",", ".")) * units.METRES[stated[2]] if stated else None
+    words = _WORD.findall(_HEIGHT.sub(" ", text))
+    return [word for word in words if word not in ("at", "in", "of", "the")], multiple, height
+
+
+def words_of(text: str) -> list[str]:
+    """In lower case, without heights, channels and the like."""
+    return _parsed(text)[0]
+
+
+def is_about(words: list[str], quantity: Quantity, title: str) -> bool:
+    """Whether the words of some prose name the quantity or its column's title, and no other statistic."""
+    names = rf"({quantity.names}|{quantity.what.split()[-1]})s?"
+    names += "|(wind)?speeds?" * (quantity.units is units.METRES_PER_SECOND)
+    is_named = title.casefold() in words or any(len(word) > 2 and re.fullmatch(names, word) for word in words)
+    return is_named and not any(map(_OTHER_STATISTIC.fullmatch, words))
 
 
 def meaning(title: str, below: Sequence[str], quantity: Quantity) -> Meaning | None:
@@ -118,14 +152,9 @@ def meaning(title: str, below: Sequence[str], quantity: Quantity) -> Meaning | N
     height, multiple, unit, odd_unit = None, 1.0, "", ""
     groups: list[list[str]] = []
     for part in (_BRACKETS.sub(" ", title[:200]), *_BRACKETS.findall(title[:200]), *below):
-        text = _ASIDE.sub(" ", _plain(part.strip("()[]{} ")))
-        for pattern, factor in _MULTIPLES.items():
-            text, found = re.subn(pattern, " ", text)
-            multiple *= factor if found else 1
-        if stated := _HEIGHT.search(text):
-            height = float(stated[1].replace(",", ".")) * units.METRES[stated[2]]
-        words = _WORD.findall(_HEIGHT.sub(" ", text))
-        groups.append([word for word in words if word not in ("at", "in", "of", "the")])
+        words, times, stated = _parsed(part)
+        multiple, height = multiple * times, height if stated is None else stated
+        groups.append(words)
     if not any(re.fullmatch(quantity.names, word) for word in groups[0]):
         groups[0] = _unglued(groups[0], quantity)
     # Where a title is no more than a unit, as "percent" is, that is its name.

@@ -10,6 +10,7 @@ from wfopt.formats.hints import Hints
 from wfopt.formats.text.files import decoded, read_bytes, split_part
 from wfopt.formats.text.heading import read_table
 from wfopt.formats.text.netcdf import is_netcdf
+from wfopt.formats.text.remarks import height_of
 from wfopt.formats.text.sheets import is_workbook
 from wfopt.formats.text.table import Table
 from wfopt.formats.wind import roses, series, wasp, wrg
@@ -66,7 +67,7 @@ def wind_of_table(table: Table, hub_height: float | None, hints: Hints, cut_out:
     with located(str(table.path)):
         wanted = hints.height or hub_height
         wind, height = roses.wind_of(table, wanted, hints) or series.wind_of(table, wanted, hints, cut_out)
-    return _at_the_hub(wind, height, hub_height, table.path, hints)
+    return _at_the_hub(wind, height or height_of(table), hub_height, table.path, hints)
 
 
 def _at_the_hub(wind: Wind, height: float | None, hub_height: float | None, path: Path, hints: Hints) -> Wind:

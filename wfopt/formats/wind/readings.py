@@ -1,17 +1,26 @@
 """The columns that roses and series share: directions, speeds, and rows of several heights."""
 
+import re
+
 import numpy as np
 
-from wfopt.errors import InputError, require
+from wfopt.errors import InputError, require, warn
 from wfopt.formats.hints import Hints
 from wfopt.formats.text import titles
 from wfopt.formats.text.columns import Column, columns
 from wfopt.formats.text.numbers import COMPASS, parse_number
-from wfopt.formats.text.table import Table
+from wfopt.formats.text.remarks import remarks
+from wfopt.formats.text.table import APART, Table
 from wfopt.support.arrays import FloatArray
 
+TOTAL = re.compile(
+    r"(all|totals?|sum|overall|omni|mean|average|avg|m(in|ax)(imum)?|gesamt|summe)\b.*", re.IGNORECASE
+)
 _WORDS = {"NORTH": "N", "EAST": "E", "SOUTH": "S", "WEST": "W", "-": "", " ": ""}
 _SENTINELS = (99, 99.9, 99.99, 999, 999.9)
+_TOWARDS = re.compile(r"\b(to|towards?)\b(?! (true|grid|magnetic|north|n\b|\d))")
+_BLOWS_TOWARDS = re.compile(r"\btowards?\b|\b(blow|go)\w* to\b")
+_OTHER_ZERO = re.compile(r"magnetic(?! decl| var)|\bmath|cartesian|(counter|anti) ?clockwise|\bccw\b")
 
 
 def angle_of(cell: str, decimal: str) -> float:
@@ -29,7 +38,8 @@ def angle_of(cell: str, decimal: str) -> float:
 
 def degrees(column: Column, hints: Hints) -> FloatArray:
     """Where the wind comes from, clockwise from north, with NaN for gaps."""
-    table, factor = column.table, column.factor(hints.direction_unit, "--direction-unit")
+    table, is_reversed = column.table, _is_reversed(column, hints)
+    factor = column.factor(hints.direction_unit, "--direction-unit")
     cells = table.cells(column.number)
     known = {cell: angle_of(cell, table.decimal) for cell in set(cells)}
     values = np.clip([known[cell] for cell in cells], -1e6, 1e6)
@@ -46,7 +56,26 @@ def degrees(column: Column, hints: Hints) -> FloatArray:
     # Directions from −180° to 180° are in earnest, but a lone −99 is a sentinel.
     signed = (values < 0) & (values >= -180.01)
     is_signed = not ((values > 180.01) & (values <= 360)).any() and len(np.unique(values[signed])) > 1
-    return np.asarray(np.where(signed & is_signed, values + 360, values))
+    values = np.where(signed & is_signed, values + 360, values)
+    return np.asarray(np.where(is_reversed & (values >= 0) & (values <= 360), (values + 180) % 360, values))
+
+
+def _is_reversed(column: Column, hints: Hints) -> bool:
+    """Whether the table says that its directions are those to which the wind blows."""
+    table, name = column.table, column.table.title(column.number)
+    title = " ".join(titles.words_of(name))
+    said = [" ".join(titles.words_of(phrase)) for phrase in remarks(table, column.quantity, name)]
+    other = (_OTHER_ZERO.search(text) for text in (title, *said) if not re.search("true|correct", text))
+    if word := next(filter(None, other), None):
+        cause = f"{column.title} is {word[0]}, and so may not be clockwise from true north; convert it"
+        require(hints.direction_column, f"{cause}, or confirm it with --direction-column")
+        warn(f"{table.path}: {cause}")
+    is_reversed = not re.search(r"\bfrom\b", " ".join([title, *said])) and any(
+        map(_BLOWS_TOWARDS.search, said)
+    )
+    if is_reversed := is_reversed or bool(_TOWARDS.search(title)):
+        hints.note("Directions", "stated as where the wind blows to, so turned by 180°")
+    return is_reversed
 
 
 def metres_per_second(column: Column, hints: Hints) -> FloatArray:
@@ -61,6 +90,12 @@ def metres_per_second(column: Column, hints: Hints) -> FloatArray:
     is_code = np.isin(np.abs(values), _SENTINELS)
     values[is_code & (np.abs(values) > 1.25 * np.nanmax(np.abs(values[~is_code]), initial=0))] = np.nan
     return np.asarray(np.clip(values, -1e6, 1e6) * (factor or 1))
+
+
+def drop_totals(table: Table) -> None:
+    labels = (record.lstrip(APART + " ").partition(APART)[0] for record in table.records)
+    if any(kept := [not TOTAL.fullmatch(label) for label in labels]):  # Or else it is a station's name.
+        table.keep(kept)
 
 
 def keep_one_height(table: Table, wanted: float | None, hints: Hints) -> float | None:

@@ -1,5 +1,6 @@
 """Tables of probabilities: Weibull sectors, flow cases, and roses laid out as a matrix."""
 
+import math
 import re
 
 import numpy as np
@@ -7,24 +8,24 @@ import numpy as np
 from wfopt.errors import InputError, require, warn
 from wfopt.formats.hints import Hints
 from wfopt.formats.text import titles
-from wfopt.formats.text.columns import Column, column, column_at, columns, needed
+from wfopt.formats.text.columns import Column, column, columns, needed, one_of
 from wfopt.formats.text.numbers import parse_number
-from wfopt.formats.text.table import APART, Table
-from wfopt.formats.wind.readings import angle_of, degrees, keep_one_height
+from wfopt.formats.text.table import Table
+from wfopt.formats.wind import bins
+from wfopt.formats.wind.readings import degrees, drop_totals, keep_one_height
 from wfopt.formats.wind.times import has_times
 from wfopt.scenario.wind import WeibullWind, Wind, flip_convention, wind_of_cases
 from wfopt.support.arrays import FloatArray
 
-_TOTAL = re.compile(r"(all|total|sum|overall|omni|mean|average|gesamt|summe)\b.*", re.IGNORECASE)
+_MEANS = {"mean", "average", "avg"}
 _WHOLES = (1, 100, 1000, 8760)
-_BIN = re.compile(r"([<>≤≥]=?)? ?([\d.,]+)(?: ?(?:-|–|to) ?([\d.,]+))? ?(\+)?")
 
 
 def wind_of(table: Table, wanted_height: float | None, hints: Hints) -> tuple[Wind, float | None] | None:
     """The wind and the height that the table states, or None if it holds no probabilities."""
     if has_times(table) and hints.weight_column is None:
         return None
-    table = _as_cases(table) or table
+    table = bins.as_cases(table) or table
     taken = [
         one.number
         for quantity, chosen in (
@@ -33,14 +34,12 @@ def wind_of(table: Table, wanted_height: float | None, hints: Hints) -> tuple[Wi
         )
         for one in (columns(table, quantity, f"--{quantity.what}-column", chosen) if chosen else ())
     ]
-    is_weibull = columns(table, titles.SHAPE) and columns(table, titles.SCALE)
+    is_weibull = columns(table, titles.SHAPE) and (columns(table, titles.SCALE) or _means(table))
     weights = columns(table, titles.WEIGHT, "--weight-column", hints.weight_column)
     if not is_weibull and all(one.number in taken for one in weights):
         return None
-    table.keep(
-        [not _TOTAL.fullmatch(record.lstrip(APART + " ").partition(APART)[0]) for record in table.records]
-    )
-    require(table.records, "found only totals")
+    drop_totals(table)
+    table = bins.with_middles(table, hints)
     height = keep_one_height(table, wanted_height, hints)
     direction = needed(
         table, titles.DIRECTION, "--direction-column", hints.direction_column or _sector_title(table)
@@ -50,21 +49,31 @@ def wind_of(table: Table, wanted_height: float | None, hints: Hints) -> tuple[Wi
     shares = _shares(needed(table, titles.WEIGHT, "--weight-column", hints.weight_column), hints)
     wind: Wind
     if is_weibull:
-        speed, shape = needed(table, titles.SCALE), needed(table, titles.SHAPE)
+        speed, shape = column(table, titles.SCALE) or one_of(_means(table)), needed(table, titles.SHAPE)
         speed.check((scales := speed.values(hints.speed_unit, "--speed-unit")) >= 0, "at least 0")
         shape.check((shapes := shape.values()) > 0, "above 0")
-        hints.note("Wind", f"{table.path}: Weibull sectors")
+        if speed.quantity is titles.SPEED:
+            shape.check(shapes > 0.1, "above 0.1")
+            scales = scales / np.array([math.gamma(1 + 1 / k) for k in shapes])
+        hints.note("Wind", f"{table.path}: Weibull sectors, from {speed.title} and {shape.title}")
         hints.pass_over("speed_column", "sectors", because="the wind is a Weibull table")
         wind = WeibullWind(flip_convention(directions), shares, scales, shapes)
     else:
         speed = needed(table, titles.SPEED, "--speed-column", hints.speed_column)
-        speed.check((speeds := speed.values(hints.speed_unit, "--speed-unit")) >= 0, "at least 0")
+        speed.check((speeds := bins.speeds_of(speed, hints)) >= 0, "at least 0")
+        if _means(table) and len(np.unique(directions)) == len(directions):
+            cause = f"{speed.title} is taken as each sector's only speed, which misjudges the energy"
+            warn(f"{table.path}: {cause}; add a column k with the Weibull shape, which is often near 2")
         hints.note(
             "Wind", f"{table.path}: a rose; speed from {speed.title}, direction from {direction.title}"
         )
         hints.pass_over("sectors", because="the wind is a rose")
         wind = wind_of_cases(flip_convention(directions), speeds, shares)
     return evened(wind, hints, table.path), speed.says.height or height
+
+
+def _means(table: Table) -> list[Column]:
+    return [one for one in columns(table, titles.SPEED) if _MEANS & set(titles.words_of(one.title))]
 
 
 def _sector_title(table: Table) -> str | None:
@@ -100,55 +109,6 @@ def _shares(weight: Column, hints: Hints) -> FloatArray:
     if abs(total - 1) > 1e-6:
         hints.note("Probabilities", f"they summed to {total:.6g}, and now sum to 1")
     return weights / total
-
-
-def _as_cases(table: Table) -> Table | None:
-    """A matrix of directions by speeds, or of speeds by directions, with one row for each of its cells."""
-    kept = [k for k, title in enumerate(table.header) if k and not _TOTAL.fullmatch(title)]
-    heads = [table.header[k] for k in kept]
-    is_numbered = all(re.match(r"\W*\d", title) or not np.isnan(angle_of(title, ".")) for title in heads)
-    if len(kept) < 3 or not is_numbered:
-        return None
-    table.keep([not _TOTAL.fullmatch(cell) for cell in table.cells(0)])
-    corner, sides = re.split(r"\s[/\\]\s?|\\|(?<=[a-z]{3})/", table.header[0]), table.cells(0)
-    says = (
-        column_at(table, 0, titles.SPEED).says
-        if len(corner) == 1
-        else titles.meaning(corner[0], (), titles.SPEED)
-    )
-    angles = np.array([angle_of(title, table.decimal) for title in heads])
-    by_speed = bool(says and says.is_named) or (not corner[0] and bool(angles.max() > 100))
-    speeds, directions = (sides, heads) if by_speed else (heads, sides)
-    unit = _BIN.sub("", max(speeds, key=len), count=1).strip("()[] ")
-    speed_title = corner[0] if by_speed and corner[0] else corner[-1] if len(corner) > 1 else "speed"
-    middles = [repr(speed).replace(".", table.decimal) for speed in _middles(speeds)]
-    records, lines = [], []
-    for place, k in enumerate(kept):
-        for row, cell in enumerate(table.cells(k)):
-            direction, speed = (place, row) if by_speed else (row, place)
-            records.append(
-                APART.join([directions[direction], middles[speed], (cell.strip("-") and cell) or "0"])
-            )
-            lines.append(table.lines[row])
-    header = ["direction", f"{speed_title} ({unit})" if unit else speed_title, "frequency"]
-    return Table(table.path, header, records, lines, table.decimal)
-
-
-def _middles(labels: list[str]) -> list[float]:
-    """The speed of each bin, from labels such as 4, 4-6, <2 and 20+."""
-    middles: list[float] = []
-    for label in labels:
-        found = _BIN.search(label)
-        ends = [parse_number(end.replace(",", ".")) for end in found.group(2, 3) if end] if found else [None]
-        if not found or None in ends:
-            raise InputError(f"the speed bin {label[:20]!r} is not a number or a range")
-        middle = float(np.mean(np.array(ends, dtype=float)))
-        if (found[1] or " ")[0] in "<≤":
-            middle /= 2
-        elif (found[1] or found[4]) and middles:
-            middle += middle - middles[-1]
-        middles.append(middle)
-    return middles
 
 
 def evened(wind: Wind, hints: Hints, source: object) -> Wind:

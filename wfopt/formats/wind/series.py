@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from wfopt.errors import require, warn
+from wfopt.errors import InputError, quoted, require, warn
 from wfopt.formats.hints import Hints
 from wfopt.formats.text import titles
 from wfopt.formats.text.columns import Column, columns, missing, one_of
-from wfopt.formats.text.table import Table
-from wfopt.formats.wind import times
-from wfopt.formats.wind.readings import degrees, keep_one_height, metres_per_second
+from wfopt.formats.text.table import APART, Table
+from wfopt.formats.wind import quality, times
+from wfopt.formats.wind.readings import degrees, drop_totals, keep_one_height, metres_per_second
 from wfopt.scenario.measurements import is_calm, usable, wind_of_series
 from wfopt.scenario.wind import Wind
 from wfopt.support.arrays import FloatArray
@@ -25,6 +25,7 @@ Levels = dict[float | None, list[Column]]
 
 def wind_of(table: Table, wanted: float | None, hints: Hints, cut_out: float) -> tuple[Wind, float | None]:
     """The wind at the `wanted` height, or else at the one that is returned with it."""
+    drop_totals(table)
     stacked = keep_one_height(table, wanted, hints)
     eastward = _by_height(columns(table, titles.EASTWARD), "--speed-column", strict=False)
     northward = _by_height(
@@ -143,19 +144,24 @@ def _profile_at(
 def _counted(table: Table, directions: FloatArray, speeds: FloatArray, hints: Hints, cut_out: float) -> Wind:
     calm = is_calm(directions, speeds)
     kept = usable(directions, speeds) | calm
+    if not kept.any():
+        cells = quoted(", ".join(table.records[0].split(APART)))
+        raise InputError(f"no row holds both a speed and a direction as plain numbers; the first is {cells}")
     first = f", first on line {table.lines[int(kept.argmin())]}" if not kept.all() else ""
     rows = f"{kept.sum():,} used, {(~kept).sum():,} dropped as gaps or sentinels{first}"
     hints.note("Rows", rows + f"; {calm.sum():,} are calms with no direction" * bool(calm.any()))
-    if kept.any() and (~kept).sum() > max(_MANY_GAPS * len(kept), 2):
+    if (~kept).sum() > max(_MANY_GAPS * len(kept), 2):
         warn(f"{table.path}: of the rows, {rows}; check --speed-column, --direction-column and their units")
-    seconds = times.seconds_of(table)
-    weights = None if seconds is None else times.durations(seconds)
+    quality.check_flags(table)
+    for what, values in (("speed", speeds), ("direction", directions)):
+        quality.check_moving(table, np.where(usable(directions, speeds), values, np.nan), what)
+    weights = None
+    if (seconds := times.seconds_of(table)) is not None:
+        quality.check_times(table, seconds)
+        days, weights = (np.nanmax(seconds) - np.nanmin(seconds)) / quality.DAY, times.durations(seconds)
+        hints.note("Period", f"{days:,.1f} days" + ", which is less than a year's seasons" * bool(days < 360))
     if weights is not None:
-        hints.note("Time steps", "uneven, so each row counts for the time until the next")
-    if seconds is not None and np.nansum(seconds % 86400) and len(np.unique(seconds)) < 0.7 * len(seconds):
-        warn(
-            f"{table.path}: times repeat, so the rows may be of several places or heights; keep those of one"
-        )
+        hints.note("Time steps", "uneven or repeated, so each time counts once, until the next")
     directions = np.where(calm, np.nan, directions)
     return wind_of_series(
         directions[kept], speeds[kept], hints.sectors, None if weights is None else weights[kept], cut_out

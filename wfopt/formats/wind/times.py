@@ -72,7 +72,10 @@ def _seconds(stamps: Any) -> FloatArray:
 
 
 def durations(seconds: FloatArray) -> FloatArray | None:
-    """The seconds [t] until the next row, gaps aside. None if the rows keep one rhythm."""
+    """The seconds [t] until the next row, gaps aside, shared among rows of one time.
+
+    None if the rows keep one rhythm.
+    """
     known = np.isfinite(seconds)
     times, row, repeats = np.unique(seconds[known], return_inverse=True, return_counts=True)
     steps = np.diff(times)
@@ -82,7 +85,8 @@ def durations(seconds: FloatArray) -> FloatArray | None:
     lengths, counts = np.unique(held, return_counts=True)
     rhythms = lengths[counts >= _RHYTHM * len(steps)]
     longest = rhythms.max() if len(rhythms) else np.quantile(steps, 0.9)
-    if np.mean(steps < 0.8 * longest) < 0.01:
+    overlap = repeats.max() > 1 and steps.min() < 86400  # Dates alone repeat through the day.
+    if np.mean(steps < 0.8 * longest) < 0.01 and not overlap:
         return None
     weights = np.full(len(seconds), np.median(steps))
     weights[known] = (np.minimum(np.append(steps, steps[-1]), longest) / repeats)[row]
