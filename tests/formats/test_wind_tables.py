@@ -235,6 +235,7 @@ def rose(heading, row):
         rose("Sector start (°),Sector end (°),speed", "{start},{end},{speed}"),
         rose("wd,wd from,wd to,speed", "{middle},{start},{end},{speed}"),
         rose("From,To,ws_min,ws_max", "{start},{end},{low},{high}"),
+        rose("wd to,speed,wd from", "{end},{speed},{start}"),
         rose("direction,speed", "{middle},{low}-{high}"),
     ],
 )

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 
@@ -71,11 +70,15 @@ def _middles(labels: list[str]) -> list[float]:
 def with_middles(table: Table, hints: Hints) -> Table:
     """Where two columns bound each bin, as "speed from" and "speed to" do, the first gets its middle."""
     words = [titles.words_of(title) for title in table.header[:50]]
-    for k, (lower, upper) in enumerate(pairwise(words)):
+    for k, lower in enumerate(words):
         bound = next((word for word in lower if word in _BOUNDS), None)
-        if bound is None or upper != [_BOUNDS[bound] if word == bound else word for word in lower]:
+        if (
+            bound is None
+            or (upper := [_BOUNDS[word] if word == bound else word for word in lower]) not in words
+        ):
             continue
-        low, high = table.numbers_or_gaps(k), table.numbers_or_gaps(k + 1)
+        end = words.index(upper)
+        low, high = table.numbers_or_gaps(k), table.numbers_or_gaps(end)
         name = re.sub(bound, " ", table.header[k], count=1, flags=re.IGNORECASE).strip(" _")
         is_angle = bool((high > 100).any())
         quantity = titles.DIRECTION if is_angle else titles.SPEED
@@ -87,16 +90,16 @@ def with_middles(table: Table, hints: Hints) -> Table:
         widths = (high - low) % 360 if is_angle else high - low
         if (hints.direction_column if is_angle else hints.speed_column) or (widths == 180).all():
             continue
-        header = [*table.header[:k], "", "", *table.header[k + 2 :]]
+        header = ["" if j in (k, end) else title for j, title in enumerate(table.header)]
         if columns(replace(table, header=header), quantity):  # The middles are there already.
             table = replace(table, header=header)
             continue
-        table.check(widths >= 0, k + 1, "the end of the bin", "a number, beyond its start")
+        table.check(widths >= 0, end, "the end of the bin", "a number, beyond its start")
         header[k] = name if says[0] and says[0].is_named else f"{quantity.what} {name.replace('sector', '')}"
         middles = (low + widths / 2) % 360
         rows = zip((record.split(APART) for record in table.records), middles.tolist(), strict=True)
         records = [APART.join([*row[:k], _spelled(middle, table), *row[k + 1 :]]) for row, middle in rows]
-        hints.note("Bins", f"the middles of {quoted(table.header[k])} and {quoted(table.header[k + 1])}")
+        hints.note("Bins", f"the middles of {quoted(table.header[k])} and {quoted(table.header[end])}")
         table = replace(table, header=header, records=records)
     return table
 
