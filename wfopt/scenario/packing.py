@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from numpy.random import Generator
 
-from wfopt.errors import require
+from wfopt.errors import InputError, require
 from wfopt.scenario.relaxation import nudged, relaxed
 from wfopt.scenario.site import Site, places_at
 from wfopt.scenario.spacing import keep_apart
@@ -153,12 +153,12 @@ def check_count(site: Site, count: int) -> None:
     require(count <= room_bound(site), f"{apart}; it holds at most {room_bound(site):,.0f}")
     # Any layout that has no room left covers the site with discs of one spacing.
     surely_fits = not site.discrete and count * math.pi * site.spacing**2 <= site.area
-    require(
-        surely_fits or _fullest(site, count) is not None,
-        f"no way was found to place {count:,} turbines {site.spacing:g} m apart on this site, though "
-        f"{len(_fullest_pattern(site)):,} fit; give fewer --turbines, a smaller spacing, or a legal layout "
-        "as --start",
-    )
+    if not surely_fits and _fullest(site, count) is None:
+        raise InputError(
+            f"no way was found to place {count:,} turbines {site.spacing:g} m apart on this site, though "
+            f"{len(_fullest_pattern(site)):,} fit; give fewer --turbines, a smaller spacing, or a legal "
+            "layout as --start"
+        )
 
 
 def vouch_for(site: Site, xy: FloatArray | None) -> None:
