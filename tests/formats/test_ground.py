@@ -103,9 +103,75 @@ def test_setbacks_from_houses_and_roads():
         )
 
 
+def test_circles_of_their_own_sizes():
+    zones = written("zones.csv", "x,y,radius (km)\n500,500,0.1\n2500,500,0.3\n1500,1500,0.2")
+    for options, more in (({"exclude": zones}, 0), ({"setback": {zones: 50}}, 50)):
+        taken = 6e6 - imported(table("box.csv", BOX), **options).site.area
+        assert taken == approx(np.pi * sum((radius + more) ** 2 for radius in (100, 200, 300)), rel=0.01)
+
+
+FINNMARK = np.add(BOX, [900_000, 7_800_000])
+
+
+@pytest.mark.parametrize("titles", ["# ETRS89 (EPSG:25833)\nx,y", "x (EPSG 25833),y (EPSG 25833)"])
+def test_system_that_a_table_names(titles):
+    scenario = imported(table("site.csv", FINNMARK, titles))
+    twin = imported(table("twin.csv", FINNMARK), crs="EPSG:25833")
+    assert (scenario.projection, scenario.wind.directions) == (twin.projection, approx(twin.wind.directions))
+    moved = np.column_stack(pyproj.Transformer.from_crs(25833, 25835).transform(*FINNMARK.T))
+    assert wfopt.load_layout(table("t.csv", moved, "# EPSG:25835\nx,y"), scenario) == approx(
+        FINNMARK, abs=0.01
+    )
+    assert wfopt.load_layout("site.csv", imported("site.csv", crs="local")) == approx(FINNMARK)
+
+
+def test_datum_and_hemispheres_of_degrees():
+    plain = imported(table("plain.csv", np.multiply(CORNERS, [-1, 1]), "lon,lat"))
+    lettered = written("lettered.csv", "lat,NS,lon,EW" + "".join(f"\n{y},N,{x},W" for x, y in CORNERS))
+    assert (imported(lettered).projection, imported(lettered).site.bounds) == (
+        plain.projection,
+        plain.site.bounds,
+    )
+    old, new = (imported(table("site.csv", CORNERS, "lon,lat"), crs=crs).site for crs in ("EPSG:4230", None))
+    assert 80 < np.hypot(*np.subtract(old.bounds, new.bounds)[:2]) < 150  # ED50 lies about 110 m off here.
+
+
+def test_northings_titled_x_are_refused():
+    with pytest.raises(wfopt.InputError, match="title the columns northing and easting"):
+        imported(table("site.csv", np.add(BOX, [6_000_000, 500_000])), crs="EPSG:25832")
+
+
+def test_blank_line_parts_polygons_that_cannot_be_one():
+    text = "x,y\n0,0\n1000,0\n1000,1000\n0,1000\n\n2000,1200\n3000,1200\n3000,2200\n2000,2200"
+    assert imported(written("site.csv", text)).site.area == approx(2e6)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "words"),
+    [
+        ("x,y\n900,0\n900,900\n0,900\n0,0\n\n0,-900\n0,-1800\n900,-1800\n900,-900", {}, "line 7.*parcel"),
+        ("x,y\n0,0\n3000,0\n0,3000\n0,0\n200,200\n900,200\n200,900\n200,200", {}, "2 lies inside.*--exclude"),
+        ("# UTM zone 33N\nx,y\n0,0\n3000,0\n0,3000", {}, "UTM zone 33.*--crs"),
+        ("lon (ED50),lat (ED50)\n9,54\n9.05,54\n9,54.03", {}, "ED50.*--crs"),
+        ("x,y\n0,0\n3000,0\n0,3000", {"crs": "EPSG:25832"}, "far outside"),
+        ("x,y\n0,0\n3000,0\n0,3000", {"spacing": 4}, "not diameters"),
+    ],
+)
+def test_ground_that_may_be_misread_is_warned_of(text, options, words):
+    with pytest.warns(wfopt.InputWarning, match=words):
+        imported(written("site.csv", text), **options)
+
+
 def test_layout_far_from_its_site_warns():
     with pytest.warns(wfopt.InputWarning, match="km from the site"):
         wfopt.load_layout(table("far.csv", ROW + 500_000), imported(table("box.csv", BOX)))
+
+
+def test_few_turbines_on_a_site_too_wide_for_any_grid():
+    scenario = imported(table("box.csv", BOX * 300))
+    with pytest.raises(wfopt.InputError, match="limit"):
+        len(scenario.site.grid)
+    assert wfopt.optimize(wfopt.Problem(scenario, budget=2000)).layout.shape == (3, 2)
 
 
 def test_archives_and_sheets_keep_to_the_limits(monkeypatch):

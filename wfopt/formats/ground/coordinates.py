@@ -1,14 +1,19 @@
 """Finding the two coordinate columns of a table."""
 
+import re
+
 import numpy as np
 
-from wfopt.errors import InputError, require, warn
-from wfopt.formats.ground.projection import DEGREES
+from wfopt.errors import InputError, located, quoted, require, warn
+from wfopt.formats.ground.projection import DEGREES, LOCAL, could_be_degrees, is_geographic
 from wfopt.formats.text import titles, units
 from wfopt.formats.text.columns import Column, column, column_at, columns, listing
 from wfopt.formats.text.numbers import looks_numeric, parse_angle, parse_number
 from wfopt.formats.text.table import APART, Table
 from wfopt.support.arrays import FloatArray
+
+_OLD_DATUM = r"(?<![a-z])(ED ?50|NAD ?27|OSGB ?(19)?36|DHDN)"  # Each lies tens of metres or more from WGS 84.
+_UTM_ZONE = r"UTM[ _]?(zone ?)?\d\d?(?!\d)"
 
 
 def coordinates_of(table: Table) -> tuple[FloatArray, str | None, float | None]:
@@ -52,8 +57,28 @@ def coordinates_of(table: Table) -> tuple[FloatArray, str | None, float | None]:
     )
 
 
+def system_of(table: Table, xy: FloatArray, in_degrees: bool, crs: str | None) -> str | None:
+    """That of the one EPSG code in the table's heading. Degrees without one are on the datum of `crs`."""
+    heading = " ".join([*table.preamble, *table.header, *(cell for row in table.below for cell in row)])
+    codes = {f"EPSG:{code}" for code in re.findall(r"EPSG\W{0,3}(\d{4,5})\b", heading, re.IGNORECASE)}
+    is_local = (crs or "").lower() == LOCAL
+    with located(str(table.path)):
+        codes = {code for code in codes if not is_local and is_geographic(code) == could_be_degrees(xy)}
+        require(len(codes) < 2 or crs, f"it names {' and '.join(sorted(codes))}; choose with --crs")
+        if len(codes) == 1:
+            return codes.pop()
+        if in_degrees and crs and not is_local and is_geographic(crs):
+            return crs
+    if not crs and (named := re.search(_OLD_DATUM if in_degrees else _UTM_ZONE, heading, re.IGNORECASE)):
+        taken = "WGS 84" if in_degrees else "plain metres, with +y as true north"
+        warn(f"{table.path}: names {quoted(named[0])}, but is read as {taken}; give its EPSG code with --crs")
+    return DEGREES if in_degrees else None
+
+
 def _degrees(axis: Column, wrong_letters: str) -> FloatArray:
     cells = axis.table.cells(axis.number)
+    letters = [cell.upper() for cell in axis.table.cells(axis.number + 1)]
+    has_hemispheres = set(letters) <= set("NSEW") - set(wrong_letters)
     numbers = (parse_number(cell, axis.table.decimal) for cell in cells)
     values = np.array(
         [
@@ -69,7 +94,9 @@ def _degrees(axis: Column, wrong_letters: str) -> FloatArray:
         is_mirrored or not axis.says.odd_unit or axis.says.odd_unit in units.DEGREES,
         f"{axis.table.path}: {axis.title} is not in degrees",
     )
-    return -np.abs(values) if is_mirrored else values
+    return np.where(
+        bool(is_mirrored) | (has_hemispheres & np.isin(letters, ("S", "W"))), -np.abs(values), values
+    )
 
 
 def _by_hemisphere(table: Table) -> tuple[Column, Column] | None:

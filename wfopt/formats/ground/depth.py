@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 
 from wfopt.errors import InputError, import_extra, located, one_line, quoted, require, warn
-from wfopt.formats.ground.coordinates import coordinates_of
-from wfopt.formats.ground.projection import DEGREES, to_metres, transformed
+from wfopt.formats.ground.coordinates import coordinates_of, system_of
+from wfopt.formats.ground.projection import DEGREES, LOCAL, to_metres, transformed
 from wfopt.formats.text.columns import column_at, needed
 from wfopt.formats.text.files import read_bytes, split_part
 from wfopt.formats.text.heading import GAPS, read_table
@@ -84,7 +84,8 @@ def _of_table(path: Path, scenario: Scenario) -> tuple[FloatArray, FloatArray]:
         xy, system, metres = coordinates_of(table)
     else:
         xy, system, metres = np.column_stack([table.numbers(0, "x"), table.numbers(1, "y")]), None, None
-    xy = xy * (metres if metres and not scenario.user_system else 1)
+    system = system_of(table, xy, system is not None, scenario.projection or LOCAL)
+    xy = xy * (metres if metres and not (system or scenario.user_system) else 1)
     return _in_metres(xy, system, scenario), values * (depth.factor() or 1)
 
 

@@ -9,7 +9,7 @@ import shapely
 
 from wfopt.errors import InputError, one_line, quoted, require, unknown
 from wfopt.formats.ground import gis
-from wfopt.formats.ground.coordinates import coordinates_of
+from wfopt.formats.ground.coordinates import coordinates_of, system_of
 from wfopt.formats.ground.geojson import features_of
 from wfopt.formats.ground.projection import DEGREES, LOCAL, could_be_degrees, metres_per_unit
 from wfopt.formats.text.archives import ZIP
@@ -98,7 +98,9 @@ def _checked(
 def _of_table(table: Table, crs: str | None) -> Features:
     require(len(table.records) <= limits.TURBINES, f"{table.path}: the limit is {limits.TURBINES:,} points")
     xy, system, metres = coordinates_of(table)
+    system = system_of(table, xy, system is not None, crs)
     if metres:
+        crs = system or crs
         own = metres_per_unit(crs) if crs and crs.lower() != LOCAL else 1.0
         require(own > 0.1, f"{table.path}: its titles state a length, but --crs is in degrees")
         is_same_unit = abs(metres / own - 1) < 1e-4  # Survey feet are called feet too.

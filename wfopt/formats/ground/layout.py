@@ -93,7 +93,9 @@ def read_points(path: Path, projection: str | None, user_system: str | None) -> 
     else:
         # Bare numbers are in the scenario's own system, however small they are.
         is_json = is_text and text.lstrip().startswith("{")
-        [features] = read_features(path, user_system or (None if is_json else LOCAL), dimension=0)
+        [features] = read_features(
+            path, user_system or (None if is_json else projection or LOCAL), dimension=0
+        )
         points = [k for k, shape in enumerate(features.shapes) if isinstance(shape, shapely.Point)]
         require(points, f"{path}: found no Point")
         xy = shapely.get_coordinates([features.shapes[k] for k in points])

@@ -13,6 +13,7 @@ from wfopt.support.arrays import FloatArray
 
 DEGREES, LOCAL = "EPSG:4326", "local"
 _MOST_DISTORTION = 0.005
+_REACH = 15.0  # Degrees. Countries stretch one UTM zone over all their land.
 _STRAIGHT_ENOUGH = 0.01  # Metres.
 
 
@@ -84,6 +85,16 @@ def true_north(point: FloatArray, projection: str) -> float:
     """The degrees by which true north lies counter-clockwise of +y."""
     east, north = _compass(point, projection)
     return math.degrees(math.atan2(east[1] - north[0], east[0] + north[1]))
+
+
+def is_within_reach(point: FloatArray, system: str) -> bool:
+    """Whether a point lies in or near the area for which a projected system is meant."""
+    if (area := _system(system).area_of_use) is None or is_geographic(system):
+        return True
+    longitude, latitude = _transformer(system, DEGREES).transform(*point)
+    width = (area.east - area.west) % 360 or 360
+    is_abreast = (longitude - area.west + _REACH) % 360 <= width + 2 * _REACH
+    return bool(is_abreast and area.south - _REACH <= latitude <= area.north + _REACH)
 
 
 def working_projection(point: FloatArray, source: str) -> str:

@@ -114,6 +114,8 @@ def imported(name: str, files: Files, counts: Sequence[int], hints: Hints, plant
     types, turbines = _types(files.turbines, counts, hints), sum(counts)
     turbine, widest = max(types, key=lambda one: one.hub_height), max(one.diameter for one in types)
     spacing = REAL_SPACING_IN_DIAMETERS * widest if hints.spacing is None else hints.spacing
+    if 0 < spacing < widest / 4:
+        warn(f"rotors of {widest:g} m overlap at {spacing:g} m apart; --spacing is in metres, not diameters")
     site, projection, user_system = read_site(
         files.boundary, files.exclusions, spacing, hints, files.setbacks
     )

@@ -88,6 +88,7 @@ Y = Quantity(
 )
 LONGITUDE = Quantity("longitude", "lon|long|lng|longitude", units.DEGREES, _OF_A_PLACE + "|e|east")
 LATITUDE = Quantity("latitude", "lat|latitude", units.DEGREES, _OF_A_PLACE + "|n|north")
+RADIUS = Quantity("radius", "radius|buffer|setback", units.METRES, "distance|exclusion|zone")
 DEPTH = Quantity(
     "depth",
     "(water|sea(bed|floor)?)?(depth|elev(ation)?|bathy(metry)?)|z|band|level|height",
