@@ -118,6 +118,12 @@ def test_thin_power_table_warns(build, table, words):
     assert words in reply.err and aep(reply) == approx(clean, rel=0.02)
 
 
+def test_thrust_that_casts_no_wake_warns(build):
+    assert (
+        "Ct never exceeds 0" in build(turbine=("t-D80-H70.csv", "v,P,Ct\n4,60,0\n12,2000,0\n25,2000,0")).err
+    )
+
+
 def test_says_what_it_understood(build):
     out = build(wind=("mast.csv", SERIES)).out
     for fact in ("8.00 m/s", "from 270°", "2,000 kW", "km²", "EPSG:32632", "20 used, 3 dropped"):

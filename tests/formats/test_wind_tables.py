@@ -108,6 +108,8 @@ SAME = {
     "between heights": series("time,ws50,ws200,wd", SPEEDS * 0.5**0.2, SPEEDS * 2**0.2, DIRECTIONS),
     "stacked": series("time,height,speed,direction", [100] * 96, SPEEDS, DIRECTIONS)
     + series("", [10] * 96, SPEEDS / 2, DIRECTIONS),
+    "stacked around the hub": series("time,height,speed,direction", [50] * 96, SPEEDS * 0.5**0.2, DIRECTIONS)
+    + series("", [200] * 96, SPEEDS * 2**0.2, DIRECTIONS),
     "srw": series(
         "1,Here,KS,USA,2021,38.5,-99.5\nMade "
         "up\nTemperature,Pressure,Speed,Direction\nC,atm,m/s,degrees\n100,100,100,100",
@@ -134,6 +136,38 @@ def test_netcdf_and_workbook():
         assert moments(read_wind(Path(name), 100, Hints())) == approx(moments(read(CLEAN)), rel=1e-6)
     with pytest.raises(wfopt.InputError, match="xlsx:SHEET"):
         read_wind(Path("book.xlsx"), 100, Hints())
+
+
+def read_netcdf(fields, **coordinates):
+    xarray.Dataset(fields, {"time": TIMES, **coordinates}).to_netcdf("wind.nc", engine="h5netcdf")
+    return read_wind(Path("wind.nc"), 100, Hints())
+
+
+@pytest.mark.parametrize("heights", [[10, 100, 200], [10, 50, 200]])
+def test_netcdf_with_heights_and_a_sense(heights):
+    towards = np.outer((DIRECTIONS + 180) % 360, [1, 1, 1])
+    fields = {
+        "WS": (
+            ("time", "height"),
+            np.outer(SPEEDS * 3.6, np.divide(heights, 100) ** 0.2),
+            {"units": "km h-1"},
+        ),
+        "WD": (("time", "height"), towards, {"standard_name": "wind_to_direction"}),
+    }
+    assert moments(read_netcdf(fields, height=heights)) == approx(moments(read(CLEAN)), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("facts", "coordinates", "words"),
+    [
+        ({"long_name": "10 metre wind component"}, {}, "at 10 m"),
+        ({}, {"height": 10.0}, "at 10 m"),
+        ({}, {"pressure_level": 850}, "one pressure_level"),
+    ],
+)
+def test_netcdf_from_another_level_warns(facts, coordinates, words):
+    with pytest.warns(wfopt.InputWarning, match=words):
+        read_netcdf({"u": ("time", EAST, facts), "v": ("time", NORTH, facts)}, **coordinates)
 
 
 DOUBTFUL = {

@@ -17,6 +17,7 @@ _MEAN_SPEED = 0.5, 3.0, 13.0, 30.0  # m/s. The windiest farms on Earth have abou
 _BEST_CP = 0.02, 0.15, 0.65, 1.5  # Betz's limit is 0.59, but tables round their first rows up.
 _TOTAL_PROBABILITY = 0.5, 0.9, 1.02, 1.1
 _EARLIEST_CUT_OUT = 18.0  # m/s
+_WEAKEST_THRUST = 0.1
 _NARROWEST_ROSE = 45.0  # Degrees.
 
 
@@ -73,6 +74,8 @@ def check_turbine(turbine: Turbine, source: object, remedy: str = "", stored: bo
             f"{source}: the power curve ends at {curve.cut_out:g} m/s, and the turbine stops there; "
             f"if its cut-out is later, {how}"
         )
+    if (thrust := turbine.thrust_at(curve.speeds).max()) < _WEAKEST_THRUST:
+        warn(f"{source}: its Ct never exceeds {thrust:.2g}, so it casts next to no wake; most reach 0.8")
     if turbine.hub_height < turbine.radius:
         warn(
             f"{source}: with the hub at {turbine.hub_height:g} m, the blades hit the ground; "

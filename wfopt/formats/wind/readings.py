@@ -94,16 +94,22 @@ def metres_per_second(column: Column, hints: Hints) -> FloatArray:
 
 def drop_totals(table: Table) -> None:
     labels = (record.lstrip(APART + " ").partition(APART)[0] for record in table.records)
-    if any(kept := [not TOTAL.fullmatch(label) for label in labels]):  # Or else it is a station's name.
+    kept = [not TOTAL.fullmatch(label) for label in labels]
+    if any(kept) and not all(kept):  # In every row, such a word is a station's name.
         table.keep(kept)
+
+
+def row_heights(table: Table) -> tuple[int | None, FloatArray]:
+    """The column that gives each row's height, if there is one, and its metres."""
+    for one in columns(table, titles.HEIGHT):
+        if not one.says.unexplained:
+            return one.number, table.numbers_or_gaps(one.number) * (one.factor() or 1)
+    return None, np.zeros(0)
 
 
 def keep_one_height(table: Table, wanted: float | None, hints: Hints) -> float | None:
     """Where a column gives each row's height, keep the rows of the `wanted` one. Returns that height."""
-    found = [one for one in columns(table, titles.HEIGHT) if not one.says.unexplained]
-    if not found:
-        return None
-    heights = table.numbers_or_gaps(found[0].number) * (found[0].factor() or 1)
+    heights = row_heights(table)[1]
     levels = np.unique(heights[heights > 0])
     if len(levels) <= 1:
         return float(levels[0]) if len(levels) else None

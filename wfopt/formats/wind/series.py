@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from wfopt.formats.text import titles
 from wfopt.formats.text.columns import Column, columns, missing, one_of
 from wfopt.formats.text.table import APART, Table
 from wfopt.formats.wind import quality, times
-from wfopt.formats.wind.readings import degrees, drop_totals, keep_one_height, metres_per_second
+from wfopt.formats.wind.readings import degrees, drop_totals, keep_one_height, metres_per_second, row_heights
 from wfopt.scenario.measurements import is_calm, usable, wind_of_series
 from wfopt.scenario.wind import Wind
 from wfopt.support.arrays import FloatArray
@@ -26,6 +27,7 @@ Levels = dict[float | None, list[Column]]
 def wind_of(table: Table, wanted: float | None, hints: Hints, cut_out: float) -> tuple[Wind, float | None]:
     """The wind at the `wanted` height, or else at the one that is returned with it."""
     drop_totals(table)
+    table = _side_by_side(table, wanted or 0, hints)
     stacked = keep_one_height(table, wanted, hints)
     eastward = _by_height(columns(table, titles.EASTWARD), "--speed-column", strict=False)
     northward = _by_height(
@@ -73,6 +75,28 @@ def wind_of(table: Table, wanted: float | None, hints: Hints, cut_out: float) ->
     )
     hints.pass_over("normalise", "sector_widths", because="the wind is a time series")
     return _counted(table, directions, speeds, hints, cut_out), height or stacked
+
+
+def _side_by_side(table: Table, wanted: float, hints: Hints) -> Table:
+    """Where each time has rows of heights below and above the `wanted` one, join the nearest two."""
+    number, heights = row_heights(table)
+    below, above = heights[(heights > 0) & (heights < wanted)], heights[heights > wanted]
+    is_between = len(below) and len(above) and np.nanmin(np.abs(heights / wanted - 1)) > 0.01
+    if not is_between or hints.speed_column or hints.direction_column or table.below:
+        return table
+    levels, seconds = (below.max(), above.min()), times.seconds_of(table)
+    lower, upper = (np.flatnonzero(heights == level) for level in levels)
+    if seconds is None or not np.array_equal(seconds[lower], seconds[upper]):
+        return table
+    quantities = titles.SPEED, titles.DIRECTION, titles.EASTWARD, titles.NORTHWARD
+    measured = {one.number for quantity in quantities for one in columns(table, quantity)}
+    others = [k for k in range(table.width) if k not in measured and k != number]
+    header = [table.header[k] for k in others]
+    header += [f"{table.header[k]} ({level:g} m)" for level in levels for k in measured]
+    sources = [(k, lower) for k in others] + [(k, rows) for rows in (lower, upper) for k in measured]
+    cells = [np.array(table.cells(k), dtype=object)[rows] for k, rows in sources]
+    records = list(map(APART.join, zip(*cells, strict=True)))
+    return replace(table, header=header, records=records, lines=[table.lines[k] for k in lower.tolist()])
 
 
 def _by_height(found: list[Column], option: str, chosen: str | None = None, strict: bool = True) -> Levels:
