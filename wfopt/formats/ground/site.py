@@ -53,7 +53,7 @@ def read_site(
             warn(f"{boundary}: {cause}; check --crs")
         projection = outer.system and maps.working_projection(corner, outer.system)
     parcels = Polygons(tuple(_in_metres(outer, areas, projection, "buffer or close it")))
-    inner, around = shapely.STRtree(parcels.parts).query(parcels.parts, "contains_properly")[::-1]
+    around, inner = shapely.STRtree(parcels.parts).query(parcels.parts, "contains_properly")
     if len(inner):
         cause = f"polygon {inner[0] + 1} lies inside polygon {around[0] + 1}, and so adds nothing"
         warn(f"{boundary}: {cause}; if it is a hole, give it with --exclude")

@@ -58,7 +58,11 @@ class Column(NamedTuple):
 def column_at(table: Table, index: int, quantity: Quantity) -> Column:
     """A column that is known to hold the quantity, whatever it is called."""
     says = _meaning(table, index, quantity) if table.header else None
-    return Column(table, index, quantity, with_unit(says or _UNTITLED, table, index, quantity))
+    return _column(table, index, quantity, says or _UNTITLED)
+
+
+def _column(table: Table, index: int, quantity: Quantity, says: Meaning) -> Column:
+    return Column(table, index, quantity, with_unit(says, table, index, quantity))
 
 
 def _meaning(table: Table, index: int, quantity: Quantity) -> Meaning | None:
@@ -70,7 +74,7 @@ def columns(table: Table, quantity: Quantity, option: str = "", chosen: str | No
     if chosen is not None:
         return [column_at(table, _index_of(table, option, chosen), quantity)]
     readings = ((k, _meaning(table, k, quantity)) for k in range(min(len(table.header), 2000)))
-    found = [column_at(table, k, quantity) for k, says in readings if says and says.is_named]
+    found = [_column(table, k, quantity, says) for k, says in readings if says and says.is_named]
     return [one for one in found if not one.says.unexplained] or found
 
 

@@ -40,7 +40,8 @@ def with_unit(says: Meaning, table: Table, index: int, quantity: Quantity) -> Me
     title = table.title(index)
     said = remarks(table, quantity, title)
     figures = [phrase for phrase in said if any(word[0].isdigit() for word in words_of(phrase))]
-    for phrases in (_in_legend(table, title), _in_column(table, quantity), set(said) - set(figures)):
+    statements = [phrase for phrase in said if phrase not in figures]
+    for phrases in (_in_legend(table, title), _in_column(table, quantity), statements):
         found = _units_in(phrases, quantity)
         if len(found) > 1 or None in found:
             return says._replace(doubt=" and ".join(sorted(found.values())))

@@ -11,7 +11,7 @@ from wfopt.formats.text import titles
 from wfopt.formats.text.columns import Column, column_at, columns
 from wfopt.formats.text.numbers import looks_numeric, parse_number
 from wfopt.formats.text.table import APART, Table
-from wfopt.formats.wind.readings import TOTAL, angle_of
+from wfopt.formats.wind.readings import TOTAL, angle_of, drop_totals
 from wfopt.support.arrays import FloatArray
 
 _BIN = re.compile(r"([<>≤≥]=?)? ?([\d.,]+)(?: ?(?:-|–|to) ?([\d.,]+))? ?(\+)?")
@@ -25,7 +25,7 @@ def as_cases(table: Table) -> Table | None:
     is_numbered = all(re.match(r"\W*\d", title) or not np.isnan(angle_of(title, ".")) for title in heads)
     if len(kept) < 3 or not is_numbered:
         return None
-    table.keep([not TOTAL.fullmatch(cell) for cell in table.cells(0)])
+    drop_totals(table)
     corner, sides = re.split(r"\s[/\\]\s?|\\|(?<=[a-z]{3})/", table.header[0]), table.cells(0)
     says = (
         column_at(table, 0, titles.SPEED).says

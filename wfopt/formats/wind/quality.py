@@ -7,9 +7,9 @@ import numpy as np
 from wfopt.errors import quoted, warn
 from wfopt.formats.text.table import Table
 from wfopt.formats.text.titles import words_of
+from wfopt.formats.wind.times import DAY
 from wfopt.support.arrays import FloatArray
 
-DAY = 86_400
 _FLAG = re.compile("flags?|qc|qf|quality|status")
 _STUCK_ROWS, _STUCK_SHARE = 144, 0.02  # A day of ten-minute rows, and enough such days to change the energy.
 

@@ -38,7 +38,10 @@ def angle_of(cell: str, decimal: str) -> float:
 
 def degrees(column: Column, hints: Hints) -> FloatArray:
     """Where the wind comes from, clockwise from north, with NaN for gaps."""
-    table, is_reversed = column.table, _is_reversed(column, hints)
+    table, (title, *said) = column.table, _said_of(column)
+    _check_zero(column, [title, *said], hints)
+    if is_reversed := _is_reversed(title, said):
+        hints.note("Directions", "stated as where the wind blows to, so turned by 180°")
     factor = column.factor(hints.direction_unit, "--direction-unit")
     cells = table.cells(column.number)
     known = {cell: angle_of(cell, table.decimal) for cell in set(cells)}
@@ -60,22 +63,27 @@ def degrees(column: Column, hints: Hints) -> FloatArray:
     return np.asarray(np.where(is_reversed & (values >= 0) & (values <= 360), (values + 180) % 360, values))
 
 
-def _is_reversed(column: Column, hints: Hints) -> bool:
-    """Whether the table says that its directions are those to which the wind blows."""
-    table, name = column.table, column.table.title(column.number)
-    title = " ".join(titles.words_of(name))
-    said = [" ".join(titles.words_of(phrase)) for phrase in remarks(table, column.quantity, name)]
-    other = (_OTHER_ZERO.search(text) for text in (title, *said) if not re.search("true|correct", text))
+def _said_of(column: Column) -> list[str]:
+    """The column's title, and then the preamble's remarks on it, in plain words."""
+    title = column.table.title(column.number)
+    return [
+        " ".join(titles.words_of(text)) for text in (title, *remarks(column.table, column.quantity, title))
+    ]
+
+
+def _check_zero(column: Column, said: list[str], hints: Hints) -> None:
+    other = (_OTHER_ZERO.search(text) for text in said if not re.search("true|correct", text))
     if word := next(filter(None, other), None):
         cause = f"{column.title} is {word[0]}, and so may not be clockwise from true north; convert it"
         require(hints.direction_column, f"{cause}, or confirm it with --direction-column")
-        warn(f"{table.path}: {cause}")
-    is_reversed = not re.search(r"\bfrom\b", " ".join([title, *said])) and any(
-        map(_BLOWS_TOWARDS.search, said)
-    )
-    if is_reversed := is_reversed or bool(_TOWARDS.search(title)):
-        hints.note("Directions", "stated as where the wind blows to, so turned by 180°")
-    return is_reversed
+        warn(f"{column.table.path}: {cause}")
+
+
+def _is_reversed(title: str, said: list[str]) -> bool:
+    """Whether the directions are those to which the wind blows."""
+    if _TOWARDS.search(title):
+        return True
+    return any(map(_BLOWS_TOWARDS.search, said)) and not re.search(r"\bfrom\b", " ".join([title, *said]))
 
 
 def metres_per_second(column: Column, hints: Hints) -> FloatArray:

@@ -166,8 +166,8 @@ def _profile_at(
 
 
 def _counted(table: Table, directions: FloatArray, speeds: FloatArray, hints: Hints, cut_out: float) -> Wind:
-    calm = is_calm(directions, speeds)
-    kept = usable(directions, speeds) | calm
+    calm, sound = is_calm(directions, speeds), usable(directions, speeds)
+    kept = sound | calm
     if not kept.any():
         cells = quoted(", ".join(table.records[0].split(APART)))
         raise InputError(f"no row holds both a speed and a direction as plain numbers; the first is {cells}")
@@ -178,11 +178,11 @@ def _counted(table: Table, directions: FloatArray, speeds: FloatArray, hints: Hi
         warn(f"{table.path}: of the rows, {rows}; check --speed-column, --direction-column and their units")
     quality.check_flags(table)
     for what, values in (("speed", speeds), ("direction", directions)):
-        quality.check_moving(table, np.where(usable(directions, speeds), values, np.nan), what)
+        quality.check_moving(table, np.where(sound, values, np.nan), what)
     weights = None
     if (seconds := times.seconds_of(table)) is not None:
         quality.check_times(table, seconds)
-        days, weights = (np.nanmax(seconds) - np.nanmin(seconds)) / quality.DAY, times.durations(seconds)
+        days, weights = (np.nanmax(seconds) - np.nanmin(seconds)) / times.DAY, times.durations(seconds)
         hints.note("Period", f"{days:,.1f} days" + ", which is less than a year's seasons" * bool(days < 360))
     if weights is not None:
         hints.note("Time steps", "uneven or repeated, so each time counts once, until the next")

@@ -11,6 +11,7 @@ from wfopt.formats.text.heading import TIME_STAMP
 from wfopt.formats.text.table import APART, Table
 from wfopt.support.arrays import FloatArray
 
+DAY = 86_400
 _TIME = "(date|time|datum|zeit).*|.*(time|timestamp|date|datum)|valid|year|yy(yy)?(mmdd)?(hh)?|ts"
 _PARTS = ("year|yy(yy)?", "month|mo|mm", "day|dy|dd", "hour|hr|hh", "minute|min|mn|mm")
 _PACKED = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
@@ -61,7 +62,7 @@ def seconds_of(table: Table) -> FloatArray | None:
         # Of day first and month first, the right one reads every row and leaves the shorter span.
         times = [_seconds(pd.to_datetime(texts, errors="coerce", utc=True, **form)) for form in forms]
     best = min(times, key=lambda one: (np.isnan(one).sum(), np.nansum(np.abs(np.diff(one)))), default=None)
-    if best is not None and (hour := titled(table, _PARTS[3])) is not None and not np.nansum(best % 86400):
+    if best is not None and (hour := titled(table, _PARTS[3])) is not None and not np.nansum(best % DAY):
         best = best + 3600 * np.clip(table.numbers_or_gaps(hour), 0, 24)
     return best if best is not None and np.isnan(best).mean() < 0.1 else None
 
@@ -85,7 +86,7 @@ def durations(seconds: FloatArray) -> FloatArray | None:
     lengths, counts = np.unique(held, return_counts=True)
     rhythms = lengths[counts >= _RHYTHM * len(steps)]
     longest = rhythms.max() if len(rhythms) else np.quantile(steps, 0.9)
-    overlap = repeats.max() > 1 and steps.min() < 86400  # Dates alone repeat through the day.
+    overlap = repeats.max() > 1 and steps.min() < DAY  # Dates alone repeat through the day.
     if np.mean(steps < 0.8 * longest) < 0.01 and not overlap:
         return None
     weights = np.full(len(seconds), np.median(steps))
