@@ -269,6 +269,14 @@ def test_depth_in_its_unit(cli, site, heading, metres):
     assert wfopt.load_scenario("s.xml").depth.metres == approx(20 * metres)
 
 
+@pytest.mark.parametrize("remark", ["", "# EPSG:32632\n"])
+def test_depth_places_in_their_unit(cli, site, remark):
+    rows = (f"\n{x},{y},20" for x in (499, 503) for y in (5999, 6003))
+    Path("depth").write_text(f"{remark}x (km),y (km),depth" + "".join(rows))
+    assert cli(f"{site} --depth depth").err == ""
+    assert wfopt.load_scenario("s.xml").depth.xy.min(axis=0) == approx([499_000, 5_999_000])
+
+
 def test_depth_of_both_signs_needs_the_option(cli, site):
     Path("depth.csv").write_text(
         "x,y,z\n500000,6000000,3\n502000,6000000,-30\n502000,6002000,-30\n500000,6002000,3\n"

@@ -5,6 +5,7 @@ from typing import Any
 
 from wfopt.errors import require
 from wfopt.formats.ground.coordinates import coordinates_of
+from wfopt.formats.ground.projection import DEGREES, LOCAL
 from wfopt.formats.hints import hints_of
 from wfopt.formats.text.table import table_of
 from wfopt.formats.turbine.reader import turbine_of_table
@@ -24,6 +25,6 @@ def turbine_of(frame: Any, options: Mapping[str, Any]) -> Turbine:
 
 
 def corners_of(frame: Any) -> FloatArray:
-    xy, system, metres = coordinates_of(table_of(frame, "the corners"))
-    require(system is None, "a Site is in metres; import_site takes longitude and latitude")
-    return xy * (metres or 1)
+    xy, system = coordinates_of(table_of(frame, "the corners"), LOCAL)
+    require(system != DEGREES, "a Site is in metres; import_site takes longitude and latitude")
+    return xy

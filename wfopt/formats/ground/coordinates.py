@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from wfopt.errors import InputError, located, quoted, require, warn
-from wfopt.formats.ground.projection import DEGREES, LOCAL, could_be_degrees, is_geographic
+from wfopt.formats.ground.projection import DEGREES, LOCAL, could_be_degrees, is_geographic, metres_per_unit
 from wfopt.formats.text import titles, units
 from wfopt.formats.text.columns import Column, column, column_at, columns, listing
 from wfopt.formats.text.numbers import looks_numeric, parse_angle, parse_number
@@ -16,10 +16,23 @@ _OLD_DATUM = r"(?<![a-z])(ED ?50|NAD ?27|OSGB ?(19)?36|DHDN)"  # Each lies tens 
 _UTM_ZONE = r"UTM[ _]?(zone ?)?\d\d?(?!\d)"
 
 
-def coordinates_of(table: Table) -> tuple[FloatArray, str | None, float | None]:
-    """The points [n, 2]; their system, if the table says that they are degrees; and its unit in
-    metres, if stated.
+def coordinates_of(table: Table, crs: str | None) -> tuple[FloatArray, str | None]:
+    """The points [n, 2], and their system if the table tells it. They are in its unit, or else in that of
+    `crs`.
     """
+    xy, in_degrees, metres = _as_written(table)
+    system = system_of(table, xy, in_degrees, crs)
+    if not metres:
+        return xy, system
+    system = system or crs or LOCAL
+    own = 1.0 if system.lower() == LOCAL else metres_per_unit(system)
+    require(own > 0.1, f"{table.path}: its titles state a length, but --crs is in degrees")
+    is_same_unit = abs(metres / own - 1) < 1e-4  # Survey feet are called feet too.
+    return np.clip(xy, -1e15, 1e15) * (1 if is_same_unit else metres / own), system
+
+
+def _as_written(table: Table) -> tuple[FloatArray, bool, float | None]:
+    """The points [n, 2]; whether they are said to be degrees; and their unit in metres, if stated."""
     pairs = [(titles.X, titles.Y), (titles.LONGITUDE, titles.LATITUDE)]
     found = [[one for quantity in pair for one in columns(table, quantity)] for pair in pairs]
     clear = [{one.quantity.what for one in group if not one.says.unexplained} for group in found]
@@ -34,7 +47,7 @@ def coordinates_of(table: Table) -> tuple[FloatArray, str | None, float | None]:
         or x.says.odd_unit in units.DEGREES
         or parse_angle(table.cells(x.number)[0]) is not None
     ):
-        return np.column_stack([_degrees(x, "NS"), _degrees(y, "EW")]), DEGREES, None
+        return np.column_stack([_degrees(x, "NS"), _degrees(y, "EW")]), True, None
     factors = [one.factor() if one.says.is_named else one.says.factor for one in (x, y)]
     require(
         factors[0] == factors[1] or None in factors, f"{table.path}: {x.title} and {y.title} differ in unit"
@@ -52,7 +65,7 @@ def coordinates_of(table: Table) -> tuple[FloatArray, str | None, float | None]:
         )
     return (
         np.column_stack([table.numbers(x.number, "x"), table.numbers(y.number, "y")]),
-        None,
+        False,
         factors[0] or factors[1],
     )
 

@@ -80,13 +80,13 @@ def _of_table(path: Path, scenario: Scenario) -> tuple[FloatArray, FloatArray]:
     values = table.numbers_or_gaps(depth.number)
     is_gap = [cell.lower() in ("", "-", "nodata", *GAPS) for cell in table.cells(depth.number)]
     depth.check(~np.isnan(values) | is_gap, "a number, or empty where it is unknown")
+    crs = scenario.user_system or scenario.projection or LOCAL
     if table.header:
-        xy, system, metres = coordinates_of(table)
+        xy, system = coordinates_of(table, crs)
     else:
-        xy, system, metres = np.column_stack([table.numbers(0, "x"), table.numbers(1, "y")]), None, None
-    system = system_of(table, xy, system is not None, scenario.projection or LOCAL)
-    xy = xy * (metres if metres and not (system or scenario.user_system) else 1)
-    return _in_metres(xy, system, scenario), values * (depth.factor() or 1)
+        xy = np.column_stack([table.numbers(0, "x"), table.numbers(1, "y")])
+        system = system_of(table, xy, False, crs)
+    return _in_metres(xy, None if system == LOCAL else system, scenario), values * (depth.factor() or 1)
 
 
 def _of_netcdf(data: bytes, path: Path, scenario: Scenario) -> tuple[FloatArray, FloatArray]:

@@ -9,9 +9,9 @@ import shapely
 
 from wfopt.errors import InputError, one_line, quoted, require, unknown
 from wfopt.formats.ground import gis
-from wfopt.formats.ground.coordinates import coordinates_of, system_of
+from wfopt.formats.ground.coordinates import coordinates_of
 from wfopt.formats.ground.geojson import features_of
-from wfopt.formats.ground.projection import DEGREES, LOCAL, could_be_degrees, metres_per_unit
+from wfopt.formats.ground.projection import DEGREES, LOCAL, could_be_degrees
 from wfopt.formats.text.archives import ZIP
 from wfopt.formats.text.files import decoded, parse_json, read_bytes, split_part
 from wfopt.formats.text.heading import read_table
@@ -97,21 +97,9 @@ def _checked(
 
 def _of_table(table: Table, crs: str | None) -> Features:
     require(len(table.records) <= limits.TURBINES, f"{table.path}: the limit is {limits.TURBINES:,} points")
-    xy, system, metres = coordinates_of(table)
-    system = system_of(table, xy, system is not None, crs)
-    if metres:
-        crs = system or crs
-        own = metres_per_unit(crs) if crs and crs.lower() != LOCAL else 1.0
-        require(own > 0.1, f"{table.path}: its titles state a length, but --crs is in degrees")
-        is_same_unit = abs(metres / own - 1) < 1e-4  # Survey feet are called feet too.
-        xy = np.clip(xy, -1e15, 1e15) * (1 if is_same_unit else metres / own)
-    return _checked(
-        table.path,
-        list(np.asarray(shapely.points(xy))),
-        [{}] * len(xy),
-        system,
-        crs or (LOCAL if metres else None),
-    )._replace(table=table)
+    xy, system = coordinates_of(table, crs)
+    points = list(np.asarray(shapely.points(xy)))
+    return _checked(table.path, points, [{}] * len(xy), system, crs)._replace(table=table)
 
 
 def _of_wkt(text: str, path: Path, crs: str | None) -> Features:
