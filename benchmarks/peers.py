@@ -21,9 +21,9 @@ from py_wake.wind_farm_models import PropagateDownwind
 from py_wake.wind_turbines import WindTurbine
 from py_wake.wind_turbines.power_ct_functions import PowerCtTabular
 
+from wfopt.geometry.shapes import Rectangle
 from wfopt.scenario.fields import Field
 from wfopt.scenario.scenario import Scenario
-from wfopt.scenario.shapes import Rectangle
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import TabulatedCurve, ThrustCurve, Turbine
 from wfopt.scenario.wind import TableWind, WeibullWind, flip_convention

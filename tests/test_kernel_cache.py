@@ -7,7 +7,7 @@ PROGRAM = """
 import subprocess, sys
 import numpy as np
 from wfopt.support.compiled import _cache_folder, on_first_compilation
-from wfopt.scenario.spacing import keep_apart
+from wfopt.geometry.spacing import keep_apart
 
 on_first_compilation(lambda: print("compiling", flush=True))
 print(len(keep_apart(np.array([[0, 0], [1, 0], [9, 0]]), 5)), _cache_folder(), flush=True)
@@ -36,7 +36,7 @@ def test_kernels_run_without_numbas_private_shortcuts(tmp_path):
         "caching.Cache.load_overload = lambda *given: hidden(*given)\n"
         "del caching.Cache._load_overload, sys.modules['numba.core.cpu']\n"
         "from wfopt.support.compiled import NO_ALLOCATION\n"
-        "from wfopt.scenario.spacing import keep_apart\n"
+        "from wfopt.geometry.spacing import keep_apart\n"
         "import numpy as np\n"
         "print(NO_ALLOCATION, len(keep_apart(np.array([[0, 0], [1, 0], [9, 0]]), 5)))\n"
     )

@@ -6,6 +6,7 @@ import shutil
 from contextlib import closing
 from pathlib import Path
 
+import numpy as np
 from pytest import approx
 
 import wfopt
@@ -53,7 +54,8 @@ def interface():
                 else {}
             )
             for key, member in members.items():
-                if not key.startswith("_"):
+                is_numpys = part is wfopt.Layout and hasattr(np.ndarray, key)
+                if not key.startswith("_") and not is_numpys:
                     yield from (
                         arguments_of(f"{name}.{key}", member)
                         if inspect.isfunction(member)

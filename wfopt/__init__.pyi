@@ -7,6 +7,8 @@ from .algorithms.genetic.variation import Mutation as Mutation
 from .cables.design import design_cables as design_cables
 from .cables.network import Network as Network
 from .competition.client import connect as connect
+from .constraints.base import Constraint as Constraint
+from .constraints.base import Violation as Violation
 from .errors import BudgetExhausted as BudgetExhausted
 from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
@@ -22,7 +24,8 @@ from .formats.ground.layout import save_layout as save_layout
 from .formats.scenario.assembly import import_site as import_site
 from .formats.scenario.catalog import load_scenario as load_scenario
 from .formats.scenario.xml_writer import save_scenario as save_scenario
-from .objectives import Objective as Objective
+from .geometry.layout import Layout as Layout
+from .objectives.base import Objective as Objective
 from .problem.problem import Problem as Problem
 from .problem.result import Result as Result
 from .problem.score import Score as Score

@@ -10,8 +10,8 @@ from scipy.spatial.distance import pdist
 
 import wfopt
 from tests.support.sites import curved
-from wfopt.scenario.relaxation import relaxed
-from wfopt.scenario.shapes import Circle
+from wfopt.geometry.shapes import Circle
+from wfopt.rules.relaxation import relaxed
 
 WIND = wfopt.Wind.from_weibull(np.arange(0, 360, 30), np.full(12, 1 / 12), np.full(12, 9), np.full(12, 2))
 
@@ -127,7 +127,7 @@ def test_annealing_finds_its_count_within_a_small_budget():
 
 
 def test_count_that_a_search_has_placed_is_never_refused(monkeypatch, rng):
-    monkeypatch.setattr("wfopt.scenario.packing._packed", lambda site, count: None)
+    monkeypatch.setattr("wfopt.rules.packing._packed", lambda site, count: None)
     problem = wfopt.Problem(scenario_of(shapely.box(0, 0, 1300, 1100), None), objective="coe")
     dense = [[400.1 * k + 200 * (row % 2), 347 * row] for row in range(4) for k in range(4 - row % 2)]
     assert problem.evaluate(dense).valid and problem.site.is_legal(problem.random_layout(rng, 14))

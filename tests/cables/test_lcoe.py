@@ -18,7 +18,7 @@ from tests.support.sites import real_farm
 from wfopt.algorithms.auto.auto import Auto
 from wfopt.algorithms.auto.plan import does_energy_first_pay
 from wfopt.formats.ground.projection import to_degrees
-from wfopt.objectives import Energy
+from wfopt.objectives.benchmarks import Energy
 from wfopt.plugins.registry import ALGORITHMS
 
 COSTS = {"capex": 3000, "opex": 90, "discount_rate": 0.06, "years": 25, "foundation": "1e6,2e4,900"}

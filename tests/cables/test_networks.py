@@ -18,7 +18,7 @@ from wfopt.cables.check import fault_of
 from wfopt.cables.estimate import estimate
 from wfopt.cables.network import Seabed, priced
 from wfopt.cables.recombination import recombined
-from wfopt.scenario.shapes import Circle
+from wfopt.geometry.shapes import Circle
 
 OPEN = wfopt.Site(shapely.box(-9e3, -9e3, 9e3, 9e3), spacing=0)
 

@@ -9,8 +9,8 @@ from pytest import approx
 
 import wfopt
 from tests.support import FIXTURES, windio_example
+from wfopt.geometry.shapes import Points
 from wfopt.problem.scorer import build_scorer
-from wfopt.scenario.shapes import Points
 from wfopt.scenario.site import Site
 from wfopt.scenario.wind import TableWind
 

@@ -18,7 +18,7 @@ from tests.support.processes import WFOPT, started, with_full_disk
 from wfopt.cli.console import time_left
 from wfopt.formats.scenario import gecco
 from wfopt.formats.text.files import write_atomically
-from wfopt.scenario.shapes import triangles_of
+from wfopt.geometry.shapes import triangles_of
 
 
 def test_file_reaches_the_disk_before_it_gets_its_name(monkeypatch):
@@ -45,7 +45,7 @@ def test_full_disk_still_gives_the_result(cli, kib, lost):
 
 def test_damaged_or_unwritable_cache_is_done_without():
     program = (
-        "import numpy; from wfopt.scenario.spacing import keep_apart as f; print(len(f(numpy.eye(2), 1)))"
+        "import numpy; from wfopt.geometry.spacing import keep_apart as f; print(len(f(numpy.eye(2), 1)))"
     )
 
     def printed(cache, lead=""):

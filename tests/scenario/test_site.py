@@ -8,11 +8,11 @@ from scipy.spatial.distance import pdist
 
 import wfopt
 from tests.support.sites import rugged
+from wfopt.geometry.shapes import Circle, Rectangle
+from wfopt.geometry.spacing import clear_of, keep_apart
+from wfopt.rules.packing import random_layout
 from wfopt.scenario.generate import KINDS, generated
-from wfopt.scenario.packing import random_layout
-from wfopt.scenario.shapes import Circle, Rectangle
 from wfopt.scenario.site import Site
-from wfopt.scenario.spacing import clear_of, keep_apart
 
 SITES = {
     name: wfopt.load_scenario(name).site

@@ -7,9 +7,9 @@ import shapely
 from scipy.spatial.distance import pdist
 
 import wfopt
+from wfopt.geometry.shapes import Polygons, Rectangle, polygon
 from wfopt.scenario.fields import Field, WindMap
 from wfopt.scenario.scenario import Choice
-from wfopt.scenario.shapes import Polygons, Rectangle, polygon
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import TabulatedCurve, ThrustCurve, Turbine
 

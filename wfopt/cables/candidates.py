@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from wfopt.cables.network import CLEARANCE
-from wfopt.scenario.shapes import Circle, Shape
+from wfopt.geometry.shapes import Circle, Shape
 from wfopt.support.arrays import Array, BoolArray, FloatArray
 from wfopt.support.compiled import inlined, kernel
 

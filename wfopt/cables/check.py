@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from wfopt.cables.network import CLEARANCE, Seabed
+from wfopt.geometry.shapes import Circle
 from wfopt.scenario.plant import Cable
-from wfopt.scenario.shapes import Circle
 from wfopt.support.arrays import FloatArray
 
 

@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from wfopt.cables.network import Seabed, prices_by_load
+from wfopt.geometry.shapes import Bounds
 from wfopt.scenario.fields import bilinear
-from wfopt.scenario.shapes import Bounds
 from wfopt.support.arrays import Array, FloatArray
 from wfopt.support.compiled import inlined, kernel
 

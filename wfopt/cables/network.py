@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wfopt.errors import require
+from wfopt.geometry.shapes import Shape
 from wfopt.scenario.plant import Cable, CableType
 from wfopt.scenario.scenario import Scenario, fixed_turbines
-from wfopt.scenario.shapes import Shape
 from wfopt.scenario.site import drawn_exclusions
 from wfopt.support.arrays import FloatArray
 

@@ -33,7 +33,7 @@ def command(
 ) -> int:
     """Score a layout, or the scenario's own. An illegal one is scored too, and exits with 1."""
     from wfopt.formats.ground.layout import read_layout
-    from wfopt.problem.score import as_layout
+    from wfopt.geometry.layout import as_layout
     from wfopt.problem.scorer import build_scorer
     from wfopt.runs.figures import figures_of
 

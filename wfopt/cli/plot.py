@@ -57,7 +57,7 @@ def command(
 ) -> None:
     """Draw a site, a layout on it, its wakes, or a run's convergence."""
     from wfopt.formats.ground.layout import read_layout
-    from wfopt.problem.score import as_layout
+    from wfopt.geometry.layout import as_layout
     from wfopt.problem.scorer import build_scorer
     from wfopt.reports.curves import convergence_figure
     from wfopt.reports.figures import save_figure

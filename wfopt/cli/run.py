@@ -55,9 +55,9 @@ def command(
     from wfopt.problem.budget import Budget
     from wfopt.problem.scorer import build_scorer, split_settings
     from wfopt.problem.search import Search
+    from wfopt.rules.packing import vouch_for
     from wfopt.runs.driver import run_to_folder
     from wfopt.runs.optimization import make_algorithm
-    from wfopt.scenario.packing import vouch_for
     from wfopt.support.compiled import is_compiling
 
     console.announce_compilation()

@@ -12,12 +12,13 @@ import shapely
 from wfopt.errors import require, unknown
 from wfopt.formats.scenario.xml import parse_scenario_xml
 from wfopt.formats.scenario.xml_writer import scenario_text
-from wfopt.objectives import Objective, needs_scenario
+from wfopt.geometry.layout import as_layout
+from wfopt.geometry.shapes import Circle, Inequalities, Points, Polygons, Rectangle, Shape, polygon
+from wfopt.objectives.base import Objective, needs_scenario
 from wfopt.plugins.registry import OBJECTIVES
-from wfopt.problem.score import Score, as_layout
+from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer, Scorer
 from wfopt.scenario.scenario import COMPETITION_FACTOR, Scenario
-from wfopt.scenario.shapes import Circle, Inequalities, Points, Polygons, Rectangle, Shape, polygon
 from wfopt.scenario.site import Site
 from wfopt.scenario.wind import TableWind
 from wfopt.support.arrays import FloatArray

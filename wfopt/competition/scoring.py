@@ -11,7 +11,7 @@ import numpy as np
 
 from wfopt.competition.ledger import Ledger, Rules
 from wfopt.competition.referee import scorer_of
-from wfopt.objectives import rounded_for_ties
+from wfopt.objectives.base import rounded_for_ties
 from wfopt.problem.scorer import Scorer
 from wfopt.support.arrays import FloatArray
 

@@ -16,7 +16,7 @@ from wfopt.evaluators.engine.ordering import in_downwind_order
 from wfopt.evaluators.engine.rotors import LANES
 from wfopt.evaluators.engine.wake import source_of, strengths, targets_at
 from wfopt.evaluators.tracker import Tracker
-from wfopt.scenario.packing import scattered
+from wfopt.rules.packing import scattered
 from wfopt.scenario.wind import Wind
 from wfopt.support.arrays import Array, FloatArray
 

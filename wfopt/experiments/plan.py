@@ -16,7 +16,7 @@ from wfopt.experiments.toml_table import TomlTable, listed, read_toml
 from wfopt.experiments.worker import Job
 from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.formats.text.files import check_version, strict_json
-from wfopt.objectives import Objective
+from wfopt.objectives.base import Objective
 from wfopt.plugins.imports import imported_digests
 from wfopt.plugins.modules import named_from, plug_ins_of
 from wfopt.plugins.registry import ALGORITHMS, EVALUATORS

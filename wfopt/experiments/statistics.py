@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import scipy  # It loads scipy.stats on first use, which spares every sweep a second at its end.
 
-from wfopt.objectives import rounded_for_ties
+from wfopt.objectives.base import rounded_for_ties
 from wfopt.support.arrays import FloatArray
 
 LEVEL = 0.05

@@ -1,4 +1,4 @@
-"""Names for evaluators, objectives, algorithms and GA strategies: built in, installed, or in a file."""
+"""Parts by name: evaluators, objectives, constraints, algorithms and GA strategies, ours and users' own."""
 
 import inspect
 import os
@@ -139,17 +139,19 @@ EVALUATORS = Registry(
 
 OBJECTIVES = Registry(
     "objective",
-    "wfopt.",
-    "wfopt.objectives:Objective",
+    "wfopt.objectives.",
+    "wfopt.objectives.base:Objective",
     {
-        "coe": "objectives:CostOfEnergy",
-        "energy": "objectives:Energy",
-        "cost-per-power": "objectives:CostPerPower",
-        "profit": "objectives:Profit",
+        "coe": "benchmarks:CostOfEnergy",
+        "energy": "benchmarks:Energy",
+        "cost-per-power": "benchmarks:CostPerPower",
+        "profit": "benchmarks:Profit",
         "lcoe": "lcoe:Lcoe",
     },
 )
 
+# The built-in rules come with the scenario, so only users' own constraints go by name.
+CONSTRAINTS = Registry("constraint", "wfopt.constraints.", "wfopt.constraints.base:Constraint", {})
 
 ALGORITHMS = Registry(
     "algorithm",

@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 
 from wfopt.errors import BudgetExhausted
 from wfopt.evaluators.base import LayoutEvaluator
-from wfopt.objectives import Objective
+from wfopt.objectives.base import Objective
 from wfopt.problem.budget import Budget
 from wfopt.problem.scorer import ModelScorer
 from wfopt.problem.search import Search

@@ -8,10 +8,11 @@ import numpy as np
 
 from wfopt.errors import InputError, require
 from wfopt.evaluators.tracker import Tracker
+from wfopt.geometry.layout import as_layout
+from wfopt.geometry.spacing import clear_of
 from wfopt.problem import walk
-from wfopt.problem.score import Solution, as_layout
+from wfopt.problem.score import Solution
 from wfopt.problem.search import Search
-from wfopt.scenario.spacing import clear_of
 from wfopt.support.arrays import FloatArray, IndexArray
 
 _SPARE_SLOTS = 32

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.scenario.outline import Outline, place
+from wfopt.geometry.outline import Outline, place
+from wfopt.geometry.spacing import squared_limit
 from wfopt.scenario.site import Site, outline_of
-from wfopt.scenario.spacing import squared_limit
 from wfopt.support.arrays import Array, FloatArray
 from wfopt.support.compiled import inlined, kernel
 

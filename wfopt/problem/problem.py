@@ -13,20 +13,21 @@ from numpy.random import Generator
 
 from wfopt.errors import InputError, WfoptError, require
 from wfopt.evaluators.base import LayoutEvaluator, Timing
-from wfopt.objectives import Objective
+from wfopt.geometry.layout import as_layout
+from wfopt.geometry.spacing import keep_apart
+from wfopt.objectives.base import Objective
 from wfopt.problem.approximation import approximated
 from wfopt.problem.budget import Budget
 from wfopt.problem.editor import Editor
 from wfopt.problem.parallel import Pool
 from wfopt.problem.result import Result
-from wfopt.problem.score import Score, as_layout
+from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer, build_scorer
 from wfopt.problem.search import Search
 from wfopt.problem.tasks import mapped
-from wfopt.scenario.packing import check_count, filled, nearly_legal, random_layout, vouch_for
+from wfopt.rules.packing import check_count, filled, nearly_legal, random_layout, vouch_for
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.site import Site
-from wfopt.scenario.spacing import keep_apart
 from wfopt.support.arrays import BoolArray, FloatArray
 
 Item = TypeVar("Item")

@@ -7,29 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wfopt.errors import InputError, require
+from wfopt.constraints.base import Violation
 from wfopt.scenario.scenario import COMPETITION_FACTOR, HOURS_PER_YEAR
-from wfopt.scenario.site import Violation
-from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 
 _VIOLATIONS_SHOWN = 5
-
-
-def as_layout(xy: object) -> FloatArray:
-    """A checked copy [n, 2] of anything that looks like a layout."""
-    try:
-        layout = np.array(xy, dtype=np.float64, order="C")
-    except (TypeError, ValueError):
-        raise InputError("a layout must be an (n, 2) array of numbers") from None
-    if layout.size == 0:
-        return np.empty((0, 2))
-    require(layout.ndim == 2 and layout.shape[1] == 2, f"a layout must have shape (n, 2), not {layout.shape}")
-    require(len(layout) <= limits.TURBINES, f"a layout may have at most {limits.TURBINES:,} turbines")
-    if not np.abs(layout).max() <= 1e15:
-        wrong = np.flatnonzero(~(np.abs(layout) <= 1e15).all(axis=1))[0]
-        raise InputError(f"turbine {wrong} is at ({layout[wrong, 0]}, {layout[wrong, 1]}), which is no place")
-    return layout
 
 
 class Solution(NamedTuple):

@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from wfopt.constraints.base import Violation
 from wfopt.errors import InputError, located, require, unknown
 from wfopt.evaluators.base import LayoutEvaluator, checked_power
-from wfopt.objectives import Objective
+from wfopt.objectives.base import Objective
 from wfopt.plugins.registry import EVALUATORS, OBJECTIVES, Registry
 from wfopt.problem.score import Score
-from wfopt.scenario.packing import check_count, vouch_for
+from wfopt.rules.packing import check_count, vouch_for
 from wfopt.scenario.scenario import COMPETITION_FACTOR, Choice, Scenario, is_plain
-from wfopt.scenario.site import Site, Violation
+from wfopt.scenario.site import Site
 from wfopt.scenario.wind import flip_convention
 from wfopt.support.arrays import BoolArray, FloatArray
 from wfopt.support.returns import returned_numbers

@@ -7,7 +7,7 @@ import numpy as np
 
 from wfopt.errors import InputError, WfoptError, require
 from wfopt.evaluators.base import LayoutEvaluator
-from wfopt.objectives import Objective
+from wfopt.objectives.base import Objective
 from wfopt.problem.budget import Budget
 from wfopt.problem.result import History, Milestone, Result, Spread
 from wfopt.problem.score import Score, Solution

@@ -14,7 +14,7 @@ from numba.extending import overload, register_jitable
 
 from wfopt.errors import InputError, require
 from wfopt.evaluators.tracker import Tracker
-from wfopt.objectives import worth_of_a_kilowatt
+from wfopt.objectives.base import worth_of_a_kilowatt
 from wfopt.problem.moves import Ground, draft_shove, draft_slide, ground_for, settle
 from wfopt.problem.score import Solution
 from wfopt.problem.search import Search

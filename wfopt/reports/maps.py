@@ -18,7 +18,8 @@ from wfopt.cables.network import Network
 from wfopt.errors import InputError
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.evaluators.wake_model import WakeModel
-from wfopt.problem.score import Score, as_layout
+from wfopt.geometry.layout import as_layout
+from wfopt.problem.score import Score
 from wfopt.problem.scorer import build_scorer
 from wfopt.reports.figures import new_figure, plain
 from wfopt.reports.plant import draw_network

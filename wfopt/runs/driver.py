@@ -13,7 +13,7 @@ from wfopt.errors import InputError
 from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.formats.text.files import csv_text, read_bytes, write_atomically
 from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
-from wfopt.objectives import loss_of_nothing
+from wfopt.objectives.base import loss_of_nothing
 from wfopt.plugins.modules import describe_failure
 from wfopt.plugins.registry import ALGORITHMS, EVALUATORS
 from wfopt.problem.problem import Problem, SearchProblem

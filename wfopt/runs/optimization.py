@@ -11,12 +11,12 @@ from numpy.random import Generator
 
 from wfopt.algorithms.base import Front
 from wfopt.errors import BudgetExhausted, InputError, require, unknown, warn
-from wfopt.objectives import loss_of_nothing
+from wfopt.geometry.layout import as_layout
+from wfopt.objectives.base import loss_of_nothing
 from wfopt.plugins.modules import plug_in_path
 from wfopt.plugins.registry import ALGORITHMS
 from wfopt.problem.problem import Problem
 from wfopt.problem.result import Result
-from wfopt.problem.score import as_layout
 from wfopt.runs.interrupts import kept_to_time
 from wfopt.support.arrays import FloatArray
 from wfopt.support.returns import described

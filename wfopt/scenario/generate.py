@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
+from wfopt.geometry.shapes import Inequalities, Rectangle, mask_points
 from wfopt.scenario.scenario import COMPETITION_FACTOR, Choice, Scenario
-from wfopt.scenario.shapes import Inequalities, Rectangle, mask_points
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import GECCO_TURBINE, PolynomialCurve, Turbine
 from wfopt.scenario.wind import TableWind, WeibullWind, wind_of_cases

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wfopt.errors import require
+from wfopt.geometry.shapes import check_coordinates
 from wfopt.scenario.fields import Field
-from wfopt.scenario.shapes import check_coordinates
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 

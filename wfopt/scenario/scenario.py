@@ -3,22 +3,24 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from wfopt.errors import require
+from wfopt.geometry.layout import row_types
+from wfopt.geometry.shapes import check_coordinates
 from wfopt.scenario.fields import Field, WindMap
 from wfopt.scenario.measurements import fitted
 from wfopt.scenario.plant import Cable, CableType, Depth, checked_types
 from wfopt.scenario.sense import check_turbine, check_wind
-from wfopt.scenario.shapes import check_coordinates
 from wfopt.scenario.site import Site, kept_clear_of
 from wfopt.scenario.turbine import Standing, Turbine
 from wfopt.scenario.wind import WeibullWind, Wind
 from wfopt.support import limits
-from wfopt.support.arrays import FloatArray
+from wfopt.support.arrays import FloatArray, IndexArray
 
 # The competition multiplies its 15° sector width into every energy figure.
 COMPETITION_FACTOR = 15.0
@@ -158,6 +160,23 @@ class Scenario:
             fleet=_named(fleet), standing=standing, site=site, turbines=len(fleet) or self.turbines
         )
 
+    @cached_property
+    def turbine_types(self) -> tuple[Turbine, ...]:
+        """The distinct types that a layout can hold, in the order in which `fleet` first lists them."""
+        return tuple(dict.fromkeys(self.fleet or (self.turbine,)))
+
+    def types_of(self, xy: FloatArray) -> IndexArray:
+        """For each turbine of a layout, the index [n] of its type in `turbine_types`.
+
+        Args:
+            xy: Metres [n, 2]. A `Layout` has its own types, and a plain array has those of `fleet`.
+        """
+        return row_types(xy, self._fleet_types)
+
+    @cached_property
+    def _fleet_types(self) -> IndexArray:
+        return np.array([self.turbine_types.index(one) for one in self.fleet or (self.turbine,)], np.intp)
+
     def scaled(self, factor: float) -> "Scenario":
         """The same wind and turbine on a site whose lengths are multiplied by `factor`."""
         is_placed = self.standing or self.wind_map
@@ -184,10 +203,9 @@ def is_plain(scenario: Scenario) -> bool:
     return not (scenario.fleet or scenario.standing or scenario.wind_map)
 
 
-def turbines_of(scenario: Scenario, count: int) -> list[Turbine]:
-    """The type of each row of a layout. One of the wrong count goes round the fleet."""
-    fleet = scenario.fleet or (scenario.turbine,)
-    return [fleet[row % len(fleet)] for row in range(count)]
+def turbines_of(scenario: Scenario, xy: FloatArray) -> list[Turbine]:
+    """The turbine at each row of a layout [n, 2]."""
+    return [scenario.turbine_types[index] for index in scenario.types_of(xy)]
 
 
 def fixed_turbines(scenario: Scenario) -> list[Standing]:

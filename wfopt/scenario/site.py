@@ -10,9 +10,10 @@ import numpy as np
 import shapely
 from numpy.random import Generator
 
+from wfopt.constraints.base import Violation
 from wfopt.errors import located, require
-from wfopt.scenario.outline import Outline, outline_of_circle, outline_of_points, outline_of_region, placed
-from wfopt.scenario.shapes import (
+from wfopt.geometry.outline import Outline, outline_of_circle, outline_of_points, outline_of_region, placed
+from wfopt.geometry.shapes import (
     Bounds,
     Circle,
     Clearance,
@@ -24,20 +25,11 @@ from wfopt.scenario.shapes import (
     shapes_of,
     triangles_of,
 )
-from wfopt.scenario.spacing import clear_of, crowded_pairs, keep_apart
+from wfopt.geometry.spacing import clear_of, crowded_pairs, keep_apart
 from wfopt.support import limits
 from wfopt.support.arrays import Array, BoolArray, FloatArray
 
 _FEW_ZONES = 12  # Asking each is quicker than asking an index.
-
-
-@dataclass(frozen=True)
-class Violation:
-    """One broken rule: `boundary`, `exclusion`, `spacing` or `count`. Turbines are numbered from 0."""
-
-    rule: str
-    turbines: tuple[int, ...]
-    message: str
 
 
 @dataclass(frozen=True, eq=False, init=False)

@@ -11,7 +11,8 @@ from wfopt.algorithms.auto.population import Improver
 from wfopt.algorithms.auto.screening import screened
 from wfopt.algorithms.base import Algorithm, best_or_any, is_limited
 from wfopt.algorithms.classic.cooling import wake_loss
-from wfopt.objectives import Energy, worth_of_a_kilowatt
+from wfopt.objectives.base import worth_of_a_kilowatt
+from wfopt.objectives.benchmarks import Energy
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
 from wfopt.support.settings import setting

@@ -8,7 +8,7 @@ from numpy.random import Generator
 from wfopt.algorithms.auto.lattice import TASKS, Found
 from wfopt.algorithms.auto.lattice_layouts import nudged, points_of
 from wfopt.algorithms.auto.reshaping import other_counts
-from wfopt.objectives import Objective
+from wfopt.objectives.base import Objective
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Solution
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from wfopt.geometry.spacing import keep_apart
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score
-from wfopt.scenario.packing import lattice_points
+from wfopt.rules.packing import lattice_points
 from wfopt.scenario.site import Site
-from wfopt.scenario.spacing import keep_apart
 from wfopt.support.arrays import FloatArray
 
 _CLEARANCE = 1 + 1e-9  # Keeps rows at exactly the spacing legal after rounding.

@@ -21,11 +21,11 @@ from wfopt.algorithms.auto.reshaping import (
 )
 from wfopt.algorithms.classic.cooling import Mix, cool, recount, recount_cost, wake_loss
 from wfopt.algorithms.classic.gradient import descend, is_smooth, relocated
-from wfopt.objectives import worth_of_a_kilowatt
+from wfopt.objectives.base import worth_of_a_kilowatt
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
 from wfopt.problem.search import GRADIENT_COST
-from wfopt.scenario.packing import vouch_for
+from wfopt.rules.packing import vouch_for
 from wfopt.support.arrays import FloatArray
 
 # Temperatures, over a turbine's mean wake loss: rows bend, turbines only settle, and nothing is given up.

@@ -5,9 +5,9 @@ from numpy.random import Generator
 
 from wfopt.algorithms.auto.lattice_layouts import Design, enough_points, nudged
 from wfopt.algorithms.classic.cooling import free_places
-from wfopt.objectives import Objective
+from wfopt.objectives.base import Objective
 from wfopt.problem.problem import Problem
-from wfopt.scenario.packing import filled
+from wfopt.rules.packing import filled
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray
 

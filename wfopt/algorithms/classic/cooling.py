@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from numpy.random import Generator
 
+from wfopt.geometry.spacing import clear_of
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
 from wfopt.problem.walk import JUMP, SHOVE, SLIDE, STEP
 from wfopt.scenario.site import Site
-from wfopt.scenario.spacing import clear_of
 from wfopt.support.arrays import Array, FloatArray
 
 _TRIES = 8  # Proposals in a row for one turbine, which is taken out of the farm once for all of them.

@@ -18,8 +18,8 @@ from wfopt.evaluators.wake_model import WakeModel
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
 from wfopt.problem.search import GRADIENT_COST
-from wfopt.scenario.packing import filled
-from wfopt.scenario.relaxation import relaxed
+from wfopt.rules.packing import filled
+from wfopt.rules.relaxation import relaxed
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray
 from wfopt.support.compiled import inlined, kernel

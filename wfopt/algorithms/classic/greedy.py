@@ -8,10 +8,10 @@ import numpy as np
 from numpy.random import Generator
 
 from wfopt.algorithms.base import Algorithm
+from wfopt.geometry.spacing import clear_of
 from wfopt.problem.editor import Editor
 from wfopt.problem.problem import Problem
-from wfopt.scenario.packing import filled
-from wfopt.scenario.spacing import clear_of
+from wfopt.rules.packing import filled
 from wfopt.support.arrays import FloatArray
 
 _PATIENCE = 60  # Turbines added in vain before giving up. Costs may rise in steps, so one is not enough.

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from numpy.random import Generator
 
 from wfopt.algorithms.base import Algorithm, some_count
+from wfopt.geometry.spacing import keep_apart
 from wfopt.problem.problem import Problem
-from wfopt.scenario.spacing import keep_apart
 from wfopt.support.arrays import FloatArray
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from wfopt.algorithms.genetic.breeding import Breeder
 from wfopt.algorithms.genetic.genomes import Population, judged, scored
 from wfopt.algorithms.genetic.parts import Anyone, Deme, InPlace, Neighbours, Order, Survival
-from wfopt.objectives import Objective
+from wfopt.objectives.base import Objective
 from wfopt.problem.problem import Problem
 from wfopt.support.arrays import BoolArray, FloatArray, IndexArray
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.random import Generator
 
 from wfopt.errors import require
-from wfopt.objectives import Objective
+from wfopt.geometry.spacing import keep_apart
+from wfopt.objectives.base import Objective
 from wfopt.problem.problem import Problem
 from wfopt.scenario.site import Site
-from wfopt.scenario.spacing import keep_apart
 from wfopt.support import limits
 from wfopt.support.arrays import Array, BoolArray, FloatArray
 

@@ -25,7 +25,7 @@ from wfopt.algorithms.genetic.models import (
 )
 from wfopt.algorithms.genetic.parts import ORDERS, Order
 from wfopt.errors import require, unknown
-from wfopt.objectives import Objective, needs_scenario
+from wfopt.objectives.base import Objective, needs_scenario
 from wfopt.plugins.registry import OBJECTIVES
 from wfopt.problem.problem import Problem
 from wfopt.support import limits

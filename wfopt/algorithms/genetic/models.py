@@ -15,7 +15,7 @@ from wfopt.algorithms.genetic.breeding import GENERATIONS, Breeder, Breeding
 from wfopt.algorithms.genetic.parts import ORDERS, Anyone, Deme, InPlace, Neighbours, Order, Survival
 from wfopt.algorithms.genetic.selection import AdultSelection
 from wfopt.errors import InputError, quoted, require
-from wfopt.objectives import Objective
+from wfopt.objectives.base import Objective
 from wfopt.plugins.registry import STRATEGIES
 from wfopt.problem.problem import Problem
 from wfopt.support import limits

@@ -9,7 +9,7 @@ from numpy.random import Generator
 
 from wfopt.algorithms.genetic.breeding import Breeder
 from wfopt.algorithms.genetic.genomes import Population, judged
-from wfopt.objectives import Objective
+from wfopt.objectives.base import Objective
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray, IndexArray
 from wfopt.support.returns import returned_indices

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.random import Generator
 
 from wfopt.algorithms.base import Algorithm, rounds
+from wfopt.geometry.spacing import clear_of
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score
-from wfopt.scenario.packing import filled
+from wfopt.rules.packing import filled
 from wfopt.scenario.site import Site
-from wfopt.scenario.spacing import clear_of
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import setting

@@ -8,10 +8,10 @@ from numpy.random import Generator
 
 from wfopt.algorithms.base import DEFAULT_EVALUATIONS, Algorithm, starting_layout
 from wfopt.errors import require
-from wfopt.objectives import worth_of_a_kilowatt
+from wfopt.geometry.spacing import keep_apart
+from wfopt.objectives.base import worth_of_a_kilowatt
 from wfopt.problem.problem import Problem
 from wfopt.scenario.site import Site
-from wfopt.scenario.spacing import keep_apart
 from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import setting
 

@@ -16,9 +16,10 @@ from wfopt.formats.text.archives import ZIP
 from wfopt.formats.text.columns import titled
 from wfopt.formats.text.files import csv_text, decoded, read_bytes, split_part, write_atomically
 from wfopt.formats.text.xml_tree import Node, parse_xml
+from wfopt.geometry.layout import stated_types, with_types
+from wfopt.geometry.shapes import check_coordinates
 from wfopt.scenario.scenario import Scenario, turbines_of
 from wfopt.scenario.sense import check_layout
-from wfopt.scenario.shapes import check_coordinates
 from wfopt.scenario.turbine import Turbine
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
@@ -143,7 +144,7 @@ def layout_text(xy: FloatArray, scenario: Scenario | None = None) -> str:
             np.hstack([transformed(rows, scenario.projection, scenario.user_system), rows]),
         )
     if scenario and scenario.fleet:
-        types = turbines_of(scenario, len(rows))
+        types = turbines_of(scenario, with_types(rows, stated_types(xy)))
         return csv_text(
             [*header, "type"], ([*row, one.name] for row, one in zip(rows.tolist(), types, strict=True))
         )

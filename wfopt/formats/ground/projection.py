@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from wfopt.errors import InputError, import_extra, quoted, require
-from wfopt.scenario.shapes import shapes_of
+from wfopt.geometry.shapes import shapes_of
 from wfopt.support.arrays import FloatArray
 
 DEGREES, LOCAL = "EPSG:4326", "local"

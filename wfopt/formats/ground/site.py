@@ -15,7 +15,7 @@ from wfopt.formats.hints import Hints
 from wfopt.formats.text.columns import column, titled
 from wfopt.formats.text.table import Table
 from wfopt.formats.text.titles import RADIUS
-from wfopt.scenario.shapes import Polygons, polygon, shapes_of
+from wfopt.geometry.shapes import Polygons, polygon, shapes_of
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray
 

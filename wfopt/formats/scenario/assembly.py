@@ -18,9 +18,9 @@ from wfopt.formats.scenario.standing import standing_rows, with_standing
 from wfopt.formats.scenario.xml_writer import save_scenario
 from wfopt.formats.turbine.reader import read_turbine
 from wfopt.formats.wind.reader import read_wind, read_wind_map
+from wfopt.rules.packing import check_count
 from wfopt.scenario.fields import WindMap
 from wfopt.scenario.measurements import fitted
-from wfopt.scenario.packing import check_count
 from wfopt.scenario.scenario import (
     HOURS_PER_YEAR,
     MEASURED_STEP,

@@ -11,9 +11,9 @@ import shapely
 from wfopt.errors import InputError, located, quoted, require
 from wfopt.formats.hints import PlantOptions
 from wfopt.formats.text.table import Table
+from wfopt.geometry.shapes import Polygons
 from wfopt.scenario.plant import CableType, checked_types
 from wfopt.scenario.scenario import Scenario
-from wfopt.scenario.shapes import Polygons
 from wfopt.scenario.site import Site
 
 _MONEY = "(eur|euros?|usd|gbp|dkk|nok|sek|dollars?)?"

@@ -13,10 +13,10 @@ from wfopt.formats.scenario.windio_plant import plant_of
 from wfopt.formats.text.yaml_tree import Branch, load_yaml
 from wfopt.formats.turbine.yaml import turbine_of
 from wfopt.formats.wind.windio import climate_of
+from wfopt.geometry.shapes import Circle, Polygons, Shape, check_coordinates, polygon, shapes_of
 from wfopt.scenario.fields import Field
 from wfopt.scenario.scenario import REAL_DEFAULTS, REAL_SPACING_IN_DIAMETERS, Scenario
 from wfopt.scenario.sense import check_layout
-from wfopt.scenario.shapes import Circle, Polygons, Shape, check_coordinates, polygon, shapes_of
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import AIR_DENSITY, Turbine
 from wfopt.support.arrays import FloatArray

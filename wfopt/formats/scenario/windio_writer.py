@@ -15,9 +15,9 @@ from wfopt.formats.scenario.windio import (
     outlines_in,
 )
 from wfopt.formats.text.yaml_tree import Branch, load_yaml, save_yaml
+from wfopt.geometry.shapes import Circle, Polygons, Shape, triangles_of
 from wfopt.scenario.fields import Field, nearest_direction
 from wfopt.scenario.scenario import Scenario
-from wfopt.scenario.shapes import Circle, Polygons, Shape, triangles_of
 from wfopt.scenario.site import Site, drawn_exclusions
 from wfopt.scenario.turbine import ThrustCurve, Turbine
 from wfopt.scenario.wind import TableWind, WeibullWind, Wind, flip_convention

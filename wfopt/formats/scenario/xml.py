@@ -11,9 +11,7 @@ from wfopt.formats.ground.layout import layout_of_children
 from wfopt.formats.scenario import xml_farm
 from wfopt.formats.text.files import check_version, read_text
 from wfopt.formats.text.xml_tree import Node, parse_xml
-from wfopt.scenario.scenario import Choice, Scenario
-from wfopt.scenario.sense import check_turbine, check_wind
-from wfopt.scenario.shapes import (
+from wfopt.geometry.shapes import (
     Circle,
     Inequalities,
     Points,
@@ -23,6 +21,8 @@ from wfopt.scenario.shapes import (
     mask_points,
     polygon,
 )
+from wfopt.scenario.scenario import Choice, Scenario
+from wfopt.scenario.sense import check_turbine, check_wind
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import (
     GECCO_TURBINE,

@@ -13,9 +13,9 @@ from lxml import etree
 from wfopt.errors import InputError, require
 from wfopt.formats.scenario.xml import FORMAT_VERSION, SPACING_IN_RADII
 from wfopt.formats.text.files import write_atomically
+from wfopt.geometry.shapes import Circle, Inequalities, Points, Polygons, Rectangle, Shape, mask_points
 from wfopt.scenario.fields import AXES, Field
 from wfopt.scenario.scenario import Choice, Scenario, has_plant, is_plain, turbines_of
-from wfopt.scenario.shapes import Circle, Inequalities, Points, Polygons, Rectangle, Shape, mask_points
 from wfopt.scenario.site import drawn_exclusions
 from wfopt.scenario.turbine import GECCO_TURBINE, PolynomialCurve, TabulatedCurve, ThrustCurve, Turbine
 from wfopt.scenario.wind import TableWind, WeibullWind, flip_convention
@@ -79,7 +79,7 @@ def scenario_text(scenario: Scenario, comment: str = "") -> str:
             _add(root, tag, name=choice.name, **choice.settings)
     if scenario.layout is not None:
         layout = _add(root, "Layout")
-        for (x, y), kind in zip(scenario.layout, turbines_of(scenario, len(scenario.layout)), strict=True):
+        for (x, y), kind in zip(scenario.layout, turbines_of(scenario, scenario.layout), strict=True):
             _add(layout, "turbine", x=x, y=y, **({"type": names[kind]} if scenario.fleet else {}))
     _add_fields(root, scenario)
     _add_plant(root, scenario)

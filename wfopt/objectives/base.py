@@ -3,16 +3,15 @@
 import math
 import warnings
 from abc import ABC
-from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import numpy as np
 
 from wfopt.errors import InputError
-from wfopt.scenario.scenario import COMPETITION_FACTOR, HOURS_PER_YEAR, Scenario
+from wfopt.scenario.scenario import Scenario
 from wfopt.support.arrays import FloatArray
 from wfopt.support.returns import returned_number
-from wfopt.support.settings import Configurable, setting
+from wfopt.support.settings import Configurable
 
 _LAYOUT_VALUE_SECONDS = 6e-5  # A few lines of NumPy, and the Python that leads to them.
 _NUDGE = 0.01  # Metres.
@@ -108,76 +107,6 @@ def worth_of_a_kilowatt(objective: Objective, power_kw: float, xy: FloatArray) -
     loss, step = objective.layout_loss(power_kw, xy), 1e-4 * power_kw or 1.0
     slope = (loss - objective.layout_loss(power_kw + step, xy)) / step
     return next(one for one in (slope, abs(loss) / (power_kw or 1), 1.0) if 0 < abs(one) < math.inf)
-
-
-@dataclass(frozen=True)
-class CostOfEnergy(Objective):
-    """The GECCO 2015 cost of energy. It is a score, not a price per kWh."""
-
-    unit = "a score, not a price per kWh"
-
-    turbine_cost: float = setting(750_000.0, "price of a turbine", low=0, high=1e15)
-    substation_cost: float = setting(8e6, "price of a substation", low=0, high=1e15)
-    turbines_per_substation: int = setting(30, "turbines per substation", low=1)
-    yearly_cost: float = setting(20_000.0, "operation and maintenance per turbine", low=0, high=1e15)
-    interest: float = setting(0.03, "interest rate", low=1e-9, high=10)
-    years: int = setting(20, "lifetime of the farm", low=1, high=1000)
-
-    def cost(self, turbines: int) -> float:
-        built = self.turbine_cost * turbines + self.substation_cost * (
-            turbines // self.turbines_per_substation
-        )
-        # The competition's own six-digit thirds.
-        return built * (0.666667 + 0.333333 * math.exp(-0.00174 * turbines**2)) + self.yearly_cost * turbines
-
-    def value(self, power_kw: float, turbines: int) -> float:
-        if power_kw <= 0:
-            return math.inf
-        annuity = (1 - (1 + self.interest) ** -self.years) / self.interest
-        return (
-            self.cost(turbines) / annuity / (HOURS_PER_YEAR * COMPETITION_FACTOR * power_kw) + 0.1 / turbines
-        )
-
-
-@dataclass(frozen=True)
-class Energy(Objective):
-    """The expected power of a fixed number of turbines, and with it the wake-free ratio of GECCO 2014."""
-
-    maximise = True
-    fixed_count = True
-    unit = "kW"
-
-    def value(self, power_kw: float, turbines: int) -> float:
-        return power_kw
-
-
-@dataclass(frozen=True)
-class CostPerPower(Objective):
-    """Mosetti's cost, with its discount for large orders, per kW."""
-
-    unit = "turbine prices per kW"
-
-    def cost(self, turbines: int) -> float:
-        return turbines * (2 + math.exp(-0.00174 * turbines**2)) / 3
-
-    def value(self, power_kw: float, turbines: int) -> float:
-        return self.cost(turbines) / power_kw if power_kw > 0 else math.inf
-
-
-@dataclass(frozen=True)
-class Profit(Objective):
-    """Revenue less the cost of the turbines (Haugland and Haugland's Problem 2)."""
-
-    maximise = True
-
-    price: float = setting(1.0, "revenue per kW of expected power", above=0, high=1e15)
-    turbine_cost: float = setting(60.0, "cost of a turbine, in the same money", low=0, high=1e15)
-
-    def cost(self, turbines: int) -> float:
-        return self.turbine_cost * turbines
-
-    def value(self, power_kw: float, turbines: int) -> float:
-        return self.price * power_kw - self.cost(turbines)
 
 
 def rounded_for_ties(loss: float) -> float:

@@ -15,7 +15,7 @@ from wfopt.cables.design import NoNetwork, designed, moves_for
 from wfopt.cables.estimate import Estimator
 from wfopt.cables.network import Network, Seabed, cost_slopes, priced
 from wfopt.errors import InputError, quoted, require
-from wfopt.objectives import Objective
+from wfopt.objectives.base import Objective
 from wfopt.scenario.scenario import HOURS_PER_YEAR, Scenario, fixed_turbines
 from wfopt.scenario.turbine import Turbine
 from wfopt.support.arrays import FloatArray

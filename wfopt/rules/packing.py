@@ -9,9 +9,9 @@ import shapely
 from numpy.random import Generator
 
 from wfopt.errors import InputError, require
-from wfopt.scenario.relaxation import nudged, relaxed
+from wfopt.geometry.spacing import keep_apart
+from wfopt.rules.relaxation import nudged, relaxed
 from wfopt.scenario.site import Site, places_at
-from wfopt.scenario.spacing import keep_apart
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 

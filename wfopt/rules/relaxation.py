@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from wfopt.scenario.outline import Outline, place
+from wfopt.geometry.outline import Outline, place
+from wfopt.geometry.spacing import columns, count_within
 from wfopt.scenario.site import Site, outline_of
-from wfopt.scenario.spacing import columns, count_within
 from wfopt.support.arrays import FloatArray
 from wfopt.support.compiled import kernel
 

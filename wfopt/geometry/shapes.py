@@ -12,7 +12,7 @@ import numpy as np
 import shapely
 
 from wfopt.errors import InputError, require
-from wfopt.scenario.outline import Outline, outline_of_points, placed
+from wfopt.geometry.outline import Outline, outline_of_points, placed
 from wfopt.support import limits
 from wfopt.support.arrays import BoolArray, FloatArray
 

@@ -1,0 +1,1 @@
+"""What makes one layout better than another."""
