@@ -25,37 +25,37 @@ from wfopt.support.arrays import FloatArray, IndexArray
 from wfopt.support.compiled import call_formula, inlined, kernel, on_stack
 
 
-class Gains(NamedTuple):
+class Derivatives(NamedTuple):
     """The rise in the farm's kW for a rise in each of these, and scratch space."""
 
     along: FloatArray  # [d, n]
     across: FloatArray  # [d, n]
     ratio: FloatArray  # [sectors, n, 1], as in `Inflow`. There are no sectors where the wind does not vary.
-    chance: FloatArray  # [sectors, n, lanes]
+    probability: FloatArray  # [sectors, n, lanes]
     ambient: FloatArray  # [sectors, n, lanes]
-    wakes: FloatArray  # [n, 3, LANES]: the `worth` of `slopes_side_by_side`, in downwind order
+    wakes: FloatArray  # [n, 3, LANES]: the `worth` of `gradient_side_by_side`, in downwind order
     targets: FloatArray  # The same, of one source's targets.
     source: FloatArray  # [4, LANES]: its `of_source`
     formula: int  # Its address.
     rows: int  # Bits for the rows of a source that matter.
 
 
-def gains_for(
+def derivatives_for(
     directions: int, sectors: int, turbines: int, lanes: int, formula: int, rows: list[int]
-) -> Gains:
+) -> Derivatives:
     along, across = np.zeros((2, directions, turbines))
     ratio, (chance, ambient) = np.zeros((sectors, turbines, 1)), np.zeros((2, sectors, turbines, lanes))
     (wakes, targets), source = np.zeros((2, turbines, 3, LANES)), np.zeros((4, LANES))
     bits = sum(1 << row for row in rows)
-    return Gains(along, across, ratio, chance, ambient, wakes, targets, source, formula, bits)
+    return Derivatives(along, across, ratio, chance, ambient, wakes, targets, source, formula, bits)
 
 
 @inlined
 def _gather(
-    solver: Solver, ordered: Ordered, flow: Flow, gains: Gains, row: int, i: int, count: int, lanes: int
+    solver: Solver, ordered: Ordered, flow: Flow, gains: Derivatives, row: int, i: int, count: int, lanes: int
 ) -> None:
     """From what the wakes on its targets are worth, to what the `i`th turbine's place and state are."""
-    turbines, rows = ordered.turbine[row], gains.rows if len(gains.chance) else 0
+    turbines, rows = ordered.turbine[row], gains.rows if len(gains.probability) else 0
     for j in range(lanes):  # A turbine in the free wind runs the same wherever it stands.
         rows |= gains.rows * (flow.sums[i, j] > 0)
     for k in range(count):
@@ -82,7 +82,7 @@ def _pass_on(
     solver: Solver,
     inflow: Inflow,
     flow: Flow,
-    gains: Gains,
+    gains: Derivatives,
     sector: int,
     turbine: int,
     kind: int,
@@ -115,19 +115,19 @@ def _pass_on(
         of_sums[j] = -of_speed[j] * scale * deficits[j] / (norm * totals[j]) if totals[j] > 0 else 0.0
     for j in range(lanes if solver.adds_turbulence else 0):
         of_added[j], gains.wakes[i, 2, j] = of_ti[j] * flow.added[i, j], flow.added[i, j]
-    for j in range(lanes if len(gains.chance) else 0):
+    for j in range(lanes if len(gains.probability) else 0):
         of_free = of_speed[j] * (1 - deficits[j] if solver.scaling == LOCAL else 1.0)
         gains.ratio[sector, turbine, 0] += inflow.speeds[j] * (
             of_free + of_weight[j] * (solver.scaling == FREE)
         )
         ambient = max(source[AMBIENT, j], 1e-6)
         gains.ambient[sector, turbine, j] += of_ti[j] * ambient + gain[AMBIENT, j] / ambient
-    for j in range(len(chance) if len(gains.chance) else 0):
-        gains.chance[sector, turbine, j] += earns * flow.power[i, j]
+    for j in range(len(chance) if len(gains.probability) else 0):
+        gains.probability[sector, turbine, j] += earns * flow.power[i, j]
 
 
 @kernel
-def add_gains(
+def add_derivatives(
     solver: Solver,
     inflow: Inflow,
     ordered: Ordered,
@@ -135,7 +135,7 @@ def add_gains(
     flow: Flow,
     power: FloatArray,
     earning: int,
-    gains: Gains,
+    gains: Derivatives,
 ) -> None:
     """As `add_power`, with the derivatives of the power of the first `earning` turbines."""
     solved = fewest = fewest_lanes(solver, inflow)

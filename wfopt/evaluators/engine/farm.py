@@ -7,7 +7,7 @@ import numpy as np
 
 from wfopt.evaluators.engine import adjoint, downwind
 from wfopt.evaluators.engine.curves import curves_of
-from wfopt.evaluators.engine.formulas import AMBIENT, CT, TI, side_by_side, slopes_side_by_side
+from wfopt.evaluators.engine.formulas import AMBIENT, CT, TI, gradient_side_by_side, side_by_side
 from wfopt.evaluators.engine.inflow import Climate, Inflow, some_lanes
 from wfopt.evaluators.engine.ordering import in_downwind_order, wind_frame
 from wfopt.evaluators.engine.recipe import Recipe, address_of
@@ -134,10 +134,12 @@ class Farm:
         cos, sin = np.cos(angles := np.radians(self.directions))[:, None], np.sin(angles)[:, None]
         for inflow, *beside in zip(self.groups(climate.at(places)), *nudged, strict=True):
             flow = downwind.flow_for(len(kinds), lanes := len(inflow.speeds))
-            gains = adjoint.gains_for(
-                len(power), sectors, len(kinds), lanes, address_of(slopes_side_by_side, recipe), rows
+            gains = adjoint.derivatives_for(
+                len(power), sectors, len(kinds), lanes, address_of(gradient_side_by_side, recipe), rows
             )
-            adjoint.add_gains(self.solver, inflow, ordered, kinds, flow, power, len(xy) + self.fixed, gains)
+            adjoint.add_derivatives(
+                self.solver, inflow, ordered, kinds, flow, power, len(xy) + self.fixed, gains
+            )
             slope[:, 0] += (cos * gains.along - sin * gains.across).sum(axis=0)
             slope[:, 1] += (sin * gains.along + cos * gains.across).sum(axis=0)
             for axis, there in enumerate(beside):

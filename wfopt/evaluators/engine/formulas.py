@@ -140,7 +140,7 @@ def side_by_side(
                 added[k * lanes + j] = more if source[j] > 0 else 0.0
 
 
-def slopes_side_by_side(
+def gradient_side_by_side(
     targets: FloatArray,
     count: int,
     source: FloatArray,
@@ -150,7 +150,7 @@ def slopes_side_by_side(
     rows: int,
     of_source: FloatArray,
 ) -> None:
-    """The slopes of what a source's wake is worth. A rotor's are known, and the parts are differenced.
+    """Adjoint step: the derivative of the farm's power through one turbine's wake.
 
     `worth` [count, 3, LANES] has the kW that a unit of strength is worth at each target, the same of the
     strongest added turbulence, and that turbulence. The slopes by X and S replace those in `targets`.
