@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass
 
 from wfopt.objectives.base import Objective
-from wfopt.scenario.scenario import COMPETITION_FACTOR, HOURS_PER_YEAR
+from wfopt.scenario.energy import HOURS_PER_YEAR
+from wfopt.scenario.scenario import COMPETITION_FACTOR
 from wfopt.support.settings import setting
 
 

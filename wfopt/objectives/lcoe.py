@@ -16,7 +16,8 @@ from wfopt.cables.estimate import Estimator
 from wfopt.cables.network import Network, Seabed, cost_slopes, priced
 from wfopt.errors import InputError, quoted, require
 from wfopt.objectives.base import Objective
-from wfopt.scenario.scenario import HOURS_PER_YEAR, Scenario, fixed_turbines
+from wfopt.scenario.energy import annual_mwh
+from wfopt.scenario.scenario import Scenario, fixed_turbines
 from wfopt.scenario.turbine import Turbine
 from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import setting
@@ -152,7 +153,7 @@ class Lcoe(Objective):
         yearly = (self.cost(turbines) + sited) * self.recovery + (self.opex or 0.0) * self.plant.rated_kw(
             turbines
         )
-        return float(yearly / (power_kw * HOURS_PER_YEAR / 1000)) if power_kw > 0 else math.inf
+        return float(yearly / annual_mwh(power_kw)) if power_kw > 0 else math.inf
 
     def _foundations(self, xy: FloatArray) -> float:
         return float(self.plant.foundations(np.vstack([xy, self.plant.seabed.fixed])).sum())
@@ -174,7 +175,7 @@ class Lcoe(Objective):
     def details(self, power_kw: float, xy: FloatArray) -> dict[str, Any]:
         if isinstance(network := self.plant.network(xy), NoNetwork):
             raise network
-        mwh, rated = max(power_kw * HOURS_PER_YEAR / 1000, 1e-300), self.plant.rated_kw(len(xy))
+        mwh, rated = max(annual_mwh(power_kw), 1e-300), self.plant.rated_kw(len(xy))
         capital = {
             "turbines": self.cost(len(xy)) - self.fixed_cost,
             "foundations": self._foundations(xy),
@@ -200,7 +201,7 @@ def _slopes(
 ) -> tuple[float, FloatArray]:
     """`sited` [n, 2] is the derivative of the cost of the foundations and the cables."""
     power_kw = max(power_kw, 1e-9)
-    return -lcoe.layout_value(power_kw, xy) / power_kw, recovery * sited / (power_kw * HOURS_PER_YEAR / 1000)
+    return -lcoe.layout_value(power_kw, xy) / power_kw, recovery * sited / annual_mwh(power_kw)
 
 
 class _Estimated(Objective):

@@ -5,7 +5,8 @@ from typing import Any
 
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer
-from wfopt.scenario.scenario import HOURS_PER_YEAR, fixed_turbines
+from wfopt.scenario.energy import annual_mwh
+from wfopt.scenario.scenario import fixed_turbines
 from wfopt.support.arrays import FloatArray
 
 
@@ -26,7 +27,7 @@ def _wake_losses(scorer: ModelScorer, score: Score) -> dict[str, Any]:
     return (
         {"neighbours": len(scenario.standing) - len(own)}
         | {name: kw / score.unwaked_kw for name, kw in losses.items()}
-        | {f"{name}_mwh": kw * HOURS_PER_YEAR / 1000 for name, kw in losses.items()}
+        | {f"{name}_mwh": annual_mwh(kw) for name, kw in losses.items()}
     )
 
 
@@ -36,4 +37,4 @@ def _fine_energy(scorer: ModelScorer, xy: FloatArray) -> dict[str, float]:
     if not scenario.measured and scenario.direction_step is None:
         return {}
     evaluator = replace(scorer.evaluator, scenario=replace(scenario, direction_step=1.0))
-    return {"aep_mwh_at_1_degree": float(evaluator.total_power([xy])[0]) * HOURS_PER_YEAR / 1000}
+    return {"aep_mwh_at_1_degree": annual_mwh(float(evaluator.total_power([xy])[0]))}

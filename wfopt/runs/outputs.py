@@ -18,8 +18,9 @@ from wfopt.reports.curves import convergence_figure, front_figure
 from wfopt.reports.figures import save_figure
 from wfopt.reports.maps import layout_figure
 from wfopt.runs.windio_model import windio_model
+from wfopt.scenario.energy import annual_mwh
 from wfopt.scenario.plant import Cable
-from wfopt.scenario.scenario import HOURS_PER_YEAR, Scenario
+from wfopt.scenario.scenario import Scenario
 from wfopt.support.arrays import FloatArray
 
 
@@ -75,7 +76,7 @@ def _write_front(folder: Path, scorer: ModelScorer, front: tuple[FloatArray, ...
 
 def _write_turbines(folder: Path, scenario: Scenario, score: Score) -> None:
     facts = [
-        {"turbine": number, "x": x, "y": y, "aep_mwh": power * HOURS_PER_YEAR / 1000, "efficiency": ratio}
+        {"turbine": number, "x": x, "y": y, "aep_mwh": annual_mwh(power), "efficiency": ratio}
         for number, (x, y, power, ratio) in enumerate(
             np.column_stack([score.layout, score.turbine_power, score.turbine_ratios]).tolist()
         )

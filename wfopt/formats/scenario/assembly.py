@@ -19,10 +19,10 @@ from wfopt.formats.scenario.xml_writer import save_scenario
 from wfopt.formats.turbine.reader import read_turbine
 from wfopt.formats.wind.reader import read_wind, read_wind_map
 from wfopt.rules.packing import check_count
+from wfopt.scenario.energy import annual_mwh
 from wfopt.scenario.fields import WindMap
 from wfopt.scenario.measurements import fitted
 from wfopt.scenario.scenario import (
-    HOURS_PER_YEAR,
     MEASURED_STEP,
     REAL_DEFAULTS,
     REAL_SPACING_IN_DIAMETERS,
@@ -188,4 +188,4 @@ def _describe(wind: Wind, turbine: Turbine, hints: Hints) -> None:
         "Resolution", f"sectors are split into steps of at most {hints.direction_step or MEASURED_STEP:g}°"
     )
     capacity = f"capacity factor {power / turbine.power.rated_power:.1%}"
-    hints.note("A lone turbine", f"{power * HOURS_PER_YEAR / 1000:,.0f} MWh a year, {capacity}")
+    hints.note("A lone turbine", f"{annual_mwh(power):,.0f} MWh a year, {capacity}")
