@@ -1,7 +1,11 @@
+import ast
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
+
+from wfopt.support.sources import PACKAGE, dependencies
 
 PROGRAM = """
 import subprocess, sys
@@ -45,3 +49,47 @@ def test_kernels_run_without_numbas_private_shortcuts(tmp_path):
         [sys.executable, tmp_path / "bare.py"], env=environment, capture_output=True, text=True
     )
     assert done.stdout == "{} 2\n", done.stderr
+
+
+def test_an_edited_constant_reaches_the_kernels_that_read_it_and_recompiles_no_others(tmp_path):
+    package = tmp_path / "wfopt"
+    shutil.copytree(PACKAGE / "support", package / "support")
+    (package / "__init__.py").touch()
+    (package / "middle.py").write_text("from wfopt.constants import VALUE\n")
+    kernel = "from wfopt.support.compiled import kernel\n@kernel\ndef read(): return VALUE\n"
+    (package / "reader.py").write_text("from wfopt.middle import (\n    VALUE,\n)\n" + kernel)
+    (package / "bystander.py").write_text("VALUE = 7\n" + kernel)
+    program = (
+        "import wfopt.reader as a, wfopt.bystander as b\n"
+        "print(a.read(), b.read(), len(a.read.stats.cache_hits), len(b.read.stats.cache_hits))"
+    )
+    environment = os.environ | {"WFOPT_CACHE": str(tmp_path), "NUMBA_CACHE_DIR": "", "PYTHONPATH": ""}
+
+    def run_with(value):
+        (package / "constants.py").write_text(f"VALUE = {value}\n")
+        command = [sys.executable, "-B", "-c", program]
+        return subprocess.check_output(command, cwd=tmp_path, env=environment, text=True).split()
+
+    assert run_with(1) == ["1", "7", "0", "0"]
+    assert run_with(2) == ["2", "7", "0", "1"]
+
+
+def test_every_import_in_the_package_counts_as_a_dependency():
+    names = {
+        ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in PACKAGE.rglob("*.py")
+    }
+    for module, path in names.items():
+        imported = set()
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom):
+                assert node.level == 0, f"{module} has a relative import, which the cache cannot follow"
+                imported |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+            elif isinstance(node, ast.Import):
+                imported |= {alias.name for alias in node.names}
+        assert imported & names.keys() <= dependencies([module]), module
+
+
+def test_the_walk_depends_on_the_kernels_that_it_finds_by_type():
+    trackers = {"wfopt.evaluators.engine.pair_tracker", "wfopt.evaluators.engine.loss_table"}
+    assert trackers <= dependencies(["wfopt.problem.walk"])

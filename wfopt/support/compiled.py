@@ -1,4 +1,9 @@
-"""How kernels are compiled, cached and handed to one another."""
+"""How kernels are compiled, cached and handed to one another.
+
+A *kernel* is a function that numba compiles on first use, and that is then kept on disk. An *inlined*
+function is compiled into the kernels that call it. A *formula* is compiled as a C function, which a kernel
+calls by its address, so that one compiled engine serves every wake model.
+"""
 
 import atexit
 import hashlib
@@ -8,7 +13,7 @@ import shutil
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
@@ -20,6 +25,7 @@ from numba import types
 from numba.core import cgutils, event
 from numba.extending import intrinsic
 
+from wfopt.support.sources import PACKAGE, source_digest
 from wfopt.support.user_cache import user_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -37,18 +43,14 @@ _SPARE = "_WFOPT_SPARE_CACHE"
 
 @cache
 def _cache_folder() -> str:
-    """A writable folder for this exact source and processor.
+    """A writable folder for the kernels of this installation on this processor.
 
-    Numba only notices edits to a kernel's own file, not to the kernels that it calls. It also picks file
-    names without a lock, so processors that share a disk must not share a folder.
+    Numba picks file names without a lock, so processors that share a disk must not share a folder.
     """
-    processor = numba.config.CPU_NAME or binding.get_host_cpu_name(), numba.config.CPU_FEATURES, _features()
-    digest, package = hashlib.sha256(f"{numba.__version__} {processor}".encode()), Path(__file__).parents[1]
-    for path in sorted(package.rglob("*.py")):
-        source = path.read_bytes()
-        if b"wfopt.support.compiled import" in source or "evaluators" in path.relative_to(package).parts:
-            digest.update(source)
-    folder = Path(numba.config.CACHE_DIR or user_cache(), "kernels", digest.hexdigest()[:16])
+    processor = numba.config.CPU_NAME or binding.get_host_cpu_name()
+    target = f"{PACKAGE} {numba.__version__} {processor} {numba.config.CPU_FEATURES} {_features()}"
+    name = hashlib.sha256(target.encode()).hexdigest()[:16]
+    folder = Path(numba.config.CACHE_DIR or user_cache(), "kernels", name)
     return str(folder if _is_writable(folder) else Path(_spare_folder(), folder.name))
 
 
@@ -77,9 +79,10 @@ def _spare_folder() -> str:
 
 
 @contextmanager
-def _own_cache() -> Iterator[None]:
-    folder, previous = _cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = folder
+def _own_cache(modules: Iterable[str]) -> Iterator[None]:
+    """Have numba file what it is given under the present source of `modules` and their imports."""
+    previous = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(Path(_cache_folder(), source_digest(modules)))
     try:
         yield
     finally:
@@ -88,7 +91,7 @@ def _own_cache() -> Iterator[None]:
 
 def kernel(function: Function) -> Function:
     """Compile on first use. A kernel cannot allocate, which spares it all reference counting."""
-    with _own_cache():
+    with _own_cache([function.__module__, __name__]):
         return cast(Function, _with_safe_cache(numba.njit(nogil=True, **NO_ALLOCATION, **_OPTIONS)(function)))
 
 
@@ -97,7 +100,8 @@ def _with_safe_cache(compiled: Any) -> Any:
     store = getattr(compiled, "_cache", None)
     if store is None:
         return compiled
-    load, save = getattr(store, "_load_overload", store.load_overload), store.save_overload
+    load = getattr(store, "_load_overload", store.load_overload)
+    save = store.save_overload
 
     def load_if_whole(*key: Any) -> Any:
         try:
@@ -111,26 +115,30 @@ def _with_safe_cache(compiled: Any) -> Any:
         with suppress(OSError, EOFError, pickle.UnpicklingError):
             save(*entry)
 
-    store.load_overload, store.save_overload = load_if_whole, save_if_possible
+    store.load_overload = load_if_whole
+    store.save_overload = save_if_possible
     return compiled
 
 
 def inlined(function: Function) -> Function:
     """A small helper that is compiled into the loops that call it."""
-    return cast(
-        Function, numba.njit(forceinline=True, **NO_ALLOCATION, **_OPTIONS | {"cache": False})(function)
-    )
+    options = _OPTIONS | NO_ALLOCATION | {"cache": False}
+    return cast(Function, numba.njit(forceinline=True, **options)(function))
 
 
-def compiled_formula(formula: Callable[..., None], cached: bool) -> Any:
+def compiled_formula(formula: Callable[..., None], modules: Sequence[str]) -> Any:
     """A C function with an `address`, so that one compiled engine serves every model.
 
-    Its arguments are whole numbers where they are annotated so, and else pointers to doubles.
+    Args:
+        formula: Its arguments are whole numbers where they are annotated so, and else pointers to doubles.
+        modules: The names of the modules that it was put together from. It is cached only if all are the
+            package's own, since nothing would notice an edit to a user's.
     """
+    cached = all(module.startswith("wfopt.") for module in modules)
     kinds = [kind for name, kind in formula.__annotations__.items() if name != "return"]
     signature = types.void(*(types.intp if kind is int else types.CPointer(types.float64) for kind in kinds))
     options = {name: value for name, value in _OPTIONS.items() if name != "cache"} | NO_ALLOCATION
-    with _own_cache():
+    with _own_cache([formula.__module__, __name__, *modules]):
         try:
             from numba.core.ccallback import CFunc
 
@@ -139,7 +147,9 @@ def compiled_formula(formula: Callable[..., None], cached: bool) -> Any:
                 compiled.enable_caching()
         except (ImportError, TypeError, AttributeError):
             return numba.cfunc(signature, cache=cached, **options)(formula)
-        (_with_safe_cache(compiled) if cached else compiled).compile()
+        if cached:
+            _with_safe_cache(compiled)
+        compiled.compile()
         return compiled
 
 
@@ -166,6 +176,7 @@ def _on_stack(_context: Any, kind: Any, size: Any) -> Any:
     return types.CPointer(kind.dtype)(kind, size), generate
 
 
+# Calls the formula at an address with a tuple of arguments. Arrays are passed as pointers to their data.
 call_formula: Callable[[int, tuple[Any, ...]], None] = intrinsic(_call_formula)
 # Room for a constant number of values, aligned for vectors. It lasts until the calling kernel returns.
 on_stack: Callable[[type, int], Any] = intrinsic(prefer_literal=True)(_on_stack)
@@ -175,7 +186,8 @@ class _Watcher(event.Listener):  # type: ignore[misc]
     """Leaves a trace of each compilation in the cache, where the parent of a worker sees it too."""
 
     def __init__(self) -> None:
-        self.depth, self.announcements = 0, list[Callable[[], None]]()
+        self.depth = 0
+        self.announcements: list[Callable[[], None]] = []
 
     def on_start(self, _event: Any) -> None:
         self.depth += 1
@@ -188,7 +200,8 @@ class _Watcher(event.Listener):  # type: ignore[misc]
         self.depth -= 1
 
 
-event.register("numba:compile", _watcher := _Watcher())
+_watcher = _Watcher()
+event.register("numba:compile", _watcher)
 
 
 def on_first_compilation(announce: Callable[[], None]) -> None:
@@ -197,7 +210,7 @@ def on_first_compilation(announce: Callable[[], None]) -> None:
 
 
 def is_compiling(workers_too: bool = True) -> bool:
-    """Whether this process is; or with `workers_too`, any on the same cache was a moment ago."""
+    """Whether this process is compiling; or with `workers_too`, any on the same cache was a moment ago."""
     try:
         lull = time.time() - Path(_cache_folder(), "compiling").stat().st_mtime
     except OSError:

@@ -92,8 +92,7 @@ def _compiled(loop: Any, recipe: Recipe) -> Any:
     label = repr([*((one.__module__, one.__qualname__) for one in functions), *recipe[3:]])
     copy.__qualname__ = f"{loop.__name__}_{hashlib.sha256(label.encode()).hexdigest()[:12]}"
     try:
-        # Only our own parts are cached: nothing would notice an edit to a user's.
-        return compiled_formula(copy, all(one.__module__.startswith("wfopt.") for one in functions))
+        return compiled_formula(copy, [__name__, *(one.__module__ for one in functions)])
     except NumbaError as error:
         lines = [line for line in str(error).splitlines() if line.strip() and "Failed in" not in line]
         raise InputError(
