@@ -15,11 +15,13 @@ from wfopt.errors import InputError, require
 from wfopt.geometry.outline import Outline, outline_of_points, placed
 from wfopt.support import limits
 from wfopt.support.arrays import BoolArray, FloatArray
+from wfopt.support.table_readers import table_readers
 
-Bounds = tuple[float, float, float, float]
+Bounds = tuple[float, float, float, float]  # xmin, ymin, xmax, ymax
 
 
 def check_coordinates(values: object) -> None:
+    """Refuse coordinates that are not finite, or are further out than any map reaches."""
     within = np.abs(np.asarray(values, dtype=float)) <= limits.METRES
     require(within.all(), f"coordinates must be finite and within {limits.METRES:g} m of the origin")
 
@@ -29,7 +31,8 @@ class Shape(ABC):
 
     @property
     @abstractmethod
-    def geometry(self) -> shapely.Geometry: ...
+    def geometry(self) -> shapely.Geometry:
+        """The shape as shapely has it."""
 
     @abstractmethod
     def covers(self, xy: FloatArray) -> BoolArray:
@@ -40,10 +43,12 @@ class Shape(ABC):
         return np.asarray(shapely.contains_xy(self.geometry, xy[:, 0], xy[:, 1]))
 
     def distance_to_edge(self, xy: FloatArray) -> FloatArray:
+        """How far each point is from the edge, in metres [n], whether it lies inside or outside."""
         return np.asarray(shapely.distance(shapely.boundary(self.geometry), shapely.points(xy)))
 
     @cached_property
     def bounds(self) -> Bounds:
+        """The bounding box: xmin, ymin, xmax, ymax."""
         xmin, ymin, xmax, ymax = shapely.bounds(self.geometry).tolist()
         return xmin, ymin, xmax, ymax
 
@@ -54,6 +59,8 @@ class Shape(ABC):
 
 @dataclass(frozen=True)
 class Rectangle(Shape):
+    """A rectangle whose sides run along the axes."""
+
     xmin: float
     ymin: float
     xmax: float
@@ -81,6 +88,8 @@ class Rectangle(Shape):
 
 @dataclass(frozen=True)
 class Circle(Shape):
+    """A disc about (x, y). Its tests of points are exact, although its `geometry` is a polygon."""
+
     x: float
     y: float
     radius: float
@@ -95,6 +104,7 @@ class Circle(Shape):
         return shapely.Point(self.x, self.y).buffer(self.radius, quad_segs=64)
 
     def _beyond(self, xy: FloatArray) -> FloatArray:
+        """The metres [n] by which each point lies outside, which are negative inside."""
         return np.asarray(np.hypot(xy[:, 0] - self.x, xy[:, 1] - self.y) - self.radius)
 
     def covers(self, xy: FloatArray) -> BoolArray:
@@ -160,6 +170,7 @@ class Inequalities(Shape):
         require(np.abs(self.rows).max() < 1e15, "a, b and c must be below 1e15")
         require(np.hypot(*self.rows[:, :2].T).min() > 1e-15, "an inequality needs a or b other than 0")
         normals = np.sort(np.arctan2(self.rows[:, 1], self.rows[:, 0]))
+        # The region is bounded only if no half turn is without a normal.
         closed = len(normals) >= 3 and np.diff(normals, append=normals[0] + 2 * np.pi).max() < np.pi - 1e-9
         require(closed, "the inequalities leave the site open on one side")
         require(shapely.area(self.geometry) > 0, "no area satisfies all the inequalities")
@@ -168,6 +179,8 @@ class Inequalities(Shape):
     @cached_property
     def geometry(self) -> shapely.Geometry:
         rows = self.rows / np.hypot(*self.rows[:, :2].T)[:, None]
+        # The corners are the points where two lines meet and no inequality is broken. In homogeneous
+        # coordinates, two lines meet at their cross product.
         first, second = np.triu_indices(len(rows), 1)
         meeting = np.cross(rows[first], rows[second])
         meeting = meeting[np.abs(meeting[:, 2]) > 1e-12]
@@ -225,14 +238,13 @@ def shapes_of(ground: Any) -> list[Shape]:
     """Shapes from shapely polygons, corners [m, 2], a table of x and y, or a sequence of any of these."""
     if isinstance(ground, Shape):
         return [ground]
-    if (system := getattr(ground, "crs", None)) is not None:
+    system = getattr(ground, "crs", None)
+    if system is not None:
         require(not system.is_geographic, "a site is in metres: project it with to_crs, or use import_site")
     if hasattr(ground, "columns"):
         if hasattr(ground, "geometry"):
             return shapes_of(list(ground.geometry))
-        from wfopt.formats.frames import corners_of
-
-        return shapes_of(corners_of(ground))
+        return shapes_of(table_readers().corners_of(ground))
     if isinstance(ground, shapely.Geometry):
         if isinstance(ground, shapely.MultiPolygon | shapely.GeometryCollection):
             return shapes_of(list(shapely.get_parts(ground)))
@@ -252,27 +264,36 @@ def shapes_of(ground: Any) -> list[Shape]:
 
 
 def outer_geometry(shape: Shape) -> shapely.Geometry:
-    """A circle's polygon is inscribed, so it must grow to hold all of the circle."""
-    return (
-        replace(shape, radius=shape.radius / math.cos(math.pi / 256)) if isinstance(shape, Circle) else shape
-    ).geometry
+    """A geometry that holds all of the shape. A circle's own polygon is inscribed, so it has to grow."""
+    if isinstance(shape, Circle):
+        return replace(shape, radius=shape.radius / math.cos(math.pi / 256)).geometry
+    return shape.geometry
 
 
 def triangles_of(region: Any, cuts: int = 30) -> Any:
-    """Triangles [t] that tile polygons. GEOS fails on some valid ones, so those are halved."""
+    """Triangles [t] that tile polygons. GEOS fails on some valid ones, so those are cut in two.
+
+    Args:
+        region: Shapely polygons.
+        cuts: How many more times a piece may be cut. A piece that still fails after that is left out.
+    """
     with suppress(shapely.errors.GEOSException):
         triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(region))
         if math.isclose(shapely.area(triangles).sum(), region.area, rel_tol=1e-6):
             return triangles
-    xmin, ymin, xmax, ymax = region.bounds
-    # Off the middle, where drawings tend to have corners.
-    x, y = xmin + 0.4813 * (xmax - xmin), ymin + 0.4813 * (ymax - ymin)
-    is_wide = xmax - xmin > ymax - ymin
-    halves = (
-        shapely.box(xmin, ymin, *((x, ymax) if is_wide else (xmax, y))),
-        shapely.box(*((x, ymin) if is_wide else (xmin, y)), xmax, ymax),
-    )
-    parts: Any = shapely.get_parts(shapely.intersection(region, halves)) if cuts else []
-    return np.concatenate(
-        [np.empty(0, object), *(triangles_of(part, cuts - 1) for part in parts if part.area)]
-    )
+    found = [np.empty(0, object)]
+    if cuts:
+        for part in shapely.get_parts(shapely.intersection(region, _halves(region.bounds))):
+            if part.area:
+                found.append(triangles_of(part, cuts - 1))
+    return np.concatenate(found)
+
+
+def _halves(bounds: Bounds) -> list[shapely.Polygon]:
+    """A box cut across its longer side. The cut is off the middle, where drawings tend to have corners."""
+    xmin, ymin, xmax, ymax = bounds
+    if xmax - xmin > ymax - ymin:
+        x = xmin + 0.4813 * (xmax - xmin)
+        return [shapely.box(xmin, ymin, x, ymax), shapely.box(x, ymin, xmax, ymax)]
+    y = ymin + 0.4813 * (ymax - ymin)
+    return [shapely.box(xmin, ymin, xmax, y), shapely.box(xmin, y, xmax, ymax)]

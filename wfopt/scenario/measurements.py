@@ -5,13 +5,13 @@ import numpy as np
 from wfopt.errors import require
 from wfopt.scenario.turbine import PowerCurve
 from wfopt.scenario.wind import TableWind, WeibullWind, Wind, flip_convention
-from wfopt.support.arrays import BoolArray, FloatArray
+from wfopt.support.arrays import TINY, BoolArray, FloatArray
 
 SECTORS = 36
 _FASTEST = 75.0  # m/s. Above any mean wind, and below the 99.9 that loggers write for a gap.
-_MOST_EXACT_SPEEDS = 60
+_MOST_EXACT_SPEEDS = 60  # A series with more distinct speeds than this is binned.
 _LIGHT = 3.1  # m/s. Airports report no direction up to six knots.
-_WORTH_BINS = 0.001  # Of the energy.
+_TOLERATED_ENERGY_ERROR = 0.001  # The share of the energy that whole speeds may overcount at the cut-out.
 
 
 def usable(directions: FloatArray, speeds: FloatArray) -> BoolArray:
@@ -26,28 +26,48 @@ def wind_of_series(
     weights: FloatArray | None = None,
     cut_out: float = np.inf,
 ) -> TableWind:
-    """Samples [t], in sectors centred on north.
+    """A table from t samples, in sectors of which one is centred on north.
 
-    Calms, whose direction is NaN, go to all sectors in proportion.
+    Args:
+        directions: Degrees [t]. NaN marks a calm, which goes to all sectors in proportion.
+        speeds: Metres a second [t].
+        sectors: How many sectors. By default `SECTORS`, or fewer if the vane reports only compass points.
+        weights: The time [t] that each sample stands for, in any unit. By default they are equal.
+        cut_out: The turbine's cut-out speed in m/s. No sample is shared between speeds on either side of it.
     """
     calm = np.isnan(directions)
     require(not calm.all(), "no row holds both a speed and a direction")
     sectors = sectors or _own_sectors(directions[~calm])
     sector = np.where(calm, sectors, np.floor(directions / 360 * sectors + 0.5) % sectors).astype(np.intp)
     weights = np.full(len(speeds), 1 / len(speeds)) if weights is None else weights / weights.sum()
-    levels = np.unique(speeds)
-    if len(levels) > _MOST_EXACT_SPEEDS:
-        # Shared between the two nearest whole speeds, which keeps the mean and follows a tabulated curve.
-        stop = [cut_out, cut_out + 1e-6] if cut_out < levels[-1] else []
-        levels = np.union1d(np.arange(np.floor(levels[0]), np.floor(levels[-1]) + 2), stop)
+    levels = _speed_levels(speeds, cut_out)
+
+    # A sample is shared between the two nearest levels, which keeps the mean and follows a tabulated curve.
     place = np.interp(speeds, levels, np.arange(len(levels)))
-    table, below = np.zeros((sectors + 1, len(levels) + 1)), place.astype(np.intp)
-    np.add.at(table, (sector, below), weights * (1 - place % 1))
-    np.add.at(table, (sector, below + 1), weights * (place % 1))
-    calms, table = table[-1, :-1], table[:-1, :-1]
-    table += np.outer(table.sum(axis=1) / max(table.sum(), 1e-300), calms)
-    used = table.any(axis=0)
-    return TableWind(flip_convention(np.arange(sectors) * 360 / sectors), levels[used], table[:, used])
+    below = place.astype(np.intp)
+    upper_share = place % 1
+    # The extra row takes the calms, and the extra column takes the empty upper share of the top level.
+    padded = np.zeros((sectors + 1, len(levels) + 1))
+    np.add.at(padded, (sector, below), weights * (1 - upper_share))
+    np.add.at(padded, (sector, below + 1), weights * upper_share)
+
+    calms = padded[-1, :-1]
+    table = padded[:-1, :-1]
+    sector_shares = table.sum(axis=1) / max(table.sum(), TINY)
+    table += np.outer(sector_shares, calms)
+    is_used = table.any(axis=0)
+    centres = flip_convention(np.arange(sectors) * 360 / sectors)
+    return TableWind(centres, levels[is_used], table[:, is_used])
+
+
+def _speed_levels(speeds: FloatArray, cut_out: float) -> FloatArray:
+    """The table's speeds: the samples' own if they are few, else whole ones and both sides of the cut-out."""
+    levels = np.unique(speeds)
+    if len(levels) <= _MOST_EXACT_SPEEDS:
+        return levels
+    whole_speeds = np.arange(np.floor(levels[0]), np.floor(levels[-1]) + 2)
+    around_cut_out = [cut_out, cut_out + 1e-6] if cut_out < levels[-1] else []
+    return np.union1d(whole_speeds, around_cut_out)
 
 
 def is_calm(directions: FloatArray, speeds: FloatArray) -> BoolArray:
@@ -59,18 +79,23 @@ def fitted(wind: Wind, curve: PowerCurve) -> Wind:
     """A Weibull wind in bins that end at the cut-out speed, where whole speeds would count too much power."""
     if not isinstance(wind, WeibullWind) or curve.cut_out > 40:
         return wind
-    usual, last = wind.speed_table(curve), np.floor(curve.cut_out)
-    beyond = wind.binned(np.sort([curve.cut_out, last + 0.5 + 1e-9])).probabilities.sum()
-    at_stake = (
-        beyond * curve(np.array([last]))[0] / max(usual.expected_power(curve, np.ones(1)).sum(), 1e-300)
-    )
-    return (
-        wind.binned(np.append(0, np.arange(curve.cut_out % 1 or 1, 45))) if at_stake > _WORTH_BINS else wind
-    )
+    # The last of the usual bins reaches half a m/s beyond its whole speed, and so past the cut-out.
+    usual = wind.speed_table(curve)
+    last_speed = np.floor(curve.cut_out)
+    overhang = wind.binned(np.sort([curve.cut_out, last_speed + 0.5 + 1e-9]))
+    miscounted_kw = overhang.probabilities.sum() * curve(np.array([last_speed]))[0]
+    total_kw = usual.expected_power(curve, np.ones(1)).sum()
+    if miscounted_kw / max(total_kw, TINY) > _TOLERATED_ENERGY_ERROR:
+        first_edge = curve.cut_out % 1 or 1
+        return wind.binned(np.append(0, np.arange(first_edge, 45)))
+    return wind
 
 
 def _own_sectors(directions: FloatArray) -> int:
-    """A vane that reports only compass points would leave finer sectors empty."""
+    """The number of sectors for a series. A vane that reports only compass points would leave some empty."""
     distinct = np.unique(directions % 360)
-    coarse = (count for count in (8, 12, 16, 18, 24, 32) if (distinct * count % 360 == 0).all())
-    return next((count for count in coarse if 2 * len(distinct) > count), SECTORS)
+    for count in (8, 12, 16, 18, 24, 32):
+        is_on_points = (distinct * count % 360 == 0).all()
+        if is_on_points and 2 * len(distinct) > count:
+            return count
+    return SECTORS

@@ -13,11 +13,17 @@ from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 
 Cable = tuple[int, int, int]  # From, to and type. Turbines count from 0, and substations from −1 down.
-_DEEPEST = 11_000
+_DEEPEST = 11_000  # Metres.
 
 
 class CableType(NamedTuple):
-    """It carries `capacity` turbines, at a `cost` for each metre. `section` is in mm²."""
+    """A type of array cable.
+
+    Attributes:
+        capacity: The most turbines that it can carry.
+        cost: The cost of one metre, laid. If no type has one, a design finds the shortest network.
+        section: The conductor's cross-section in mm². It is kept for files, and plays no part in a design.
+    """
 
     capacity: int
     cost: float | None = None
@@ -25,51 +31,59 @@ class CableType(NamedTuple):
 
 
 def checked_types(types: Any) -> tuple[CableType, ...]:
+    """Cable types from rows of capacity, cost and section. Those that cannot be used are refused."""
     given = [CableType(*one) for one in types]
     require(len(given) <= limits.TYPES, f"the limit is {limits.TYPES} types of cable")
     for capacity, cost, _ in given:
         is_count = 1 <= capacity <= limits.TURBINES and capacity % 1 == 0
         require(is_count, f"a cable's capacity is {capacity:g}; it must be a whole number of turbines")
-        require(
-            cost is None or 0 <= cost < 1e12, f"a cable costs {cost}; give the cost of a metre, at least 0"
-        )
+        is_price = cost is None or 0 <= cost < 1e12
+        require(is_price, f"a cable costs {cost}; give the cost of a metre, at least 0")
     require(len({one.cost is None for one in given}) < 2, "some cables have a cost, and others none")
     return tuple(one._replace(capacity=int(one.capacity)) for one in given)
 
 
 @dataclass(frozen=True, eq=False)
 class Depth:
-    """The `metres` [m] of water, above 0, at the points `xy` [m, 2].
+    """The depth of the water, from soundings at m points.
 
-    It is bilinear on a full grid, and linear on triangles otherwise. Beyond the points, the nearest edge
-    holds.
+    It is bilinear if the points form a full grid, and linear on triangles otherwise. Beyond the points, the
+    nearest edge holds.
+
+    Attributes:
+        xy: The points, in metres [m, 2] in the site's coordinates.
+        metres: The depth [m] at each, as a positive number.
     """
 
     xy: FloatArray
     metres: FloatArray
 
     def __post_init__(self) -> None:
-        xy, metres = np.asarray(self.xy, dtype=float), np.asarray(self.metres, dtype=float)
-        require(
-            metres.ndim == 1 and len(metres) and xy.shape == (len(metres), 2),
-            "give one depth for each x and y",
-        )
+        xy = np.asarray(self.xy, dtype=float)
+        metres = np.asarray(self.metres, dtype=float)
+        shapes_agree = metres.ndim == 1 and len(metres) > 0 and xy.shape == (len(metres), 2)
+        require(shapes_agree, "give one depth for each x and y")
         require(len(metres) <= limits.GRID_POINTS, f"the limit is {limits.GRID_POINTS:,} depths")
         require(((metres >= 0) & (metres <= _DEEPEST)).all(), f"a depth must be from 0 to {_DEEPEST:,} m")
         check_coordinates(xy)
-        vars(self).update(xy=xy, metres=metres)
+        object.__setattr__(self, "xy", xy)
+        object.__setattr__(self, "metres", metres)
 
     @cached_property
     def grid(self) -> Field | None:
-        (x, i), (y, j) = (np.unique(axis, return_inverse=True) for axis in self.xy.T)
-        if not len(x) * len(y) == len(self.metres) == len(np.unique(i * len(y) + j)):
+        """The depths as a field over x and y, or None if the points do not form a full grid."""
+        x, column = np.unique(self.xy[:, 0], return_inverse=True)
+        y, row = np.unique(self.xy[:, 1], return_inverse=True)
+        distinct_points = len(np.unique(column * len(y) + row))
+        if not len(x) * len(y) == len(self.metres) == distinct_points:
             return None
         values = np.empty((len(x), len(y)))
-        values[i, j] = self.metres
+        values[column, row] = self.metres
         return Field.of(values, x=x, y=y)
 
     @cached_property
-    def _scattered(self) -> tuple[Any, Any]:
+    def _interpolators(self) -> tuple[Any, Any]:
+        """One for the inside of the points' hull and one for beyond. Both measure from the first point."""
         from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
         from scipy.spatial import QhullError
 
@@ -80,9 +94,16 @@ class Depth:
             return nearest, nearest
 
     def at(self, xy: FloatArray) -> FloatArray:
-        """Metres [n] at `xy` [n, 2]."""
+        """The depth in metres [n].
+
+        Args:
+            xy: Places, in metres [n, 2].
+        """
         if self.grid:
-            found = self.grid.at(np.zeros(1), np.zeros(1), np.column_stack([xy, np.zeros(len(xy))]))
+            places = np.column_stack([xy, np.zeros(len(xy))])
+            found = self.grid.at(directions=np.zeros(1), speeds=np.zeros(1), places=places)
             return np.broadcast_to(found.ravel(), len(xy))
-        linear, nearest = (one(xy - self.xy[0]) for one in self._scattered)
-        return np.asarray(np.where(np.isnan(linear), nearest, linear))
+        linear, nearest = self._interpolators
+        offsets = xy - self.xy[0]
+        inside = linear(offsets)
+        return np.asarray(np.where(np.isnan(inside), nearest(offsets), inside))

@@ -3,6 +3,8 @@
 What cannot be true is refused, and what is unlikely warned of.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 import shapely
 
@@ -12,55 +14,77 @@ from wfopt.scenario.turbine import AIR_DENSITY, Turbine
 from wfopt.scenario.wind import TableWind, Wind
 from wfopt.support.arrays import FloatArray
 
-# Each range is (impossible below, unlikely below, unlikely above, impossible above).
-_MEAN_SPEED = 0.5, 3.0, 13.0, 30.0  # m/s. The windiest farms on Earth have about 12.
-_BEST_CP = 0.02, 0.15, 0.65, 1.5  # Betz's limit is 0.59, but tables round their first rows up.
-_TOTAL_PROBABILITY = 0.5, 0.9, 1.02, 1.1
+
+class _Range(NamedTuple):
+    """The values that a quantity is likely to have, within those that it can have."""
+
+    lowest: float
+    lowest_likely: float
+    highest_likely: float
+    highest: float
+
+
+_MEAN_SPEED = _Range(0.5, 3.0, 13.0, 30.0)  # m/s. The windiest farms on Earth have about 12.
+_BEST_CP = _Range(0.02, 0.15, 0.65, 1.5)  # Betz's limit is 0.59, but tables round their first rows up.
+_TOTAL_PROBABILITY = _Range(0.5, 0.9, 1.02, 1.1)
 _EARLIEST_CUT_OUT = 18.0  # m/s
 _WEAKEST_THRUST = 0.1
 _NARROWEST_ROSE = 45.0  # Degrees.
 
 
-def _judge(value: float, limits: tuple[float, ...], message: str, stored: bool) -> None:
-    """What an earlier version `stored` must still open, so it is only warned of."""
-    if not stored and not limits[0] <= value <= limits[3]:
+def _judge(value: float, expected: _Range, message: str, stored: bool) -> None:
+    """Refuse an impossible value, and warn of an unlikely one. A stored file is only ever warned of."""
+    if not stored and not expected.lowest <= value <= expected.highest:
         raise InputError(message)
-    if not limits[1] <= value <= limits[2]:
+    if not expected.lowest_likely <= value <= expected.highest_likely:
         warn(message)
 
 
 def check_wind(wind: Wind, source: object, remedy: str = "", stored: bool = False) -> None:
-    """`remedy` says how to settle the unit of speed, where no option of an import does."""
-    total, mean = float(wind.probabilities.sum()), wind.mean_speed
-    cause = f"the probabilities sum to {total:.4g}, not 1"
-    _judge(
-        total,
-        _TOTAL_PROBABILITY,
-        f"{source}: {cause}; {'mend them' if remedy else 'give --normalise'}",
-        stored,
-    )
+    """Judge a wind's total probability, its mean speed and the spread of its directions.
+
+    Args:
+        wind: What was read.
+        source: The file or table, for messages.
+        remedy: How to settle the unit of speed, where no option of an import does.
+        stored: Whether a release may have written the file, which must then still open.
+    """
+    total = float(wind.probabilities.sum())
+    advice = "mend them" if remedy else "give --normalise"
+    message = f"{source}: the probabilities sum to {total:.4g}, not 1; {advice}"
+    _judge(total, _TOTAL_PROBABILITY, message, stored)
     if isinstance(wind, TableWind) and np.count_nonzero(wind.table.any(axis=0)) < 4:
-        return  # Flow cases, and no climate.
-    cause = f"the mean speed is {mean:.3g} m/s, which no wind farm has"
-    _judge(mean, _MEAN_SPEED, f"{source}: {cause}; {remedy or 'give its unit with --speed-unit'}", stored)
+        return  # So few speeds are flow cases, which need not look like a climate.
+
+    advice = remedy or "give its unit with --speed-unit"
+    message = f"{source}: the mean speed is {wind.mean_speed:.3g} m/s, which no wind farm has; {advice}"
+    _judge(wind.mean_speed, _MEAN_SPEED, message, stored)
+
+    # Directions that were given in radians all fall within a narrow arc.
     blowing = wind.directions[wind.probabilities > 1e-4 * total]
     arc = 360 - np.diff(blowing, append=blowing[0] + 360).max()
     if len(wind.directions) >= 4 and arc < _NARROWEST_ROSE:
-        remedy = (
-            "directions must be in degrees" if remedy else "check --direction-column and --direction-unit"
-        )
-        warn(f"{source}: all the wind comes from within {max(arc, wind.sector_width):.0f}°; {remedy}")
+        advice = "check --direction-column and --direction-unit"
+        if remedy:
+            advice = "directions must be in degrees"
+        warn(f"{source}: all the wind comes from within {max(arc, wind.sector_width):.0f}°; {advice}")
 
 
 def best_cp(speeds: FloatArray, power_kw: FloatArray, diameter: float) -> float:
-    """The largest share of the wind's power that the rotor takes."""
-    return float(
-        (power_kw / (AIR_DENSITY / 2000 * np.pi * diameter**2 / 4 * np.maximum(speeds, 4) ** 3)).max()
-    )
+    """The largest share of the wind's power that the rotor takes. Speeds below 4 m/s count as 4."""
+    wind_power_kw = AIR_DENSITY / 2000 * np.pi * diameter**2 / 4 * np.maximum(speeds, 4) ** 3
+    return float((power_kw / wind_power_kw).max())
 
 
 def check_turbine(turbine: Turbine, source: object, remedy: str = "", stored: bool = False) -> None:
-    """`remedy` says how to settle the unit of power, where no option of an import does."""
+    """Judge a turbine's efficiency, its cut-out speed, its thrust and its clearance from the ground.
+
+    Args:
+        turbine: What was read.
+        source: The file or table, for messages.
+        remedy: How to settle the unit of power, where no option of an import does.
+        stored: Whether a release may have written the file, which must then still open.
+    """
     curve = turbine.power.tabulated()
     share = best_cp(curve.speeds, curve.power, turbine.diameter)
     cause = (
@@ -74,7 +98,8 @@ def check_turbine(turbine: Turbine, source: object, remedy: str = "", stored: bo
             f"{source}: the power curve ends at {curve.cut_out:g} m/s, and the turbine stops there; "
             f"if its cut-out is later, {how}"
         )
-    if (thrust := turbine.thrust_at(curve.speeds).max()) < _WEAKEST_THRUST:
+    thrust = turbine.thrust_at(curve.speeds).max()
+    if thrust < _WEAKEST_THRUST:
         warn(f"{source}: its Ct never exceeds {thrust:.2g}, so it casts next to no wake; most reach 0.8")
     if turbine.hub_height < turbine.radius:
         warn(
@@ -84,7 +109,10 @@ def check_turbine(turbine: Turbine, source: object, remedy: str = "", stored: bo
 
 
 def check_layout(site: Site, xy: FloatArray, source: object) -> None:
-    away = float(np.median(shapely.distance(shapely.box(*site.bounds), shapely.points(xy)))) if len(xy) else 0
+    """Warn of a layout [n, 2] that lies so far from the site that its coordinates must be of another kind."""
+    if not len(xy):
+        return
+    away = float(np.median(shapely.distance(shapely.box(*site.bounds), shapely.points(xy))))
     if away > site.size:
         remedy = (
             "is it in the site's system, x before y? Title the columns lon and lat for degrees, "

@@ -11,14 +11,22 @@ from numpy.polynomial import Polynomial
 from wfopt.errors import require
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
+from wfopt.support.table_readers import table_readers
 
-HIGHEST_SPEED = 100.0
-HIGHEST_POWER = 1e9
+HIGHEST_SPEED = 100.0  # m/s
+HIGHEST_POWER = 1e9  # kW
 AIR_DENSITY = 1.225  # kg/m³
 
 
 class PowerCurve(ABC):
-    """Power against wind speed. It is zero below `cut_in` and above `cut_out`."""
+    """Power against wind speed. Call it with speeds to get kW.
+
+    Attributes:
+        cut_in: The speed in m/s below which the power is 0.
+        cut_out: The speed in m/s above which the power is 0.
+        rated_speed: The speed in m/s from which the curve is flat.
+        rated_power: The highest power, in kW.
+    """
 
     cut_in: float
     cut_out: float
@@ -26,7 +34,8 @@ class PowerCurve(ABC):
     rated_power: float
 
     @abstractmethod
-    def __call__(self, speed: FloatArray) -> FloatArray: ...
+    def __call__(self, speed: FloatArray) -> FloatArray:
+        """The power in kW at each `speed` in m/s."""
 
     @property
     @abstractmethod
@@ -67,9 +76,8 @@ class PolynomialCurve(PowerCurve):
         ordered = 0 <= self.cut_in < min(self.rated_speed, self.cut_out, HIGHEST_SPEED)
         require(ordered, "the cut-in speed must be at least 0, and below the rated and cut-out speeds")
         require(self.rated_power > 0, "the rated power must be above 0")
-        require(
-            math.isinf(self.rated_speed) or self.rated_power <= HIGHEST_POWER, "the rated power is missing"
-        )
+        has_rating = math.isinf(self.rated_speed) or self.rated_power <= HIGHEST_POWER
+        require(has_rating, "the rated power is missing")
 
     def __call__(self, speed: FloatArray) -> FloatArray:
         power = np.clip(Polynomial(self.coefficients)(speed), 0, self.rated_power)
@@ -79,11 +87,10 @@ class PolynomialCurve(PowerCurve):
     @property
     def knots(self) -> FloatArray:
         levels = [0.0] if math.isinf(self.rated_power) else [0.0, self.rated_power]
-        roots = np.concatenate([(Polynomial(self.coefficients) - level).trim().roots() for level in levels])
-        crossings = roots.real[
-            (roots.imag == 0) & (roots.real > self.cut_in) & (roots.real < self.rated_speed)
-        ]
-        return np.append(crossings, [self.cut_in, self.rated_speed, self.cut_out])
+        polynomial = Polynomial(self.coefficients)
+        roots = np.concatenate([(polynomial - level).trim().roots() for level in levels])
+        is_crossing = (roots.imag == 0) & (roots.real > self.cut_in) & (roots.real < self.rated_speed)
+        return np.append(roots.real[is_crossing], [self.cut_in, self.rated_speed, self.cut_out])
 
 
 def cubic_curve(cut_in: float, rated_speed: float, rated_power: float, cut_out: float) -> PolynomialCurve:
@@ -101,9 +108,8 @@ def _check_table(speeds: FloatArray, values: FloatArray, name: str, highest: flo
     require(len(speeds) == len(values), f"the {name} table has {len(speeds)} speeds but {len(values)} values")
     require(2 <= len(speeds) <= limits.SPEEDS, f"the {name} table needs 2 to {limits.SPEEDS} rows")
     require((np.diff(speeds) > 0).all(), f"the speeds of the {name} table must rise, with none twice")
-    require(
-        speeds[0] >= 0 and speeds[-1] <= 1000, f"the speeds of the {name} table must be from 0 to 1000 m/s"
-    )
+    is_in_range = speeds[0] >= 0 and speeds[-1] <= 1000
+    require(is_in_range, f"the speeds of the {name} table must be from 0 to 1000 m/s")
     require(((values >= 0) & (values <= highest)).all(), f"{name} must be from 0 to {highest:g}")
 
 
@@ -113,7 +119,8 @@ class TabulatedCurve(PowerCurve):
     def __init__(self, speeds: FloatArray, power: FloatArray) -> None:
         _check_table(speeds, power, "power", HIGHEST_POWER)
         require(power.any(), "the power table holds only zeros")
-        self.speeds, self.power = speeds, power
+        self.speeds = speeds
+        self.power = power
         running = np.flatnonzero(power)
         self.cut_in = float(speeds[max(running[0] - 1, 0)])
         self.cut_out = float(speeds[min(running[-1] + 1, len(speeds) - 1)])
@@ -160,35 +167,52 @@ def running_until(
     if not power.speeds[-1] < cut_out <= HIGHEST_SPEED or not power.power[-1]:
         return power, thrust
     last = thrust.speeds[-1]
-    more = np.linspace(last, cut_out, math.ceil(cut_out - last) + 1)[1:] if last < cut_out else np.empty(0)
-    values = np.append(thrust.values, thrust.values[-1] * (last / more) ** 3)
-    longer = TabulatedCurve(np.append(power.speeds, cut_out), np.append(power.power, power.power[-1]))
-    return longer, ThrustCurve(np.append(thrust.speeds, more), values, thrust.idle)
+    added_speeds = np.empty(0)
+    if last < cut_out:
+        added_speeds = np.linspace(last, cut_out, math.ceil(cut_out - last) + 1)[1:]
+    added_thrust = thrust.values[-1] * (last / added_speeds) ** 3
+    longer_power = TabulatedCurve(np.append(power.speeds, cut_out), np.append(power.power, power.power[-1]))
+    longer_thrust = ThrustCurve(
+        np.append(thrust.speeds, added_speeds), np.append(thrust.values, added_thrust), thrust.idle
+    )
+    return longer_power, longer_thrust
 
 
 def generic_thrust(power: TabulatedCurve) -> ThrustCurve:
     """Ct of 0.8 up to the speed of the best Cp, and from there what momentum theory gives as Cp falls."""
     speeds = np.union1d(power.speeds, np.arange(math.ceil(power.cut_in), min(power.cut_out, 40)))
-    speeds = speeds if len(speeds) <= limits.SPEEDS else power.speeds
+    if len(speeds) > limits.SPEEDS:
+        speeds = power.speeds
+    # This is Cp up to a constant factor. Below 4 m/s, a table's rounding would inflate it.
     cp = power(speeds) / np.maximum(speeds, 4) ** 3
+    is_below_best = np.arange(len(cp)) < cp.argmax()
+    share_of_best = np.where(is_below_best, cp > 0, cp / cp.max())
+    # With the axial induction a, Cp is 4a(1 − a)² and Ct is 4a(1 − a), which is 0.8 at the last a here.
     induction = np.linspace(0, (1 - math.sqrt(0.2)) / 2, 100)
-    ideal = induction * (1 - induction) ** 2
-    share = np.where(np.arange(len(cp)) < cp.argmax(), cp > 0, cp / cp.max())
-    return ThrustCurve(speeds, np.interp(share, ideal / ideal[-1], 4 * induction * (1 - induction)))
+    ideal_cp = induction * (1 - induction) ** 2
+    ideal_thrust = 4 * induction * (1 - induction)
+    return ThrustCurve(speeds, np.interp(share_of_best, ideal_cp / ideal_cp[-1], ideal_thrust))
 
 
 @dataclass(frozen=True)
 class Turbine:
-    """`radius` and `hub_height` are metres. `thrust` is the coefficient Ct: one number, or a curve."""
+    """A type of turbine. Make one with `from_curves` or `from_frame`.
+
+    Attributes:
+        radius: The rotor's radius, in metres.
+        hub_height: The hub's height above the ground or the sea, in metres.
+        power: The power curve. Call it with speeds in m/s to get kW.
+        thrust: The thrust coefficient Ct, as one number or as a curve. `thrust_at` reads either.
+        name: What tells the types of a mixed farm apart in layout files.
+        nameplate_kw: The rating that costs go by, where that is not quite the top of the power curve.
+    """
 
     radius: float
     hub_height: float
     power: PowerCurve
     thrust: float | ThrustCurve
     name: str = field(default="", compare=False)
-    """Tells the types of a mixed farm apart in layout files."""
     nameplate_kw: float | None = field(default=None, compare=False)
-    """The rating that costs go by, where that is not quite the top of the power curve."""
 
     def __post_init__(self) -> None:
         require(isinstance(self.power, PowerCurve), "make a Turbine with Turbine.from_curves or from_frame")
@@ -199,34 +223,60 @@ class Turbine:
 
     @staticmethod
     def from_frame(frame: Any, *, diameter: float, hub_height: float, **options: Any) -> "Turbine":
-        """From a DataFrame or a dict of columns, titled as in a file, with the `options` of an import."""
-        from wfopt.formats.frames import turbine_of
+        """A turbine from a table, which is read and checked as a turbine file is.
 
-        return turbine_of(frame, {"diameter": diameter, "hub_height": hub_height, **options})
+        Args:
+            frame: A DataFrame or a dict of columns, titled as in a file: wind speed, power and Ct.
+            diameter: The rotor's diameter, in metres.
+            hub_height: The hub's height, in metres.
+            **options: Options of `wfopt import`, such as `cut_out=25`.
+        """
+        all_options = {"diameter": diameter, "hub_height": hub_height, **options}
+        turbine: Turbine = table_readers().turbine_of(frame, all_options)
+        return turbine
 
     @staticmethod
     def from_curves(
         speeds: Any, power_kw: Any, ct: Any, *, diameter: float, hub_height: float, **options: Any
     ) -> "Turbine":
-        """From power and thrust coefficient [k] at `speeds` [k] in m/s. Lengths are metres."""
+        """A turbine from its power and thrust at k wind speeds. Both are linear in between.
+
+        Args:
+            speeds: Rising wind speeds, in m/s [k].
+            power_kw: The power at each speed, in kW [k].
+            ct: The thrust coefficient at each speed [k].
+            diameter: The rotor's diameter, in metres.
+            hub_height: The hub's height, in metres.
+            **options: Options of `wfopt import`, such as `cut_out=25`.
+        """
         columns = {"speed [m/s]": speeds, "power [kW]": power_kw, "Ct": ct}
         return Turbine.from_frame(columns, diameter=diameter, hub_height=hub_height, **options)
 
     @property
     def diameter(self) -> float:
+        """The rotor's diameter, in metres."""
         return 2 * self.radius
 
     def thrust_at(self, speeds: FloatArray) -> FloatArray:
-        """Ct at each of `speeds`."""
-        return (
-            self.thrust(speeds)
-            if isinstance(self.thrust, ThrustCurve)
-            else np.full(np.shape(speeds), self.thrust)
-        )
+        """The thrust coefficient Ct, in the shape of `speeds`.
+
+        Args:
+            speeds: Wind speeds at the hub, in m/s.
+        """
+        if isinstance(self.thrust, ThrustCurve):
+            return self.thrust(speeds)
+        return np.full(np.shape(speeds), self.thrust)
 
 
 class Standing(NamedTuple):
-    """A turbine that stays where it is. A neighbour's only casts wakes, and one of our own also `earns`."""
+    """A turbine that stays where it is, and casts its wake on the layout.
+
+    Attributes:
+        x: Metres east, in the site's coordinates.
+        y: Metres north.
+        turbine: Its type.
+        earns: True for a fixed turbine of the farm, whose energy counts, and False for a neighbour's.
+    """
 
     x: float
     y: float
@@ -234,4 +284,9 @@ class Standing(NamedTuple):
     earns: bool = False
 
 
-GECCO_TURBINE = Turbine(38.5, 80.0, PolynomialCurve((-500.0, 140.86), 3.5, 14.0, 1500.0), 0.8)
+GECCO_TURBINE = Turbine(
+    radius=38.5,
+    hub_height=80.0,
+    power=PolynomialCurve((-500.0, 140.86), cut_in=3.5, rated_speed=14.0, rated_power=1500.0),
+    thrust=0.8,
+)

@@ -13,9 +13,10 @@ from wfopt.errors import InputError, quoted, require, unknown
 
 Value = TypeVar("Value")
 
-_BOOLEANS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
-    ("false", "no", "off", "0"), False
-)
+_BOOLEANS = {
+    **dict.fromkeys(("true", "yes", "on", "1"), True),
+    **dict.fromkeys(("false", "no", "off", "0"), False),
+}
 
 
 def setting(
@@ -27,7 +28,18 @@ def setting(
     above: float | None = None,
     choices: Collection[str] = (),
 ) -> Value:
-    """Declare a dataclass field with its help text and its range: `low` ≤ value ≤ `high`, value > `above`."""
+    """Declare a dataclass field as a setting, which `--set` and sweeps can change and `wfopt list` explains.
+
+    Text is converted to the type that the field is annotated with, and the range is checked.
+
+    Args:
+        default: The value where none is given.
+        about: A short phrase of help, with the unit if there is one.
+        low: The least value allowed.
+        high: The greatest value allowed.
+        above: A bound that the value must exceed, for one that may come near it but not reach it.
+        choices: The names that a setting of type `str` may have. By default it may have any.
+    """
     rules = {"about": about, "low": low, "high": high, "above": above, "choices": tuple(choices)}
     return dataclasses.field(default=default, metadata=rules)
 
@@ -56,7 +68,14 @@ def settings_of(part: Any) -> dict[str, Any]:
 
 
 def configure(part: Any, name: str, settings: Mapping[str, Any], *arguments: Any) -> Any:
-    """Make an object from a class, or change a copy of one. Values may be text; unknown keys are refused."""
+    """Make an object from a class, or change a copy of one. Values may be text; unknown keys are refused.
+
+    Args:
+        part: A class, an object or a plain function.
+        name: What messages call it.
+        settings: Values by the name of their field, in which a hyphen stands for an underscore.
+        *arguments: What a class takes before its settings, such as an evaluator's scenario.
+    """
     known = [field.name for field in fields_of(part)]
     kinds = _kinds(part if isinstance(part, type) else type(part)) if known else {}
     values = {}
@@ -68,12 +87,14 @@ def configure(part: Any, name: str, settings: Mapping[str, Any], *arguments: Any
     if not isinstance(part, type):
         return dataclasses.replace(part, **values) if values else part
     for field in fields_of(part):
-        has_default = (field.default, field.default_factory) != (dataclasses.MISSING, dataclasses.MISSING)
+        has_default = field.default is not dataclasses.MISSING
+        has_default = has_default or field.default_factory is not dataclasses.MISSING
         require(has_default or field.name in values, f"{name} needs the setting {field.name}")
     return part(*arguments, **values)
 
 
 def _plain(value: Any) -> Any:
+    """The value as JSON can hold it. An object is given by its `repr`."""
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     if isinstance(value, Mapping):
@@ -95,6 +116,7 @@ def _kinds(owner: type) -> dict[str, tuple[Any, ...]]:
 
 
 def _converted(key: str, value: Any, kinds: tuple[Any, ...]) -> Any:
+    """The value of the setting `key` as one of the types `kinds`, parsed if it is text."""
     text = value.strip().lower() if isinstance(value, str) else None
     if type(None) in kinds and (value is None or text == "none"):
         return None
@@ -123,12 +145,16 @@ def _number(key: str, value: Any, whole: bool) -> float:
 
 
 def _check_range(field: dataclasses.Field[Any], value: Any, kinds: tuple[Any, ...]) -> None:
-    """A setting that takes objects of an abstract class also takes the name of a plug-in."""
-    rules, is_part = field.metadata, any(map(inspect.isabstract, kinds))
+    """Refuse a value that is outside the range or the choices that `setting` declared."""
+    rules = field.metadata
+    # A setting that takes objects of an abstract class also takes the name of a plug-in.
+    is_part = any(map(inspect.isabstract, kinds))
     if isinstance(value, str) and rules.get("choices") and value not in rules["choices"] and not is_part:
         raise unknown(field.name, value, rules["choices"])
     if isinstance(value, int | float):
-        low, high, above = rules.get("low"), rules.get("high"), rules.get("above")
+        low = rules.get("low")
+        high = rules.get("high")
+        above = rules.get("above")
         require(low is None or value >= low, f"{field.name} is {value}; it must be at least {low}")
         require(high is None or value <= high, f"{field.name} is {value}; it must be at most {high}")
         require(above is None or value > above, f"{field.name} is {value}; it must be above {above}")
