@@ -23,19 +23,19 @@ class CostOfEnergy(Objective):
     years: int = setting(20, "lifetime of the farm", low=1, high=1000)
 
     def cost(self, turbines: int) -> float:
-        built = self.turbine_cost * turbines + self.substation_cost * (
-            turbines // self.turbines_per_substation
-        )
-        # The competition's own six-digit thirds.
-        return built * (0.666667 + 0.333333 * math.exp(-0.00174 * turbines**2)) + self.yearly_cost * turbines
+        substations = turbines // self.turbines_per_substation
+        list_price = self.turbine_cost * turbines + self.substation_cost * substations
+        # Large orders get up to a third off. The competition's code writes its thirds with six digits.
+        share_paid = 0.666667 + 0.333333 * math.exp(-0.00174 * turbines**2)
+        return list_price * share_paid + self.yearly_cost * turbines
 
     def value(self, power_kw: float, turbines: int) -> float:
         if power_kw <= 0:
             return math.inf
         annuity = (1 - (1 + self.interest) ** -self.years) / self.interest
-        return (
-            self.cost(turbines) / annuity / (HOURS_PER_YEAR * COMPETITION_FACTOR * power_kw) + 0.1 / turbines
-        )
+        # The competition's energy is in kWh, and 15 times too large. Its last term favours large farms.
+        energy = HOURS_PER_YEAR * COMPETITION_FACTOR * power_kw
+        return self.cost(turbines) / annuity / energy + 0.1 / turbines
 
 
 @dataclass(frozen=True)

@@ -9,22 +9,46 @@ from pathlib import Path
 
 
 def imported_digests(plug_in: Path) -> list[str]:
-    """The SHA-256 of each, directly imported or not. Installed packages are left out."""
-    installed = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")]
-    roots = [
-        root
-        for root in (Path(entry).resolve() for entry in [*sys.path, str(plug_in.parent)])
-        if not any(map(root.is_relative_to, installed)) and not root.name.endswith("-packages")
-    ]
-    found, waiting = {plug_in.resolve()}, [plug_in.resolve()]
+    """The SHA-256 of each module that the plug-in imports, directly or not, but for installed packages."""
+    roots = _own_folders(plug_in)
+    start = plug_in.resolve()
+    found = {start}
+    waiting = [start]
     while waiting:
-        for level, parts in _imports(file := waiting.pop()):
-            for root in file.parents[level - 1 : level] if level else roots * (parts[0] != "wfopt"):
-                places = (root.joinpath(*parts[:end]) for end in range(1, len(parts) + 1))
-                files = {one for place in places for one in (place.with_suffix(".py"), place / "__init__.py")}
-                waiting += (new := {one for one in files - found if one.is_file()})
-                found |= new
-    return sorted(hashlib.sha256(file.read_bytes()).hexdigest() for file in found - {plug_in.resolve()})
+        new = _imported_files(waiting.pop(), roots) - found
+        waiting.extend(new)
+        found |= new
+    return sorted(hashlib.sha256(file.read_bytes()).hexdigest() for file in found - {start})
+
+
+def _own_folders(plug_in: Path) -> list[Path]:
+    """The folders in which Python looks for modules, less those of its own and of installed packages."""
+    installed = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")]
+    folders = []
+    for entry in [*sys.path, str(plug_in.parent)]:
+        folder = Path(entry).resolve()
+        is_installed = any(map(folder.is_relative_to, installed)) or folder.name.endswith("-packages")
+        if not is_installed:
+            folders.append(folder)
+    return folders
+
+
+def _imported_files(file: Path, roots: list[Path]) -> set[Path]:
+    """The files that `file` may import directly, from the folders `roots` or relative to itself."""
+    candidates = set()
+    for leading_dots, parts in _imports(file):
+        if leading_dots:
+            folders = list(file.parents[leading_dots - 1 : leading_dots])
+        elif parts[0] == "wfopt":
+            continue
+        else:
+            folders = roots
+        for folder in folders:
+            # Importing a.b.c runs a and a.b too, and each may be a module or a package.
+            for depth in range(1, len(parts) + 1):
+                place = folder.joinpath(*parts[:depth])
+                candidates |= {place.with_suffix(".py"), place / "__init__.py"}
+    return {candidate for candidate in candidates if candidate.is_file()}
 
 
 def _imports(file: Path) -> Iterator[tuple[int, list[str]]]:
@@ -38,7 +62,9 @@ def _imports(file: Path) -> Iterator[tuple[int, list[str]]]:
             case ast.Import(names):
                 yield from ((0, one.name.split(".")) for one in names)
             case ast.ImportFrom(module, names, level):
-                yield from ((level, [*(module.split(".") if module else ()), one.name]) for one in names)
+                package = module.split(".") if module else []
+                yield from ((level, [*package, one.name]) for one in names)
             case ast.Call(function, [ast.Constant(str(name)), *_]) if "import" in ast.unparse(function):
+                # A call such as importlib.import_module("name") is an import too.
                 if all(map(str.isidentifier, name.split("."))):
                     yield 0, name.split(".")

@@ -16,7 +16,15 @@ from wfopt.support.settings import configure
 
 @dataclass
 class Registry:
-    """`built_in` maps names to "module:attribute" below `package`, imported only when asked for."""
+    """The parts of one kind, found by name, in users' files, or through installed packages' entry points.
+
+    Attributes:
+        kind: What messages call such a part. Entry points are in the group `wfopt.{kind}s`.
+        package: The prefix of every place in `built_in`.
+        base: The class that parts must subclass, as "module:Class". It is None for algorithms, which only
+            need an `optimize`.
+        built_in: For each name, "module:attribute" below `package`. It is imported only when asked for.
+    """
 
     kind: str
     package: str
@@ -25,6 +33,7 @@ class Registry:
 
     @cached_property
     def _installed(self) -> dict[str, str]:
+        """For each name that an installed package offers, its "module:attribute"."""
         from importlib.metadata import entry_points
 
         found: dict[str, str] = {}
@@ -38,6 +47,7 @@ class Registry:
         return found
 
     def names(self) -> list[str]:
+        """The built-in names, then those of installed packages."""
         return [*self.built_in, *sorted(self._installed)]
 
     def find(self, name: str) -> Any:
@@ -46,7 +56,9 @@ class Registry:
             return pkgutil.resolve_name(self.package + self.built_in[name])
         if name.endswith(".py") or ".py:" in name:
             file_name, marker, attribute = name.rpartition(".py:")
-            return self._from_file(Path(file_name + ".py" if marker else name), attribute if marker else None)
+            if marker:
+                return self._from_file(Path(file_name + ".py"), attribute)
+            return self._from_file(Path(name), None)
         if name not in self._installed:
             raise unknown(self.kind, name, self.names())
         try:
@@ -58,13 +70,20 @@ class Registry:
         return self._checked(part, name)
 
     def make(self, choice: Any, settings: Mapping[str, Any], *arguments: Any) -> Any:
-        """A ready part from a name, a path, a class or an object."""
+        """A ready part from a name, a path, a class or an object.
+
+        Args:
+            choice: Any of those four.
+            settings: Values for the part's settings, which may be text.
+            *arguments: What its class takes before the settings, such as an evaluator's scenario.
+        """
         if isinstance(choice, str | os.PathLike):
             return configure(self.find(os.fspath(choice)), os.fspath(choice), settings, *arguments)
         name = self.name_of(choice)
         return configure(self._checked(choice, name), name, settings, *arguments)
 
     def name_of(self, part: Any) -> str:
+        """What results call a part: its built-in name, its file's stem, or its label or class."""
         owner = part if inspect.isclass(part) or inspect.isfunction(part) else type(part)
         target = f"{owner.__module__}:{owner.__name__}"
         for name, place in self.built_in.items():
@@ -75,6 +94,7 @@ class Registry:
         return str(getattr(part, "label", owner.__name__))
 
     def _fits(self, part: Any) -> bool:
+        """Whether a class or an object is of this registry's kind."""
         if self.base is None:
             return callable(getattr(part, "optimize", None))
         return issubclass(part if inspect.isclass(part) else type(part), pkgutil.resolve_name(self.base))
@@ -86,7 +106,9 @@ class Registry:
         return f"a subclass of wfopt.{self.base.partition(':')[2]}"
 
     def _checked(self, part: Any, name: str) -> Any:
-        if self.base is None and callable(part) and not inspect.isclass(part) and not self._fits(part):
+        """The part itself, unless it is of the wrong kind or lacks a method."""
+        is_function = callable(part) and not inspect.isclass(part)
+        if self.base is None and is_function and not self._fits(part):
             try:
                 inspect.signature(part).bind("problem", "rng")
             except TypeError:
@@ -103,6 +125,7 @@ class Registry:
         return part
 
     def _from_file(self, path: Path, attribute: str | None) -> Any:
+        """The part called `attribute` in a user's file, or else the only one that the file defines."""
         module = load_module(path)
         if attribute is None and self.base is None and hasattr(module, "optimize"):
             is_ours = getattr(module.optimize, "__module__", "").startswith("wfopt.")
@@ -183,7 +206,9 @@ ALGORITHMS = Registry(
 
 
 def _strategies(kind: str, base: str, *names: str) -> Registry:
-    module, package = base.partition(":")[0], "wfopt.algorithms.genetic."
+    """A registry of GA strategies, each in the module of `base` and named as `TwoPoint` for "two-point"."""
+    package = "wfopt.algorithms.genetic."
+    module = base.partition(":")[0]
     classes = {name: f"{module}:{name.title().replace('-', '')}" for name in names}
     return Registry(kind, package, package + base, classes)
 
