@@ -20,7 +20,9 @@ class Floris(wfopt.LayoutEvaluator):
 
     @cached_property
     def farm_model(self) -> Any:
-        turbine, speeds = self.scenario.turbine, np.linspace(0, 50, 1001)
+        """FLORIS, set up with the scenario's turbine."""
+        turbine = self.scenario.turbine
+        speeds = np.linspace(0, 50, 1001)
         table = {
             "wind_speed": speeds.tolist(),
             "power": turbine.power(speeds).tolist(),
@@ -44,6 +46,7 @@ class Floris(wfopt.LayoutEvaluator):
 
     def power(self, xy: NDArray[np.float64]) -> NDArray[np.float64]:
         wind = self.wind.speed_table(self.scenario.turbine.power)
+        # FLORIS takes a list of flow cases, so it gets those that occur and have some wind.
         rows, columns = np.nonzero(wind.table * wind.speeds)
         self.farm_model.set(
             layout_x=xy[:, 0],

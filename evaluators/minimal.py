@@ -16,11 +16,15 @@ class StrongestWake(wfopt.LayoutEvaluator):
 
     def power(self, xy: NDArray[np.float64]) -> NDArray[np.float64]:
         """Probability × mean power in kW [directions, n], for turbines at `xy` [n, 2] metres."""
-        turbine, offsets, rows = self.scenario.turbine, xy[:, None] - xy, []
+        turbine = self.scenario.turbine
+        offsets = xy[:, None] - xy  # From each source to each target [targets, sources, 2].
+        rows = []
         for row, towards in enumerate(np.radians(self.wind.directions)):
             downwind = offsets @ [np.cos(towards), np.sin(towards)]
             crosswind = np.abs(offsets @ [-np.sin(towards), np.cos(towards)])
             width = turbine.radius + self.decay * np.abs(downwind)
-            deficits = 0.5 * (turbine.radius / width) ** 2 * ((downwind > 1e-6) & (crosswind < width))
-            rows.append(self.wind.expected_power(turbine.power, 1 - deficits.max(axis=1))[row])
+            is_waked = (downwind > 1e-6) & (crosswind < width)
+            deficits = np.where(is_waked, 0.5 * (turbine.radius / width) ** 2, 0.0)
+            speed_ratios = 1 - deficits.max(axis=1)
+            rows.append(self.wind.expected_power(turbine.power, speed_ratios)[row])
         return np.array(rows)

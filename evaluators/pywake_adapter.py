@@ -28,6 +28,7 @@ class PyWake(wfopt.LayoutEvaluator):
 
     @cached_property
     def farm_model(self) -> Any:
+        """PyWake, set up with the scenario's turbine."""
         turbine = self.scenario.turbine
 
         def power_or_thrust(ws: NDArray[np.float64], run_only: int) -> NDArray[np.float64]:

@@ -7,14 +7,23 @@ from wfopt.evaluators.mosetti import closed_top_hat
 from wfopt.evaluators.wake_model import WakeModel
 from wfopt.support.settings import setting
 
-_WIDTHS = 5.0  # Further from the centre line, the deficit is below 1e-11.
+_WIDTHS = 5.0  # Further than this many w from the axis, the deficit is below 1e-11.
 
 
 @dataclass(eq=False)
 class Haugland(WakeModel):
-    """A Gaussian wake whose deficits combine in the 3-norm (Haugland and Haugland 2012)."""
+    """A Gaussian wake whose deficits combine in the 3-norm (Haugland and Haugland 2012).
 
-    norm, scaling, _follows_thrust_curve = 3, "waked", False
+    At x metres downwind of a rotor of radius R and s metres crosswind, the deficit is
+    (1 − √(1 − Ct)) (R / w)² exp(−s² / w²), with w = R + κ x. It is a share of the source's waked speed.
+
+    Attributes:
+        decay: κ, the metres by which w grows for each metre downwind.
+    """
+
+    norm = 3
+    scaling = "waked"
+    _follows_thrust_curve = False
 
     decay: float = setting(0.075, "wake decay constant κ", low=1e-4, high=1)
 
@@ -30,9 +39,17 @@ class Haugland(WakeModel):
 
 @dataclass(eq=False)
 class Katic(WakeModel):
-    """A top-hat wake scaled by its source's speed, in the 2-norm (Katic et al. 1986, after Haugland)."""
+    """A top-hat wake scaled by its source's speed, in the 2-norm (Katic et al. 1986, after Haugland).
 
-    profile, scaling, _follows_thrust_curve = "top-hat", "waked", False
+    At x metres downwind of a rotor of radius R, the deficit is (1 − √(1 − Ct)) (R / w)² out to w = R + κ x.
+
+    Attributes:
+        decay: κ, the metres by which the wake's radius grows for each metre downwind.
+    """
+
+    profile = "top-hat"
+    scaling = "waked"
+    _follows_thrust_curve = False
 
     decay: float = setting(0.075, "wake decay constant κ", low=1e-4, high=1)
 

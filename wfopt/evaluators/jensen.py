@@ -8,7 +8,9 @@ from wfopt.scenario.scenario import Scenario
 from wfopt.support.settings import setting
 
 _ONSHORE_DECAY = 0.075
-_ROUGHEST_SEA = 0.002  # Metres.
+_ROUGHEST_SEA = 0.002  # A roughness length of at most so many metres is taken for the sea's.
+_PARK2_OFFSHORE_DECAY = 0.06
+_PARK2_ONSHORE_DECAY = 0.09
 
 
 def decay_from_roughness(scenario: Scenario) -> float:
@@ -19,19 +21,20 @@ def decay_from_roughness(scenario: Scenario) -> float:
 
 
 def top_hat_wake(x: float, radius: float, decay: float, initial: float) -> tuple[float, float]:
-    """The depth and radius of a wake that starts with this `radius` and `initial` depth, and conserves
-    mass.
-    """
+    """The depth and radius, `x` metres on, of a wake that starts with this `radius` and `initial` depth."""
     width = radius + decay * x
     return initial * (radius * radius / (width * width)), width
 
 
 def initial_depth(ct: float) -> float:
+    """The deficit just behind a rotor, by one-dimensional momentum theory."""
     return 1 - math.sqrt(max(1 - ct, 0.0))
 
 
 @dataclass(eq=False)
 class _TopHat(WakeModel):
+    """Jensen's wake, which widens linearly and conserves mass. A subclass gives the decay `kappa`."""
+
     profile = "top-hat"
 
     initial = staticmethod(initial_depth)
@@ -43,7 +46,16 @@ class _TopHat(WakeModel):
 
 @dataclass(eq=False)
 class Jensen(_TopHat):
-    """A top-hat wake weighted by rotor overlap (Jensen 1983, as in Liu and Wang 2014)."""
+    """A top-hat wake weighted by rotor overlap (Jensen 1983, as in Liu and Wang 2014).
+
+    At x metres downwind of a rotor of radius R, the deficit is (1 − √(1 − Ct)) (R / w)² out to w = R + κ x.
+
+    Attributes:
+        decay: κ, the metres by which the wake's radius grows for each metre downwind. None takes it from the
+            scenario's roughness.
+        overlap: Whether a wake counts by the share of the rotor that it covers. If not, it counts in full
+            where it covers the hub.
+    """
 
     _stops_at_cut_out = True
 
@@ -58,14 +70,22 @@ class Jensen(_TopHat):
 
     @property
     def kappa(self) -> float:
+        """The decay constant in use."""
         return self.decay or decay_from_roughness(self.scenario)
 
 
 @dataclass(eq=False)
 class Park2(_TopHat):
-    """Jensen's wake, scaled by its source's waked speed and summed linearly (Rathmann et al. 2018)."""
+    """Jensen's wake, scaled by its source's waked speed and summed linearly (Rathmann et al. 2018).
 
-    rotor_average, norm, scaling = "disc", 1, "waked"
+    Attributes:
+        decay: k, the metres by which the wake's radius grows for each metre downwind. None takes the usual
+            value for sea or land, by the scenario's roughness.
+    """
+
+    rotor_average = "disc"
+    norm = 1
+    scaling = "waked"
 
     decay: float | None = setting(
         None,
@@ -76,4 +96,7 @@ class Park2(_TopHat):
 
     @property
     def kappa(self) -> float:
-        return self.decay or (0.06 if (self.scenario.roughness or 1) <= _ROUGHEST_SEA else 0.09)
+        """The decay constant in use."""
+        roughness = self.scenario.roughness
+        is_offshore = roughness is not None and roughness <= _ROUGHEST_SEA
+        return self.decay or (_PARK2_OFFSHORE_DECAY if is_offshore else _PARK2_ONSHORE_DECAY)

@@ -13,10 +13,20 @@ from wfopt.support.settings import setting
 
 @dataclass(eq=False)
 class Kusiak(WakeModel):
-    """The competition's Jensen cone, whose tip lies upwind of the rotor (Kusiak and Song 2010)."""
+    """The competition's Jensen cone, whose tip lies upwind of the rotor (Kusiak and Song 2010).
+
+    At x metres downwind of a rotor of radius R, the deficit is (1 − √(1 − Ct)) / (1 + κ |x| / R)² out to
+    R + κ x from the axis. The cone's tip is thus R / κ upwind of the rotor.
+
+    Attributes:
+        decay: κ, the metres by which the cone's radius grows for each metre downwind.
+        upwind: Whether the part of the cone upwind of the rotor is a wake too. That is unphysical, but
+            every score of the competition includes it.
+    """
 
     any_farm = False  # A tip that lies upwind cannot be solved in downwind order.
-    profile, _follows_thrust_curve = "top-hat", False
+    profile = "top-hat"
+    _follows_thrust_curve = False
 
     decay: float = setting(0.075, "wake decay constant κ", low=1e-4, high=1)
     upwind: bool = setting(True, "the cone's tip wakes turbines upwind too, as in the competition")
@@ -29,7 +39,8 @@ class Kusiak(WakeModel):
     def deficit(x: float, diameter: float, ct: float, decay: float) -> tuple[float, float]:
         radius = diameter / 2
         width = radius + decay * abs(x)
-        return (1 - math.sqrt(1 - ct)) * radius * radius / (width * width), radius + decay * x
+        depth = (1 - math.sqrt(1 - ct)) * radius * radius / (width * width)
+        return depth, radius + decay * x
 
     @cached_property
     def wind(self) -> Wind:

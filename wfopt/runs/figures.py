@@ -18,17 +18,20 @@ def figures_of(scorer: ModelScorer, score: Score) -> dict[str, Any]:
 
 def _wake_losses(scorer: ModelScorer, score: Score) -> dict[str, Any]:
     """What is lost within the farm, and what neighbours take beyond that. Shares are of the gross energy."""
-    scenario, own = scorer.scenario, fixed_turbines(scorer.scenario)
-    if len(own) == len(scenario.standing) or not score.unwaked_kw:
+    scenario = scorer.scenario
+    neighbours = len(scenario.standing) - len(fixed_turbines(scenario))
+    if not neighbours or not score.unwaked_kw:
         return {}
-    alone = replace(scorer.evaluator, scenario=replace(scenario, standing=tuple(own)))
-    power = float(alone.total_power([score.layout])[0])
-    losses = {"own_wake_loss": score.unwaked_kw - power, "outside_wake_loss": power - score.power_kw}
-    return (
-        {"neighbours": len(scenario.standing) - len(own)}
-        | {name: kw / score.unwaked_kw for name, kw in losses.items()}
-        | {f"{name}_mwh": annual_mwh(kw) for name, kw in losses.items()}
-    )
+    power_alone = scorer.evaluator.power_without_neighbours(score.layout)
+    own_loss = score.unwaked_kw - power_alone
+    outside_loss = power_alone - score.power_kw
+    return {
+        "neighbours": neighbours,
+        "own_wake_loss": own_loss / score.unwaked_kw,
+        "outside_wake_loss": outside_loss / score.unwaked_kw,
+        "own_wake_loss_mwh": annual_mwh(own_loss),
+        "outside_wake_loss_mwh": annual_mwh(outside_loss),
+    }
 
 
 def _fine_energy(scorer: ModelScorer, xy: FloatArray) -> dict[str, float]:

@@ -14,7 +14,6 @@ from wfopt.algorithms.base import Algorithm, some_count
 from wfopt.algorithms.classic.cooling import free_places
 from wfopt.errors import warn
 from wfopt.evaluators.base import LayoutEvaluator
-from wfopt.evaluators.wake_model import WakeModel
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
 from wfopt.problem.search import GRADIENT_COST
@@ -83,8 +82,7 @@ def is_smooth(problem: Problem) -> bool:
     """Whether a descent ends at an optimum of this very problem."""
     if not has_gradient(problem) or problem.site.discrete:
         return False
-    model = problem.evaluator
-    return not isinstance(model, WakeModel) or (model.profile, model.rotor_average) != ("top-hat", "centre")
+    return not problem.evaluator.has_sharp_edges
 
 
 def _differences(problem: Problem, xy: FloatArray) -> tuple[float, FloatArray]:

@@ -92,7 +92,7 @@ def _pass_on(
 ) -> None:
     """From what the `i`th turbine's power and wake are worth, to what the wakes and the wind on it are."""
     gain, source, norm = gains.source, flow.sources[i], solver.norm
-    chance = inflow.chance[entry(inflow.chance, sector, turbine)]
+    chance = inflow.probability[entry(inflow.probability, sector, turbine)]
     ratio = inflow.ratio[entry(inflow.ratio, sector, turbine)][0]
     speeds, totals, of_sums, of_added = (
         flow.speed[i],

@@ -1,4 +1,4 @@
-"""A tracker whose work is done by the kernels in the module of its farm's type."""
+"""A tracker whose work is done by kernels."""
 
 import sys
 from typing import Any
@@ -10,13 +10,26 @@ from wfopt.support.arrays import FloatArray
 
 
 class CompiledTracker(Tracker):
-    """The first `count` slots of the `farm` hold the layout."""
+    """Hands each change to the kernels in the module that defines the type of `farm`.
+
+    That module has `lift(farm, slot)`, `put(farm, slot, x, y)`, `probe(farm, x, y)`, `put_first(farm, count)`
+    and `probe_each(farm, points, totals)`. The compiled walk of a search finds the first three in the same
+    way, and so calls them without going through Python.
+
+    Args:
+        farm: A named tuple with the arrays `xs`, `ys` and `present` [slots], and the kW in `total` [1].
+        count: The number of leading slots whose places are the starting layout.
+    """
 
     incremental = True
 
     def __init__(self, farm: Any, count: int) -> None:
-        self.xs, self.ys, self.present, self.farm = farm.xs, farm.ys, farm.present, farm
-        self._kernels, self.present[:] = sys.modules[type(farm).__module__], 0
+        self.farm = farm
+        self.xs = farm.xs
+        self.ys = farm.ys
+        self.present = farm.present
+        self._kernels = sys.modules[type(farm).__module__]
+        self.present[:] = 0
         self._kernels.put_first(farm, count)
 
     def lift(self, slot: int) -> None:

@@ -188,7 +188,11 @@ def add_direction(
                 needed += VECTOR
         needed = min(needed, len(speeds))
     for i in range(len(turbines)):
-        chance, kw, expected = inflow.chance[entry(inflow.chance, sector, turbines[i])], flow.power[i], 0.0
+        chance, kw, expected = (
+            inflow.probability[entry(inflow.probability, sector, turbines[i])],
+            flow.power[i],
+            0.0,
+        )
         kw[solved:] = plateaus[kinds[turbines[i]], 2]
         for j in range(len(kw)):
             expected += chance[j] * kw[j]

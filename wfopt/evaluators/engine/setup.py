@@ -1,0 +1,54 @@
+"""All that an engine knows of a wake model and its scenario."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from wfopt.evaluators.engine.recipe import Recipe
+from wfopt.scenario.scenario import Scenario
+from wfopt.scenario.turbine import ThrustCurve, Turbine
+from wfopt.scenario.wind import Wind
+from wfopt.support.arrays import FloatArray
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Setup:
+    """A wake model on one scenario, as plain data.
+
+    Attributes:
+        scenario: The site, wind and turbines.
+        wind: The scenario's wind, at the resolution to compute with.
+        types: `all_types(scenario)`, each with the thrust that the model gives it.
+        recipe: The model's parts.
+        numbers: The values of `recipe.numbers`, padded with zeros [MOST_NUMBERS].
+        scaling: The speed that a deficit is a share of, as in `WakeModel`.
+        stops_at_cut_out: Whether Weibull winds beyond cut-out count as calm, on a plain farm.
+        cone: The reach in metres and the spread of a cone that holds a wake, or None to search for one.
+        has_neighbours: Whether the standing turbines that do not earn cast wakes.
+    """
+
+    scenario: Scenario
+    wind: Wind
+    types: Sequence[Turbine]
+    recipe: Recipe
+    numbers: FloatArray
+    scaling: str
+    stops_at_cut_out: bool
+    cone: tuple[float, float] | None
+    has_neighbours: bool
+
+    @property
+    def has_thrust_curve(self) -> bool:
+        """Whether any turbine's Ct depends on the wind speed."""
+        return any(isinstance(turbine.thrust, ThrustCurve) for turbine in self.types)
+
+    def smoothed(self) -> "Setup":
+        """The form to differentiate. A top hat has no gradient at a point, so it is taken over the disc."""
+        if self.recipe.profile != "top-hat":
+            return self
+        return replace(self, recipe=self.recipe._replace(rotor_average="disc", reaches_upwind=False))
+
+
+def all_types(scenario: Scenario) -> list[Turbine]:
+    """The scenario's `turbine_types`, followed by the other types among its standing turbines."""
+    standing = [one.turbine for one in scenario.standing]
+    return list(dict.fromkeys([*scenario.turbine_types, *standing]))
