@@ -19,7 +19,7 @@ from wfopt.algorithms.auto.auto import Auto
 from wfopt.algorithms.auto.plan import does_energy_first_pay
 from wfopt.formats.ground.projection import to_degrees
 from wfopt.objectives.benchmarks import Energy
-from wfopt.plugins.registry import ALGORITHMS
+from wfopt.plugins.registry import ALGORITHMS, OBJECTIVES
 
 COSTS = {"capex": 3000, "opex": 90, "discount_rate": 0.06, "years": 25, "foundation": "1e6,2e4,900"}
 SETTINGS = {f"objective.{key}": value for key, value in COSTS.items()}
@@ -49,6 +49,19 @@ def test_formula(rate, recovery):
     assert score.value == approx(
         ((3000 * 8000 + foundations + 300 * 1500) * recovery + 90 * 8000) / score.aep_mwh
     )
+
+
+def test_a_layout_pays_for_its_own_types():
+    scenario = offshore(standing=())
+    objective = OBJECTIVES.make("lcoe", COSTS).for_scenario(scenario)
+    ratings = [turbine.power.rated_power for turbine in scenario.turbine_types]
+    assert len(set(ratings)) > 1
+    for index, rating in enumerate(ratings):
+        layout = wfopt.Layout([[1000, 400], [2000, 400]], [index, index])
+        costs = {item["item"]: item for item in objective.details(3000.0, layout)["costs"]}
+        assert costs["turbines"]["capital"] == approx(3000 * 2 * rating)
+        assert costs["operation"]["yearly"] == approx(90 * 2 * rating)
+        assert objective.layout_value(3000.0, layout) == approx(sum(one["per_mwh"] for one in costs.values()))
 
 
 def test_depth_is_bilinear_on_a_grid_and_else_on_triangles():

@@ -15,7 +15,7 @@ import wfopt
 from tests.support.sites import real_farm
 from wfopt.cables.candidates import candidates_for
 from wfopt.cables.check import fault_of
-from wfopt.cables.estimate import estimate
+from wfopt.cables.estimate import estimate, workspace_for
 from wfopt.cables.network import Seabed, priced
 from wfopt.cables.recombination import recombined
 from wfopt.geometry.shapes import Circle
@@ -100,11 +100,11 @@ def test_estimate_against_transcription(rng):
             [(one[0] | other[0], other[1]), *(g for g in groups if g not in (one, other))],
             length - saving,
         )
-    whole, real = np.empty((5, 30), np.intp), np.empty((2, 30))
-    assert estimate(nodes, capacity, np.ones(5), whole, real) == approx(length)
-    assert estimate(nodes, capacity, prices, whole, real) == approx(
-        apart[np.arange(30), whole[0]] @ prices[whole[1]]
-    )
+    workspace = workspace_for(30)
+    assert estimate(nodes, capacity, np.ones(5), *workspace) == approx(length)
+    cost = estimate(nodes, capacity, prices, *workspace)
+    parent, load = workspace.indices[:2]
+    assert cost == approx(apart[np.arange(30), parent] @ prices[load])
 
 
 def test_published_networks_keep_the_rules_and_are_matched(outside_data):

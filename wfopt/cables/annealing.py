@@ -1,6 +1,17 @@
-"""Annealing a forest of cables. A move lays one cable, and lifts another from the loop that this closes.
+"""Simulated annealing of a cable network.
 
-Overloads and crossings are allowed at a price, since full feeders could otherwise never trade turbines.
+Method. The network is a forest: each turbine has one cable, to its parent, and the parents lead to a
+substation. A move lays one candidate cable, from the turbine `start` to the node `end`. That closes a loop,
+counting all substations as one node, so the move also lifts one cable from the path above `start`. The
+turbine whose cable is lifted is `top`, and its subtree then hangs from `end`. The paths up from `start` and
+`end` join at `meeting`, above which no load changes. Moves are accepted by the Metropolis rule. Overloads
+and crossings are allowed at a penalty, since full feeders could otherwise never trade turbines. The
+penalties adapt, so that such faults die out as the forest cools.
+
+Notation. Nodes are the turbines and then the substations, and cables are indices into `Candidates`. A cable's
+load is the number of turbines that it carries. `prices` [capacity + 1] is the cost of a metre at each load,
+and a load beyond the capacity is an overload. Hot loops cast their indices to `u64`, which spares numba its
+check for negative ones.
 """
 
 import math
@@ -12,170 +23,306 @@ from wfopt.cables.candidates import Candidates
 from wfopt.support.arrays import Array, FloatArray
 from wfopt.support.compiled import inlined, kernel
 
-_ROUNDS = 200  # Of one cooling. Between them, the temperature and the prices of faults change.
-_RAISE = 1.08
+_ROUNDS = 200  # A cooling has this many rounds, between which the temperature and the penalties change.
+_PENALTY_FACTOR = 1.08  # A penalty is multiplied or divided by this after each round.
+_MOST_CROSSINGS = 3  # A candidate that crosses more laid cables than this is not tried.
+_HOPELESS = 14  # A rise of this many temperatures is accepted less than once in a million tries.
 u64 = np.uint64
 
 
 class Forest(NamedTuple):
-    """Each turbine's way to a substation."""
+    """Each turbine's way to a substation.
+
+    Attributes:
+        parent: The next node [turbines] towards the substation.
+        cable: The cable [turbines] that leads there.
+        load: The number of turbines [turbines] that this cable carries.
+        crossed: For each candidate [cables], how many laid cables cross it.
+        marks: Scratch space [nodes], for finding where two paths meet.
+        best: The cables [turbines] of the cheapest forest without faults that `anneal` has met.
+    """
 
     parent: Array
     cable: Array
     load: Array
-    crossed: Array  # [cables]: how many cables in use cross each candidate
-    marks: Array  # [nodes]
-    best: Array  # The cables of the cheapest forest without faults.
+    crossed: Array
+    marks: Array
+    best: Array
 
 
-def forest_of(options: Candidates, parent: Array, cable: Array) -> Forest:
-    load, crossed = np.zeros(len(parent), np.intp), np.zeros(len(options.ends), np.intp)
-    forest = Forest(parent, cable, load, crossed, np.full(len(options.nodes), -1), np.full(len(parent), -1))
-    _count(options, forest)
+def forest_of(candidates: Candidates, parent: Array, cable: Array) -> Forest:
+    """The forest with a copy of each turbine's `parent` and `cable` [turbines]."""
+    forest = Forest(
+        parent=parent.copy(),
+        cable=cable.copy(),
+        load=np.zeros(len(parent), np.intp),
+        crossed=np.zeros(len(candidates.ends), np.intp),
+        marks=np.full(len(candidates.nodes), -1),
+        best=np.full(len(parent), -1),
+    )
+    _count_loads_and_crossings(candidates, forest)
     return forest
 
 
 @inlined
-def _switch(options: Candidates, forest: Forest, cable: int, sign: int) -> None:
-    for k in range(u64(options.first_crossing[cable]), u64(options.first_crossing[cable + 1])):
-        forest.crossed[np.uint32(options.crossings[k])] += sign
+def _add_crossings(candidates: Candidates, forest: Forest, cable: int, change: int) -> None:
+    """Update `forest.crossed` for a cable that is laid, with a `change` of 1, or lifted, with −1."""
+    for k in range(u64(candidates.first_crossing[cable]), u64(candidates.first_crossing[cable + 1])):
+        forest.crossed[np.uint32(candidates.crossings[k])] += change
 
 
 @kernel
-def _count(options: Candidates, forest: Forest) -> None:
-    for turbine in range(len(forest.parent)):
-        _switch(options, forest, forest.cable[turbine], 1)
+def _count_loads_and_crossings(candidates: Candidates, forest: Forest) -> None:
+    turbines = len(forest.parent)
+    for turbine in range(turbines):
+        _add_crossings(candidates, forest, forest.cable[turbine], 1)
         node = turbine
-        while node < len(forest.parent):
+        while node < turbines:
             forest.load[node] += 1
             node = forest.parent[node]
 
 
 @inlined
-def _next(state: np.uint64) -> np.uint64:
+def _next_state(state: np.uint64) -> np.uint64:
+    """One step of a linear congruential generator of 64 bits."""
     return u64(state * u64(6364136223846793005) + u64(1442695040888963407))
 
 
 @inlined
-def _below(state: np.uint64, limit: int) -> int:
+def _draw_below(state: np.uint64, limit: int) -> int:
+    """A whole number from 0 to `limit` − 1, from the state's upper half, which is the more random."""
     return int(np.int64((state >> u64(32)) * u64(limit) >> u64(32)))
 
 
 @inlined
-def _reload(
-    options: Candidates, forest: Forest, prices: FloatArray, node: int, load: int
-) -> tuple[float, int]:
-    """The changes in cost and in overload if a turbine's cable had another load."""
-    most, old = len(prices) - 1, forest.load[u64(node)]
-    rise = prices[u64(min(load, most))] - prices[u64(min(old, most))]
-    return options.lengths[u64(forest.cable[u64(node)])] * rise, max(load - most, 0) - max(old - most, 0)
+def _totals(candidates: Candidates, forest: Forest, prices: FloatArray) -> tuple[float, int, int]:
+    """The forest's cost, the sum of its overloads, and the number of pairs of its cables that cross."""
+    capacity = len(prices) - 1
+    cost = 0.0
+    overloads = 0
+    crossings = 0
+    for turbine in range(len(forest.parent)):
+        cable = forest.cable[turbine]
+        cost += candidates.lengths[cable] * prices[min(forest.load[turbine], capacity)]
+        overloads += max(forest.load[turbine] - capacity, 0)
+        crossings += forest.crossed[cable]
+    return cost, overloads, crossings // 2
 
 
 @inlined
-def _cross(options: Candidates, first: int, second: int) -> int:
+def _meeting(forest: Forest, start: int, end: int, mark: int) -> tuple[int, int]:
+    """Where the path up from `start` meets that from `end` or a substation, and after how many cables.
+
+    `mark` must differ from that of every earlier call on this forest.
+    """
+    turbines = len(forest.parent)
+    node = end
+    while node < turbines:
+        forest.marks[u64(node)] = mark
+        node = forest.parent[u64(node)]
+    meeting = start
+    steps = 0
+    while meeting < turbines and forest.marks[u64(meeting)] != mark:
+        meeting = forest.parent[u64(meeting)]
+        steps += 1
+    return meeting, steps
+
+
+@inlined
+def _load_change(
+    candidates: Candidates, forest: Forest, prices: FloatArray, turbine: int, load: int
+) -> tuple[float, int]:
+    """The changes in cost and in overload if a turbine's cable had another load."""
+    capacity = len(prices) - 1
+    old_load = forest.load[u64(turbine)]
+    price_change = prices[u64(min(load, capacity))] - prices[u64(min(old_load, capacity))]
+    overload_change = max(load - capacity, 0) - max(old_load - capacity, 0)
+    return candidates.lengths[u64(forest.cable[u64(turbine)])] * price_change, overload_change
+
+
+@inlined
+def _move_change(
+    candidates: Candidates,
+    forest: Forest,
+    prices: FloatArray,
+    cable: int,
+    start: int,
+    end: int,
+    top: int,
+    meeting: int,
+) -> tuple[float, int]:
+    """The changes in cost and in overload that a move would make."""
+    moved = forest.load[u64(top)]
+    length_change = candidates.lengths[u64(cable)] - candidates.lengths[u64(forest.cable[u64(top)])]
+    cost_change = length_change * prices[u64(min(moved, len(prices) - 1))]
+    overload_change = 0
+
+    # Below `top` the flow turns round, so a cable carries the rest of the subtree. Above, it loses all of it.
+    node = start
+    sign = -1
+    while node != meeting:
+        if node == top:
+            sign = 1
+        else:
+            load = sign * (forest.load[u64(node)] - moved)
+            cost, overload = _load_change(candidates, forest, prices, node, load)
+            cost_change += cost
+            overload_change += overload
+        node = forest.parent[u64(node)]
+
+    # The cables above `end` gain the subtree.
+    node = end
+    while node < len(forest.parent) and node != meeting:
+        cost, overload = _load_change(candidates, forest, prices, node, forest.load[u64(node)] + moved)
+        cost_change += cost
+        overload_change += overload
+        node = forest.parent[u64(node)]
+    return cost_change, overload_change
+
+
+@inlined
+def _crosses(candidates: Candidates, first: int, second: int) -> int:
+    """1 if the two cables cross, and else 0."""
     found = 0
-    for k in range(u64(options.first_crossing[first]), u64(options.first_crossing[first + 1])):
-        found += options.crossings[k] == second
+    for k in range(u64(candidates.first_crossing[first]), u64(candidates.first_crossing[first + 1])):
+        found += candidates.crossings[k] == second
     return found
 
 
 @inlined
-def _rehang(forest: Forest, start: int, top: int, new_parent: int, cable: int, meeting: int) -> None:
-    """Cut the subtree at `top` loose, and hang it from `new_parent` by its turbine `start`."""
-    parent, load, turbines, moved = forest.parent, forest.load, len(forest.parent), forest.load[top]
-    for first, change in ((parent[top], -moved), (new_parent, moved)):
-        node = first
-        while node < turbines and node != meeting:
-            load[node] += change
-            node = parent[node]
-    node, carried = start, moved
+def _add_load(forest: Forest, node: int, meeting: int, change: int) -> None:
+    """Change the load of each cable from `node` up to `meeting`, or up to a substation."""
+    while node < len(forest.parent) and node != meeting:
+        forest.load[node] += change
+        node = forest.parent[node]
+
+
+@inlined
+def _rehang(forest: Forest, cable: int, start: int, end: int, top: int, meeting: int) -> None:
+    """Make a move: cut the subtree at `top` loose, and hang it from `end` by its turbine `start`."""
+    moved = forest.load[top]
+    _add_load(forest, forest.parent[top], meeting, -moved)
+    _add_load(forest, end, meeting, moved)
+
+    # From `start` to `top`, each turbine becomes the child of the one that was its child.
+    node = start
+    parent = end
+    load = moved
     while True:
-        above, old_cable, old_load = parent[node], forest.cable[node], load[node]
-        parent[node], forest.cable[node], load[node] = new_parent, cable, carried
+        old_parent = forest.parent[node]
+        old_cable = forest.cable[node]
+        old_load = forest.load[node]
+        forest.parent[node] = parent
+        forest.cable[node] = cable
+        forest.load[node] = load
         if node == top:
             return
-        node, new_parent, cable, carried = above, node, old_cable, moved - old_load
+        parent = node
+        cable = old_cable
+        load = moved - old_load
+        node = old_parent
+
+
+@inlined
+def _adapted(penalty: float, is_too_weak: bool, lowest: float) -> float:
+    """The penalty for the next round."""
+    factor = _PENALTY_FACTOR if is_too_weak else 1 / _PENALTY_FACTOR
+    return max(penalty * factor, lowest)
 
 
 @kernel
 def anneal(
-    options: Candidates, forest: Forest, prices: FloatArray, moves: int, hot: float, cold: float, seed: int
+    candidates: Candidates,
+    forest: Forest,
+    prices: FloatArray,
+    moves: int,
+    hot: float,
+    cold: float,
+    seed: int,
 ) -> float:
-    """Cools a new forest. Returns the cost of `forest.best`, or infinity. `prices` go by load, and
-    temperatures are costs.
+    """Cool a forest once.
+
+    Args:
+        candidates: The cables that may be laid.
+        forest: One that is fresh from `forest_of`. It is changed in place.
+        prices: The cost of a metre at each load [capacity + 1].
+        moves: About how many moves to try.
+        hot: The first temperature, as a cost.
+        cold: The last temperature. The fall to it is geometric.
+        seed: The first state of the random stream.
+
+    Returns:
+        The cost of `forest.best`, or infinity if every forest on the way had a fault.
     """
-    parent, load, marks, turbines, most = (
-        forest.parent,
-        forest.load,
-        forest.marks,
-        len(forest.parent),
-        len(prices) - 1,
-    )
-    cost, overloads, crossings, state, stamp = 0.0, 0, 0, u64(seed), 0
-    for node in range(turbines):
-        cost += options.lengths[forest.cable[node]] * prices[min(load[node], most)]
-        overloads, crossings = (
-            overloads + max(load[node] - most, 0),
-            crossings + forest.crossed[forest.cable[node]],
-        )
-    crossings, least, of_overload, of_crossing = crossings // 2, math.inf, 3 * hot, 6 * hot
-    for done in range(_ROUNDS):
-        temperature, overloaded, crossed = hot * (cold / hot) ** (done / (_ROUNDS - 1)), 0, 0
-        for _ in range(moves // _ROUNDS + 1):
-            if cost < least and overloads == 0 and crossings == 0:
-                least = cost * (1 - 1e-12)
-                for node in range(turbines):
-                    forest.best[node] = forest.cable[node]
-            overloaded, crossed, state = overloaded + overloads, crossed + crossings, _next(state)
-            cable, side = divmod(_below(state, 2 * len(options.lengths)), 2)
-            start, end = options.ends[u64(cable), u64(side)], options.ends[u64(cable), u64(1 - side)]
-            if start >= turbines or parent[u64(start)] == end or forest.crossed[u64(cable)] > 3:
+    turbines = len(forest.parent)
+    moves_per_round = moves // _ROUNDS + 1
+    cost, overloads, crossings = _totals(candidates, forest, prices)
+    best_cost = math.inf
+    overload_penalty = 3 * hot
+    crossing_penalty = 6 * hot
+    state = u64(seed)
+    mark = 0
+    for rounds_done in range(_ROUNDS):
+        temperature = hot * (cold / hot) ** (rounds_done / (_ROUNDS - 1))
+        summed_overloads = 0
+        summed_crossings = 0
+        for _ in range(moves_per_round):
+            if cost < best_cost and overloads == 0 and crossings == 0:
+                # The margin keeps rounding in the running cost from passing for an improvement.
+                best_cost = cost * (1 - 1e-12)
+                for turbine in range(turbines):
+                    forest.best[turbine] = forest.cable[turbine]
+            summed_overloads += overloads
+            summed_crossings += crossings
+
+            # Draw the cable to lay, and which of its ends is `start`.
+            state = _next_state(state)
+            cable, side = divmod(_draw_below(state, 2 * len(candidates.lengths)), 2)
+            start = candidates.ends[u64(cable), u64(side)]
+            end = candidates.ends[u64(cable), u64(1 - side)]
+            if start >= turbines or forest.parent[u64(start)] == end:
                 continue
-            node, stamp, steps = end, stamp + 1, 0
-            while node < turbines:
-                marks[u64(node)], node = stamp, parent[u64(node)]
-            meeting = start
-            while meeting < turbines and marks[u64(meeting)] != stamp:
-                meeting, steps = parent[u64(meeting)], steps + 1
+            crossed = forest.crossed[u64(cable)]
+            if crossed > _MOST_CROSSINGS:
+                continue
+
+            # Draw the cable to lift. There is none if `end` lies in the subtree of `start`.
+            mark += 1
+            meeting, steps = _meeting(forest, start, end, mark)
             if steps == 0:
                 continue
-            state, top = _next(state), start
-            for _ in range(_below(state, steps)):
-                top = parent[u64(top)]
-            moved, lifted = load[u64(top)], forest.cable[u64(top)]
-            rise, excess = (
-                (options.lengths[u64(cable)] - options.lengths[u64(lifted)]) * prices[u64(min(moved, most))],
-                0,
+            state = _next_state(state)
+            top = start
+            for _ in range(_draw_below(state, steps)):
+                top = forest.parent[u64(top)]
+            lifted = forest.cable[u64(top)]
+
+            cost_change, overload_change = _move_change(
+                candidates, forest, prices, cable, start, end, top, meeting
             )
-            node, sign = start, -1
-            while node != meeting:  # Loads turn round up to `top`, and fall beyond it.
-                if node == top:
-                    sign = 1
-                else:
-                    more, over = _reload(options, forest, prices, node, sign * (load[u64(node)] - moved))
-                    rise, excess = rise + more, excess + over
-                node = parent[u64(node)]
-            node = end
-            while node < turbines and node != meeting:
-                more, over = _reload(options, forest, prices, node, load[u64(node)] + moved)
-                rise, excess, node = rise + more, excess + over, parent[u64(node)]
-            tangle, state = forest.crossed[u64(cable)] - forest.crossed[u64(lifted)], _next(state)
-            total = rise + of_overload * excess + of_crossing * tangle
-            at_best = total - of_crossing * (forest.crossed[u64(cable)] > 0)
-            if at_best > 14 * temperature:
+            crossing_change = crossed - forest.crossed[u64(lifted)]
+            rise = cost_change + overload_penalty * overload_change + crossing_penalty * crossing_change
+
+            # A crossing with the lifted cable does not count. That is slow to look up, and so is a logarithm,
+            # so most moves are first rejected on the least rise that they could have.
+            state = _next_state(state)
+            least_rise = rise - crossing_penalty * (crossed > 0)
+            if least_rise > _HOPELESS * temperature:
                 continue
-            slack = -temperature * math.log((_below(state, 1 << 30) + 1) / (1 << 30))
-            if at_best > slack:
+            allowed_rise = -temperature * math.log((_draw_below(state, 1 << 30) + 1) / (1 << 30))
+            if least_rise > allowed_rise:
                 continue
-            shared = _cross(options, lifted, cable) if forest.crossed[u64(cable)] else 0
-            if total - of_crossing * shared <= slack:
-                _switch(options, forest, lifted, -1)
-                _switch(options, forest, cable, 1)
-                _rehang(forest, start, top, end, cable, meeting)
-                cost, overloads, crossings = cost + rise, overloads + excess, crossings + tangle - shared
+            with_lifted = _crosses(candidates, lifted, cable) if crossed else 0
+            if rise - crossing_penalty * with_lifted <= allowed_rise:
+                _add_crossings(candidates, forest, lifted, -1)
+                _add_crossings(candidates, forest, cable, 1)
+                _rehang(forest, cable, start, end, top, meeting)
+                cost += cost_change
+                overloads += overload_change
+                crossings += crossing_change - with_lifted
+
         # The faults that are tolerated shrink to none as the forest cools.
-        tolerated = (moves // _ROUNDS + 1) * turbines / 60 * (1 - done / _ROUNDS) ** 2
-        of_overload *= _RAISE if overloaded > tolerated else 1 / _RAISE
-        of_crossing *= _RAISE if crossed > tolerated / 2 else 1 / _RAISE
-        of_overload, of_crossing = max(of_overload, hot), max(of_crossing, hot)
-    return least
+        tolerated = moves_per_round * turbines / 60 * (1 - rounds_done / _ROUNDS) ** 2
+        overload_penalty = _adapted(overload_penalty, summed_overloads > tolerated, hot)
+        crossing_penalty = _adapted(crossing_penalty, summed_crossings > tolerated / 2, hot)
+    return best_cost

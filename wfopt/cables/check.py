@@ -13,33 +13,40 @@ from wfopt.support.arrays import FloatArray
 
 def fault_of(seabed: Seabed, xy: FloatArray, cables: tuple[Cable, ...]) -> str | None:
     """The first rule that the network breaks, if it breaks one."""
-    nodes, substations = seabed.nodes(xy), len(seabed.substations)
+    nodes = seabed.nodes(xy)
+    substations = len(seabed.substations)
     turbines = len(nodes) - substations
     if len(cables) != turbines:
         return f"it has {len(cables)} cables for {turbines} turbines"
     for start, end, kind in cables:
-        if not (
-            -substations <= min(start, end) < max(start, end) < turbines and 0 <= kind < len(seabed.types)
-        ):
+        has_known_ends = -substations <= min(start, end) < max(start, end) < turbines
+        if not has_known_ends or not 0 <= kind < len(seabed.types):
             return f"the cable {[start, end, kind]} names a turbine, a substation or a type that there is not"
     return _fault_of_flow(seabed, cables) or _fault_of_route(seabed, nodes, cables)
 
 
 def _fault_of_flow(seabed: Seabed, cables: tuple[Cable, ...]) -> str | None:
-    links, order, upstream = defaultdict(list), list(range(-len(seabed.substations), 0)), {}
+    """A turbine that reaches no substation, or a cable that is overloaded."""
+    links = defaultdict(list)
     for start, end, kind in cables:
         links[start].append((end, kind))
         links[end].append((start, kind))
-    for node in order:
+
+    # A breadth-first search from the substations gives each turbine its next node and its type of cable.
+    outlet = {}
+    reached = list(range(-len(seabed.substations), 0))
+    for node in reached:
         for other, kind in links[node]:
-            if other >= 0 and other not in upstream:
-                upstream[other] = node, kind
-                order.append(other)
-    if lost := sorted(set(range(len(cables))) - set(upstream)):
-        return f"turbine {lost[0]} reaches no substation"
+            if other >= 0 and other not in outlet:
+                outlet[other] = (node, kind)
+                reached.append(other)
+    cut_off = sorted(set(range(len(cables))) - set(outlet))
+    if cut_off:
+        return f"turbine {cut_off[0]} reaches no substation"
+
     loads: dict[int, int] = defaultdict(lambda: 1)
-    for turbine in reversed(upstream):
-        node, kind = upstream[turbine]
+    for turbine in reversed(outlet):
+        node, kind = outlet[turbine]
         if loads[turbine] > seabed.types[kind].capacity:
             return f"the cable from {turbine} to {node} carries {loads[turbine]} turbines, which is too many"
         loads[node] += loads[turbine]
@@ -47,6 +54,7 @@ def _fault_of_flow(seabed: Seabed, cables: tuple[Cable, ...]) -> str | None:
 
 
 def _fault_of_route(seabed: Seabed, nodes: FloatArray, cables: tuple[Cable, ...]) -> str | None:
+    """A cable that passes through a node, crosses another, or enters an exclusion."""
     ends = np.array(cables)[:, :2] % len(nodes)
     lines = np.asarray(shapely.linestrings(nodes[ends]))
     tree = shapely.STRtree(lines)
@@ -64,12 +72,10 @@ def _fault_of_route(seabed: Seabed, nodes: FloatArray, cables: tuple[Cable, ...]
         if isinstance(zone, Circle):
             inside = tree.query(shapely.Point(zone.x, zone.y), "dwithin", zone.radius - 1e-6)
         else:
-            near = tree.query(zone.geometry, "intersects")
-            inside = (
-                near[shapely.intersects(lines[near], shapely.buffer(zone.geometry, -1e-6))]
-                if len(near)
-                else near
-            )
+            inside = tree.query(zone.geometry, "intersects")
+            if len(inside):
+                # A cable may run along the edge.
+                inside = inside[shapely.intersects(lines[inside], shapely.buffer(zone.geometry, -1e-6))]
         if len(inside):
             return f"{named(inside[0])} enters exclusion {number}"
     return None

@@ -1,10 +1,18 @@
 """The cost of cables and foundations in microseconds, for searches.
 
-The network is that of Esau and Williams (1966), and heeds no crossing or exclusion.
+Method. The network is that of Esau and Williams (1966), and heeds no crossing or exclusion. Each turbine
+starts as a feeder of its own, whose gate is its cable to the nearest substation. Two feeders are merged by
+dropping the gate of one and laying the shortest cable between them. The merge that saves the most length is
+made first, until none that fits the capacity saves any. Foundations are interpolated from a raster.
+
+Notation. `nodes` [turbines + substations, 2] are places in metres: the layout's turbines, the fixed ones, and
+then the substations. A cable's load is the number of turbines that it carries, and `prices` [capacity + 1]
+is the cost of a metre at each load.
 """
 
 import math
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,145 +22,229 @@ from wfopt.scenario.fields import bilinear
 from wfopt.support.arrays import Array, FloatArray
 from wfopt.support.compiled import inlined, kernel
 
-_RASTER = 400
+_RASTER = 400  # The raster of foundations has this many points each way.
 _CAPACITIES_TRIED = 2  # A smaller cable all the way may be cheaper than fewer feeders.
+_NO_GRADIENT = np.empty((0, 2))
+
+
+class Workspace(NamedTuple):
+    """Room for `estimate`, as a kernel cannot allocate.
+
+    Attributes:
+        indices: Whole numbers [5, turbines]. The first two rows are left with each turbine's parent and load.
+        lengths: Metres [2, turbines].
+    """
+
+    indices: Array
+    lengths: FloatArray
+
+
+def workspace_for(turbines: int) -> Workspace:
+    """A workspace for so many turbines, fixed ones included."""
+    return Workspace(np.empty((5, turbines), np.intp), np.empty((2, turbines)))
 
 
 class Estimator:
-    """`foundations` gives the cost [n] of one at each of some places [n, 2]."""
+    """The estimated cost of the cables and foundations of any layout on one site.
+
+    Args:
+        seabed: The substations, the types of cable and the fixed turbines.
+        bounds: The box in which turbines may stand.
+        foundations: Gives the cost [n] of a foundation at each of some places [n, 2].
+    """
 
     def __init__(
         self, seabed: Seabed, bounds: Bounds, foundations: Callable[[FloatArray], FloatArray]
     ) -> None:
-        self._others, self._substations = (
-            np.vstack([seabed.fixed, seabed.substations]),
-            len(seabed.substations),
-        )
-        prices = prices_by_load(seabed.types)[0] * any(one.cost for one in seabed.types)
-        steps = np.flatnonzero(np.diff(prices, append=np.inf) > 0)
-        low, high = np.array(bounds[:2]), np.maximum(bounds[2:], np.add(bounds[:2], 1))
-        places = np.stack(np.meshgrid(*np.linspace(low, high, _RASTER).T, indexing="ij"), axis=-1)
-        ground = (
-            foundations(places.reshape(-1, 2)).reshape(_RASTER, _RASTER),
-            np.append(low, (_RASTER - 1) / (high - low)),
-        )
-        self._tables, self._fixed = (
-            (steps[-_CAPACITIES_TRIED:].copy(), prices, *ground),
-            float(foundations(seabed.fixed).sum()) if len(seabed.fixed) else 0.0,
-        )
+        self._fixed_nodes = np.vstack([seabed.fixed, seabed.substations])
+        self._fixed_turbines = len(seabed.fixed)
+        self._fixed_cost = float(foundations(seabed.fixed).sum()) if len(seabed.fixed) else 0.0
 
-    def _priced(self, xy: FloatArray, slopes: FloatArray) -> float:
-        nodes = np.concatenate([xy, self._others])
-        whole, real = np.empty((5, len(nodes) - self._substations), np.intp), np.empty((2, len(nodes)))
-        return self._fixed + _cost(nodes, len(xy), *self._tables, whole, real, slopes)
+        self._prices, _ = prices_by_load(seabed.types)
+        if not any(one.cost for one in seabed.types):
+            self._prices = np.zeros(len(self._prices))
+        # A capacity is worth trying if one more turbine would need a dearer cable.
+        capacities = np.flatnonzero(np.diff(self._prices, append=np.inf) > 0)
+        self._capacities = capacities[-_CAPACITIES_TRIED:].copy()
+
+        low = np.array(bounds[:2])
+        high = np.maximum(bounds[2:], low + 1)
+        places = np.stack(np.meshgrid(*np.linspace(low, high, _RASTER).T, indexing="ij"), axis=-1)
+        self._foundations = foundations(places.reshape(-1, 2)).reshape(_RASTER, _RASTER)
+        self._raster = np.append(low, (_RASTER - 1) / (high - low))
 
     def cost(self, xy: FloatArray) -> float:
-        return self._priced(xy, _NO_SLOPES)
+        """The cost for a layout [n, 2], with that of the fixed turbines."""
+        return self._fixed_cost + self._layout_cost(xy, _NO_GRADIENT)
 
-    def slopes(self, xy: FloatArray) -> FloatArray:
-        """The derivative [n, 2] of `cost`, while the network keeps its shape."""
-        self._priced(xy, slopes := np.zeros((len(xy) + len(self._others), 2)))
-        return slopes[: len(xy)]
+    def gradient(self, xy: FloatArray) -> FloatArray:
+        """The derivative [n, 2] of `cost` per metre, while the network keeps its shape."""
+        gradient = np.zeros((len(xy) + len(self._fixed_nodes), 2))
+        self._layout_cost(xy, gradient)
+        return gradient[: len(xy)]
 
-
-_NO_SLOPES = np.empty((0, 2))
+    def _layout_cost(self, xy: FloatArray, gradient: FloatArray) -> float:
+        return _cost(
+            np.concatenate([xy, self._fixed_nodes]),
+            len(xy),
+            self._capacities,
+            self._prices,
+            self._foundations,
+            self._raster,
+            *workspace_for(len(xy) + self._fixed_turbines),
+            gradient,
+        )
 
 
 @kernel
 def _cost(
     nodes: FloatArray,
-    count: int,
+    movable: int,
     capacities: Array,
     prices: FloatArray,
-    ground: FloatArray,
+    foundations: FloatArray,
     raster: FloatArray,
-    whole: Array,
-    real: FloatArray,
-    slopes: FloatArray,
+    indices: Array,
+    lengths: FloatArray,
+    gradient: FloatArray,
 ) -> float:
-    cost, best = math.inf, capacities[0]
+    """The cost of the cheapest network among `capacities`, and of the first `movable` nodes' foundations.
+
+    `foundations` and `raster` are as `bilinear` takes them, and `indices` and `lengths` are a `Workspace`.
+    Unless it is empty, `gradient` [nodes, 2] comes as zeros, and is left with the cost's derivatives.
+    """
+    cost = math.inf
+    best_capacity = capacities[0]
     for capacity in capacities:
-        own = estimate(nodes, capacity, prices, whole, real)
-        if own < cost:
-            cost, best = own, capacity
-    for i in range(count):
-        cost += bilinear(ground, raster, nodes[i, 0], nodes[i, 1])
-        if len(slopes):
-            slopes[i, 0] = bilinear(ground, raster, nodes[i, 0] + 0.5, nodes[i, 1]) - bilinear(
-                ground, raster, nodes[i, 0] - 0.5, nodes[i, 1]
-            )
-            slopes[i, 1] = bilinear(ground, raster, nodes[i, 0], nodes[i, 1] + 0.5) - bilinear(
-                ground, raster, nodes[i, 0], nodes[i, 1] - 0.5
-            )
-    if len(slopes):
-        estimate(nodes, best, prices, whole, real)
-        for i in range(whole.shape[1]):
-            for axis in range(2):
-                pull = (
-                    prices[whole[1, i]]
-                    * (nodes[i, axis] - nodes[whole[0, i], axis])
-                    / max(_distance(nodes, i, whole[0, i]), 1e-9)
-                )
-                slopes[i, axis] += pull
-                slopes[whole[0, i], axis] -= pull
+        cable_cost = estimate(nodes, capacity, prices, indices, lengths)
+        if cable_cost < cost:
+            cost = cable_cost
+            best_capacity = capacity
+    for turbine in range(movable):
+        cost += bilinear(foundations, raster, nodes[turbine, 0], nodes[turbine, 1])
+    if len(gradient):
+        _fill_foundation_gradient(nodes, movable, foundations, raster, gradient)
+        estimate(nodes, best_capacity, prices, indices, lengths)
+        _add_cable_gradient(nodes, indices[0], indices[1], prices, gradient)
     return cost
 
 
 @inlined
+def _fill_foundation_gradient(
+    nodes: FloatArray, movable: int, costs: FloatArray, raster: FloatArray, gradient: FloatArray
+) -> None:
+    """Central differences over one metre."""
+    for turbine in range(movable):
+        x = nodes[turbine, 0]
+        y = nodes[turbine, 1]
+        gradient[turbine, 0] = bilinear(costs, raster, x + 0.5, y) - bilinear(costs, raster, x - 0.5, y)
+        gradient[turbine, 1] = bilinear(costs, raster, x, y + 0.5) - bilinear(costs, raster, x, y - 0.5)
+
+
+@inlined
+def _add_cable_gradient(
+    nodes: FloatArray, parent: Array, load: Array, prices: FloatArray, gradient: FloatArray
+) -> None:
+    """A cable's cost rises by its price for each metre that either end moves away from the other."""
+    for turbine in range(len(parent)):
+        length = max(_distance(nodes, turbine, parent[turbine]), 1e-9)
+        for axis in range(2):
+            span = nodes[turbine, axis] - nodes[parent[turbine], axis]
+            derivative = prices[load[turbine]] * span / length
+            gradient[turbine, axis] += derivative
+            gradient[parent[turbine], axis] -= derivative
+
+
+@inlined
+def _squared_distance(nodes: FloatArray, first: int, second: int) -> float:
+    return float((nodes[first, 0] - nodes[second, 0]) ** 2 + (nodes[first, 1] - nodes[second, 1]) ** 2)
+
+
+@inlined
 def _distance(nodes: FloatArray, first: int, second: int) -> float:
-    return math.sqrt((nodes[first, 0] - nodes[second, 0]) ** 2 + (nodes[first, 1] - nodes[second, 1]) ** 2)
+    return math.sqrt(_squared_distance(nodes, first, second))
 
 
 @kernel
-def estimate(nodes: FloatArray, capacity: int, prices: FloatArray, whole: Array, real: FloatArray) -> float:
-    """The cost of a network of feeders of at most `capacity`. Turbines come first in `nodes`.
+def estimate(
+    nodes: FloatArray, capacity: int, prices: FloatArray, indices: Array, lengths: FloatArray
+) -> float:
+    """The cost of a network whose feeders have at most `capacity` turbines.
 
-    `whole` [5, turbines] is left with each one's parent and load in its first two rows. `real` [2, turbines]
-    is scratch space.
+    `indices` and `lengths` are a `Workspace`, which is left with the network.
     """
-    parent, load, group, size, nearest, gate, gap = (
-        whole[0],
-        whole[1],
-        whole[2],
-        whole[3],
-        whole[4],
-        real[0],
-        real[1],
-    )
+    parent = indices[0]  # The next node from each turbine towards a substation.
+    load = indices[1]  # The load of the cable that leads there.
+    feeder = indices[2]  # The feeder of each turbine, which goes by the turbine at its gate.
+    size = indices[3]  # The number of turbines in each feeder.
+    partner = indices[4]  # The nearest turbine that each could merge with, when that was last looked for.
+    gate = lengths[0]  # The length of each feeder's gate.
+    gap = lengths[1]  # The distance from each turbine to its partner.
     turbines = len(parent)
-    for i in range(turbines):
-        group[i], size[i], load[i], nearest[i], gate[i], gap[i] = i, 1, 0, i, math.inf, 0.0
+    for turbine in range(turbines):
+        load[turbine] = 0
+        feeder[turbine] = turbine
+        size[turbine] = 1
+        partner[turbine] = turbine
+        gap[turbine] = 0.0
+        gate[turbine] = math.inf
         for substation in range(turbines, len(nodes)):
-            if _distance(nodes, i, substation) < gate[i]:
-                parent[i], gate[i] = substation, _distance(nodes, i, substation)
+            distance = _distance(nodes, turbine, substation)
+            if distance < gate[turbine]:
+                parent[turbine] = substation
+                gate[turbine] = distance
+
     while True:
-        best, most = -1, 0.0
-        for i in range(turbines):
-            if gate[group[i]] - gap[i] > most:
-                best, most = i, gate[group[i]] - gap[i]
-        if best < 0:
+        chosen = -1
+        best_saving = 0.0
+        for turbine in range(turbines):
+            saving = gate[feeder[turbine]] - gap[turbine]
+            if saving > best_saving:
+                chosen = turbine
+                best_saving = saving
+        if chosen < 0:
             break
-        own, other = group[best], group[nearest[best]]
-        if own == other or size[own] + size[other] > capacity:  # A stale neighbour is only ever too near.
+        own = feeder[chosen]
+        other = feeder[partner[chosen]]
+
+        # Merges only rule partners out, so an outdated one overstates the saving. It is thus enough to
+        # look for a new partner when the old one is chosen.
+        if own == other or size[own] + size[other] > capacity:
             least = math.inf
-            for j in range(turbines):
-                squared = (nodes[best, 0] - nodes[j, 0]) ** 2 + (nodes[best, 1] - nodes[j, 1]) ** 2
-                if squared < least and group[j] != own and size[own] + size[group[j]] <= capacity:
-                    least, nearest[best] = squared, j
-            gap[best] = math.sqrt(least)
+            for turbine in range(turbines):
+                squared = _squared_distance(nodes, chosen, turbine)
+                if (
+                    squared < least
+                    and feeder[turbine] != own
+                    and size[own] + size[feeder[turbine]] <= capacity
+                ):
+                    least = squared
+                    partner[chosen] = turbine
+            gap[chosen] = math.sqrt(least)
             continue
-        node, above = best, nearest[best]
-        while node < turbines:
-            following, parent[node] = parent[node], above
-            node, above = following, node
+
+        _hang_from(parent, chosen, partner[chosen])
         size[other] += size[own]
-        for i in range(turbines):
-            group[i] = other if group[i] == own else group[i]
-    cost = 0.0
-    for i in range(turbines):
-        node = i
+        for turbine in range(turbines):
+            feeder[turbine] = other if feeder[turbine] == own else feeder[turbine]
+
+    for turbine in range(turbines):
+        node = turbine
         while node < turbines:
-            load[node], node = load[node] + 1, parent[node]
-    for i in range(turbines):
-        cost += _distance(nodes, i, parent[i]) * prices[load[i]]
+            load[node] += 1
+            node = parent[node]
+    cost = 0.0
+    for turbine in range(turbines):
+        cost += _distance(nodes, turbine, parent[turbine]) * prices[load[turbine]]
     return cost
+
+
+@inlined
+def _hang_from(parent: Array, turbine: int, new_parent: int) -> None:
+    """Give a turbine a new parent, and reverse the path from it to its old gate, which drops that gate."""
+    node = turbine
+    while node < len(parent):
+        old_parent = parent[node]
+        parent[node] = new_parent
+        new_parent = node
+        node = old_parent

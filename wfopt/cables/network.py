@@ -16,15 +16,23 @@ CLEARANCE = 1e-3  # Metres between a cable and any turbine or substation that it
 
 
 class Seabed(NamedTuple):
-    """All that a network depends on, but for the layout."""
+    """All that a network depends on, but for the layout.
+
+    Attributes:
+        substations: Metres [k, 2].
+        types: The types of cable.
+        exclusions: The areas that no cable may enter.
+        fixed: The fixed turbines, in metres [f, 2]. They are cabled too, and numbered after the layout's.
+    """
 
     substations: FloatArray
     types: tuple[CableType, ...]
     exclusions: list[Shape]
-    fixed: FloatArray  # Turbines [f, 2] that are cabled too, numbered after the layout's.
+    fixed: FloatArray
 
     @staticmethod
     def of(scenario: Scenario) -> "Seabed":
+        """The seabed of a scenario, which must have substations and types of cable."""
         name = scenario.name
         require(
             len(scenario.substations),
@@ -34,7 +42,7 @@ class Seabed(NamedTuple):
             scenario.cable_types,
             f"{name}: has no types of cable; give --cable-types FILE, with capacity and cost",
         )
-        fixed = np.array([one[:2] for one in fixed_turbines(scenario)], dtype=float).reshape(-1, 2)
+        fixed = np.array([(one.x, one.y) for one in fixed_turbines(scenario)], dtype=float).reshape(-1, 2)
         return Seabed(scenario.substations, scenario.cable_types, drawn_exclusions(scenario.site), fixed)
 
     def nodes(self, xy: FloatArray) -> FloatArray:
@@ -44,14 +52,18 @@ class Seabed(NamedTuple):
 
 @dataclass(frozen=True)
 class Network:
-    """One of the `cables`, (from, to, type), for each turbine. Turbines count from 0, substations from −1
-    down.
+    """The array cables that join a layout's turbines to the substations.
+
+    Attributes:
+        cables: One (from, to, type) for each turbine. Turbines count from 0, the layout's before the fixed
+            ones, and substations from −1 down. The type is an index into `Scenario.cable_types`.
+        length_m: The length of all the cables, in metres.
+        cost: Their cost, or None where the types of cable have no costs.
     """
 
     cables: tuple[Cable, ...]
     length_m: float
     cost: float | None
-    """None where the types of cable have no costs."""
 
     def summary(self) -> dict[str, Any]:
         """The network as JSON values."""
@@ -63,33 +75,46 @@ class Network:
 
 
 def lengths_of(seabed: Seabed, xy: FloatArray, cables: tuple[Cable, ...]) -> FloatArray:
+    """The metres [cables] of each cable, with the turbines at `xy` [n, 2]."""
     ends = seabed.nodes(xy)[np.array(cables)[:, :2]]
     return np.asarray(np.hypot(*(ends[:, 0] - ends[:, 1]).T))
 
 
 def priced(seabed: Seabed, xy: FloatArray, cables: tuple[Cable, ...]) -> Network:
-    lengths, costs = lengths_of(seabed, xy, cables), [seabed.types[kind].cost for *_, kind in cables]
-    return Network(
-        cables, float(lengths.sum()), None if None in costs else float((lengths * np.array(costs)).sum())
-    )
+    """The network of these cables, with the turbines at `xy` [n, 2]. Its rules are not checked."""
+    lengths = lengths_of(seabed, xy, cables)
+    prices = [seabed.types[kind].cost for _, _, kind in cables]
+    cost = None if None in prices else float((lengths * np.array(prices)).sum())
+    return Network(cables, float(lengths.sum()), cost)
 
 
-def cost_slopes(seabed: Seabed, xy: FloatArray, cables: tuple[Cable, ...]) -> FloatArray:
+def cost_gradient(seabed: Seabed, xy: FloatArray, cables: tuple[Cable, ...]) -> FloatArray:
     """The derivative [n, 2] of the cost of these cables, per metre that each turbine moves."""
-    nodes, (starts, ends, kinds) = seabed.nodes(xy), np.array(cables).T
-    spans, prices = nodes[starts] - nodes[ends], np.array([one.cost or 0.0 for one in seabed.types])
-    pulls, slopes = spans * (prices[kinds] / np.hypot(*spans.T))[:, None], np.zeros(nodes.shape)
-    np.add.at(slopes, starts, pulls)
-    np.add.at(slopes, ends, -pulls)
-    return slopes[: len(xy)]
+    nodes = seabed.nodes(xy)
+    starts, ends, kinds = np.array(cables).T
+    prices = np.array([one.cost or 0.0 for one in seabed.types])
+    spans = nodes[starts] - nodes[ends]
+    # A cable's cost rises by its price for each metre that either end moves away from the other.
+    by_start = spans * (prices[kinds] / np.hypot(*spans.T))[:, None]
+    gradient = np.zeros(nodes.shape)
+    np.add.at(gradient, starts, by_start)
+    np.add.at(gradient, ends, -by_start)
+    return gradient[: len(xy)]
 
 
 def prices_by_load(types: tuple[CableType, ...]) -> tuple[FloatArray, list[int]]:
-    """For each load from 0 to the largest capacity, the cost of a metre of the cheapest type, and that
-    type.
+    """The cheapest cable for each load, from 0 turbines to the largest capacity.
+
+    Returns:
+        The cost of a metre [capacity + 1], and the index of the type. Where cables cost nothing, every
+        price is 1, so that the cheapest network is the shortest.
     """
-    order = sorted(range(len(types)), key=lambda kind: (types[kind].cost or 0, types[kind].capacity))
-    most = max(one.capacity for one in types)
-    kinds = [next(kind for kind in order if types[kind].capacity >= load) for load in range(most + 1)]
+    cheapest_first = sorted(range(len(types)), key=lambda kind: (types[kind].cost or 0, types[kind].capacity))
+    capacity = max(one.capacity for one in types)
+    kinds = [
+        next(kind for kind in cheapest_first if types[kind].capacity >= load) for load in range(capacity + 1)
+    ]
     prices = np.array([types[kind].cost or 0.0 for kind in kinds])
-    return prices if prices.any() else np.ones(len(prices)), kinds
+    if not prices.any():
+        prices = np.ones(len(prices))
+    return prices, kinds
