@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Histories = Mapping[str, Sequence["pd.DataFrame"]]
+"""For the name of each algorithm, the history of each of its runs."""
+
 _OTHER_FIGURES = {
     "wake_free_ratio": "Efficiency",
     "cost": "Cost",
@@ -27,18 +29,21 @@ _OTHER_FIGURES = {
 def draw_bands(axes: Axes, histories: Histories, column: str, label: str) -> None:
     """The median and the quartiles of a column against evaluations, for each group of histories."""
     ends = [max(run["evaluations"].iloc[-1] for run in runs) for runs in histories.values()]
-    stretched = max(ends) > 300_000 or max(ends) > 30 * min(ends)
+    # A logarithmic axis shows the early gains of long runs, and short runs beside long ones.
+    is_logarithmic = max(ends) > 300_000 or max(ends) > 30 * min(ends)
     for number, ((name, runs), end) in enumerate(zip(histories.items(), ends, strict=True)):
         first = max(run["evaluations"].iloc[0] for run in runs)
-        at = (np.geomspace if stretched else np.linspace)(first, end, 300).clip(first, end)
-        curves = [
-            run[column].to_numpy()[np.searchsorted(run["evaluations"], at, side="right") - 1] for run in runs
-        ]
+        spaced = np.geomspace if is_logarithmic else np.linspace
+        at = spaced(first, end, 300).clip(first, end)
+        curves = []
+        for run in runs:
+            latest_rows = np.searchsorted(run["evaluations"], at, side="right") - 1
+            curves.append(run[column].to_numpy()[latest_rows])
         low, middle, high = np.percentile(curves, [25, 50, 75], axis=0)
         axes.fill_between(at, low, high, color=colour(number), alpha=0.2, linewidth=0)
         axes.plot(at, middle, color=colour(number), label=plain(name, 44), marker=".", markevery=[-1])
     axes.ticklabel_format(useOffset=False, axis="y")
-    if stretched:
+    if is_logarithmic:
         axes.set_xscale("log")
     else:
         axes.xaxis.set_major_locator(MaxNLocator(4))
@@ -62,7 +67,8 @@ def race_figure(histories: Histories, objective: str) -> Figure:
     axes = figure.subplots()
     draw_bands(axes, histories, "value", objective)
     finals = [float(run["value"].iloc[-1]) for runs in histories.values() for run in runs]
-    if (spread := np.ptp(finals)) > 0:
+    spread = np.ptp(finals)
+    if spread > 0:
         low, high = axes.get_ylim()
         axes.set_ylim(max(low, min(finals) - spread), min(high, max(finals) + spread))
     figure.legend(loc="outside right upper", frameon=False)
@@ -71,13 +77,14 @@ def race_figure(histories: Histories, objective: str) -> Figure:
 
 def distributions_figure(panels: Mapping[str, Mapping[str, FloatArray]], label: str) -> Figure:
     """For each panel, a box and the dots of each named sample."""
-    columns, tallest = min(len(panels), 2), max(map(len, panels.values()))
+    columns = min(len(panels), 2)
+    most_samples = max(map(len, panels.values()))
     rows = math.ceil(len(panels) / columns)
-    figure = new_figure(10, rows * (1.2 + 0.27 * tallest))
+    figure = new_figure(10, rows * (1.2 + 0.27 * most_samples))
     for number, (title, samples) in enumerate(panels.items(), 1):
         axes = figure.add_subplot(rows, columns, number)
-        lying: dict[str, Any] = {"orientation": "horizontal", "widths": 0.6, "showfliers": False}
-        axes.boxplot(list(samples.values()), tick_labels=[plain(name, 50) for name in samples], **lying)
+        style: dict[str, Any] = {"orientation": "horizontal", "widths": 0.6, "showfliers": False}
+        axes.boxplot(list(samples.values()), tick_labels=[plain(name, 50) for name in samples], **style)
         for place, values in enumerate(samples.values(), 1):
             axes.plot(values[:200], np.full(len(values[:200]), place), ".", color=colour(0), alpha=0.5)
         axes.invert_yaxis()

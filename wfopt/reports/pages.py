@@ -34,6 +34,7 @@ Block = str | Heading | Table | Picture
 
 
 def picture(figure: Figure, caption: str) -> Picture:
+    """A figure as a block, which holds its own image."""
     return Picture(base64.b64encode(rendered(figure)).decode(), caption)
 
 
@@ -46,6 +47,7 @@ def _cell(value: Any) -> str:
 
 
 def page(title: str, blocks: Iterable[Block], refresh_seconds: int | None = None) -> str:
+    """The HTML of a page, in which a string is a paragraph. It reloads every `refresh_seconds`, if given."""
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["cell"] = _cell
     template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))

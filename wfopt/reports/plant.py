@@ -15,7 +15,7 @@ from wfopt.support.arrays import FloatArray
 
 
 def draw_plant(axes: Axes, scenario: Scenario) -> AxesImage | None:
-    """The substations, and the depth under the site's bounds if that is known."""
+    """Draw the substations, and the depth if that is known. Returns the depth's image, for a colour bar."""
     if len(scenario.substations):
         axes.plot(
             *scenario.substations.T,
@@ -33,6 +33,7 @@ def draw_plant(axes: Axes, scenario: Scenario) -> AxesImage | None:
     image = axes.imshow(
         metres, extent=(xmin, xmax, ymin, ymax), origin="lower", cmap="Blues", alpha=0.6, zorder=0
     )
+    # An image would otherwise pin the view to its own edges, and cut off whatever lies beyond.
     image.sticky_edges.x.clear()
     image.sticky_edges.y.clear()
     axes.autoscale()
@@ -40,18 +41,19 @@ def draw_plant(axes: Axes, scenario: Scenario) -> AxesImage | None:
 
 
 def draw_network(axes: Axes, scenario: Scenario, xy: FloatArray, cables: Sequence[Cable]) -> AxesImage | None:
-    """Thicker cables are darker. Returns the picture of the depth."""
-    table, nodes = np.array(cables), Seabed.of(scenario).nodes(xy)
+    """Draw cables, the larger thicker and darker, and then as `draw_plant`, whose image it returns."""
+    table = np.array(cables)
+    nodes = Seabed.of(scenario).nodes(xy)
     kinds = sorted(set(table[:, 2]), key=lambda kind: scenario.cable_types[kind].capacity)
+    thinning = min(14 / len(xy) ** 0.5, 1)
     for rank, kind in enumerate(kinds, 1):
-        share, label = rank / len(kinds), f"Cable for {scenario.cable_types[kind].capacity}"
-        lines, colour = nodes[table[table[:, 2] == kind, :2]], colormaps["copper"](1 - share)
-        axes.add_collection(
-            LineCollection(
-                list(lines),
-                colors=[colour],
-                linewidths=(0.6 + 1.2 * share) * min(14 / len(xy) ** 0.5, 1),
-                label=label,
-            )
+        weight = rank / len(kinds)
+        ends = table[table[:, 2] == kind, :2]
+        lines = LineCollection(
+            list(nodes[ends]),
+            colors=[colormaps["copper"](1 - weight)],
+            linewidths=(0.6 + 1.2 * weight) * thinning,
+            label=f"Cable for {scenario.cable_types[kind].capacity}",
         )
+        axes.add_collection(lines)
     return draw_plant(axes, scenario)
