@@ -1,6 +1,13 @@
-"""Functions of the wake deficit δ, such as a direction's expected power, as piecewise quartics.
+"""Functions of the wake deficit, such as a direction's expected power, as piecewise quartics.
 
-Integrating a Weibull distribution for each turbine and direction would cost more than all the wakes.
+Method. Where turbines have one Ct, a wake takes the same share of every free speed. A turbine's expected
+power under one direction then depends only on that share. Integrating over the wind speeds for each turbine
+would cost more than all the wakes, so this function is tabulated once, and called the *response*.
+
+Notation. The deficit δ runs from 0 in the free wind to 1 in still air. That range is cut into *pieces* at
+the *breaks*, where the function has a corner or a step. A piece includes its upper *end*, and has a quartic
+in δ − end. To find a piece quickly, the range is also cut into equal *buckets*, each of which knows the first
+piece that it touches. A response has several *rows*, usually one for each direction, that share the pieces.
 """
 
 from collections.abc import Callable
@@ -15,52 +22,90 @@ from wfopt.support import limits
 from wfopt.support.arrays import Array, FloatArray
 from wfopt.support.compiled import inlined
 
+# These breaks suit a function without corners. They give 1e-11 at the steepest official Weibull shape.
+SMOOTH_BREAKS = np.arange(256) / 256
+QUARTIC_TERMS = 5
 _BUCKETS = 1024
-_AT_A_TIME = 10_000  # Deficits, each of which is tried at every wind speed.
-SMOOTH_BREAKS = np.arange(256) / 256  # Fine enough for 1e-11 at the steepest official Weibull shape.
-_NODES = (np.cos(np.pi * (np.arange(5) + 0.5) / 5) - 1) / 2
-_TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES, increasing=True))
+_DEFICITS_AT_A_TIME = 10_000  # Each deficit is tried at every wind speed, so this bounds the memory.
+# A quartic is fitted at the Chebyshev nodes from −1 to 0. None lies on an end, where a step may be.
+_NODES = (np.cos(np.pi * (np.arange(QUARTIC_TERMS) + 0.5) / QUARTIC_TERMS) - 1) / 2
+_VALUES_TO_COEFFICIENTS = np.linalg.inv(np.vander(_NODES, increasing=True))
 
 
 class Response(NamedTuple):
-    """Piece 0 is δ = 0 alone, so that an unwaked turbine is exact even on a step of the power curve."""
+    """A tabulated function of the deficit.
 
-    ends: FloatArray  # [pieces]: the upper end of each
-    first_piece: Array  # [buckets + 1]: where to start looking
-    coefficients: FloatArray  # [rows, pieces, 5], in powers of δ − end
+    Piece 0 is δ = 0 alone, so that an unwaked turbine is exact even on a step of the power curve.
+
+    Attributes:
+        ends: The upper end of each piece [pieces].
+        first_piece: The first piece that touches each bucket [buckets + 1].
+        coefficients: The quartics in δ − end, lowest power first [rows, pieces, 5].
+    """
+
+    ends: FloatArray
+    first_piece: Array
+    coefficients: FloatArray
 
 
 def polynomials_through(
     function: Callable[[FloatArray], FloatArray], ends: FloatArray, widths: FloatArray
 ) -> FloatArray:
-    """Quartics [rows, pieces, 5] in x − end, each of which holds from its end less its width to its end."""
-    values = function((ends[:, None] + widths[:, None] * _NODES).ravel()).reshape(-1, len(ends), 5)
-    return np.asarray(np.einsum("cn,rpn->rpc", _TO_COEFFICIENTS, values) / widths[:, None] ** np.arange(5))
+    """Interpolate a function by a quartic on each of several intervals.
+
+    Args:
+        function: Takes arguments [k] to values [rows, k].
+        ends: One end of each interval [pieces].
+        widths: Each interval runs from end − width to its end [pieces]. So with a negative width, it lies
+            above its `end`.
+
+    Returns:
+        The coefficients of the powers of x − end, lowest first [rows, pieces, 5].
+    """
+    nodes = ends[:, None] + widths[:, None] * _NODES
+    values = function(nodes.ravel()).reshape(-1, len(ends), QUARTIC_TERMS)
+    at_unit_width = np.einsum("cn,rpn->rpc", _VALUES_TO_COEFFICIENTS, values)
+    return np.asarray(at_unit_width / widths[:, None] ** np.arange(QUARTIC_TERMS))
 
 
 def fit(function: Callable[[FloatArray], FloatArray], breaks: FloatArray) -> Response:
-    """Tabulate `function`, which takes deficits [k] to values [rows, k] and is smooth between `breaks`."""
+    """Tabulate a function of the deficit.
+
+    Args:
+        function: Takes deficits [k] to values [rows, k].
+        breaks: The deficits between which the function is smooth, in any order. Repeats, and those that are
+            not between 0 and 1, are ignored.
+    """
     inner = np.unique(breaks[(breaks > 1e-12) & (breaks < 1 - 1e-9)])
-    ends = np.concatenate([[0.0], inner[np.diff(inner, prepend=0) > 1e-12], [1 - 1e-10, 1.0]])
-    widths = np.diff(ends)
+    distinct = inner[np.diff(inner, prepend=0) > 1e-12]
+    ends = np.concatenate([[0.0], distinct, [1 - 1e-10, 1.0]])
     unwaked, stopped = function(np.array([0.0, 1.0])).T
-    coefficients = np.zeros((len(unwaked), len(ends), 5))
-    coefficients[:, 1:] = polynomials_through(function, ends[1:], widths)
+    coefficients = np.zeros((len(unwaked), len(ends), QUARTIC_TERMS))
+    coefficients[:, 1:] = polynomials_through(function, ends[1:], np.diff(ends))
+    # The first and the last piece are constants, so that the free wind and still air are exact.
+    coefficients[:, 0, 0] = unwaked
     coefficients[:, -1] = 0
-    coefficients[:, 0, 0], coefficients[:, -1, 0] = unwaked, stopped
+    coefficients[:, -1, 0] = stopped
     first_piece = np.searchsorted(ends, np.arange(_BUCKETS + 1) / _BUCKETS)
     return Response(ends, first_piece.astype(np.uint32), coefficients)
 
 
+def is_beyond_quartic(curve: PowerCurve) -> bool:
+    """Whether a power curve is a polynomial of so high a degree that it needs extra pieces."""
+    return isinstance(curve, PolynomialCurve) and len(curve.coefficients) > QUARTIC_TERMS
+
+
 def breaks_of(curve: PowerCurve, speeds: FloatArray, knots: FloatArray) -> FloatArray:
-    """The deficits that take one of the free `speeds` to one of the `knots`."""
+    """The deficits that slow one of the free `speeds` to one of the `knots` of a `curve`, both in m/s."""
     breaks = (1 - knots[:, None] / speeds[speeds > 1e-9]).ravel()
-    beyond_quartic = isinstance(curve, PolynomialCurve) and len(curve.coefficients) > 5
-    return np.append(breaks, SMOOTH_BREAKS) if beyond_quartic else breaks
+    if is_beyond_quartic(curve):
+        return np.append(breaks, SMOOTH_BREAKS)
+    return breaks
 
 
 def power_response(wind: Wind, curve: PowerCurve) -> Response:
-    """Probability × mean power in kW, with one row per direction."""
+    """Probability × mean power in kW of a turbine with this power `curve`, for each direction of `wind`."""
+    # A Weibull distribution smooths the corners of the power curve away, but single speeds keep them.
     breaks = breaks_of(curve, wind.speeds, curve.knots) if isinstance(wind, TableWind) else SMOOTH_BREAKS
     breaks = np.unique(breaks[(breaks > 0) & (breaks < 1)])
     require(
@@ -69,33 +114,41 @@ def power_response(wind: Wind, curve: PowerCurve) -> Response:
         f"exceed the limit of {limits.TABLE_CELLS:,}; give fewer wind speeds, or a shorter table",
     )
 
-    def expected(deficits: FloatArray) -> FloatArray:
-        parts = np.array_split(deficits, len(deficits) // _AT_A_TIME + 1)
+    def expected_power(deficits: FloatArray) -> FloatArray:
+        parts = np.array_split(deficits, len(deficits) // _DEFICITS_AT_A_TIME + 1)
         return np.hstack([wind.expected_power(curve, 1 - part) for part in parts])
 
-    return fit(expected, breaks)
+    return fit(expected_power, breaks)
 
 
 @inlined
 def respond(response: Response, row: int, deficit: float) -> float:
+    """The value of one `row` of a `response` at a `deficit`. A deficit above 1 counts as 1."""
     deficit = min(deficit, 1.0)
+    # Indices are unsigned because numba tests a signed one for counting from the end.
     piece = response.first_piece[np.uint32(deficit * _BUCKETS)]
+    # The first step is taken without a branch, so the loop seldom runs and is well predicted.
     piece = np.uint32(piece + np.uint32(deficit > response.ends[piece]))
     while deficit > response.ends[piece]:
         piece = np.uint32(piece + 1)
-    c, r, x = response.coefficients, np.uint32(row), deficit - response.ends[piece]
-    highest = c[r, piece, 4] * x + c[r, piece, 3]
-    value: float = ((highest * x + c[r, piece, 2]) * x + c[r, piece, 1]) * x + c[r, piece, 0]
-    return value
+    coefficients = response.coefficients
+    unsigned_row = np.uint32(row)
+    x = deficit - response.ends[piece]
+    value = coefficients[unsigned_row, piece, 4] * x + coefficients[unsigned_row, piece, 3]
+    value = value * x + coefficients[unsigned_row, piece, 2]
+    value = value * x + coefficients[unsigned_row, piece, 1]
+    value = value * x + coefficients[unsigned_row, piece, 0]
+    return float(value)
 
 
 @inlined
-def slope_of(response: Response, row: int, deficit: float) -> float:
-    """The derivative of `respond`."""
+def response_derivative(response: Response, row: int, deficit: float) -> float:
+    """The derivative of `respond` by the deficit. It is 0 in the free wind and in still air."""
     if not 0 < deficit < 1:
         return 0.0
     piece = response.first_piece[np.uint32(deficit * _BUCKETS)]
     while deficit > response.ends[piece]:
         piece = np.uint32(piece + 1)
-    c, x = response.coefficients[row, piece], deficit - response.ends[piece]
-    return float(((4 * c[4] * x + 3 * c[3]) * x + 2 * c[2]) * x + c[1])
+    quartic = response.coefficients[row, piece]
+    x = deficit - response.ends[piece]
+    return float(((4 * quartic[4] * x + 3 * quartic[3]) * x + 2 * quartic[2]) * x + quartic[1])
