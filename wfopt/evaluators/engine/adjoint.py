@@ -185,7 +185,7 @@ def _back_through_turbine(
     norm = solver.norm
     probability = inflow.probability[row_in(inflow.probability, sector, turbine)]
     ratio = inflow.ratio[row_in(inflow.ratio, sector, turbine)][0]
-    counted_share = 1.0 if earns else 0.0
+    counted_share = 1.0 if earns else 0.0  # This share of the turbine's power belongs to the farm.
     by_strength = derivatives.adjoints[rank, BY_STRENGTH]
     deficits = on_stack(np.float64, LANES)
     by_speed = on_stack(np.float64, LANES)

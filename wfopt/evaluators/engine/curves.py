@@ -129,6 +129,7 @@ def _pieces_of(turbine: Turbine) -> FloatArray:
 
 @inlined
 def _bucket_of(speed: float) -> np.int32:
+    """The index of the bucket that holds a speed in m/s."""
     return np.int32(min(speed, _FASTEST) * _BUCKETS_PER_SPEED)
 
 

@@ -132,6 +132,7 @@ def row_in(values: FloatArray, sector: int, turbine: int) -> tuple[int, int]:
 
 @inlined
 def _depends_on_turbulence(solver: Solver) -> bool:
+    """Whether the model's parts use a turbulence, in which case its cones come in several levels."""
     return len(solver.levels) > 1
 
 

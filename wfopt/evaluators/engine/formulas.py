@@ -12,7 +12,8 @@ deficit: it is the speed of which the depth is a share, or 1 if the engine scale
 is (weight × depth × share) ^ norm, so that strengths add up. A wake's *image* is its mirror below the ground.
 
 A model's *numbers* are its settings. Its *terms* are parts that depend only on the source, and so are
-computed once for all targets. Lanes are as in `rotors.py`. A name `by_y` is a derivative by y.
+computed once for all targets. Lanes are as in `rotors.py`. A name `by_y` is the derivative of the farm's
+power by y, and `z_per_y` is that of z by y.
 
 Arrays.
 
@@ -283,7 +284,7 @@ def gradient_side_by_side(
 
     The chain rule leads from each target's strength and added turbulence back to the results of the parts,
     through the exact derivatives of the rotor average. The parts themselves are a user's code, so they are
-    differenced over `STEP`. Every `by_` name below is a derivative of the farm's kW.
+    differenced over `STEP`.
 
     Args:
         targets: The targets [count, 4]. Their `X` and `S` are replaced by the derivatives by these, in kW

@@ -179,7 +179,7 @@ def put_first(farm: Farm, count: int) -> None:
 
 @kernel
 def probe_each(farm: Farm, points: FloatArray, totals: FloatArray) -> None:
-    """Fill `totals` [m] with the kW that `probe` gives at each of `points` [m, 2]."""
+    """Fill `totals` [k] with the kW that `probe` gives at each of `points` [k, 2], in metres."""
     for k in range(len(points)):
         totals[k] = probe(farm, points[k, 0], points[k, 1])
 

@@ -142,8 +142,8 @@ def find_targets(
         cone: Its reach in metres, and its spread in metres per metre.
         x: The point's metres along the wind.
         y: The point's metres across the wind.
-        along: The same for the turbines to search [m].
-        across: The same for the turbines to search [m].
+        along: The metres along the wind of the turbines to search [turbines].
+        across: Their metres across the wind [turbines].
         sense: 1 finds the turbines in the point's cone, and −1 those in whose cones the point lies.
         targets: Receives the `rank`, `d` and `s` of each turbine that is found.
     """

@@ -22,7 +22,7 @@ from wfopt.evaluators.engine.response import respond
 from wfopt.support.arrays import Array, BoolArray, FloatArray
 from wfopt.support.compiled import inlined, kernel
 
-LANES = 64
+LANES = 64  # So many genomes are scored side by side.
 _MOST_CACHED_WAKES = 30_000_000  # They take 420 MB. The wakes of further points are computed each time.
 _MOST_FLIPS_TO_UPDATE = 20  # After more flips than this, rescoring every turbine once is quicker.
 _LANES_COST_IN_FLIPS = 3  # Scoring one set of lanes costs about this many flips of every grid point.

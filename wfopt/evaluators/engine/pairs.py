@@ -94,9 +94,9 @@ def wakes_with(
         work: Receives the entries.
         x: The turbine's x in metres.
         y: The turbine's y in metres.
-        xs: The x of at most `BLOCK` other turbines [m].
-        ys: Their y [m].
-        present: 1 for the turbines that count, and 0 for the rest [m].
+        xs: The x of at most `BLOCK` other turbines, in metres [others].
+        ys: Their y in metres [others].
+        present: 1 for the turbines that count, and 0 for the rest [others].
     """
     wake = pairs.wake
     rays = pairs.rays

@@ -191,10 +191,10 @@ def list_candidates(
         rays: The rays of the wind.
         x: The source's x in metres.
         y: The source's y in metres.
-        xs: The x of at most `BLOCK` other turbines [m].
-        ys: Their y [m].
-        present: 1 for the turbines that count, and 0 for the rest [m].
-        entries: Receives the candidates. It needs room for m × rays + 2.
+        xs: The x of at most `BLOCK` other turbines, in metres [others].
+        ys: Their y in metres [others].
+        present: 1 for the turbines that count, and 0 for the rest [others].
+        entries: Receives the candidates. It needs room for others × rays + 2.
     """
     dxs = on_stack(f32, BLOCK)
     dys = on_stack(f32, BLOCK)
