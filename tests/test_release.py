@@ -18,6 +18,7 @@ from wfopt.competition.scoring import standings
 from wfopt.formats.scenario.catalog import named_scenarios
 from wfopt.plugins.registry import ALGORITHMS, EVALUATORS, OBJECTIVES
 from wfopt.problem.editor import Editor
+from wfopt.rules.rules import Rules
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import Turbine
 from wfopt.scenario.wind import Wind
@@ -40,6 +41,7 @@ def interface():
     parts = {name: getattr(wfopt, name) for name in wfopt.__all__} | {
         "Problem.site": Site,
         "Problem.edit()": Editor,
+        "Problem.rules": Rules,
         "Scenario.wind": Wind,
         "Scenario.turbine": Turbine,
     }

@@ -12,6 +12,7 @@ from .constraints.base import Violation as Violation
 from .errors import BudgetExhausted as BudgetExhausted
 from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
+from .errors import NoLegalLayout as NoLegalLayout
 from .errors import WfoptError as WfoptError
 from .evaluators.base import LayoutEvaluator as LayoutEvaluator
 from .evaluators.base import Timing as Timing
@@ -25,6 +26,7 @@ from .formats.scenario.assembly import import_site as import_site
 from .formats.scenario.catalog import load_scenario as load_scenario
 from .formats.scenario.xml_writer import save_scenario as save_scenario
 from .geometry.layout import Layout as Layout
+from .geometry.zones import Zone as Zone
 from .objectives.base import Objective as Objective
 from .problem.problem import Problem as Problem
 from .problem.result import Result as Result

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
+from typing import Any
 
 
 class WfoptError(Exception):
@@ -22,6 +23,19 @@ class InputWarning(UserWarning):
 
 class BudgetExhausted(WfoptError):
     """Ends a search when its evaluations or time are spent. Algorithms need not catch it."""
+
+
+class NoLegalLayout(WfoptError):
+    """A search ended without any layout that keeps all the rules.
+
+    Args:
+        message: Names the rule that held out, and by how much.
+        nearest_miss: The `Score` of the illegal layout with the least total excess, or None.
+    """
+
+    def __init__(self, message: str, nearest_miss: Any = None) -> None:
+        super().__init__(message)
+        self.nearest_miss = nearest_miss
 
 
 def require(condition: object, message: str) -> None:

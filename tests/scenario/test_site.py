@@ -10,7 +10,7 @@ import wfopt
 from tests.support.sites import rugged
 from wfopt.geometry.shapes import Circle, Rectangle
 from wfopt.geometry.spacing import clear_of, keep_apart
-from wfopt.rules.packing import random_layout
+from wfopt.rules.rules import Rules
 from wfopt.scenario.generate import KINDS, generated
 from wfopt.scenario.site import Site
 
@@ -32,7 +32,7 @@ def test_projection_sampling_and_grid_are_legal(site, rng):
         shapely.MultiPoint(site.grid) if site.discrete else site.region, shapely.points(strays)
     )
     assert np.hypot(*(placed - strays).T) == approx(nearest, abs=1e-4 * site.size)
-    assert site.is_legal(random_layout(site, 12, rng))
+    assert site.is_legal(Rules(site).scatter(12, rng))
 
 
 def test_edges_and_the_seam_between_obstacles_are_legal():
@@ -57,7 +57,7 @@ def test_spacing_kernels(seed):
 
 
 def test_nearly_full_site(rng):
-    assert pdist(random_layout(wfopt.load_scenario("square-2047").site, 52, rng)).min() >= 308
+    assert pdist(Rules(wfopt.load_scenario("square-2047").site).scatter(52, rng)).min() >= 308
 
 
 @pytest.mark.parametrize("kind", KINDS)

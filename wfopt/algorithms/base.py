@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from numpy.random import Generator
 
+from wfopt.algorithms.feasibility import first_legal
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score
 from wfopt.support.arrays import FloatArray
@@ -56,5 +57,11 @@ def some_count(problem: Problem) -> int:
 
 
 def best_or_any(problem: Problem, rng: Generator, turbines: int | None = None) -> Score:
-    """The best layout so far, or a random one of so many `turbines`: by default as few as may be."""
-    return problem.best or problem.evaluate(problem.random_layout(rng, turbines or problem.turbines or 1))
+    """The best layout so far, or else a random legal one of so many `turbines`: by default as few as may be.
+
+    Under added constraints, finding a legal one may take a search of its own.
+    """
+    if problem.best:
+        return problem.best
+    score = problem.evaluate(problem.random_layout(rng, turbines or problem.turbines or 1))
+    return score if score.valid or not problem.rules.has_added else first_legal(problem, score, rng)

@@ -9,7 +9,7 @@ from wfopt.errors import require
 from wfopt.geometry.shapes import Shape
 from wfopt.scenario.plant import Cable, CableType
 from wfopt.scenario.scenario import Scenario, fixed_turbines
-from wfopt.scenario.site import drawn_exclusions
+from wfopt.scenario.site import cable_obstacles
 from wfopt.support.arrays import FloatArray
 
 CLEARANCE = 1e-3  # Metres between a cable and any turbine or substation that it passes.
@@ -43,7 +43,7 @@ class Seabed(NamedTuple):
             f"{name}: has no types of cable; give --cable-types FILE, with capacity and cost",
         )
         fixed = np.array([(one.x, one.y) for one in fixed_turbines(scenario)], dtype=float).reshape(-1, 2)
-        return Seabed(scenario.substations, scenario.cable_types, drawn_exclusions(scenario.site), fixed)
+        return Seabed(scenario.substations, scenario.cable_types, cable_obstacles(scenario.site), fixed)
 
     def nodes(self, xy: FloatArray) -> FloatArray:
         """Every place [turbines + k, 2], so that a cable's ends index it: substation −1 is the last row."""

@@ -19,6 +19,7 @@ from wfopt.problem.problem import Problem, SearchProblem
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import Scorer
 from wfopt.problem.search import Search
+from wfopt.rules.rules import Rules
 from wfopt.support.arrays import FloatArray
 
 _TIMEOUT_SECONDS = 300
@@ -94,8 +95,8 @@ class Connection:
 class RemoteScorer(Scorer):
     def __init__(self, connection: Connection, scenario: int) -> None:
         reply = connection.ask(f"/scenarios/{scenario}")
-        counts = reply["turbines"], reply["usual_turbines"]
-        super().__init__(protocol.site_of(reply), reply["r"], protocol.objective_of(reply), *counts)
+        rules = Rules(protocol.site_of(reply), reply["turbines"])
+        super().__init__(rules, reply["r"], protocol.objective_of(reply), reply["usual_turbines"])
         self._connection, self._scenario = connection, scenario
         self._directions = np.array(reply["directions"])
 

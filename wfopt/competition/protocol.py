@@ -132,7 +132,7 @@ def layout_of(request: dict[str, Any]) -> FloatArray:
 
 def illegal_reply(scorer: ModelScorer, xy: FloatArray, in_kw: bool) -> dict[str, Any]:
     """The original clients need rows of zeros. `wfopt.connect`, which asks `in_kw`, needs none."""
-    violations = (*scorer.count_violations(len(xy)), *scorer.site.violations(xy))[:_MOST_VIOLATIONS]
+    violations = scorer.rules.violations(xy)[:_MOST_VIOLATIONS]
     rows = min(len(scorer.directions), _MOST_ZEROS // max(len(xy), 1))
     return {
         "energy_cost": ILLEGAL_COST,
@@ -170,7 +170,7 @@ def score_of(reply: dict[str, Any], xy: FloatArray, scorer: Scorer, directions: 
         violations, power = [], np.array(reply["energy_outputs"])
         ratios = np.array(reply["turbine_fitnesses"]).ravel()
     else:
-        violations = scorer.site.violations(xy) + scorer.count_violations(len(xy))
+        violations = scorer.rules.violations(xy)
         power, ratios = np.zeros((len(directions), len(xy))), np.zeros(len(xy))
     xy.flags.writeable = False
     farm = power, directions, ratios, np.array(reply.get("fixed_outputs", [[]])), reply.get("unwaked_output")

@@ -123,7 +123,7 @@ class Referee:
         key = _request_key(request.get("request_id"), number, xy)
         if self._remaining(self.ledger.spent(run), number) > 0 or self.ledger.has_answered(run, key):
             with self._turns[number]:
-                score = scorer.score(xy) if scorer.is_legal(xy) else None
+                score = scorer.score(xy) if scorer.rules.is_legal(xy) else None
         # Other requests may have taken the last evaluation meanwhile. Only this check counts.
         with self.ledger.transaction():
             spent, is_granted = self.ledger.spent(run), self.ledger.has_answered(run, key)

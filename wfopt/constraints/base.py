@@ -21,7 +21,7 @@ class Violation:
     """One breach of one rule.
 
     Attributes:
-        rule: `boundary`, `exclusion`, `setback`, `spacing`, `count`, or the name of your own constraint.
+        rule: `boundary`, `exclusion` (setbacks too), `spacing`, `count`, or the name of your own constraint.
         turbines: The rows of the turbines that break it, from 0. Empty if the rule does not tell.
         message: The breach in words.
         amount: By how much the rule is broken, in the rule's own unit: metres for the rules of a site, and

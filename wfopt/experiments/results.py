@@ -15,7 +15,7 @@ from wfopt.experiments.folder import LEADING_COLUMNS, read_manifest
 from wfopt.formats.ground.layout import load_layout
 from wfopt.formats.scenario.xml import read_scenario_xml
 from wfopt.formats.text.files import read_frame
-from wfopt.problem.result import HISTORY_COLUMNS
+from wfopt.problem.history import HISTORY_COLUMNS
 from wfopt.scenario.scenario import Scenario
 from wfopt.support.arrays import FloatArray
 

@@ -11,8 +11,8 @@ from wfopt.formats.ground.layout import layout_text
 from wfopt.formats.scenario.xml import parse_scenario_xml
 from wfopt.formats.text.files import csv_text
 from wfopt.plugins.modules import describe_failure, unpack
+from wfopt.problem.history import History
 from wfopt.problem.problem import Problem
-from wfopt.problem.result import History
 from wfopt.runs.optimization import generator_for, search
 from wfopt.scenario.scenario import Scenario
 from wfopt.version import __version__

@@ -88,6 +88,21 @@ def row_types(xy: FloatArray, fleet: IndexArray) -> IndexArray:
     return types
 
 
+def with_fleet_types(xy: FloatArray, fleet: IndexArray) -> FloatArray:
+    """The layout [n, 2] carrying its `row_types`. An empty `fleet` means one type, and leaves it as it is."""
+    return with_types(xy, row_types(xy, fleet)) if len(fleet) else xy
+
+
+def in_fleet_order(xy: FloatArray, fleet: IndexArray) -> FloatArray:
+    """A plain array of the layout's rows, sorted so that row k has the type `fleet[k]` if possible."""
+    types = stated_types(xy)
+    if types is None or sorted(types) != sorted(fleet):
+        return np.asarray(xy)
+    ordered = np.empty(xy.shape)
+    ordered[np.argsort(fleet, kind="stable")] = xy[np.argsort(types, kind="stable")]
+    return ordered
+
+
 def as_layout(xy: object) -> FloatArray:
     """A checked copy [n, 2] of anything that looks like a layout. It keeps any types."""
     return with_types(_checked_places(xy), stated_types(xy))

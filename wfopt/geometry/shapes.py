@@ -120,10 +120,6 @@ class Circle(Shape):
         return type(self)(self.x * factor, self.y * factor, self.radius * factor)
 
 
-class Clearance(Circle):
-    """The spacing rule around a turbine that already stands."""
-
-
 def polygon(outline: FloatArray, holes: tuple[FloatArray, ...] = ()) -> shapely.Polygon:
     """A checked polygon from its vertices [m, 2], in either order, closed or not."""
     for ring in (outline, *holes):

@@ -4,53 +4,99 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from wfopt.errors import BudgetExhausted
+from wfopt.errors import BudgetExhausted, NoLegalLayout
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.objectives.base import Objective
 from wfopt.problem.budget import Budget
 from wfopt.problem.scorer import ModelScorer
 from wfopt.problem.search import Search
 
-_CONFIRMATIONS = 40  # At most, spread over the search.
-_CONFIRMING_SECONDS = 1.0  # Nominal. A slow model is asked less often.
-_OF_EVALUATIONS, _OF_TIME = 0.97, 0.95  # The shares that the quick model gets. The rest confirms.
+# The quick model gets these shares of the evaluations and of the time. The rest is for confirming.
+_SHARE_OF_EVALUATIONS = 0.97
+_SHARE_OF_TIME = 0.95
+# Confirmations are spread evenly over the search. A slow true model gets as many as fit a nominal time.
+_MOST_CONFIRMATIONS = 40
+_CONFIRMING_SECONDS = 1.0
+_LONGEST_PAUSE = 0.3  # As a share of the search.
 
 
 @contextmanager
 def approximated(
-    true: Search, model: LayoutEvaluator, objective: Objective, charged: bool
+    true: Search, model: LayoutEvaluator, objective: Objective, is_charged: bool
 ) -> Iterator[Search]:
-    """A search within the time of the `true` one, and if `charged`, within its budget too."""
-    outer, rules = true.budget, true.scorer
-    inner = Budget(
-        max(int(outer.remaining * _OF_EVALUATIONS) - 1, int(outer.remaining) - _CONFIRMATIONS - 2, 1)
-        if charged and outer.remaining < math.inf
-        else None,
-        max(outer.seconds_left * _OF_TIME, 1e-3) if outer.seconds_left < math.inf else None,
-    )
-    quick = Search(ModelScorer(model, objective, rules.turbines), inner)
-    confirmed, paid, due = math.inf, 0, 0.0
-    seconds = true.model.timing(rules.turbines or rules.usual_turbines or 1).full if true.model else 1e-9
-    seconds += rules.objective.seconds(rules.turbines or 1)
-    pause = max(1 / _CONFIRMATIONS, min(seconds / _CONFIRMING_SECONDS, 0.3))
+    """A search on a quick `model` and `objective`, under the rules and within the time of the `true` one.
 
-    def confirm(at_the_end: bool = False) -> None:
-        nonlocal confirmed, paid, due
-        outer.spent += int(min(inner.spent - paid, outer.remaining)) if charged else 0
-        paid, inner.stopped = inner.spent, outer.stopped
-        best, progress = quick.incumbent, inner.overall_progress()
-        may_do = true.target is not None and outer.remaining > 1  # Any find may be good enough.
-        if (
-            best
-            and best.loss < confirmed
-            and (at_the_end or (progress >= due and outer.remaining > 1) or may_do)
-        ):
-            confirmed, due = best.loss, progress + pause
-            true.evaluate(best.layout)
-            inner.has_enough = outer.has_enough
+    If it `is_charged`, its evaluations come out of the true search's budget too.
+    """
+    quick = Search(ModelScorer(model, objective, true.scorer.rules), _budget_within(true.budget, is_charged))
+    confirmer = _Confirmer(true, quick, is_charged)
+    quick.after_tasks = confirmer.confirm_if_due
+    try:
+        with suppress(BudgetExhausted):
+            yield quick
+    except NoLegalLayout:
+        confirmer.finish()
+        true.result()  # It fails in the same way, but counts the true search's evaluations.
+    else:
+        confirmer.finish()
 
-    quick.after_tasks = confirm
-    with suppress(BudgetExhausted):
-        yield quick
-    with outer.stage(math.inf, seconds=math.inf):  # The last find is confirmed even if the time is up.
-        confirm(at_the_end=True)
+
+def _budget_within(outer: Budget, is_charged: bool) -> Budget:
+    evaluations = None
+    if is_charged and outer.remaining < math.inf:
+        by_share = int(outer.remaining * _SHARE_OF_EVALUATIONS) - 1
+        all_but_confirmations = int(outer.remaining) - _MOST_CONFIRMATIONS - 2
+        evaluations = max(by_share, all_but_confirmations, 1)
+    seconds = max(outer.seconds_left * _SHARE_OF_TIME, 1e-3) if outer.seconds_left < math.inf else None
+    return Budget(evaluations, seconds)
+
+
+class _Confirmer:
+    """Evaluates the `quick` search's best layout on the `true` search, and keeps their budgets in step."""
+
+    def __init__(self, true: Search, quick: Search, is_charged: bool) -> None:
+        self._true = true
+        self._quick = quick
+        self._is_charged = is_charged
+        self._charged = 0  # The quick evaluations that the true budget knows of.
+        self._confirmed_loss = math.inf  # Under the quick model.
+        self._due = 0.0  # The progress of the quick search at which the next confirmation may be made.
+
+        scorer = true.scorer
+        seconds = (
+            true.model.timing(scorer.turbines or scorer.usual_turbines or 1).full if true.model else 1e-9
+        )
+        seconds += scorer.objective.seconds(scorer.turbines or 1)
+        self._pause = max(1 / _MOST_CONFIRMATIONS, min(seconds / _CONFIRMING_SECONDS, _LONGEST_PAUSE))
+
+    def confirm_if_due(self) -> None:
+        self._settle_budgets()
+        # With a target, any find may be good enough, so none is left waiting.
+        is_due = self._quick.budget.overall_progress() >= self._due or self._true.target is not None
+        # The last evaluation is kept for `finish`.
+        if is_due and self._true.budget.remaining > 1:
+            self._confirm()
+
+    def finish(self) -> None:
+        """Confirm the last find, even if the time is up."""
+        if self._quick.nearest_miss is not None:
+            self._true.record_miss(self._quick.nearest_miss)
+        with self._true.budget.stage(math.inf, seconds=math.inf):
+            self._settle_budgets()
+            self._confirm()
+
+    def _settle_budgets(self) -> None:
+        outer = self._true.budget
+        inner = self._quick.budget
+        if self._is_charged:
+            outer.spent += int(min(inner.spent - self._charged, outer.remaining))
+        self._charged = inner.spent
+        inner.stopped = outer.stopped
+
+    def _confirm(self) -> None:
+        best = self._quick.incumbent
+        if best and best.loss < self._confirmed_loss:
+            self._confirmed_loss = best.loss
+            self._due = self._quick.budget.overall_progress() + self._pause
+            self._true.evaluate(best.layout)
+            self._quick.budget.has_enough = self._true.budget.has_enough

@@ -1,11 +1,9 @@
-"""The one door between an algorithm and a scenario."""
+"""All that an algorithm sees of a scenario."""
 
 import math
-import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
-from itertools import pairwise
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,10 +11,10 @@ from numpy.random import Generator
 
 from wfopt.errors import InputError, WfoptError, require
 from wfopt.evaluators.base import LayoutEvaluator, Timing
-from wfopt.geometry.layout import as_layout
-from wfopt.geometry.spacing import keep_apart
+from wfopt.geometry.layout import as_layout, in_fleet_order
 from wfopt.objectives.base import Objective
 from wfopt.problem.approximation import approximated
+from wfopt.problem.batches import Batch, BatchScorer
 from wfopt.problem.budget import Budget
 from wfopt.problem.editor import Editor
 from wfopt.problem.parallel import Pool
@@ -25,7 +23,8 @@ from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer, build_scorer
 from wfopt.problem.search import Search
 from wfopt.problem.tasks import mapped
-from wfopt.rules.packing import check_count, filled, nearly_legal, random_layout, vouch_for
+from wfopt.rules.packing import check_count, nearly_legal
+from wfopt.rules.rules import Rules
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import BoolArray, FloatArray
@@ -33,20 +32,29 @@ from wfopt.support.arrays import BoolArray, FloatArray
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-_BLIND_TIMING = Timing(0.01, 0.01)  # A round trip to a server.
+_BLIND_TIMING = Timing(0.01, 0.01)  # About a round trip to a server.
+_MOVES_THAT_ASK_CONSTRAINTS = 0.3  # A walk asks only about the moves that it would keep: about this share.
 
 
 class Problem:
-    """A scenario under one evaluator, objective and budget.
+    """A scenario under one evaluator, one objective, some rules and a budget.
 
-    It checks legality, counts every evaluation, and keeps the best legal layout. When the budget or the
-    time is spent, the next evaluation raises `BudgetExhausted`.
+    It checks legality, counts every evaluation, and keeps the best legal layout. When the budget or the time
+    is spent, the next evaluation raises `BudgetExhausted`.
 
-    `evaluator` and `objective` are names, `.py` files, classes or objects, and default to the scenario's.
-    `settings` has keys such as `evaluator.decay`. `turbines` fixes the count. `time_limit` is in seconds.
-    `jobs` is the number of processes; None uses all cores once the work proves heavy enough.
-    A `blind` problem hides the scenario and the evaluator, and scores each layout in full.
-    A value as good as `target` ends the search, as a spent budget does.
+    Args:
+        scenario: The site, its wind and its turbines.
+        evaluator: The wake model, as a name, a `.py` file, a class or an object. By default the scenario's.
+        objective: What to optimise, in the same forms. By default the scenario's.
+        constraints: Rules beyond those of the site, each as a `Constraint`, its class or its `.py` file.
+        budget: The most evaluations. None sets no limit.
+        turbines: Fixes the number of turbines.
+        time_limit: The most seconds. None sets no limit.
+        jobs: The number of processes. None uses all cores, once the work proves heavy enough.
+        blind: Whether to hide the scenario and the evaluator, as a competition does. Each layout is then
+            scored in full.
+        settings: Values by keys such as `evaluator.decay`, `objective.price` and `constraint.limit`.
+        target: A value of the objective that is good enough. Reaching it ends the search.
     """
 
     def __init__(
@@ -55,6 +63,7 @@ class Problem:
         evaluator: Any = None,
         objective: Any = None,
         *,
+        constraints: Iterable[Any] = (),
         budget: int | None = None,
         turbines: int | None = None,
         time_limit: float | None = None,
@@ -64,27 +73,41 @@ class Problem:
         target: float | None = None,
     ) -> None:
         require(isinstance(scenario, Scenario), "a Problem needs a Scenario: see wfopt.load_scenario")
-        scorer = build_scorer(scenario, evaluator, objective, settings).fix_count(turbines)
+        scorer = build_scorer(scenario, evaluator, objective, settings, constraints).fix_count(turbines)
         self._open(Search(scorer, Budget(budget, time_limit), blind, target), jobs)
 
     def _open(self, search: Search, jobs: int | None) -> None:
-        self._search, self._scorer, self._budget = search, search.scorer, search.budget
+        self._search = search
+        self._scorer = search.scorer
+        self._budget = search.budget
+        self._jobs = jobs
         # A connection to a server cannot be sent to other processes.
         self._pool = Pool(search.scorer, jobs if isinstance(search.scorer, ModelScorer) else 1)
-        self._jobs, self._pace = jobs, 1.0
-        self.budget, self.time_limit = search.budget.limit, search.budget.time_limit
+        self._batches = BatchScorer(search, self._pool)
+        self.budget = search.budget.limit
+        self.time_limit = search.budget.time_limit
         self.blind = search.model is None
+
+    # What the problem is.
 
     @property
     def site(self) -> Site:
+        """The ground, with its boundary, exclusions and spacing."""
         return self._scorer.site
 
     @property
+    def rules(self) -> Rules:
+        """All the constraints, and the means to make layouts that keep them."""
+        return self._scorer.rules
+
+    @property
     def rotor_radius(self) -> float:
+        """In metres."""
         return self._scorer.rotor_radius
 
     @property
     def objective(self) -> Objective:
+        """What turns a layout's power into its value."""
         return self._scorer.objective
 
     @property
@@ -94,26 +117,61 @@ class Problem:
 
     @property
     def evaluator(self) -> LayoutEvaluator:
+        """The wake model. A blind problem refuses to show it."""
         if self._search.model is None:
             raise WfoptError("a blind problem shows only its site, its rules and the results of evaluate")
         return self._search.model
 
     @property
     def scenario(self) -> Scenario:
+        """The scenario, with its wind. A blind problem refuses to show it."""
         return self.evaluator.scenario
+
+    def usual_count(self, most: int | None = None) -> int:
+        """The fixed count, or else the scenario's.
+
+        Args:
+            most: Where the count is free, a cap on the answer, and the answer if the scenario has no count.
+        """
+        count = self.turbines or self._scorer.usual_turbines
+        if most and not self.turbines:
+            return min(count or most, most)
+        if count is None:
+            raise InputError(
+                "this algorithm needs a turbine count, and the scenario has none: give --turbines"
+            )
+        check_count(self.site, count)
+        return count
+
+    def timing(self, turbines: int) -> Timing:
+        """The nominal seconds of a `full` evaluation and of a `move`. They are the same on every machine.
+
+        Args:
+            turbines: The number of turbines in the layout.
+        """
+        model = _BLIND_TIMING if self.blind else self.evaluator.timing(turbines)
+        objective = self.objective.seconds(turbines)
+        constraints = self.rules.added.seconds(turbines)
+        return model._replace(
+            full=model.full + objective + constraints,
+            move=model.move + objective + constraints * _MOVES_THAT_ASK_CONSTRAINTS,
+        )
+
+    # How far the search has come.
 
     @property
     def evaluations(self) -> int:
+        """The evaluations made so far."""
         return self._budget.spent
 
     @property
     def remaining(self) -> float:
-        """The evaluations left, or infinity."""
+        """The evaluations left in the current stage, or infinity."""
         return self._budget.remaining
 
     @property
     def seconds_left(self) -> float:
-        """The time left, or infinity."""
+        """The time left in the current stage, or infinity."""
         return self._budget.seconds_left
 
     @property
@@ -126,107 +184,120 @@ class Problem:
         """The best legal layout so far, scored in full."""
         return self._search.best()
 
+    @property
+    def nearest_miss(self) -> Score | None:
+        """The illegal layout of least total excess, among those tried before the first legal one."""
+        return self._search.nearest_miss
+
     def result(self) -> Result:
-        """The best layout so far, with its history."""
+        """The best layout so far, with its history. It raises `NoLegalLayout` if there is none."""
         return self._search.result()
 
-    def usual_count(self, most: int | None = None) -> int:
-        """The fixed count, or else the scenario's. If the count is free, `most` is a cap and a default."""
-        count = self.turbines or self._scorer.usual_turbines
-        if most and not self.turbines:
-            return min(count or most, most)
-        if count is None:
-            raise InputError(
-                "this algorithm needs a turbine count, and the scenario has none: give --turbines"
-            )
-        check_count(self.site, count)
-        return count
+    # Layouts that cost no evaluation.
 
     def random_layout(self, rng: Generator, turbines: int | None = None) -> FloatArray:
-        """A legal layout [n, 2] of `turbines`, or of the usual count. It costs no evaluation."""
+        """A legal layout [n, 2] at random. It may break added constraints, if `Rules.repair` cannot mend it.
+
+        Args:
+            rng: The source of all randomness.
+            turbines: How many to place. By default `usual_count()`.
+        """
         if best := self._search.incumbent:
-            vouch_for(self.site, best.layout)
-        return random_layout(self.site, turbines or self.usual_count(), rng)
+            self.rules.remember(best.layout)
+        return self.rules.repair(self.rules.scatter(turbines or self.usual_count(), rng), rng)
 
     def mend(self, xy: object, rng: Generator) -> FloatArray:
-        """A legal layout that keeps as much of `xy` [n, 2] as it can, in order. It costs no evaluation.
+        """A legal layout [m, 2] that keeps as much of the given one as it can, in order.
 
         Strays move to the edge, and near misses are pushed apart. Other turbines that crowd earlier ones go,
-        and a fixed count is made up at random.
+        and a fixed count is made up at random. Then `Rules.repair` sees to any added constraints.
+
+        Args:
+            xy: Any places [n, 2] in metres. A `Layout` with types is first sorted to match the `fleet`.
+            rng: The source of all randomness.
         """
-        site, layout = self.site, as_layout(xy)
-        if self._scorer.admits(len(layout)) and (legal := nearly_legal(site, layout)) is not None:
-            return legal
-        return filled(
-            site, layout, self.turbines or max(len(keep_apart(site.project(layout), site.spacing)), 1), rng
-        )
+        rules = self.rules
+        layout = in_fleet_order(as_layout(xy), rules.fleet)
+        on_site = nearly_legal(self.site, layout) if rules.admits(len(layout)) else None
+        if on_site is None:
+            count = self.turbines or max(len(rules.keep_apart(self.site.project(layout))), 1)
+            on_site = rules.fill(layout, count, rng)
+        return rules.repair(on_site, rng)
+
+    # Evaluations.
 
     def evaluate(self, xy: object) -> Score:
-        """Score a layout [n, 2] in metres. An illegal one costs an evaluation too."""
+        """Score the layout `xy` [n, 2], in metres. An illegal one costs an evaluation too."""
         return self._search.evaluate(as_layout(xy))
 
-    def losses(self, layouts: Iterable[object]) -> FloatArray:
-        """`Score.loss` [k] of many layouts, on the process pool where that pays."""
-        checked = [as_layout(xy) for xy in layouts]
-        counts = [len(xy) for xy in checked]
-        return self._batch(checked, counts, ModelScorer.layout_power, lambda k: checked[k])
+    def losses(self, layouts: Iterable[object], *, ranked: bool = False) -> FloatArray:
+        """The `Score.loss` [k] of many layouts, for one evaluation each, on all cores where that is quicker.
 
-    def grid_losses(self, genomes: BoolArray, power_kw: FloatArray | None = None) -> FloatArray:
-        """`losses` for genomes [k, grid points], each of which selects its turbines from `site.grid`.
-
-        `power_kw` [k], if given, is filled with their expected power.
+        Args:
+            layouts: k layouts, each [n, 2] in metres. Their counts may differ.
+            ranked: Whether to give `Score.ranked_loss`, which tells near misses from far ones.
         """
-        genomes, grid = np.asarray(genomes, dtype=bool), self.site.grid
-        shape = f"genomes must have shape (k, {len(grid)}), not {genomes.shape}"
-        require(genomes.shape[1:] == (len(grid),), shape)
-        counts, fewest = np.count_nonzero(genomes, axis=1).tolist(), self.timing(1).batch
-        return self._batch(
-            genomes, counts, ModelScorer.genome_power, lambda k: grid[genomes[k]], fewest, power_kw
-        )
+        checked = [as_layout(xy) for xy in layouts]
+        batch = Batch(checked, [len(xy) for xy in checked], checked.__getitem__, ModelScorer.layout_power)
+        return self._batches.losses(batch, ranked)
 
-    def _batch(
-        self,
-        items: Any,
-        counts: list[int],
-        power_of: Callable[[Any, Any], FloatArray],
-        layout_of: Callable[[int], FloatArray],
-        fewest: int = 1,
-        powers: FloatArray | None = None,
+    def grid_losses(
+        self, genomes: BoolArray, power_kw: FloatArray | None = None, *, ranked: bool = False
     ) -> FloatArray:
-        """`power_of` gives NaN for a layout that breaks the site's rules."""
-        losses, powers, done = np.empty(len(items)), np.empty(len(items)) if powers is None else powers, 0
-        while done < len(items) and self.blind:
-            score = self.evaluate(layout_of(done))
-            losses[done], powers[done], done = score.loss, score.power_kw, done + 1
-        while done < len(items):
-            # About a second at a time, so that a slow model still heeds the clock and leaves checkpoints.
-            wanted = max(int(1 / self._pace), fewest * self._pool.width)
-            size, started = self._budget.allow(min(len(items) - done, wanted)), time.perf_counter()
-            cuts = np.linspace(done, done + size, min(self._pool.width, size) + 1).astype(int)
-            part, shares = slice(done, done + size), [items[start:stop] for start, stop in pairwise(cuts)]
-            powers[part] = np.concatenate(list(self._pool.map(power_of, shares)))
-            self._pace = max((time.perf_counter() - started) / size, 1e-7)
-            losses[part] = self._search.enter(powers[part], counts[part], layout_of, done)
-            done += size
-        losses[[not self._scorer.admits(count) for count in counts]] = math.inf
-        return losses
+        """As `losses`, for layouts that select their turbines from `site.grid`.
+
+        Args:
+            genomes: True where a turbine stands [k, grid points].
+            power_kw: An array [k] to fill with the expected power of each layout.
+            ranked: Whether to give `Score.ranked_loss`, which tells near misses from far ones.
+        """
+        genomes = np.asarray(genomes, dtype=bool)
+        grid = self.site.grid
+        require(
+            genomes.shape[1:] == (len(grid),),
+            f"genomes must have shape (k, {len(grid)}), not {genomes.shape}",
+        )
+        batch = Batch(
+            items=genomes,
+            counts=np.count_nonzero(genomes, axis=1).tolist(),
+            layout_of=lambda k: grid[genomes[k]],
+            power_of=ModelScorer.genome_power,
+            smallest_part=self.timing(1).batch,
+        )
+        return self._batches.losses(batch, ranked, power_kw)
 
     def gradient(self, xy: object) -> FloatArray:
-        """The derivative [n, 2] of the loss per metre. It costs four evaluations, and `xy` need not be
-        legal.
+        """The derivative [n, 2] of the loss per metre, for four evaluations.
+
+        Args:
+            xy: The layout [n, 2] in metres. It need not be legal.
         """
         return self.loss_and_gradient(xy)[1]
 
     def loss_and_gradient(self, xy: object) -> tuple[float, FloatArray]:
-        """`gradient`, with the finite loss whose derivative it is. A top hat gives those of a smooth form."""
+        """`gradient`, with the finite loss whose derivative it is. A top hat gives those of a smooth form.
+
+        Args:
+            xy: The layout [n, 2] in metres. It need not be legal.
+        """
         return self._search.gradient(self.evaluator, as_layout(xy))
 
     def edit(self, xy: object) -> Editor:
-        """Open a layout for changes of one turbine at a time, which most evaluators score much faster."""
+        """Open a layout for changes of one turbine at a time, which most evaluators score much faster.
+
+        Args:
+            xy: The layout [n, 2] in metres. It must keep the site's rules, and may be empty.
+        """
         return Editor(self._search, as_layout(xy))
 
     def lattice_power(self, bases: FloatArray) -> FloatArray | None:
-        """`LayoutEvaluator.lattice_power` at one evaluation each. None, at no cost, if that cannot be had."""
+        """A very quick estimate of a turbine's kW [k] in each of some lattices, for one evaluation each.
+
+        It is None, at no cost, if the evaluator has no such estimate or the budget is too small.
+
+        Args:
+            bases: The two steps [k, 2, 2] of each lattice, as rows, in metres.
+        """
         bases = np.asarray(bases, dtype=float)
         require(bases.shape[1:] == (2, 2) and np.isfinite(bases).all(), "bases must be (k, 2, 2) numbers")
         if self.blind or self._budget.allow(len(bases)) < len(bases):
@@ -237,14 +308,14 @@ class Problem:
         self._budget.spent += len(bases)
         return np.concatenate(shares)
 
-    def timing(self, turbines: int) -> Timing:
-        """The nominal seconds of a `full` evaluation and of a `move`. They are the same on every machine."""
-        timing = _BLIND_TIMING if self.blind else self.evaluator.timing(turbines)
-        extra = self.objective.seconds(turbines)
-        return timing._replace(full=timing.full + extra, move=timing.move + extra)
+    # Dividing the work.
 
     def end_generation(self, losses: object = ()) -> None:
-        """Count a generation. Its row in the history has the best, mean and spread of its `losses` [k]."""
+        """Count a generation, and give it a row in the history.
+
+        Args:
+            losses: Those [k] of its members. The row has the best, the mean and the spread of the legal ones.
+        """
         self._search.end_generation(np.asarray(losses, dtype=float))
 
     def stage(
@@ -254,39 +325,50 @@ class Problem:
         share: float = 1.0,
         default: float | None = None,
     ) -> AbstractContextManager[None]:
-        """A `with` block that ends quietly after `evaluations`, or after `share` of what is left.
+        """A `with` block that has a limit of its own, and is left quietly when that is reached.
 
-        `default` evaluations apply only where nothing else limits the block.
+        Args:
+            evaluations: The most that the block may make.
+            share: The most that it may use of the evaluations and the time that are left, from 0 to 1.
+            default: The evaluations that it may make if there is no budget and no time limit.
         """
         budget = self._budget
-        if not budget.spent and len(budget.stages) == 1:
+        is_first_stage = not budget.spent and len(budget.stages) == 1
+        if is_first_stage:
             budget.start_clock()
         budget.allow(1)
         if evaluations is None:
             evaluations = math.inf if default is None or budget.stages[-1].limited else default
         allowed = min(evaluations, budget.remaining * share)
-        allowed = max(math.ceil(allowed), 1) if allowed < math.inf else allowed
+        if allowed < math.inf:
+            allowed = max(math.ceil(allowed), 1)
         return budget.stage(allowed, budget.seconds_left * min(share, 1))
 
     @contextmanager
     def approximation(
         self, model: LayoutEvaluator | None = None, share: float = 1.0, objective: Objective | None = None
     ) -> Iterator["Problem"]:
-        """A `with` block that has `share` of what is left, and gives this problem under a cheaper model.
+        """A `with` block that gives this problem under a cheaper model, with the same rules.
 
-        It starts from the best layout, and its finds are confirmed here. A `model` of your own costs only
-        those confirmations. Without one it is the evaluator's, or else the block gets this problem, in full.
-        An `objective` stands in for this one's own approximation.
+        The cheaper problem starts from the best layout, and its finds are confirmed on this one. If there is
+        nothing cheaper, the block gets this problem itself, and all that is left of its budget.
+
+        Args:
+            model: By default the evaluator's `approximation()`. One of your own costs only the confirmations.
+            share: The most that the block may use of the evaluations and the time that are left.
+            objective: By default the objective's `approximation()`, or else the objective itself.
         """
-        start, cheaper = self.best, model or (None if self.blind else self.evaluator.approximation())
+        start = self.best
+        cheaper = model or (None if self.blind else self.evaluator.approximation())
         objective = objective or self.objective.approximation()
-        if cheaper is None and not self.blind and objective:
+        if cheaper is None and objective and not self.blind:
             cheaper = self.evaluator
         with self.stage(share=share if cheaper else 1.0):
             if cheaper is None:
                 yield self
                 return
-            with approximated(self._search, cheaper, objective or self.objective, model is None) as search:
+            is_charged = model is None
+            with approximated(self._search, cheaper, objective or self.objective, is_charged) as search:
                 quick = SearchProblem(search, self._jobs)
                 if start is not None:
                     quick.evaluate(start.layout)
@@ -299,20 +381,24 @@ class Problem:
         evaluations: int,
         at_once: int | None = None,
     ) -> Iterator[Outcome]:
-        """Yield `task(problem, item)` for each item, run on all cores with `evaluations` of its own.
+        """Run a task for each item on all cores, and yield the outcomes.
 
-        A task that its budget stops yields nothing, but its best layout counts. Outcomes are in order, and
-        the same on any number of cores. With `at_once`, only so many tasks are under way, each further item
-        is taken when one has ended, and outcomes come as timing has it.
+        Outcomes come in the order of the items, and are the same on any number of cores. A task that its
+        budget stops yields nothing, but its best layout counts.
+
+        Args:
+            task: A function `task(problem, item)`. It gets a fresh copy of this problem.
+            items: One for each call of the task.
+            evaluations: The budget of each task.
+            at_once: If it is given, only so many tasks are under way at a time. A further item is taken
+                whenever one has ended, and outcomes come as timing has it.
         """
         require(evaluations >= 1 and (at_once is None or at_once >= 1), "a task needs at least 1 evaluation")
-        return mapped(
-            self._search, self._pool, partial(_through_a_door, task), items, int(evaluations), at_once
-        )
+        return mapped(self._search, self._pool, partial(_run_task, task), items, int(evaluations), at_once)
 
 
 class SearchProblem(Problem):
-    """The door to a search that its maker has set up, and can go on watching."""
+    """The `Problem` of a `search` that its maker has set up and can go on watching, on `jobs` processes."""
 
     def __init__(self, search: Search, jobs: int | None = 1) -> None:
         self._open(search, jobs)
@@ -322,5 +408,5 @@ def _lattice_power(scorer: ModelScorer, bases: FloatArray) -> FloatArray | None:
     return scorer.evaluator.lattice_power(bases)
 
 
-def _through_a_door(task: Callable[[Problem, Item], Outcome], search: Search, item: Item) -> Outcome:
+def _run_task(task: Callable[[Problem, Item], Outcome], search: Search, item: Item) -> Outcome:
     return task(SearchProblem(search), item)

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING
 
+from wfopt.problem.history import History, Milestone, Spread
 from wfopt.problem.score import Score, as_html, as_text, rows_of
 from wfopt.support.arrays import FloatArray
 
@@ -11,56 +12,37 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Milestone(NamedTuple):
-    evaluations: int
-    seconds: float
-    generation: int
-    value: float
-    wake_free_ratio: float
-    cost: float
-    power_kw: float
-    turbines: int
-
-
-HISTORY_COLUMNS = Milestone._fields
-Spread = tuple[float, float, float]
-_SPREAD_COLUMNS = ("generation_best", "generation_mean", "generation_spread")
-
-
-class History(NamedTuple):
-    milestones: list[Milestone]
-    spreads: dict[int, Spread]
-
-    def table(self) -> tuple[tuple[str, ...], list[Any]]:
-        """The header and the rows. Only an algorithm with a population has the last three columns."""
-        if not self.spreads:
-            return HISTORY_COLUMNS, self.milestones
-        rows = [(*row, *self.spreads.get(row.evaluations, [None] * 3)) for row in self.milestones]
-        return HISTORY_COLUMNS + _SPREAD_COLUMNS, rows
-
-
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The best legal layout of a search, scored in full."""
+    """The best legal layout of a search, scored in full.
+
+    Attributes:
+        score: All the figures of that layout.
+        evaluations: How many the search made.
+        seconds: How long it took.
+        seed: The seed of its generator.
+        front: The layouts [n, 2] of the Pareto front, cheapest first, if the algorithm seeks one.
+        milestones: The rows of `history`, as named tuples.
+        spreads: The best, mean and standard deviation of each generation's values, by the evaluation that
+            ended the generation.
+    """
 
     score: Score
     evaluations: int
     seconds: float
     seed: int
     front: tuple[FloatArray, ...]
-    """The layouts of the Pareto front, cheapest first, if the algorithm seeks one."""
     milestones: list[Milestone]
-    """The rows of `history`, as named tuples."""
     spreads: dict[int, Spread] = field(default_factory=dict)
-    """The best, mean and standard deviation of each generation's values, by the evaluation that ended it."""
 
     @property
     def layout(self) -> FloatArray:
-        """Metres [n, 2]."""
+        """The turbines' places [n, 2] in metres."""
         return self.score.layout
 
     @property
     def value(self) -> float:
+        """The objective's figure for the layout."""
         return self.score.value
 
     def __repr__(self) -> str:

@@ -1,88 +1,102 @@
-"""Scoring with no budget: the rules of a problem, and the model behind them."""
+"""Scoring with no budget: the rules of a problem, its objective, and the model behind them."""
 
 import math
+import os
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from wfopt.constraints.base import Violation
+from wfopt.constraints.base import Constraint
 from wfopt.errors import InputError, located, require, unknown
 from wfopt.evaluators.base import LayoutEvaluator, checked_power
 from wfopt.objectives.base import Objective
-from wfopt.plugins.registry import EVALUATORS, OBJECTIVES, Registry
+from wfopt.plugins.registry import CONSTRAINTS, EVALUATORS, OBJECTIVES, Registry
 from wfopt.problem.score import Score
+from wfopt.rules.added import total_of
 from wfopt.rules.packing import check_count, vouch_for
+from wfopt.rules.rules import Rules
 from wfopt.scenario.scenario import COMPETITION_FACTOR, Choice, Scenario, is_plain
 from wfopt.scenario.site import Site
 from wfopt.scenario.wind import flip_convention
 from wfopt.support.arrays import BoolArray, FloatArray
-from wfopt.support.returns import returned_numbers
-from wfopt.support.settings import settings_of
+from wfopt.support.returns import described, returned_numbers, wrong_return
+from wfopt.support.settings import fields_of, settings_of
+
+_PARTS_WITH_SETTINGS = ("evaluator", "objective", "constraint")
 
 
 class Scorer(ABC):
-    """The public rules, and some way to score under them. `turbines` is the fixed count, if there is one."""
+    """What every entrant may know of a problem, and some way to score a layout.
+
+    Args:
+        rules: The constraints, the count among them.
+        rotor_radius: In metres.
+        objective: Turns power and layout into one number.
+        usual_turbines: The scenario's count, for methods that need one although the rules leave it free.
+    """
 
     def __init__(
-        self,
-        site: Site,
-        rotor_radius: float,
-        objective: Objective,
-        turbines: int | None,
-        usual_turbines: int | None,
+        self, rules: Rules, rotor_radius: float, objective: Objective, usual_turbines: int | None
     ) -> None:
-        self.site, self.rotor_radius, self.objective = site, rotor_radius, objective
-        self.turbines, self.usual_turbines = turbines, usual_turbines
+        self.rules = rules
+        self.rotor_radius = rotor_radius
+        self.objective = objective
+        self.usual_turbines = usual_turbines
         self.objective_name = OBJECTIVES.name_of(objective)
 
+    @property
+    def site(self) -> Site:
+        return self.rules.site
+
+    @property
+    def turbines(self) -> int | None:
+        """The count that a legal layout must have, or None where it is free."""
+        return self.rules.turbines
+
     @abstractmethod
-    def score(self, xy: FloatArray) -> Score: ...
-
-    def admits(self, count: int) -> bool:
-        return count > 0 and self.turbines in (None, count)
-
-    def is_legal(self, xy: FloatArray) -> bool:
-        return self.admits(len(xy)) and self.site.is_legal(xy)
-
-    def count_violations(self, count: int) -> list[Violation]:
-        message = f"the layout has {count} turbines; it needs {self.turbines or 'at least 1'}"
-        return [] if self.admits(count) else [Violation("count", (), message)]
+    def score(self, xy: FloatArray) -> Score:
+        """The figures of a layout [n, 2], which the score keeps as its own."""
 
     def loss(self, power_kw: float, farm: FloatArray | int) -> float:
-        """`farm` is the layout [n, 2]. Its count will do for an objective that sees no more."""
+        """The objective's loss, whether or not the farm is legal.
+
+        `farm` is the layout [n, 2]. Its count will do for an objective that sees no more.
+        """
         if isinstance(farm, int):
             loss = self.objective.loss(power_kw, farm) if farm else math.inf
+        elif len(farm):
+            loss = self.objective.layout_loss(power_kw, self.rules.with_types(farm))
         else:
-            loss = self.objective.layout_loss(power_kw, farm) if len(farm) else math.inf
+            loss = math.inf
         if math.isnan(loss):
             raise InputError(f"the objective {self.objective_name} gave NaN for a farm of {power_kw:g} kW")
         return loss
 
     def value_of(self, loss: float) -> float:
+        """The objective's value for a loss. Only the sign may differ, so it also works the other way."""
         return -loss if self.objective.maximise else loss
 
 
 class ModelScorer(Scorer):
     """Scores with an evaluator in this process."""
 
-    def __init__(self, evaluator: LayoutEvaluator, objective: Objective, turbines: int | None) -> None:
-        self.evaluator, self.scenario = evaluator, evaluator.scenario
-        site, radius = self.scenario.site, self.scenario.turbine.radius
-        super().__init__(site, radius, objective, turbines, self.scenario.turbines)
+    def __init__(self, evaluator: LayoutEvaluator, objective: Objective, rules: Rules) -> None:
+        self.evaluator = evaluator
+        self.scenario = evaluator.scenario
+        super().__init__(rules, self.scenario.turbine.radius, objective, self.scenario.turbines)
 
     def settings(self) -> dict[str, Any]:
-        """Those of the evaluator and the objective, as `build_scorer` takes them."""
-        parts = {"evaluator": self.evaluator, "objective": self.objective}
-        return {
-            f"{kind}.{key}": value for kind, part in parts.items() for key, value in settings_of(part).items()
-        }
+        """Those of the evaluator, the objective and the added constraints, as `build_scorer` takes them."""
+        parts: list[tuple[str, Any]] = [("evaluator", self.evaluator), ("objective", self.objective)]
+        parts += [("constraint", constraint) for constraint in self.rules.added.constraints]
+        return {f"{kind}.{key}": value for kind, part in parts for key, value in settings_of(part).items()}
 
     @cached_property
     def lone_power(self) -> float:
-        """What the wake-free ratio divides by, in kW."""
+        """The kW of one turbine that stands alone, which the wake-free ratio divides by."""
         corner = self.site.project(np.array([self.site.bounds[:2]]))
         unwaked = self.evaluator.unwaked_power(corner)
         computed = float(checked_power(self.evaluator, corner).sum() if unwaked is None else unwaked[0])
@@ -94,45 +108,68 @@ class ModelScorer(Scorer):
 
     @cached_property
     def directions(self) -> FloatArray:
+        """Where the wind of each row of the power comes from, in degrees clockwise from north."""
         directions = flip_convention(self.evaluator.wind.directions)
         directions.flags.writeable = False
         return directions
 
     def score(self, xy: FloatArray, *, tolerance: float = 0.0, even_if_illegal: bool = False) -> Score:
-        misplaced = self.site.violations(xy, tolerance)
-        violations = (*misplaced, *self.count_violations(len(xy)))
-        if len(xy) and (even_if_illegal or not misplaced):
+        """The figures of a layout [n, 2].
+
+        `tolerance` forgives so many metres. With `even_if_illegal`, an illegal layout gets its power and its
+        value too.
+        """
+        count = len(xy)
+        violations = tuple(self.rules.violations(xy, tolerance))
+        # Methods that build a layout turbine by turbine need the power at the wrong count too.
+        is_well_placed = all(violation.rule == "count" for violation in violations)
+        if count and (is_well_placed or even_if_illegal):
             power = checked_power(self.evaluator, xy)
         else:
-            power = np.zeros((len(self.directions), len(xy)))
-        count, unwaked = len(xy), self.evaluator.unwaked_power(xy) if len(xy) else None
-        lone = self.lone_power if unwaked is None else np.maximum(unwaked[:count], 1e-300)
-        parts = power[:, :count], self.directions, power[:, :count].sum(axis=0) / lone, power[:, count:]
+            power = np.zeros((len(self.directions), count))
         loss = self.loss(float(power.sum()), xy) if even_if_illegal or not violations else math.inf
+
+        unwaked = self.evaluator.unwaked_power(xy) if count else None
+        alone = self.lone_power if unwaked is None else np.maximum(unwaked[:count], 1e-300)
         xy.flags.writeable = False
-        total = None if unwaked is None else float(unwaked.sum())
-        return Score(xy, violations, self.objective_name, self.value_of(loss), loss, *parts, total)
+        return Score(
+            layout=xy,
+            violations=violations,
+            objective=self.objective_name,
+            value=self.value_of(loss),
+            loss=loss,
+            direction_power=power[:, :count],
+            directions=self.directions,
+            turbine_ratios=power[:, :count].sum(axis=0) / alone,
+            fixed_power=power[:, count:],
+            unwaked_kw=None if unwaked is None else float(unwaked.sum()),
+        )
 
     def layout_power(self, layouts: list[FloatArray]) -> FloatArray:
-        """kW [k], or NaN for a layout that breaks a rule."""
-        legal = [k for k, xy in enumerate(layouts) if self.is_legal(xy)]
-        power = np.full(len(layouts), np.nan)
+        """The kW [k] of each layout, or NaN for one that breaks a rule."""
+        legal = [k for k, xy in enumerate(layouts) if self.rules.is_legal(xy)]
         found = self.evaluator.total_power([layouts[k] for k in legal])
+        power = np.full(len(layouts), np.nan)
         power[legal] = returned_numbers(self.evaluator, "total_power", found, (len(legal),))
         return power
 
     def genome_power(self, genomes: BoolArray) -> FloatArray:
-        """`layout_power` for genomes [k, grid points], whatever their count."""
-        site, legal = self.site, np.asarray(genomes.any(axis=1))
+        """As `layout_power`, for genomes [k, grid points]. A wrong count does not make the power NaN."""
+        site = self.site
+        is_legal = np.asarray(genomes.any(axis=1))
         if site.grid_is_fine:
-            legal &= [site.is_legal(site.grid[genome]) for genome in genomes]
+            is_legal &= [site.constraints.spacing.is_kept(site.grid[genome]) for genome in genomes]
+        if self.rules.added:
+            for k in np.flatnonzero(is_legal):
+                xy = site.grid[genomes[k]]
+                is_legal[k] = not self.rules.admits(len(xy)) or total_of(self.rules.added.excess(xy)) == 0
+        found = self.evaluator.grid_power(genomes[is_legal])
         power = np.full(len(genomes), np.nan)
-        found = self.evaluator.grid_power(genomes[legal])
-        power[legal] = returned_numbers(self.evaluator, "grid_power", found, (int(legal.sum()),))
+        power[is_legal] = returned_numbers(self.evaluator, "grid_power", found, (int(is_legal.sum()),))
         return power
 
     def fix_count(self, turbines: int | None = None) -> "ModelScorer":
-        """Admit only so many turbines, or the scenario's count where the objective needs one."""
+        """Admit only so many `turbines`, or the scenario's count where the objective needs one."""
         if fleet := len(self.scenario.fleet):
             mixed = f"{self.scenario.name}: its {fleet} turbines are of stated types; leave out --turbines"
             require(turbines in (None, fleet), mixed)
@@ -143,7 +180,7 @@ class ModelScorer(Scorer):
         if turbines is not None:
             vouch_for(self.site, self.scenario.layout)
             check_count(self.site, turbines)
-        self.turbines = turbines
+        self.rules = _rules_of(self.scenario, turbines, self.rules.added.constraints)
         return self
 
 
@@ -152,38 +189,73 @@ def build_scorer(
     evaluator: Any = None,
     objective: Any = None,
     settings: Mapping[str, Any] | None = None,
+    constraints: Iterable[Any] = (),
 ) -> ModelScorer:
-    """A scorer of any count. `settings` has keys such as `evaluator.decay` and `objective.price`."""
-    groups: dict[str, dict[str, Any]] = {"evaluator": {}, "objective": {}}
+    """A scorer that admits any count. The arguments are those of `Problem`."""
+    settings_by_part: dict[str, dict[str, Any]] = {part: {} for part in _PARTS_WITH_SETTINGS}
     for key, value in (settings or {}).items():
-        group, _, name = key.partition(".")
-        if group not in groups or not name:
-            raise unknown("problem setting", key, ["evaluator.NAME", "objective.NAME"])
-        groups[group][name] = value
-    model = _made(EVALUATORS, evaluator, scenario.evaluator, groups["evaluator"], scenario)
+        part, _, name = key.partition(".")
+        if part not in settings_by_part or not name:
+            raise unknown("problem setting", key, [f"{part}.NAME" for part in _PARTS_WITH_SETTINGS])
+        settings_by_part[part][name] = value
+
+    model = _made(EVALUATORS, evaluator, scenario.evaluator, settings_by_part["evaluator"], scenario)
     require(model.scenario is scenario, "the evaluator was made for another scenario")
     require(
         model.any_farm or is_plain(scenario),
         f"{scenario.name}: the evaluator {EVALUATORS.name_of(model)} cannot model mixed types, standing "
         "turbines or a wind map; give --evaluator, as bastankhah",
     )
-    goal = _made(OBJECTIVES, objective, scenario.objective, groups["objective"])
-    return ModelScorer(model, goal.for_scenario(scenario), None)
+    goal = _made(OBJECTIVES, objective, scenario.objective, settings_by_part["objective"])
+    added = _made_constraints(constraints, settings_by_part["constraint"], scenario)
+    return ModelScorer(model, goal.for_scenario(scenario), _rules_of(scenario, None, added))
+
+
+def _rules_of(scenario: Scenario, turbines: int | None, added: Sequence[Constraint]) -> Rules:
+    fleet = [scenario.turbine_types.index(turbine) for turbine in scenario.fleet]
+    return Rules(scenario.site, turbines, added, fleet=fleet)
 
 
 def _made(registry: Registry, choice: Any, default: Choice, settings: dict[str, Any], *arguments: Any) -> Any:
+    """The part that was chosen, or else the scenario's `default` with its own settings beneath these."""
     if choice is None or (isinstance(choice, str) and choice == default.name):
         with located(default.place):
             # A scenario is data. Only the person at the keyboard may name a file to run.
             if default.name not in registry.built_in and default.name not in registry.names():
                 raise unknown(registry.kind, default.name, registry.names())
+            # Making it once with the file's settings alone puts the blame for a wrong one on the file.
             if default.settings:
                 registry.make(default.name, default.settings, *arguments)
-        choice, settings = default.name, {**default.settings, **settings}
+        choice = default.name
+        settings = {**default.settings, **settings}
     return registry.make(choice, settings, *arguments)
 
 
+def _made_constraints(choices: Any, settings: dict[str, Any], scenario: Scenario) -> list[Constraint]:
+    """Each setting goes to every constraint that has one of that name."""
+    if isinstance(choices, str) or not isinstance(choices, Iterable):
+        choices = [choices]
+    made = []
+    known = []
+    for choice in choices:
+        part = CONSTRAINTS.find(os.fspath(choice)) if isinstance(choice, str | os.PathLike) else choice
+        names = [field.name for field in fields_of(part)]
+        known += names
+        own_settings = {key: value for key, value in settings.items() if key.replace("-", "_") in names}
+        constraint = CONSTRAINTS.make(part, own_settings)
+        ready = constraint.for_scenario(scenario)
+        if not isinstance(ready, Constraint):
+            raise wrong_return(constraint, "for_scenario", described(ready), "a constraint, such as self")
+        made.append(ready)
+    for key in settings:
+        if key.replace("-", "_") not in known:
+            raise unknown("constraint setting", key, known)
+    return made
+
+
 def split_settings(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The settings of the evaluator and the objective, and those of the algorithm."""
-    ours = {key: value for key, value in settings.items() if key.startswith(("evaluator.", "objective."))}
-    return ours, {key: value for key, value in settings.items() if key not in ours}
+    """The settings of the evaluator, the objective and the constraints; and those of the algorithm."""
+    prefixes = tuple(f"{part}." for part in _PARTS_WITH_SETTINGS)
+    of_problem = {key: value for key, value in settings.items() if key.startswith(prefixes)}
+    of_algorithm = {key: value for key, value in settings.items() if key not in of_problem}
+    return of_problem, of_algorithm

@@ -1,160 +1,209 @@
-"""The state behind a `Problem`: every evaluation is charged here, and the incumbent is kept here."""
+"""The state behind a `Problem`: every evaluation is charged here, and the best layout is kept here."""
 
 import math
 from collections.abc import Callable
 
 import numpy as np
 
-from wfopt.errors import InputError, WfoptError, require
+from wfopt.errors import InputError, NoLegalLayout, WfoptError, require
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.objectives.base import Objective
 from wfopt.problem.budget import Budget
-from wfopt.problem.result import History, Milestone, Result, Spread
+from wfopt.problem.history import History, HistoryRecorder
+from wfopt.problem.result import Result
 from wfopt.problem.score import Score, Solution
 from wfopt.problem.scorer import ModelScorer, Scorer
 from wfopt.support.arrays import FloatArray
 from wfopt.support.returns import described, returned_number, returned_numbers, wrong_return
 
-_HISTORY_GROWTH = 1.005  # Rows closer than this in evaluations merge, which bounds a history's length.
-_GENERATIONS_KEPT = 2000
-GRADIENT_COST = 4  # Evaluations, which is about what one takes in time.
+GRADIENT_COST = 4
+"""The evaluations that a gradient is charged, which is about what one takes in time."""
 
 
 class Search:
-    """The `incumbent` is the best legal layout so far. `model` is None where the search is blind."""
+    """A scorer with a budget and a memory.
+
+    Args:
+        scorer: Has the rules and the objective, and scores layouts.
+        budget: Is charged for each evaluation.
+        blind: Whether to hide the evaluator, and with it every fast path.
+        target: A value of the objective that is good enough to end the search.
+
+    Attributes:
+        model: The evaluator, or None if the search is blind or remote.
+        incumbent: The best legal layout so far.
+        nearest_miss: The illegal layout of least total excess, among those tried before the first legal one.
+        after_tasks: Is called after each `Problem.map`. An approximation confirms its finds there.
+    """
 
     def __init__(
         self, scorer: Scorer, budget: Budget, blind: bool = False, target: float | None = None
     ) -> None:
         require(target is None or math.isfinite(target), "the target must be a finite number")
-        self.scorer, self.budget, self.target = scorer, budget, target
-        self._enough = -math.inf if target is None else scorer.value_of(target)  # As a loss.
+        self.scorer = scorer
+        self.budget = budget
+        self.target = target
         self.model = scorer.evaluator if isinstance(scorer, ModelScorer) and not blind else None
         self.incumbent: Solution | None = None
-        self.illegal: FloatArray | None = None  # One that was tried, to explain a search that finds none.
+        self.nearest_miss: Score | None = None
         self.after_tasks: Callable[[], None] = lambda: None
-        self._score: Score | None = None  # The incumbent's, once it is known in full.
-        self._generation, self._rows = 0, list[Milestone]()
-        self._spreads: dict[int, Spread] = {}  # By evaluation, for the rows that end a generation.
+        self._target_loss = -math.inf if target is None else scorer.value_of(target)
+        self._incumbent_score: Score | None = None  # A fast path finds only totals, so this may come later.
+        self._recorder = HistoryRecorder(scorer, budget)
 
     def evaluate(self, xy: FloatArray) -> Score:
+        """Score a layout [n, 2] in full, for one evaluation."""
         self.budget.allow(1)
         score = self.scorer.score(xy)
         self.budget.spent += 1
-        self.illegal = self.illegal if score.valid else xy
-        self.record(Solution(score.layout, score.power_kw, score.loss), score)
+        if score.valid:
+            self.record(Solution(score.layout, score.power_kw, score.loss), score)
+        else:
+            self.record_miss(score)
         return score
 
     def gradient(self, model: LayoutEvaluator, xy: FloatArray) -> tuple[float, FloatArray]:
+        """The finite loss of a layout [n, 2], legal or not, and its derivative [n, 2] per metre."""
         require(len(xy), "a gradient needs at least 1 turbine")
-        if (allowed := self.budget.allow(GRADIENT_COST)) < GRADIENT_COST:
+        allowed = self.budget.allow(GRADIENT_COST)
+        if allowed < GRADIENT_COST:
+            # The rest is spent, so that a loop which asks only for gradients ends.
             self.budget.spent += allowed
             self.budget.allow(1)
-        if (found := model.gradient(xy)) is None:
-            raise InputError(
-                f"{type(model).__name__} has no gradient; write its method gradient, or make it a WakeModel"
-            )
-        if not isinstance(found, tuple) or len(found) != 3:
-            raise wrong_return(model, "gradient", described(found), "the kW, their slopes and true or false")
-        power, is_exact = returned_number(model, "gradient", found[0]), found[2]
-        slope = returned_numbers(model, "gradient", found[1], xy.shape)
-        objective = self.scorer.objective
-        has_slopes = type(objective).loss_slopes is not Objective.loss_slopes
-        if not has_slopes or objective.layout_loss(power, xy) == math.inf:
-            objective = objective.approximation() or objective
+        power_kw, power_gradient, is_exact = _checked_gradient(model, xy)
         self.budget.spent += GRADIENT_COST
-        loss = objective.layout_loss(power, xy)
-        if is_exact and objective is self.scorer.objective:
-            self.offer(Solution(xy, power, loss))
-        of_power, of_places = objective.loss_slopes(power, xy)
-        return loss, of_power * slope + of_places
 
-    def enter(
+        typed = self.scorer.rules.with_types(xy)
+        objective = self.scorer.objective
+        has_own_derivatives = type(objective).loss_slopes is not Objective.loss_slopes
+        if not has_own_derivatives or objective.layout_loss(power_kw, typed) == math.inf:
+            objective = objective.approximation() or objective
+        loss = objective.layout_loss(power_kw, typed)
+        if is_exact and objective is self.scorer.objective:
+            self.offer(Solution(xy, power_kw, loss))
+        by_power, by_position = objective.loss_slopes(power_kw, typed)
+        return loss, by_power * power_gradient + by_position
+
+    def charge(
         self, powers: FloatArray, counts: list[int], layout_of: Callable[[int], FloatArray], first: int = 0
     ) -> FloatArray:
-        """Charge evaluations that a fast path made, and return their losses. NaN power means illegal.
+        """Charge for evaluations that a fast path has made, keep the best, and return their losses [k].
 
-        `layout_of(first + k)` gives the layout of entry k, where it is needed.
+        Args:
+            powers: The kW [k] of each layout. NaN marks an illegal one, whose loss is infinite.
+            counts: The turbines [k] in each. A wrong count keeps a layout from being the best, but it still
+                gets its loss.
+            layout_of: Builds the layout of an entry. It is called only where that is needed.
+            first: The number that `layout_of` knows the first entry by.
         """
-        losses, scorer, by_layout = np.empty(len(powers)), self.scorer, self.scorer.objective.sees_layout
-        for k, (power, count) in enumerate(zip(powers.tolist(), counts, strict=True)):
-            loss = (
-                math.inf
-                if math.isnan(power)
-                else scorer.loss(power, layout_of(first + k) if by_layout else count)
-            )
-            losses[k], self.budget.spent = loss, self.budget.spent + 1
-            if self._is_record(loss) and scorer.admits(count):
-                self.offer(Solution(layout_of(first + k), power, loss))
-                if self.budget.has_enough:  # At once, since the size of a batch depends on the clock.
+        scorer = self.scorer
+        sees_layout = scorer.objective.sees_layout
+        losses = np.empty(len(powers))
+        for k, (power_kw, count) in enumerate(zip(powers.tolist(), counts, strict=True)):
+            if math.isnan(power_kw):
+                loss = math.inf
+            else:
+                loss = scorer.loss(power_kw, layout_of(first + k) if sees_layout else count)
+            losses[k] = loss
+            self.budget.spent += 1
+            if self._is_record(loss) and scorer.rules.admits(count):
+                self.offer(Solution(layout_of(first + k), power_kw, loss))
+                if self.budget.has_enough:
+                    # The search ends here and not after the batch, since a batch's size depends on the clock.
                     self.budget.allow(1)
-            elif self.incumbent is None and self.illegal is None:
-                self.illegal = layout_of(first + k).copy()
+            elif self.incumbent is None and self._may_be_nearest_miss(count):
+                self.offer_miss(layout_of(first + k))
         return losses
 
-    def offer(self, found: Solution) -> None:
-        """Keep a layout that a fast path scored, if it is the best and passes the full check of the rules."""
-        if self._is_record(found.loss) and self.scorer.is_legal(found.layout):
-            self.record(found._replace(layout=found.layout.copy()))
+    def _may_be_nearest_miss(self, count: int) -> bool:
+        """Without added constraints, legal layouts are easy to make, and any one miss explains a failure."""
+        rules = self.scorer.rules
+        return self.nearest_miss is None or (rules.has_added and rules.admits(count))
+
+    def offer(self, found: Solution) -> bool:
+        """Keep a layout that a fast path scored, if it is the best. Returns False if it proves illegal."""
+        if not self._is_record(found.loss):
+            return True
+        if not self.scorer.rules.is_legal(found.layout):
+            self.offer_miss(found.layout)
+            return False
+        self.record(found._replace(layout=found.layout.copy()))
+        return True
+
+    def offer_miss(self, xy: FloatArray) -> None:
+        """Keep a layout [n, 2] that a fast path has met, if it is illegal and the nearest miss."""
+        if self.incumbent is None and not self.scorer.rules.is_legal(xy):
+            self.record_miss(self.scorer.score(xy.copy()))
 
     def record(self, found: Solution, score: Score | None = None) -> None:
-        """Keep a legal layout if it is the best."""
+        """Keep a layout that is known to be legal, if it is the best, with its full `score` if known."""
         if self._is_record(found.loss):
-            self.incumbent, self._score, self.budget.has_result = found, score, True
-            self.budget.has_enough = found.loss <= self._enough
-            self._note(merge=True)
+            self.incumbent = found
+            self._incumbent_score = score
+            self.budget.has_result = True
+            self.budget.has_enough = found.loss <= self._target_loss
+            self._recorder.note(found, may_merge=True)
+
+    def record_miss(self, score: Score) -> None:
+        """Keep the score of an illegal layout, if it is the nearest miss."""
+
+        def distance(miss: Score) -> tuple[bool, float]:
+            # A layout of the wrong count was not shown to the added constraints, so its excess tells less.
+            return not self.scorer.rules.admits(miss.turbines), miss.excess
+
+        if self.incumbent is not None or score.valid:
+            return
+        if self.nearest_miss is None or distance(score) < distance(self.nearest_miss):
+            self.nearest_miss = score
 
     def _is_record(self, loss: float) -> bool:
         return loss < (self.incumbent.loss if self.incumbent else math.inf)
 
     def best(self) -> Score | None:
-        if self.incumbent and self._score is None:
-            self._score = self.scorer.score(self.incumbent.layout)
-        return self._score
+        """The incumbent, scored in full."""
+        if self.incumbent and self._incumbent_score is None:
+            self._incumbent_score = self.scorer.score(self.incumbent.layout)
+        return self._incumbent_score
 
     def end_generation(self, losses: FloatArray) -> None:
-        self._generation, legal, value = (
-            self._generation + 1,
-            losses[np.isfinite(losses)],
-            self.scorer.value_of,
-        )
-        if len(legal):
-            self._spreads[self.budget.spent] = (
-                value(float(legal.min())),
-                value(float(legal.mean())),
-                float(legal.std()),
-            )
-        self._note(merge=self._generation > _GENERATIONS_KEPT)
-
-    def _note(self, merge: bool) -> None:
-        if self.incumbent is None:
-            return
-        rows, at, (xy, power, loss) = self._rows, self.budget.spent, self.incumbent
-        if rows and rows[-1].evaluations >= at:
-            rows.pop()
-        elif merge and len(rows) > 1 and at < rows[-2].evaluations * _HISTORY_GROWTH:
-            same_generation = rows[-1].generation == rows[-2].generation
-            if same_generation or self._generation > _GENERATIONS_KEPT:
-                self._spreads.pop(rows.pop().evaluations, None)
-        when, cost = (
-            (at, round(self.budget.seconds, 4), self._generation),
-            self.scorer.objective.cost(len(xy)),
-        )
-        rows.append(Milestone(*when, self.scorer.value_of(loss), math.nan, cost, power, len(xy)))
+        """Count a generation whose members have these `losses` [k]."""
+        self._recorder.end_generation(self.incumbent, losses)
 
     def history(self, lone_power: float) -> History:
-        """So far. `lone_power` is one unwaked turbine's kW."""
-        rows = [r._replace(wake_free_ratio=r.power_kw / r.turbines / lone_power) for r in list(self._rows)]
-        return History(rows, dict(self._spreads))
+        """The history so far. `lone_power` is the kW of one turbine without wakes."""
+        return self._recorder.history(lone_power)
 
     def result(self) -> Result:
-        if (best := self.best()) is None:
-            scorer, xy = self.scorer, self.illegal
-            broken = [] if xy is None else [*scorer.count_violations(len(xy)), *scorer.site.violations(xy)]
-            why = "".join(f"; one broke the rule of {one.rule}: {one.message}" for one in broken[:1])
-            why = why if self.budget.spent else "; call problem.evaluate(xy), or return a layout"
-            finite = " with a finite value" * scorer.objective.sees_layout
-            raise WfoptError(f"no legal layout{finite} was found in {self.budget.spent:,} evaluations{why}")
-        self._note(merge=False)
+        """The incumbent with its history. It raises `NoLegalLayout` if there is none."""
+        best = self.best()
+        if best is None:
+            raise self._failure()
+        self._recorder.note(self.incumbent, may_merge=False)
         lone_power = best.power_kw / best.turbines / best.wake_free_ratio if best.wake_free_ratio else 1.0
         return Result(best, self.budget.spent, self.budget.seconds, 0, (), *self.history(lone_power))
+
+    def _failure(self) -> WfoptError:
+        miss = self.nearest_miss
+        may_be_infinite = self.scorer.objective.sees_layout and not (miss and self.scorer.rules.has_added)
+        wanted = "legal layout with a finite value" if may_be_infinite else "legal layout"
+        message = f"no {wanted} was found in {self.budget.spent:,} evaluations"
+        if miss is not None:
+            worst = max(miss.violations, key=lambda violation: violation.amount)
+            message += f"; the nearest miss broke the rule of {worst.rule}: {worst.message}"
+            if len(miss.violations) > 1:
+                message += f" (the largest of {len(miss.violations):,} breaches)"
+        elif not self.budget.spent:
+            message += "; call problem.evaluate(xy), or return a layout"
+        return NoLegalLayout(message, miss)
+
+
+def _checked_gradient(model: LayoutEvaluator, xy: FloatArray) -> tuple[float, FloatArray, bool]:
+    found = model.gradient(xy)
+    if found is None:
+        raise InputError(
+            f"{type(model).__name__} has no gradient; write its method gradient, or make it a WakeModel"
+        )
+    if not isinstance(found, tuple) or len(found) != 3:
+        raise wrong_return(model, "gradient", described(found), "the kW, their slopes and true or false")
+    power_kw = returned_number(model, "gradient", found[0])
+    return power_kw, returned_numbers(model, "gradient", found[1], xy.shape), found[2]

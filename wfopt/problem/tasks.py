@@ -17,6 +17,8 @@ Task = Callable[[Search, Any], Any]
 
 
 class _Call(NamedTuple):
+    """What a worker is sent."""
+
     task: Task
     item: Any
     evaluations: int
@@ -24,55 +26,73 @@ class _Call(NamedTuple):
     blind: bool
 
 
-class _End(NamedTuple):
-    outcome: list[Any]  # Empty if the budget stopped the task.
+class _Reply(NamedTuple):
+    """What a worker sends back."""
+
+    outcomes: list[Any]  # What the task returned, or nothing if its budget stopped it.
     spent: int
-    best: Solution | None
-    score: Score | None
+    best: Solution | None = None
+    best_score: Score | None = None
+    nearest_miss: Score | None = None
 
 
 def mapped(
     search: Search, pool: Pool, task: Task, items: Iterable[Any], evaluations: int, at_once: int | None
 ) -> Iterator[Any]:
-    """As `Problem.map` describes."""
+    """Yield `task(own search, item)` for each item, as `Problem.map` describes."""
     budget = search.budget
 
-    def call(item: Any, promised: int) -> _Call:
+    def call_for(item: Any, promised: int) -> _Call:
+        """`promised` evaluations are set aside for the calls before this one."""
+        # Until there is a layout to show, the time limit does not stop a search.
         deadline = time.time() + budget.seconds_left if budget.has_result else math.inf
         allowed = max(int(min(evaluations, budget.remaining - promised)), 0)
         return _Call(task, item, allowed, deadline, search.model is None)
 
-    def settled(end: _End) -> list[Any]:
-        budget.spent += end.spent
-        if end.best is not None:
-            search.record(end.best, end.score)
-        return end.outcome
-
     budget.allow(1)
     if at_once is None:
-        ends = pool.map(_run, [call(one, k * evaluations) for k, one in enumerate(items)])
-        yield from [outcome for end in ends for outcome in settled(end)]
+        calls = [call_for(item, promised=k * evaluations) for k, item in enumerate(items)]
+        # All replies are taken in before the first outcome is yielded, since the caller may not ask for more.
+        outcomes = [outcome for reply in pool.map(_run, calls) for outcome in _take_in(search, reply)]
+        yield from outcomes
     else:
-        running, waiting = set[Future[Any]](), iter(items)
+        running: set[Future[Any]] = set()
+        waiting = iter(items)
         while True:
             budget.allow(1)
             for item in islice(waiting, at_once - len(running)):
-                running.add(pool.submit(_run, call(item, len(running) * evaluations)))
+                running.add(pool.submit(_run, call_for(item, promised=len(running) * evaluations)))
             if not running:
                 break
-            running.remove(first := wait(running, return_when=FIRST_COMPLETED).done.pop())
-            yield from (outcomes := settled(first.result()))
-            waiting = waiting if outcomes else iter(())  # The budget has run out.
+            ended = wait(running, return_when=FIRST_COMPLETED).done.pop()
+            running.remove(ended)
+            outcomes = _take_in(search, ended.result())
+            yield from outcomes
+            if not outcomes:
+                waiting = iter(())  # The budget has run out, so no more tasks start.
     search.after_tasks()
 
 
-def _run(scorer: Scorer, call: _Call) -> _End:
-    seconds, outcome = call.deadline - time.time(), []
+def _take_in(search: Search, reply: _Reply) -> list[Any]:
+    """Charge a task's evaluations, keep its finds, and return its outcomes."""
+    search.budget.spent += reply.spent
+    if reply.best is not None:
+        search.record(reply.best, reply.best_score)
+    elif reply.nearest_miss is not None:
+        search.record_miss(reply.nearest_miss)
+    return reply.outcomes
+
+
+def _run(scorer: Scorer, call: _Call) -> _Reply:
+    seconds = call.deadline - time.time()
     if seconds <= 0 or not call.evaluations:
-        return _End([], 0, None, None)
-    search = Search(scorer, Budget(call.evaluations, seconds if seconds < math.inf else None), call.blind)
-    search.budget.has_result = seconds < math.inf  # The caller has one, or it would have set no deadline.
+        return _Reply([], 0)
+    has_deadline = seconds < math.inf
+    search = Search(scorer, Budget(call.evaluations, seconds if has_deadline else None), call.blind)
+    search.budget.has_result = has_deadline  # The caller has a result, or it would have set no deadline.
+    outcomes = []
     with search.budget.stage(call.evaluations, seconds):
-        outcome.append(call.task(search, call.item))
+        outcomes.append(call.task(search, call.item))
     # A blind search has the full score already, and a server would charge for it again.
-    return _End(outcome, search.budget.spent, search.incumbent, search.best() if call.blind else None)
+    best_score = search.best() if call.blind else None
+    return _Reply(outcomes, search.budget.spent, search.incumbent, best_score, search.nearest_miss)

@@ -11,7 +11,8 @@ from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.formats.ground.geojson import layout_geojson, network_geojson
 from wfopt.formats.ground.layout import save_layout
 from wfopt.formats.text.files import csv_text, noting_failure, write_atomically
-from wfopt.problem.result import History, Result
+from wfopt.problem.history import History
+from wfopt.problem.result import Result
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer
 from wfopt.reports.curves import convergence_figure, front_figure

@@ -11,14 +11,17 @@ import numpy as np
 
 from wfopt.errors import require
 from wfopt.geometry.layout import row_types
+from wfopt.geometry.lengths import TurbineSize
 from wfopt.geometry.shapes import check_coordinates
+from wfopt.geometry.sizes import FarmSizes
+from wfopt.geometry.zones import Clearance
 from wfopt.scenario.fields import Field, WindMap
 from wfopt.scenario.measurements import fitted
 from wfopt.scenario.plant import Cable, CableType, Depth, checked_types
 from wfopt.scenario.sense import check_turbine, check_wind
-from wfopt.scenario.site import Site, kept_clear_of
+from wfopt.scenario.site import Site, fitted_to_farm
 from wfopt.scenario.turbine import Standing, Turbine
-from wfopt.scenario.wind import WeibullWind, Wind
+from wfopt.scenario.wind import WeibullWind, Wind, flip_convention
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray, IndexArray
 
@@ -155,10 +158,27 @@ class Scenario:
             )
             if not isinstance(self.turbulence, Field):
                 vars(self).update(turbulence=float(self.turbulence))
-        site = kept_clear_of(self.site, xy)
-        vars(self).update(
-            fleet=_named(fleet), standing=standing, site=site, turbines=len(fleet) or self.turbines
-        )
+        object.__setattr__(self, "fleet", _named(fleet))
+        object.__setattr__(self, "standing", standing)
+        object.__setattr__(self, "turbines", len(fleet) or self.turbines)
+        object.__setattr__(self, "site", self._fitted_site())
+
+    def _fitted_site(self) -> Site:
+        """The site with all that its rules need to know of the turbines and the wind."""
+        rule = self.site.spacing_rule
+        if rule.bearing is None and not rule.is_circle:
+            rule = replace(rule, bearing=self._bearing_of_most_energy())
+        sizes = FarmSizes(tuple(map(_size_of, self.turbine_types)), tuple(self._fleet_types.tolist()))
+        standing = [
+            Clearance(one.x, one.y, one.turbine.radius, _size_of(one.turbine)) for one in self.standing
+        ]
+        return fitted_to_farm(self.site, sizes, rule, standing)
+
+    def _bearing_of_most_energy(self) -> float:
+        """Where the wind that gives a lone turbine the most energy comes from, clockwise from +y."""
+        curve = self.turbine.power
+        power = self.wind.speed_table(curve).expected_power(curve, np.ones(1))[:, 0]
+        return round(float(flip_convention(self.wind.directions[power.argmax()])), 6)
 
     @cached_property
     def turbine_types(self) -> tuple[Turbine, ...]:
@@ -187,6 +207,10 @@ class Scenario:
         return replace(
             self, site=self.site.scaled(factor), layout=None, **WITHOUT_PLANT if factor != 1 else {}
         )
+
+
+def _size_of(turbine: Turbine) -> TurbineSize:
+    return TurbineSize(turbine.diameter, turbine.hub_height + turbine.radius)
 
 
 def _named(fleet: tuple[Turbine, ...]) -> tuple[Turbine, ...]:

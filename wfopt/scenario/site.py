@@ -1,75 +1,130 @@
 """Where turbines may stand."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from numpy.random import Generator
 
 from wfopt.constraints.base import Violation
+from wfopt.constraints.boundary import Boundary
+from wfopt.constraints.exclusions import Exclusions
+from wfopt.constraints.spacing import Spacing
 from wfopt.errors import located, require
-from wfopt.geometry.outline import Outline, outline_of_circle, outline_of_points, outline_of_region, placed
-from wfopt.geometry.shapes import (
-    Bounds,
-    Circle,
-    Clearance,
-    Points,
-    Polygons,
-    Rectangle,
-    Shape,
-    outer_geometry,
-    shapes_of,
-    triangles_of,
+from wfopt.geometry.grid import nearest_neighbour_distances, square_grid, with_missed_ground
+from wfopt.geometry.lengths import Length, SpacingRule, TurbineSize
+from wfopt.geometry.outline import (
+    Outline,
+    outline_of_circle,
+    outline_of_points,
+    outline_of_region,
+    placed,
+    stacked,
 )
-from wfopt.geometry.spacing import clear_of, crowded_pairs, keep_apart
+from wfopt.geometry.shapes import Bounds, Circle, Points, Polygons, Rectangle, Shape, shapes_of, triangles_of
+from wfopt.geometry.sizes import ANY_TYPE, FarmSizes, larger_of
+from wfopt.geometry.zones import Clearance, Zone, bars_cables, depends_on_size
 from wfopt.support import limits
-from wfopt.support.arrays import Array, BoolArray, FloatArray
+from wfopt.support.arrays import BoolArray, FloatArray
 
-_FEW_ZONES = 12  # Asking each is quicker than asking an index.
+
+class SiteConstraints(NamedTuple):
+    """The rules of a site, each as a `Constraint`."""
+
+    boundary: Boundary
+    exclusions: Exclusions
+    spacing: Spacing
 
 
 @dataclass(frozen=True, eq=False, init=False)
 class Site:
-    """A boundary, less the insides of its exclusions, and a least `spacing` between turbines in metres.
+    """A boundary, less the insides of its exclusions, and a rule for the distance between turbines.
 
-    Both may be shapely polygons, corners [m, 2], DataFrames with x and y, or lists of these. +y is north.
-    Edges are legal, also where two exclusions touch. Points `xy` are [n, 2] metres throughout.
+    Coordinates are metres, and +y is north. Edges are legal, also where two exclusions touch. A length in
+    diameters or tip heights gets its metres when the site is put in a `Scenario`. In a mixed farm, `is_legal`
+    and `violations` measure each turbine by its own size. All else is for the largest, and so suits any.
+
+    Args:
+        boundary: A shapely polygon, corners [m, 2], a DataFrame with x and y, or a list of these.
+        exclusions: Areas in which no turbine may stand, in the same forms, or as `Zone` objects.
+        spacing: The least distance between two turbines: metres, or text such as "3D". An ellipse is written
+            "5Dx3D@250", with its first axis along the wind from 250°, clockwise from +y. Without the
+            bearing, it follows the wind that brings the most energy.
+        grid_pitch: The metres between the points of `grid`. By default a hair more than the spacing.
+        margin: How far each tower must stay inside the boundary and outside the exclusions: metres, or text
+            such as "0.5D".
+        spacing_rule: The rule behind `spacing`, which `dataclasses.replace` hands on. A new
+            `spacing` replaces it.
+        turbine_sizes: What diameters and tip heights are measured by. A scenario fills it in.
     """
 
     boundary: Shape
     exclusions: tuple[Shape, ...] = ()
     spacing: float = 0.0
+    """The least metres between two turbines. For an ellipse, it is the shorter axis."""
     grid_pitch: float | None = None
+    margin: Length = field(default=Length(0.0))
+    spacing_rule: SpacingRule = field(default=SpacingRule(Length(0.0), Length(0.0)))
+    turbine_sizes: FarmSizes = field(default=FarmSizes(), repr=False)
 
     def __init__(
         self,
         boundary: Any,
         exclusions: Any = (),
-        spacing: float | None = None,
+        spacing: float | str | SpacingRule | None = None,
         grid_pitch: float | None = None,
+        *,
+        margin: float | str | Length = 0.0,
+        spacing_rule: SpacingRule | None = None,
+        turbine_sizes: FarmSizes | None = None,
     ) -> None:
         if not isinstance(boundary, Shape):
             require(spacing is not None, "a Site needs spacing=, the least metres between two turbines")
             with located("the boundary"):
-                parcels = shapes_of(boundary)
-                boundary = Polygons(
-                    tuple(part for one in parcels for part in shapely.get_parts(one.geometry))
-                )
+                parcels = [part for one in shapes_of(boundary) for part in shapely.get_parts(one.geometry)]
+                boundary = Polygons(tuple(parcels))
+        sizes = turbine_sizes or FarmSizes()
+        largest = sizes.classes[ANY_TYPE]
         with located("an exclusion"):
-            zones = tuple(shapes_of(exclusions))
-        require(isinstance(spacing, Real | None), "the spacing must be a number of metres")
-        vars(self).update(
-            boundary=boundary, exclusions=zones, spacing=float(spacing or 0), grid_pitch=grid_pitch
+            zones = tuple(_drawn_for(zone, largest) for zone in shapes_of(exclusions))
+        if spacing_rule is None or not _is_least_distance(spacing, spacing_rule, largest):
+            spacing_rule = SpacingRule.parse(0.0 if spacing is None else spacing)
+        require(grid_pitch is None or grid_pitch > 0, "the grid pitch must be above 0")
+        require(len(zones) <= limits.EXCLUSIONS, f"the limit is {limits.EXCLUSIONS:,} exclusions")
+
+        object.__setattr__(self, "boundary", boundary)
+        object.__setattr__(self, "exclusions", zones)
+        object.__setattr__(self, "spacing", _least_distance(spacing_rule, largest))
+        object.__setattr__(self, "grid_pitch", grid_pitch)
+        object.__setattr__(self, "margin", Length.parse(margin, "the margin"))
+        object.__setattr__(self, "spacing_rule", spacing_rule)
+        object.__setattr__(self, "turbine_sizes", sizes)
+        waits_for_sizes = largest is None and needs_sizes(self)
+        waits_for_wind = spacing_rule.bearing is None and not spacing_rule.is_circle
+        if not waits_for_sizes and not waits_for_wind:
+            self._check_room()
+
+    def _check_room(self) -> None:
+        require(
+            not (self.discrete and self.margin.value and not self.exclusions),
+            "a site of single points has no edge to keep a margin from",
         )
-        require(0 <= self.spacing <= limits.METRES, f"the spacing must be from 0 to {limits.METRES:g} m")
-        require(self.grid_pitch is None or self.grid_pitch > 0, "the grid pitch must be above 0")
-        require(len(self.exclusions) <= limits.EXCLUSIONS, f"the limit is {limits.EXCLUSIONS:,} exclusions")
         has_room = len(self.grid) > 0 if self.discrete else self.area > 0
-        require(has_room, "the site has no legal point: its exclusions cover all of it")
+        cause = "its margin and exclusions" if self.margin.value else "its exclusions"
+        require(has_room, f"the site has no legal point: {cause} cover all of it")
+
+    @cached_property
+    def constraints(self) -> SiteConstraints:
+        """The site's rules as three constraints: `boundary`, `exclusions` and `spacing`."""
+        return SiteConstraints(
+            Boundary(self.boundary, self.margin, self.turbine_sizes),
+            Exclusions(self.exclusions, self.margin, self.spacing_rule, self.turbine_sizes),
+            Spacing(self.spacing_rule, self.turbine_sizes),
+        )
 
     @property
     def discrete(self) -> bool:
@@ -78,205 +133,225 @@ class Site:
 
     @property
     def bounds(self) -> Bounds:
-        """xmin, ymin, xmax, ymax."""
+        """The boundary's xmin, ymin, xmax and ymax."""
         return self.boundary.bounds
 
     @property
     def size(self) -> float:
-        """The longer side of the bounding box."""
+        """The longer side of the bounding box, in metres."""
         xmin, ymin, xmax, ymax = self.bounds
         return max(xmax - xmin, ymax - ymin) or 1.0
 
     @cached_property
     def region(self) -> shapely.Geometry:
-        """The legal area as shapely geometry. For a discrete site, a cell around each point."""
+        """The legal area as shapely geometry. For a discrete site, it is a cell around each point."""
         if self.discrete:
             half = self.pitch / 2
             return shapely.union_all(shapely.box(*(self.grid - half).T, *(self.grid + half).T))
-        if not self.exclusions:
-            return self.boundary.geometry
-        return shapely.difference(self.boundary.geometry, shapely.union_all(self._zone_hulls))
+        return _region(self, ANY_TYPE)
 
     @cached_property
     def area(self) -> float:
-        """Square metres."""
-        return len(self.grid) * self.pitch**2 if self.discrete else float(shapely.area(self.region))
+        """The square metres of `region`."""
+        if self.discrete:
+            return len(self.grid) * self.pitch**2
+        return float(shapely.area(self.region))
 
     @cached_property
     def pitch(self) -> float:
-        """The distance between neighbouring grid points: by default the competition's 8.001 R for 8 R."""
+        """The metres between neighbouring grid points: by default the competition's 8.001 R for 8 R."""
         if not self.discrete:
             return self.grid_pitch or self.spacing * 8.001 / 8 or self.size / 40
-        return float(np.median(self._neighbour_distances)) if len(self.grid) > 1 else self.spacing or 1.0
+        if len(self.grid) > 1:
+            return float(np.median(self._neighbour_distances))
+        return self.spacing or 1.0
 
     @cached_property
     def grid(self) -> FloatArray:
-        """The legal positions [m, 2] that grid methods choose from, x outermost."""
-        points = self.boundary.xy if isinstance(self.boundary, Points) else self._lattice()
-        points = points[self.contains(points)]
-        if not self.discrete and not (isinstance(self.boundary, Rectangle) and len(points)):
-            points = self._with_missed_ground(points)
+        """The legal positions [m, 2] that grid methods choose from, sorted by x and then by y."""
+        if isinstance(self.boundary, Points):
+            points = self.boundary.xy[self.contains(self.boundary.xy)]
+        else:
+            points = square_grid(self.constraints.boundary.allowed[ANY_TYPE], self.pitch)
+            points = points[self.contains(points)]
+            # A rectangle keeps the competition's own grid.
+            if not (isinstance(self.boundary, Rectangle) and len(points)):
+                apart = max(self.pitch, self.spacing * 1.000001)
+                points = with_missed_ground(points, self.region, apart, self.project)
         points.flags.writeable = False
         return points
 
-    def _with_missed_ground(self, points: FloatArray) -> FloatArray:
-        """Places on the edge of each parcel that the lattice misses, or of all if it misses most of the
-        room.
-        """
-        parcels, apart = shapely.get_parts(self.region), max(self.pitch, self.spacing * 1.000001)
-        if len(points) > 3 * shapely.length(self.region) / apart and len(parcels) == 1:
-            return points
-        edges = shapely.segmentize(shapely.boundary(parcels), apart / 8)
-        rim, parcel = shapely.get_coordinates(edges, return_index=True)
-        rim, found = (
-            self.project(rim),
-            shapely.STRtree(np.asarray(shapely.points(points))).query(parcels, "intersects")[0],
-        )
-        clear = np.flatnonzero(clear_of(points, rim, apart))
-        if len(more := clear[keep_apart(rim[clear], apart)]) <= 2 * len(points):
-            clear = clear[~np.isin(parcel[clear], found)]
-            more = clear[keep_apart(rim[clear], apart)]
-        points = np.vstack([points, rim[more]])
-        return points[np.lexsort(points.T[::-1])]
-
-    def _lattice(self) -> FloatArray:
-        xmin, ymin, xmax, ymax = self.bounds
-        if isinstance(self.boundary, Circle):
-            inset = self.boundary.radius % self.pitch
-            xmin, ymin = xmin + inset, ymin + inset
-        columns, rows = (xmax - xmin) / self.pitch + 1, (ymax - ymin) / self.pitch + 1
-        require(
-            columns * rows <= limits.GRID_POINTS,
-            f"a grid with a pitch of {self.pitch:g} m has {columns * rows:,.0f} points here; "
-            f"the limit is {limits.GRID_POINTS:,}",
-        )
-        steps = np.indices((int(columns + 1e-9), int(rows + 1e-9))).reshape(2, -1).T
-        return np.asarray(steps * self.pitch + [xmin, ymin])
-
     @cached_property
     def grid_is_fine(self) -> bool:
-        """Whether some grid points are too close to hold turbines at the same time."""
-        if not self.discrete:
-            return self.pitch < self.spacing * (1 + 1e-9)
-        return bool(self._neighbour_distances.min() < self.spacing)
+        """Whether some grid points may be too close to hold turbines at the same time."""
+        longest = longest_spacing(self)
+        if self.discrete:
+            return bool(self._neighbour_distances.min() < longest)
+        return self.pitch < longest * (1 + 1e-9)
 
     @cached_property
     def _neighbour_distances(self) -> FloatArray:
-        from scipy.spatial import KDTree
-
-        return np.asarray(KDTree(self.grid).query(self.grid, k=2)[0][:, 1])
+        return nearest_neighbour_distances(self.grid)
 
     def contains(self, xy: FloatArray) -> BoolArray:
-        """Which points are legal places for a turbine, spacing aside."""
-        legal = self.boundary.covers(xy)
-        for number in self._zones_near(xy):
-            legal &= ~self.exclusions[number].surrounds(xy)
-        return legal
-
-    def _zones_near(self, xy: FloatArray) -> Iterable[int]:
-        """The exclusions that may hold one of the points."""
-        if len(self.exclusions) <= _FEW_ZONES:
-            return range(len(self.exclusions))
-        points, zones = self._zone_tree.query(shapely.points(xy))
-        return [
-            int(zone)
-            for zone in np.unique(zones[shapely.intersects_xy(self._zone_hulls[zones], *xy[points].T)])
-        ]
-
-    @cached_property
-    def _zone_hulls(self) -> Array:
-        hulls = np.array([outer_geometry(zone) for zone in self.exclusions])
-        shapely.prepare(hulls)
-        return hulls
-
-    @cached_property
-    def _zone_tree(self) -> shapely.STRtree:
-        return shapely.STRtree(self._zone_hulls)
+        """Which of the points `xy` [n, 2] are legal places for a turbine, spacing aside."""
+        return legal_places(self, xy, ANY_TYPE)
 
     def project(self, xy: FloatArray) -> FloatArray:
-        """The nearest legal place to each point."""
+        """The nearest legal place [n, 2] to each of the points `xy` [n, 2]."""
         return placed(outline_of(self), xy)
 
     def sample(self, count: int, rng: Generator) -> FloatArray:
-        """Legal places [count, 2], uniformly at random and with no regard to spacing."""
+        """Legal places [count, 2], drawn uniformly by `rng`, with no regard to spacing."""
         if self.discrete:
             return self.grid[rng.integers(len(self.grid), size=count)]
-        corners, shares = _triangles(self)
-        chosen = corners[np.searchsorted(shares, rng.random(count))]
+        corners, running_shares = _triangles(self)
+        chosen = corners[np.searchsorted(running_shares, rng.random(count))]
         weights = rng.dirichlet(np.ones(3), size=count)
         return self.project(np.einsum("nc,ncx->nx", weights, chosen))
 
     def is_legal(self, xy: FloatArray) -> bool:
-        """Whether a layout keeps every rule of the site."""
-        return bool(self.contains(xy).all()) and len(keep_apart(xy, self.spacing)) == len(xy)
+        """Whether the layout `xy` [n, 2] keeps every rule of the site."""
+        if self.turbine_sizes.is_uniform:
+            is_on_site = bool(self.contains(xy).all())
+        else:
+            groups = self.turbine_sizes.rows_by_class(xy)
+            is_on_site = all(legal_places(self, xy[rows], size_class).all() for size_class, rows in groups)
+        return is_on_site and self.constraints.spacing.is_kept(xy)
 
     def violations(self, xy: FloatArray, tolerance: float = 0.0) -> list[Violation]:
-        """Every rule that the layout breaks by more than `tolerance` metres."""
-        found = [] if self.contains(xy).all() else self._misplaced(xy, tolerance)
-        for i, j, distance in crowded_pairs(xy, max(self.spacing - tolerance, 0.0)):
-            rule = f"the least spacing is {self.spacing:g} m" if distance else "they stand on one spot"
-            message = f"turbines {i} and {j} are {distance:.9g} m apart; {rule}"
-            found.append(Violation("spacing", (i, j), message))
-        return found
-
-    def _misplaced(self, xy: FloatArray, tolerance: float) -> list[Violation]:
-        outside = "from the nearest legal point" if self.discrete else "outside the boundary"
-        checks = [("boundary", self.boundary, ~self.boundary.covers(xy), outside)]
-        for number in self._zones_near(xy):
-            zone, rule, where = self.exclusions[number], "exclusion", f"inside exclusion {number}"
-            if isinstance(zone, Clearance):
-                rule, where = "spacing", f"too near the turbine that stands at ({zone.x:.10g}, {zone.y:.10g})"
-            checks.append((rule, zone, zone.surrounds(xy), where))
-        found = []
-        for rule, shape, wrong, where in checks:
-            for i, depth in zip(np.flatnonzero(wrong), shape.distance_to_edge(xy[wrong]), strict=True):
-                if depth > tolerance or not tolerance:
-                    message = f"turbine {i} at ({xy[i, 0]:.10g}, {xy[i, 1]:.10g}) is {depth:.4g} m {where}"
-                    found.append(Violation(rule, (int(i),), message))
-        return found
+        """Each breach of the site's rules by the layout `xy` [n, 2] that exceeds `tolerance` metres."""
+        if self.is_legal(xy):
+            return []
+        return [one for constraint in self.constraints for one in constraint.violations(xy, tolerance)]
 
     def scaled(self, factor: float) -> "Site":
-        """The site stretched about the origin. The spacing rule stays as it is."""
+        """The site stretched about the origin by `factor`. Spacing, margin and setbacks stay as they are."""
         exclusions = tuple(zone.scaled(factor) for zone in self.exclusions)
         return replace(self, boundary=self.boundary.scaled(factor), exclusions=exclusions)
+
+
+def _drawn_for(zone: Shape, size: TurbineSize | None) -> Shape:
+    """A zone whose setback depends on the turbine must know the size, to have a geometry."""
+    if isinstance(zone, Zone) and depends_on_size(zone) and zone.turbine_size != size:
+        return replace(zone, turbine_size=size)
+    return zone
+
+
+def _least_distance(rule: SpacingRule, size: TurbineSize | None) -> float:
+    """In metres, or NaN while the turbine's size is needed and not known."""
+    if rule.is_relative and size is None:
+        return math.nan
+    return min(rule.along.metres(size), rule.across.metres(size))
+
+
+def _is_least_distance(spacing: object, rule: SpacingRule, size: TurbineSize | None) -> bool:
+    """Whether `spacing` is only what `dataclasses.replace` copied from a site with this rule."""
+    return isinstance(spacing, float) and (math.isnan(spacing) or spacing == _least_distance(rule, size))
+
+
+def needs_sizes(site: Site) -> bool:
+    """Whether some rule of the site is in diameters or tip heights."""
+    has_relative_setback = any(depends_on_size(zone) for zone in site.exclusions)
+    return site.spacing_rule.is_relative or site.margin.is_relative or has_relative_setback
+
+
+def longest_spacing(site: Site) -> float:
+    """The metres beyond which two turbines keep the spacing in every direction."""
+    spacing = site.constraints.spacing
+    return float(max(spacing.along[ANY_TYPE], spacing.across[ANY_TYPE]))
+
+
+def legal_places(site: Site, xy: FloatArray, size_class: int) -> BoolArray:
+    """Which points [n, 2] are legal places for a turbine of one size class, spacing aside."""
+    boundary, exclusions, _ = site.constraints
+    is_legal = boundary.allowed[size_class].covers(xy)
+    if site.exclusions:
+        is_legal &= exclusions.barred[size_class].is_clear(xy)
+    return is_legal
+
+
+def project_layout(site: Site, xy: FloatArray) -> FloatArray:
+    """As `Site.project`, but each turbine of a layout [n, 2] may go as near the edges as its size allows."""
+    return placed(outline_of(site), xy, site.turbine_sizes.classes_of(xy))
+
+
+def _region(site: Site, size_class: int) -> shapely.Geometry:
+    allowed = site.constraints.boundary.allowed[size_class].geometry
+    barred = site.constraints.exclusions.barred[size_class]
+    return shapely.difference(allowed, shapely.union_all(barred.polygons)) if barred.shapes else allowed
 
 
 @lru_cache(maxsize=32)
 def outline_of(site: Site) -> Outline:
     """The site as kernels see it."""
-    if site.discrete:
-        return outline_of_points(site.grid.copy())
-    if isinstance(site.boundary, Circle) and not site.exclusions:
-        return outline_of_circle(site.boundary.x, site.boundary.y, site.boundary.radius)
-    drawn = [shape.geometry for shape in (site.boundary, *site.exclusions)]
-    return outline_of_region(site.region, drawn, site.contains)
+    return stacked([_outline(site, size_class) for size_class in range(len(site.turbine_sizes.classes))])
 
 
-def kept_clear_of(site: Site, xy: FloatArray) -> Site:
-    """The site with the spacing kept around turbines at `xy` [m, 2], and around no others."""
-    near = (
-        xy[shapely.dwithin(site.boundary.geometry, shapely.points(xy), 1.01 * site.spacing)]
-        if site.spacing
-        else xy[:0]
-    )
-    zones = (*drawn_exclusions(site), *(Clearance(x, y, site.spacing) for x, y in near.tolist()))
-    return site if zones == site.exclusions else replace(site, exclusions=zones)
+def _outline(site: Site, size_class: int) -> Outline:
+    def is_legal(xy: FloatArray) -> BoolArray:
+        return legal_places(site, xy, size_class)
+
+    allowed = site.constraints.boundary.allowed[size_class]
+    barred = site.constraints.exclusions.barred[size_class].shapes
+    if isinstance(allowed, Points):
+        return outline_of_points(allowed.xy[is_legal(allowed.xy)])
+    if isinstance(allowed, Circle) and not barred:
+        return outline_of_circle(allowed.x, allowed.y, allowed.radius)
+    region = site.region if site.turbine_sizes.is_uniform else _region(site, size_class)
+    return outline_of_region(region, [shape.geometry for shape in (allowed, *barred)], is_legal)
+
+
+def fitted_to_farm(site: Site, sizes: FarmSizes, rule: SpacingRule, standing: Sequence[Clearance]) -> Site:
+    """The site as a scenario needs it. It is the same object if nothing changes.
+
+    Args:
+        site: The site as it was given.
+        sizes: Those of the farm's own turbines.
+        rule: The site's spacing rule, with its bearing filled in.
+        standing: The place and size of each turbine that stands already. Their radii are set here.
+    """
+    sizes = sizes if needs_sizes(site) else FarmSizes()
+    largest = sizes.classes[ANY_TYPE]
+    centres = shapely.points(np.array([(one.x, one.y) for one in standing]).reshape(-1, 2))
+    distances = np.asarray(shapely.distance(site.boundary.geometry, centres))
+    clearances = []
+    for one, distance in zip(standing, distances.tolist(), strict=True):
+        size = larger_of(largest, one.turbine_size)
+        axes = rule.along.metres(size), rule.across.metres(size)
+        if min(axes) > 0 and distance <= 1.01 * max(axes):
+            clearances.append(replace(one, radius=min(axes)))
+
+    zones = (*drawn_exclusions(site), *clearances)
+    if (zones, rule, sizes) == (site.exclusions, site.spacing_rule, site.turbine_sizes):
+        return site
+    return replace(site, exclusions=zones, spacing=rule, turbine_sizes=sizes)  # type: ignore[arg-type]
 
 
 def drawn_exclusions(site: Site) -> list[Shape]:
+    """The exclusions, without the clearances around standing turbines."""
     return [zone for zone in site.exclusions if not isinstance(zone, Clearance)]
+
+
+def cable_obstacles(site: Site) -> list[Shape]:
+    """The exclusions that no cable may enter."""
+    return [zone for zone in site.exclusions if bars_cables(zone)]
 
 
 @lru_cache(maxsize=32)
 def _triangles(site: Site) -> tuple[FloatArray, FloatArray]:
-    """The corners [t, 3, 2] of triangles that tile the site, and their running shares of its area."""
+    """The corners [t, 3, 2] of triangles that tile the site, and their running shares [t] of its area."""
     triangles = triangles_of(site.region)
     areas = np.cumsum(shapely.area(triangles))
     return shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], areas / areas[-1]
 
 
 def places_at(site: Site, shares: FloatArray) -> FloatArray:
-    """Legal places [k, 2] that are spread over the site as `shares` [k, 3] are over the unit cube."""
-    corners, running = _triangles(site)
+    """Legal places [k, 2] that are spread over the site as `shares` [k, 3] are over the unit cube.
+
+    The first share picks a triangle, and the other two a point in it.
+    """
+    corners, running_shares = _triangles(site)
+    chosen = corners[np.searchsorted(running_shares, shares[:, 0])]
     weights = np.diff(np.sort(shares[:, 1:]), prepend=0, append=1)
-    return site.project(np.einsum("nc,ncx->nx", weights, corners[np.searchsorted(running, shares[:, 0])]))
+    return site.project(np.einsum("nc,ncx->nx", weights, chosen))

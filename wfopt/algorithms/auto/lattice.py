@@ -20,8 +20,9 @@ from wfopt.algorithms.auto.lattice_layouts import (
 )
 from wfopt.algorithms.auto.screening import Shortlist, screened
 from wfopt.algorithms.base import Algorithm, best_or_any, some_count
+from wfopt.geometry.lattices import waste
 from wfopt.problem.problem import Problem
-from wfopt.rules.packing import room_bound, waste
+from wfopt.rules.packing import room_bound
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import setting

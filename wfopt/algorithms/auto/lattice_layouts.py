@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from wfopt.geometry.lattices import lattice_points
 from wfopt.geometry.spacing import keep_apart
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score
-from wfopt.rules.packing import lattice_points
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray
 

@@ -7,7 +7,7 @@ from wfopt.algorithms.auto.lattice_layouts import Design, enough_points, nudged
 from wfopt.algorithms.classic.cooling import free_places
 from wfopt.objectives.base import Objective
 from wfopt.problem.problem import Problem
-from wfopt.rules.packing import filled
+from wfopt.rules.filling import filled
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray
 

@@ -16,7 +16,7 @@ from wfopt.evaluators.engine.response import SMOOTH_BREAKS, Response, fit
 from wfopt.evaluators.kusiak import Kusiak
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score
-from wfopt.rules.packing import filled
+from wfopt.rules.filling import filled
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.turbine import GECCO_TURBINE
 from wfopt.scenario.wind import TableWind, flip_convention

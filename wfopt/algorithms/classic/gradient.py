@@ -17,7 +17,7 @@ from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
 from wfopt.problem.search import GRADIENT_COST
-from wfopt.rules.packing import filled
+from wfopt.rules.filling import filled
 from wfopt.rules.relaxation import relaxed
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray

@@ -11,7 +11,7 @@ from wfopt.algorithms.base import Algorithm
 from wfopt.geometry.spacing import clear_of
 from wfopt.problem.editor import Editor
 from wfopt.problem.problem import Problem
-from wfopt.rules.packing import filled
+from wfopt.rules.filling import filled
 from wfopt.support.arrays import FloatArray
 
 _PATIENCE = 60  # Turbines added in vain before giving up. Costs may rise in steps, so one is not enough.

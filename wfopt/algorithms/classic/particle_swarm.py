@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from wfopt.algorithms.base import Algorithm, rounds, starting_layout
 from wfopt.problem.problem import Problem
-from wfopt.rules.packing import mended
+from wfopt.rules.filling import mended
 from wfopt.support import limits
 from wfopt.support.settings import setting
 

@@ -9,7 +9,7 @@ from wfopt.algorithms.base import Algorithm, rounds
 from wfopt.geometry.spacing import clear_of
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score
-from wfopt.rules.packing import filled
+from wfopt.rules.filling import filled
 from wfopt.scenario.site import Site
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray

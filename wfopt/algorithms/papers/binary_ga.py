@@ -11,7 +11,7 @@ from wfopt.algorithms.genetic.selection import Roulette
 from wfopt.algorithms.genetic.variation import Uniform
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score
-from wfopt.rules.packing import filled
+from wfopt.rules.filling import filled
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import BoolArray, FloatArray
 from wfopt.support.settings import setting

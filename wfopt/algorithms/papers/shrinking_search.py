@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from wfopt.algorithms.base import Algorithm, starting_layout
 from wfopt.problem.problem import Problem
-from wfopt.rules.packing import mended
+from wfopt.rules.filling import mended
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import setting
