@@ -13,8 +13,12 @@ def optimize(problem: wfopt.Problem, rng: Generator) -> None:
             few = rng.integers(best.turbines, size=5)
             weakest = few[best.turbine_ratios[few].argmin()]
             layout = best.layout.copy()
+            # Asking the rules is free, but an illegal layout would cost an evaluation too.
             for place in problem.site.sample(100, rng):
                 layout[weakest] = place
-                if problem.site.is_legal(layout):  # An illegal layout would cost an evaluation too.
+                if problem.rules.is_legal(layout):
                     break
-            best = min(best, problem.evaluate(layout), key=lambda score: score.loss)
+            trial = problem.evaluate(layout)
+            # By ranked loss, a legal layout beats an illegal one, and a near miss beats a far one.
+            if trial.ranked_loss < best.ranked_loss:
+                best = trial

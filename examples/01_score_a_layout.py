@@ -9,5 +9,6 @@ for evaluator in ("kusiak", "jensen", "bastankhah", "haugland"):
     score = wfopt.Problem(scenario, evaluator).evaluate(layout)
     print(f"{evaluator:12}{score.aep_mwh:12,.0f} MWh, efficiency {score.wake_free_ratio:.1%}")
 
-for violation in wfopt.Problem(scenario).evaluate([[0, 0], [100, 0], [-1, 900]]).violations:
+illegal = wfopt.Problem(scenario).evaluate([[0, 0], [100, 0], [-1, 900]])
+for violation in illegal.violations:
     print(violation.message)

@@ -1,4 +1,8 @@
-"""Hand the loss and its gradient to SciPy's SLSQP, with a round site and the spacing as constraints."""
+"""Hand the loss and its gradient to SciPy's SLSQP, with a round site and the spacing as constraints.
+
+SLSQP does best on numbers near 1. So its variables are the coordinates over the site's radius, in one flat
+array, and the loss is scaled too.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,23 +11,34 @@ from scipy.spatial.distance import pdist
 
 import wfopt
 
-problem, rng = wfopt.Problem(wfopt.load_scenario("iea37-16")), np.random.default_rng(0)
-radius, start = problem.site.size / 2, problem.evaluate(problem.random_layout(rng))
+problem = wfopt.Problem(wfopt.load_scenario("iea37-16"))
+rng = np.random.default_rng(0)
+start = problem.evaluate(problem.random_layout(rng))
+radius = problem.site.size / 2
+loss_unit = start.power_kw / 10
 
 
-def loss(scaled: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
-    """SLSQP does best on numbers near 1."""
-    value, slope = problem.loss_and_gradient(radius * scaled.reshape(-1, 2))
-    return 10 * value / start.power_kw, 10 * radius * slope.ravel() / start.power_kw
+def scaled_loss(variables: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
+    """The loss, and its gradient with respect to the variables."""
+    loss, gradient = problem.loss_and_gradient(radius * variables.reshape(-1, 2))
+    return loss / loss_unit, radius * gradient.ravel() / loss_unit
 
 
-def room(scaled: NDArray[np.float64]) -> NDArray[np.float64]:
-    xy = scaled.reshape(-1, 2)
-    return np.append(1 - (xy**2).sum(axis=1), pdist(xy) - problem.site.spacing / radius)
+def clearances(variables: NDArray[np.float64]) -> NDArray[np.float64]:
+    """One number for each turbine and one for each pair, which SLSQP keeps at 0 or above."""
+    xy = variables.reshape(-1, 2)
+    from_boundary = 1 - (xy**2).sum(axis=1)
+    from_each_other = pdist(xy) - problem.site.spacing / radius
+    return np.append(from_boundary, from_each_other)
 
 
 found = minimize(
-    loss, start.layout.ravel() / radius, jac=True, method="SLSQP", constraints={"type": "ineq", "fun": room}
+    scaled_loss,
+    start.layout.ravel() / radius,
+    jac=True,
+    method="SLSQP",
+    constraints={"type": "ineq", "fun": clearances},
 )
-end = problem.evaluate(problem.mend(radius * found.x.reshape(-1, 2), rng))  # It may miss a rule by a hair.
+# SLSQP may miss a rule by a hair, so its layout is mended.
+end = problem.evaluate(problem.mend(radius * found.x.reshape(-1, 2), rng))
 print(f"From {start.aep_mwh:,.0f} to {end.aep_mwh:,.0f} MWh a year, in {found.njev} gradients")

@@ -6,10 +6,12 @@ import wfopt
 from tests.support.sites import rugged
 from wfopt.algorithms.genetic import selection, variation
 from wfopt.algorithms.genetic.arrangements import evolve
+from wfopt.algorithms.genetic.cellular import Cellular
 from wfopt.algorithms.genetic.genomes import Population
 from wfopt.algorithms.genetic.island import Island
-from wfopt.algorithms.genetic.models import Cellular, PoolModel, arranged
-from wfopt.algorithms.genetic.parts import Neighbours, Order
+from wfopt.algorithms.genetic.models import arrange
+from wfopt.algorithms.genetic.parts import NeighbourhoodMating, UpdateOrder
+from wfopt.algorithms.genetic.pool import PoolModel
 from wfopt.formats.scenario.gecco import upstream_path
 
 ZEROS, ONES = np.zeros((200, 50), bool), np.ones((200, 50), bool)
@@ -86,7 +88,7 @@ STILL = {"crossover_rate": 0, "flip_rate": 0, "interchange_rate": 0, "inversion_
 
 def arrangement_of(model, rng):
     problem = wfopt.Problem(wfopt.load_scenario("demo"), jobs=1)
-    return problem, arranged(model, problem, rng, None)
+    return problem, arrange(model, problem, rng, None)
 
 
 def test_migration_copies_the_best_over_the_next_demes_worst(rng):
@@ -117,7 +119,7 @@ def test_islands_workers_and_bands_take_their_own_strategies(kind, own, mutating
     _, arrangement = arrangement_of(kind(**STILL, **own, strategies=";flip_rate=1"), rng)
     for deme in arrangement.demes:
         deme.adults.genomes[:] = False
-    children = np.vstack([brood.bred() for step in arrangement.generation() for brood in step])
+    children = np.vstack([brood.breed() for step in arrangement.generation() for brood in step])
     assert children.all(axis=1).tolist() == mutating
 
 
@@ -167,7 +169,7 @@ def test_cells_that_move_at_once_keep_the_sequence_of_all_neighbours(rng):
         Cellular(side=6, edges=True).neighbourhoods(),
         rng.permutation([*range(36), 3, 3]).tolist(),
     )
-    batches = Neighbours(around).batches(sequence)
+    batches = NeighbourhoodMating(around).batches(sequence)
     for cell, place in np.argwhere(around >= 0):
         other = around[cell, place]
         pair = [[one for one in batch if one in (cell, other)] for batch in batches]
@@ -178,7 +180,7 @@ def test_cells_that_move_at_once_keep_the_sequence_of_all_neighbours(rng):
 
 @pytest.mark.parametrize("kind", ["together", "shuffled", "in-turn"])
 def test_speeds_share_out_the_turns(kind, rng):
-    order = Order(kind, np.array([1.0, 1, 2, 4]), rng)
+    order = UpdateOrder(kind, np.array([1.0, 1, 2, 4]), rng)
     steps = [step for _ in range(10) for step in order.steps()]
     assert np.bincount(np.concatenate(steps)).tolist() == [5, 5, 10, 20]
     assert max(map(len, steps)) == (4 if kind == "together" else 1)

@@ -37,7 +37,7 @@ def test_descendants_move_only_the_worst_turbine(rng):
     problem = wfopt.Problem(wfopt.load_scenario("liu-3"))
     elite = problem.evaluate(problem.random_layout(rng))
     children = adaptive_ga.AdaptiveGa(mutants=0).offspring(
-        problem.site, [elite], adaptive_ga.LogisticMap(rng), rng
+        problem.rules, [elite], adaptive_ga.LogisticMap(rng), rng
     )
     assert np.flatnonzero((children != elite.layout).any(axis=(0, 2))).tolist() == [
         elite.turbine_ratios.argmin()
@@ -57,7 +57,8 @@ def test_liu_efficiencies(case, efficiency):
 
 
 def test_ants_follow_wake_loss(rng):
-    assert AntColony(ants=100).shares(np.array([1.0, 0.9, 0.7, 0.9]), rng).tolist() == [0, 20, 60, 20]
+    wake_loss = np.array([0.0, 0.1, 0.3, 0.1])
+    assert AntColony(ants=100).ants_per_turbine(wake_loss, rng).tolist() == [0, 20, 60, 20]
 
 
 def test_ant_colony_meets_its_published_figure():
@@ -95,8 +96,8 @@ def test_shrinking_radii():
 
 
 def test_binary_search_ends_just_inside():
-    site = wfopt.load_scenario("kusiak-1").site
-    assert 499 < pulled_back(site, np.array([[900.0, 0]]), np.zeros((1, 2)))[0, 0] <= 500
+    rules = wfopt.Problem(wfopt.load_scenario("kusiak-1"), turbines=1).rules
+    assert 499 < pulled_back(rules, np.array([[900.0, 0]]), np.zeros((1, 2)))[0, 0] <= 500
 
 
 def test_greedy_takes_the_best_point_each_time():

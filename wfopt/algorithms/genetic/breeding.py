@@ -1,7 +1,7 @@
 """The settings that all population models share, and how they turn parents into children."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +10,7 @@ from numpy.random import Generator
 
 from wfopt.algorithms.classic.greedy import Greedy
 from wfopt.algorithms.genetic.genomes import Population, first_genomes, nearest_genome, repaired, scored
-from wfopt.algorithms.genetic.selection import ParentSelection, Tournament
+from wfopt.algorithms.genetic.selection import AdultSelection, ParentSelection, Tournament
 from wfopt.algorithms.genetic.variation import Crossover, Flip, Interchange, Inversion, Mutation
 from wfopt.errors import require
 from wfopt.plugins.registry import STRATEGIES
@@ -21,7 +21,9 @@ from wfopt.support.returns import described, returned_bits, wrong_return
 from wfopt.support.settings import Configurable, setting
 
 GENERATIONS = 200
-_FOUND = "_found"
+_GREEDY_BUDGET_SHARE = 0.5
+_GREEDY_POPULATION_SHARE = 0.25
+_GREEDY_FLIP_RATE = 0.005
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,80 +49,130 @@ class Breeding(Configurable):
     inversion_rate: float = setting(1e-6, "chance per child that a stretch is complemented", low=0, high=1)
     mutation: str | Mutation | None = setting(None, "your own, as FILE.py, in place of the three above")
     start: str = setting("random", "the first population", choices=("random", "greedy"))
+    _loaded: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        # Files are read now, and their classes kept, so that workers are sent what they hold.
-        chosen = {key: choice for key in STRATEGIES if (choice := getattr(self, key, None)) is not None}
-        vars(self)[_FOUND] = {key: STRATEGIES[key].make(choice, {}) for key, choice in chosen.items()}
+        # Users' files are loaded now, so that worker processes are sent their classes and need no files.
+        for kind, registry in STRATEGIES.items():
+            choice = getattr(self, kind, None)
+            if choice is not None:
+                self._loaded[kind] = registry.make(choice, {})
         if self.parent_selection != "tournament":
-            self._refuse_changed("tournament_size", "epsilon", because="parent_selection is tournament")
+            self._refuse_changed("tournament_size", "epsilon", unless="parent_selection is tournament")
         if self.mutation is not None:
             self._refuse_changed(
-                "flip_rate", "interchange_rate", "inversion_rate", because="mutation is not given"
+                "flip_rate", "interchange_rate", "inversion_rate", unless="mutation is not given"
             )
 
-    def _refuse_changed(self, *keys: str, because: str) -> None:
+    def strategy(self, kind: str) -> Any:
+        """The strategy object for one run.
+
+        One that was given by name or file is made afresh, so that it brings no state from an earlier run.
+
+        Args:
+            kind: The setting that chose it: `adult_selection`, `parent_selection`, `crossover` or `mutation`.
+        """
+        loaded = self._loaded[kind]
+        is_named = isinstance(getattr(self, kind), str)
+        return type(loaded)() if is_named else loaded
+
+    def _refuse_changed(self, *keys: str, unless: str) -> None:
+        """Refuse settings that differ from their defaults, where they would have no effect."""
         for key in keys:
-            require(
-                getattr(self, key) == getattr(type(self), key), f"{key} has an effect only when {because}"
-            )
+            is_default = getattr(self, key) == getattr(type(self), key)
+            require(is_default, f"{key} has an effect only when {unless}")
 
 
 @dataclass
 class Breeder:
-    """Those settings at work on one problem."""
+    """The `Breeding` settings at work in one run on one problem."""
 
     settings: Breeding
     problem: Problem
     rng: Generator
 
-    @cached_property
-    def strategies(self) -> dict[str, Any]:
-        """Those that are named are made afresh, lest one bring a state from an earlier run."""
-        found = vars(self.settings)[_FOUND].items()
-        return {
-            key: type(part)() if isinstance(getattr(self.settings, key), str) else part for key, part in found
-        }
-
     def first_population(self, size: int) -> Population:
-        problem, rng = self.problem, self.rng
-        genomes = first_genomes(problem, size, rng)
+        """Draw and score `size` individuals."""
+        genomes = first_genomes(self.problem, size, self.rng)
         if self.settings.start == "greedy":
-            with problem.stage(share=0.5):
-                Greedy().optimize(problem, rng)
-            if (best := problem.best) is not None:
-                seeded = genomes[: math.ceil(size / 4)]
-                seeded[:] = nearest_genome(problem.site, best.layout)
-                Flip(0.005).mutate(seeded[1:], rng)
-                repaired(problem, seeded, rng)
-        return scored(problem, genomes)
+            self._seed_greedily(genomes[: math.ceil(size * _GREEDY_POPULATION_SHARE)])
+        return scored(self.problem, genomes)
 
-    def parent_selector(self, candidates: int) -> ParentSelection:
-        if self.settings.parent_selection == "tournament":
-            return Tournament(
-                self.settings.tournament_size or max(round(candidates / 5), 2), self.settings.epsilon
-            )
-        selector: ParentSelection = self.strategies["parent_selection"]
-        return selector
+    def _seed_greedily(self, genomes: BoolArray) -> None:
+        """Overwrite genomes [k, grid points] with the greedy layout and mutants of it."""
+        with self.problem.stage(share=_GREEDY_BUDGET_SHARE):
+            Greedy().optimize(self.problem, self.rng)
+        best = self.problem.best
+        if best is not None:
+            genomes[:] = nearest_genome(self.problem.site, best.layout)
+            Flip(_GREEDY_FLIP_RATE).mutate(genomes[1:], self.rng)
+            repaired(self.problem, genomes, self.rng)
+
+    @cached_property
+    def adult_selection(self) -> AdultSelection:
+        """Only the models that have this setting may ask for it."""
+        selection: AdultSelection = self.settings.strategy("adult_selection")
+        return selection
+
+    def parent_selection(self, candidates: int) -> ParentSelection:
+        """The strategy that chooses parents among so many candidates."""
+        if self.settings.parent_selection != "tournament":
+            return self._chosen_parent_selection
+        entrants = self.settings.tournament_size or max(round(candidates / 5), 2)
+        return Tournament(entrants, self.settings.epsilon)
+
+    def children_of(self, genomes: BoolArray, couples: IndexArray, count: int) -> BoolArray:
+        """Cross, mutate and repair.
+
+        Args:
+            genomes: The adults [a, grid points].
+            couples: The rows [2, k] of each couple's mother and father.
+            count: How many children are wanted, up to 2 k.
+
+        Returns:
+            The children [count, grid points]: first one of each couple, then their siblings.
+        """
+        pairs = genomes[couples]
+        self._cross_in_place(pairs)
+        children = pairs.reshape(-1, genomes.shape[1])[:count]
+        for mutation in self._mutations:
+            mutants = mutation.mutate(children, self.rng)
+            children = returned_bits(mutation, "mutate", mutants, children.shape)
+        return repaired(self.problem, children, self.rng)
+
+    def _cross_in_place(self, pairs: BoolArray) -> None:
+        """Replace some couples of `pairs` [2, k, grid points] with their children. The others are cloned."""
+        mothers, fathers = pairs
+        crossed = np.flatnonzero(self.rng.random(len(mothers)) < self.settings.crossover_rate)
+        if not len(crossed):
+            return
+        crossover = self._crossover
+        children: Any = crossover.cross(mothers[crossed], fathers[crossed], self.rng)
+        shape = (len(crossed), mothers.shape[1])
+        is_pair = isinstance(children, tuple | list | np.ndarray) and len(children) == 2
+        if not is_pair or np.ndim(children[0]) != 2:
+            raise wrong_return(crossover, "cross", described(children), f"two arrays of shape {shape}")
+        mothers[crossed] = returned_bits(crossover, "cross", children[0], shape)
+        fathers[crossed] = returned_bits(crossover, "cross", children[1], shape)
+
+    @cached_property
+    def _chosen_parent_selection(self) -> ParentSelection:
+        selection: ParentSelection = self.settings.strategy("parent_selection")
+        return selection
+
+    @cached_property
+    def _crossover(self) -> Crossover:
+        crossover: Crossover = self.settings.strategy("crossover")
+        return crossover
 
     @cached_property
     def _mutations(self) -> list[Mutation]:
-        own = self.settings
-        usual = [Flip(own.flip_rate), Interchange(own.interchange_rate), Inversion(own.inversion_rate)]
-        return usual if own.mutation is None else [self.strategies["mutation"]]
-
-    def children_of(self, genomes: BoolArray, couples: IndexArray, count: int) -> BoolArray:
-        """`count` legal children of `couples` [2, k]: first one of each couple, then their siblings."""
-        pairs, rng, crossover = genomes[couples], self.rng, self.strategies["crossover"]
-        crossed = np.flatnonzero(rng.random(couples.shape[1]) < self.settings.crossover_rate)
-        if len(crossed):
-            both, shape = crossover.cross(*pairs[:, crossed], rng), (len(crossed), genomes.shape[1])
-            if not isinstance(both, tuple | list | np.ndarray) or len(both) != 2 or np.ndim(both[0]) != 2:
-                raise wrong_return(crossover, "cross", described(both), f"two arrays of shape {shape}")
-            for side, own in zip(pairs, both, strict=True):
-                side[crossed] = returned_bits(crossover, "cross", own, shape)
-        children = pairs.reshape(-1, genomes.shape[1])[:count]
-        for mutation in self._mutations:
-            children = returned_bits(mutation, "mutate", mutation.mutate(children, rng), children.shape)
-        return repaired(self.problem, children, rng)
+        settings = self.settings
+        if settings.mutation is not None:
+            return [settings.strategy("mutation")]
+        return [
+            Flip(settings.flip_rate),
+            Interchange(settings.interchange_rate),
+            Inversion(settings.inversion_rate),
+        ]

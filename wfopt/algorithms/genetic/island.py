@@ -1,29 +1,28 @@
-"""Populations that evolve apart and exchange their best."""
+"""The island model: populations that evolve apart and exchange their best."""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from wfopt.algorithms.genetic.arrangements import Linked
+from wfopt.algorithms.genetic.arrangements import Archipelago
 from wfopt.algorithms.genetic.breeding import Breeding
-from wfopt.algorithms.genetic.models import (
-    SPEEDS_ABOUT,
-    STRATEGIES_ABOUT,
-    Cellular,
-    GeneticAlgorithm,
-    PoolModel,
+from wfopt.algorithms.genetic.cellular import Cellular
+from wfopt.algorithms.genetic.member_settings import (
+    SPEEDS_HELP,
+    STRATEGIES_HELP,
     Speeds,
-    Tables,
-    arranged,
-    shared_settings,
-    speeds_of,
-    tables_of,
+    Strategies,
+    inherited_settings,
+    parse_speeds,
+    parse_strategies,
 )
-from wfopt.algorithms.genetic.parts import ORDERS, Order
+from wfopt.algorithms.genetic.models import GeneticAlgorithm, arrange
+from wfopt.algorithms.genetic.parts import ORDERS, UpdateOrder
+from wfopt.algorithms.genetic.pool import PoolModel
 from wfopt.errors import require, unknown
 from wfopt.objectives.base import Objective, needs_scenario
 from wfopt.plugins.registry import OBJECTIVES
@@ -35,6 +34,13 @@ _TOPOLOGIES = ("ring", "two-way-ring", "star", "complete")
 _MODELS = ("ga", "cellular", "pool", "island")
 
 
+class Member(NamedTuple):
+    """What one table of `strategies` puts on an island: a model, and perhaps an objective of its own."""
+
+    model: GeneticAlgorithm | Cellular | PoolModel
+    objective: Objective | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Island(GeneticAlgorithm):
     """Island model: demes evolve apart, and now and then copies of their best replace others' worst."""
@@ -44,68 +50,90 @@ class Island(GeneticAlgorithm):
     topology: str = setting("ring", "who sends to whom", choices=_TOPOLOGIES)
     migration_interval: int = setting(20, "generations between migrations", low=1)
     migrants: int = setting(2, "individuals sent along each link", low=0)
-    strategies: Tables = setting("", f"for the islands, {STRATEGIES_ABOUT}; objective and model too")
+    strategies: Strategies = setting("", f"for the islands, {STRATEGIES_HELP}; objective and model too")
     model: str = setting("ga", "on each island, with its settings in strategies", choices=_MODELS)
     order: str = setting("together", "in which the islands move", choices=ORDERS)
-    speeds: Speeds = setting("", f"of the islands, {SPEEDS_ABOUT}")
-    members: list[tuple[Any, Objective | None]] = field(
-        default_factory=list, init=False, repr=False, compare=False
-    )
+    speeds: Speeds = setting("", f"of the islands, {SPEEDS_HELP}")
+    members: list[Member] = field(default_factory=list, init=False, repr=False, compare=False)
+    """One for each table of `strategies`. The islands take them in turn."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        speeds_of(self.speeds, self.islands, "islands")
-        self.members[:] = map(self._member, tables_of(self.strategies, self.islands, "islands"))
-        models = [model for model, _ in self.members]
-        smallest = min(model.side**2 if isinstance(model, Cellular) else model.population for model in models)
+        parse_speeds(self.speeds, self.islands, "islands")
+        for table in parse_strategies(self.strategies, self.islands, "islands"):
+            self.members.append(self._member(table))
+        models = [member.model for member in self.members]
+        smallest = min(model.population for model in models)
         require(
             self.migrants < smallest, f"migrants is {self.migrants}; an island has only {smallest} adults"
         )
-        require(
-            not any(getattr(model, "asynchronous", False) for model in models),
-            "timing cannot order a pool on an island; give it speeds",
-        )
+        has_timed_pool = any(isinstance(model, PoolModel) and model.asynchronous for model in models)
+        require(not has_timed_pool, "timing cannot order a pool on an island; give it speeds")
         if not any(isinstance(model, GeneticAlgorithm) for model in models):
-            self._refuse_changed("adult_selection", "elitism", because="an island's model is ga")
+            self._refuse_changed("adult_selection", "elitism", unless="an island's model is ga")
 
-    def _member(self, table: Mapping[str, Any]) -> tuple[Breeding, Objective | None]:
-        """An island's model and objective. It inherits all the settings that it has too."""
-        own = dict(table)
-        name, objective = own.pop("model", self.model), own.pop("objective", None)
-        if name not in _MODELS:
-            raise unknown("model", str(name), _MODELS)
-        goal = {key.partition(".")[2]: own.pop(key) for key in table if key.startswith("objective.")}
-        require(objective or not goal, "an island with settings for its objective must name that objective")
-        kind, inherited = {
-            "ga": (GeneticAlgorithm, shared_settings(self, GeneticAlgorithm)),
-            "island": (Island, shared_settings(self, GeneticAlgorithm)),
-            "pool": (PoolModel, shared_settings(self, Breeding) | {"population": self.population}),
-            "cellular": (
-                Cellular,
-                shared_settings(self, Breeding) | {"side": max(round(math.sqrt(self.population)), 3)},
-            ),
-        }[name]
-        own = {key.replace("-", "_"): value for key, value in own.items()}
-        return configure(kind, "island strategy", inherited | own), objective and OBJECTIVES.make(
-            objective, goal
+    def _member(self, table: Mapping[str, Any]) -> Member:
+        """Sort a table's settings into those of the island's model and those of its objective."""
+        model_settings = {}
+        objective_settings = {}
+        for key, value in table.items():
+            if key.startswith("objective."):
+                objective_settings[key.removeprefix("objective.")] = value
+            elif key not in ("model", "objective"):
+                model_settings[key.replace("-", "_")] = value
+        kind, inherited = self._inheritance(table.get("model", self.model))
+        objective = table.get("objective")
+        require(
+            objective or not objective_settings,
+            "an island with settings for its objective must name that objective",
         )
+        model = configure(kind, "island strategy", inherited | model_settings)
+        return Member(model, OBJECTIVES.make(objective, objective_settings) if objective else None)
+
+    def _inheritance(self, name: object) -> tuple[type, dict[str, Any]]:
+        """The class of the named model, and the settings that it takes over from this one."""
+        if name == "ga":
+            return GeneticAlgorithm, inherited_settings(self, GeneticAlgorithm)
+        if name == "island":
+            return Island, inherited_settings(self, GeneticAlgorithm)
+        if name == "pool":
+            return PoolModel, inherited_settings(self, Breeding) | {"population": self.population}
+        if name == "cellular":
+            side = max(round(math.sqrt(self.population)), 3)
+            return Cellular, inherited_settings(self, Breeding) | {"side": side}
+        raise unknown("model", str(name), _MODELS)
 
     def senders(self, island: int) -> list[int]:
-        """The islands whose migrants this one receives."""
-        before, after = (island - 1) % self.islands, (island + 1) % self.islands
-        others = [other for other in range(self.islands) if other != island]
-        links = {"ring": [before], "two-way-ring": sorted({before, after}), "star": [0] if island else others}
-        return links.get(self.topology, others)
+        """The islands whose migrants this one receives. The hub of a star is island 0."""
+        before = (island - 1) % self.islands
+        after = (island + 1) % self.islands
+        if self.topology == "ring":
+            return [before]
+        if self.topology == "two-way-ring":
+            return sorted({before, after})
+        if self.topology == "star" and island != 0:
+            return [0]
+        return [other for other in range(self.islands) if other != island]
 
 
-@arranged.register
-def _islands(model: Island, problem: Problem, rng: Generator, objective: Objective | None) -> Linked:
-    islands, numbers = [], range(model.islands)
-    for member, own in (model.members[k % len(model.members)] for k in numbers):
-        own = own.for_scenario(problem.scenario) if own and needs_scenario(own) else own
-        islands.append(arranged(member, problem, rng, own or objective))
-    order = Order(
-        model.order, np.resize(speeds_of(model.speeds, model.islands, "islands"), model.islands), rng
+@arrange.register
+def _arrange_islands(
+    model: Island, problem: Problem, rng: Generator, objective: Objective | None
+) -> Archipelago:
+    islands = []
+    for island in range(model.islands):
+        member = model.members[island % len(model.members)]
+        own_objective = member.objective
+        # A blind problem has no scenario to give, so only an objective that needs it asks.
+        if own_objective is not None and needs_scenario(own_objective):
+            own_objective = own_objective.for_scenario(problem.scenario)
+        islands.append(arrange(member.model, problem, rng, own_objective or objective))
+    speeds = parse_speeds(model.speeds, model.islands, "islands")
+    return Archipelago(
+        islands=islands,
+        order=UpdateOrder(model.order, np.resize(speeds, model.islands), rng),
+        senders=[model.senders(island) for island in range(model.islands)],
+        interval=model.migration_interval,
+        migrants=model.migrants,
+        objective=problem.objective,
     )
-    senders = list(map(model.senders, numbers))
-    return Linked(islands, order, senders, model.migration_interval, model.migrants, problem.objective)

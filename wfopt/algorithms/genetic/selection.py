@@ -1,4 +1,4 @@
-"""Who survives, and who breeds. A lower loss is better, and an illegal layout's is infinite."""
+"""Selection strategies: who survives, and who breeds."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -7,12 +7,20 @@ from typing import ClassVar
 import numpy as np
 from numpy.random import Generator
 
+from wfopt.problem.score import is_legal_loss
 from wfopt.support.arrays import FloatArray, IndexArray
 from wfopt.support.returns import returned_indices
 
 
 class AdultSelection(ABC):
-    """Chooses the next adults from the old ones and their children."""
+    """Chooses the next adults from the old ones and their children. Write `select`.
+
+    Losses are ranked: lower is better, and an illegal layout's is at least 1e100, or infinite. It grows with
+    the layout's total excess, so sorting puts near misses before far ones.
+
+    Attributes:
+        children_per_adult: How many children are bred in a generation for each adult.
+    """
 
     children_per_adult: ClassVar[int] = 1
 
@@ -20,7 +28,17 @@ class AdultSelection(ABC):
     def select(
         self, adult_loss: FloatArray, child_loss: FloatArray, count: int, rng: Generator
     ) -> IndexArray:
-        """`count` indices into the adults followed by the children."""
+        """Choose the survivors.
+
+        Args:
+            adult_loss: The losses [a] of the old adults. In the first generation there are none.
+            child_loss: The losses [c] of their children.
+            count: How many are to survive.
+            rng: The source of all randomness.
+
+        Returns:
+            Indices [count] into the adults followed by the children, so that child i has index a + i.
+        """
 
 
 @dataclass(frozen=True)
@@ -51,16 +69,42 @@ class Mixing(AdultSelection):
 
 
 class ParentSelection(ABC):
-    """Chooses parents among the adults."""
+    """Chooses parents among the adults. Write `select`.
+
+    Losses are ranked: lower is better, and an illegal layout's is at least 1e100, or infinite. It grows with
+    the layout's total excess, so sorting puts near misses before far ones. A strategy that does arithmetic
+    on losses should treat those from 1e100 apart.
+    """
 
     @abstractmethod
     def select(self, loss: FloatArray, count: int, rng: Generator) -> IndexArray:
-        """`count` indices into `loss`, with repeats."""
+        """Choose parents from one population.
+
+        Args:
+            loss: The losses [a] of the adults who may mate.
+            count: How many parents are needed. The first half is paired with the second.
+            rng: The source of all randomness.
+
+        Returns:
+            Indices [count] into `loss`. An adult may be chosen more than once.
+        """
 
     def select_in_each(self, loss: FloatArray, count: int, rng: Generator) -> IndexArray:
-        """`select` [groups, count] within each row of `loss` [groups, adults]."""
-        chosen = (self.select(group, count, rng) for group in loss)
-        return np.array([returned_indices(self, "select", one, (count,), loss.shape[1]) for one in chosen])
+        """Choose parents within each of many neighbourhoods. Write this only to be faster than `select`.
+
+        Args:
+            loss: The losses [neighbourhoods, a] of the adults in each neighbourhood.
+            count: How many parents are needed from each.
+            rng: The source of all randomness.
+
+        Returns:
+            Indices [neighbourhoods, count] into the rows of `loss`.
+        """
+        parents = []
+        for neighbourhood in loss:
+            chosen = self.select(neighbourhood, count, rng)
+            parents.append(returned_indices(self, "select", chosen, (count,), len(neighbourhood)))
+        return np.array(parents)
 
 
 @dataclass(frozen=True)
@@ -74,23 +118,45 @@ class Tournament(ParentSelection):
         return np.asarray(self.select_in_each(loss[None], count, rng)[0])
 
     def select_in_each(self, loss: FloatArray, count: int, rng: Generator) -> IndexArray:
-        # The best of `size` uniform draws has a rank with a known distribution, so one draw is enough.
-        shape = (len(loss), count)
-        draws = np.where(rng.random(shape) < self.epsilon, 1, self.size)
-        ranks = (loss.shape[1] * (1 - (1 - rng.random(shape)) ** (1 / draws))).astype(np.intp)
-        return np.take_along_axis(np.lexsort((rng.random(loss.shape), loss)), ranks, axis=1)
+        neighbourhoods, adults = loss.shape
+        shape = (neighbourhoods, count)
+        entrants = np.where(rng.random(shape) < self.epsilon, 1, self.size)
+        # The least of m uniform numbers is distributed as 1 − (1 − u)^(1/m), for one uniform number u. So
+        # the winner's rank takes one draw, however many entrants there are.
+        quantiles = 1 - (1 - rng.random(shape)) ** (1 / entrants)
+        ranks = (adults * quantiles).astype(np.intp)
+        tie_breaks = rng.random(loss.shape)
+        best_first = np.lexsort((tie_breaks, loss))
+        return np.take_along_axis(best_first, ranks, axis=1)
 
 
 @dataclass(frozen=True)
 class Roulette(ParentSelection):
-    """Chances in proportion to a value that is maximised, or to the inverse of one that is minimised."""
+    """Chances in proportion to a value that is maximised, or to the inverse of one that is minimised.
+
+    Illegal layouts have no chance beside a legal one. Where all are illegal, chances go by rank.
+    """
 
     def select(self, loss: FloatArray, count: int, rng: Generator) -> IndexArray:
-        legal = np.isfinite(loss)
-        weights = np.zeros(len(loss))
-        if (loss[legal] > 0).all():
-            weights[legal] = 1 / loss[legal]
-        else:
-            weights[legal] = max(loss[legal].max(), 0) - loss[legal]
+        weights = self._weights(loss)
         total = weights.sum()
-        return rng.choice(len(loss), size=count, p=weights / total if total > 0 else None)
+        probabilities = weights / total if total > 0 else None
+        return rng.choice(len(loss), size=count, p=probabilities)
+
+    @staticmethod
+    def _weights(loss: FloatArray) -> FloatArray:
+        weights = np.zeros(len(loss))
+        is_legal = is_legal_loss(loss)
+        if not is_legal.any():
+            # An excess may be in any unit, so only its rank is used.
+            is_ranked = np.isfinite(loss)
+            ranked = loss[is_ranked]
+            number_better = np.searchsorted(np.sort(ranked), ranked)
+            weights[is_ranked] = len(ranked) - number_better
+        elif (loss[is_legal] > 0).all():
+            weights[is_legal] = 1 / loss[is_legal]
+        else:
+            # A maximised value has a negative loss. Where signs are mixed, the worst layout weighs nothing.
+            baseline = max(loss[is_legal].max(), 0)
+            weights[is_legal] = baseline - loss[is_legal]
+        return weights

@@ -1,4 +1,4 @@
-"""Crossover and mutation of genomes [k, bits], which hold one bit per legal grid position."""
+"""Crossover and mutation of genomes, which hold one bit for each point of the legal grid."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -10,22 +10,37 @@ from wfopt.support.arrays import BoolArray, IndexArray
 
 
 class Crossover(ABC):
-    """Makes two children of each two parents."""
+    """Makes two children of each two parents. Write `cross`.
+
+    A genome has one bit for each point of `site.grid`, which is set where a turbine stands. Children need
+    not keep the spacing or a fixed count, since they are repaired afterwards.
+    """
 
     @abstractmethod
     def cross(self, mothers: BoolArray, fathers: BoolArray, rng: Generator) -> tuple[BoolArray, BoolArray]:
-        """Two arrays of children, each shaped like `mothers` [k, bits]."""
+        """Cross k couples.
+
+        Args:
+            mothers: The genomes [k, grid points] of the first parent of each couple.
+            fathers: The genomes [k, grid points] of the second.
+            rng: The source of all randomness.
+
+        Returns:
+            The first children [k, grid points] and the second children [k, grid points].
+        """
 
 
-def exchanged(mothers: BoolArray, fathers: BoolArray, where: BoolArray) -> tuple[BoolArray, BoolArray]:
-    """The parents with their bits swapped `where` says."""
+def _exchanged(mothers: BoolArray, fathers: BoolArray, where: BoolArray) -> tuple[BoolArray, BoolArray]:
+    """The parents with their bits swapped wherever `where` [k, grid points] is true."""
     differing = (mothers ^ fathers) & where
     return mothers ^ differing, fathers ^ differing
 
 
 def _beyond_a_cut(shape: tuple[int, ...], rng: Generator) -> BoolArray:
-    cuts = rng.integers(1, max(shape[1], 2), size=(shape[0], 1), dtype=np.int32)
-    return np.arange(shape[1], dtype=np.int32) >= cuts
+    """A mask [k, grid points] in which each row is true from a random point on."""
+    couples, bits = shape
+    cuts = rng.integers(1, max(bits, 2), size=(couples, 1), dtype=np.int32)
+    return np.arange(bits, dtype=np.int32) >= cuts
 
 
 @dataclass(frozen=True)
@@ -33,7 +48,7 @@ class SinglePoint(Crossover):
     """Swap everything after one random point."""
 
     def cross(self, mothers: BoolArray, fathers: BoolArray, rng: Generator) -> tuple[BoolArray, BoolArray]:
-        return exchanged(mothers, fathers, _beyond_a_cut(mothers.shape, rng))
+        return _exchanged(mothers, fathers, _beyond_a_cut(mothers.shape, rng))
 
 
 @dataclass(frozen=True)
@@ -41,9 +56,8 @@ class TwoPoint(Crossover):
     """Swap the stretch between two random points."""
 
     def cross(self, mothers: BoolArray, fathers: BoolArray, rng: Generator) -> tuple[BoolArray, BoolArray]:
-        return exchanged(
-            mothers, fathers, _beyond_a_cut(mothers.shape, rng) ^ _beyond_a_cut(mothers.shape, rng)
-        )
+        between_cuts = _beyond_a_cut(mothers.shape, rng) ^ _beyond_a_cut(mothers.shape, rng)
+        return _exchanged(mothers, fathers, between_cuts)
 
 
 @dataclass(frozen=True)
@@ -51,20 +65,34 @@ class Uniform(Crossover):
     """Swap each bit on the toss of a coin."""
 
     def cross(self, mothers: BoolArray, fathers: BoolArray, rng: Generator) -> tuple[BoolArray, BoolArray]:
-        return exchanged(mothers, fathers, rng.integers(2, size=mothers.shape, dtype=np.bool_))
+        tosses = rng.integers(2, size=mothers.shape, dtype=np.bool_)
+        return _exchanged(mothers, fathers, tosses)
 
 
 class Mutation(ABC):
-    """Changes children at random."""
+    """Changes children at random. Write `mutate`.
+
+    A genome has one bit for each point of `site.grid`, which is set where a turbine stands. Mutants need not
+    keep the spacing or a fixed count, since they are repaired afterwards.
+    """
 
     @abstractmethod
     def mutate(self, genomes: BoolArray, rng: Generator) -> BoolArray:
-        """The mutated genomes [k, bits]. The argument may be changed in place and returned."""
+        """Mutate k children.
+
+        Args:
+            genomes: Their genomes [k, grid points]. The array may be changed in place and returned.
+            rng: The source of all randomness.
+
+        Returns:
+            The mutated genomes [k, grid points].
+        """
 
 
-def _struck(count: int, rate: float, rng: Generator) -> IndexArray:
-    """Which of `count` things a chance of `rate` strikes, without a draw for each."""
-    return rng.choice(count, size=rng.binomial(count, rate), replace=False, shuffle=False)
+def _chosen(count: int, probability: float, rng: Generator) -> IndexArray:
+    """Choose each of `count` indices with this probability, without a draw for each."""
+    how_many = rng.binomial(count, probability)
+    return rng.choice(count, size=how_many, replace=False, shuffle=False)
 
 
 @dataclass(frozen=True)
@@ -74,7 +102,8 @@ class Flip(Mutation):
     rate: float
 
     def mutate(self, genomes: BoolArray, rng: Generator) -> BoolArray:
-        genomes[np.divmod(_struck(genomes.size, self.rate, rng), genomes.shape[1])] ^= True
+        rows, bits = np.divmod(_chosen(genomes.size, self.rate, rng), genomes.shape[1])
+        genomes[rows, bits] ^= True
         return genomes
 
 
@@ -85,7 +114,7 @@ class Interchange(Mutation):
     rate: float
 
     def mutate(self, genomes: BoolArray, rng: Generator) -> BoolArray:
-        for row in _struck(len(genomes), self.rate, rng):
+        for row in _chosen(len(genomes), self.rate, rng):
             pair = rng.integers(genomes.shape[1], size=2)
             genomes[row, pair] = genomes[row, pair[::-1]]
         return genomes
@@ -98,7 +127,7 @@ class Inversion(Mutation):
     rate: float
 
     def mutate(self, genomes: BoolArray, rng: Generator) -> BoolArray:
-        for row in _struck(len(genomes), self.rate, rng):
-            start, stop = np.sort(rng.integers(genomes.shape[1], size=2))
-            genomes[row, start : stop + 1] ^= True
+        for row in _chosen(len(genomes), self.rate, rng):
+            first, last = np.sort(rng.integers(genomes.shape[1], size=2))
+            genomes[row, first : last + 1] ^= True
         return genomes

@@ -8,10 +8,11 @@ from numpy.random import Generator
 
 from wfopt.algorithms.base import Algorithm, starting_layout
 from wfopt.problem.problem import Problem
-from wfopt.rules.filling import mended
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import setting
+
+_LAST_RADIUS = 1e-7  # As a share of the site's size. It is the paper's 1e-5 on a site 100 across.
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class ShrinkingSearch(Algorithm):
 
     paper = "Haugland and Haugland 2012, Algorithm 1"
 
-    first_radius: float = setting(0.5, "as a share of the site's size", low=1e-7, high=10)
+    first_radius: float = setting(0.5, "as a share of the site's size", low=_LAST_RADIUS, high=10)
     shrink: float = setting(0.9, "factor from one radius to the next", low=0.01, high=0.9999)
     trials: int | None = setting(
         None,
@@ -28,19 +29,24 @@ class ShrinkingSearch(Algorithm):
         low=1,
     )
 
-    def radii(self, site: Site) -> FloatArray:
-        """Metres. They end at the grid's pitch, or at the paper's 1e-5 for a site 100 across."""
-        first, last = self.first_radius * site.size, site.pitch if site.discrete else 1e-7 * site.size
-        return first * self.shrink ** np.arange(max(math.ceil(math.log(last / first, self.shrink)), 1))
-
     def optimize(self, problem: Problem, rng: Generator) -> None:
-        site, radii = problem.site, self.radii(problem.site)
-        score = problem.evaluate(starting_layout(problem, rng))
+        radii = self.radii(problem.site)
+        usual_trials = 1000 if problem.site.discrete else 100
+        current = problem.evaluate(starting_layout(problem, rng))
         for done, radius in enumerate(radii):
+            # Unless the trials are set, the radii that are left share the budget equally.
             share = 1.0 if self.trials else 1 / (len(radii) - done)
-            with problem.stage(self.trials, share=share, default=1000 if site.discrete else 100):
+            with problem.stage(self.trials, share=share, default=usual_trials):
                 while True:
-                    shaken = score.layout + rng.uniform(-radius, radius, score.layout.shape)
-                    trial = problem.evaluate(mended(site, shaken, score.layout, rng))
-                    score = trial if trial.loss < score.loss else score
+                    shaken = current.layout + rng.uniform(-radius, radius, current.layout.shape)
+                    trial = problem.evaluate(problem.rules.mend_rows(shaken, current.layout, rng))
+                    if trial.ranked_loss < current.ranked_loss:
+                        current = trial
             problem.end_generation()
+
+    def radii(self, site: Site) -> FloatArray:
+        """The radii in metres, from the first down. On a discrete site they end at the grid's pitch."""
+        first = self.first_radius * site.size
+        last = site.pitch if site.discrete else _LAST_RADIUS * site.size
+        count = max(math.ceil(math.log(last / first, self.shrink)), 1)
+        return first * self.shrink ** np.arange(count)
