@@ -52,6 +52,25 @@ def test_checker(cables, fault):
     assert found is None if fault is None else fault in found
 
 
+def test_faults_name_the_zone_and_heed_what_it_bars():
+    cables = ((0, -1, 0), (1, 3, 0), (2, -1, 0), (3, -1, 0))
+    wreck = shapely.box(950, 200, 1050, 300)
+    road = wfopt.Zone(shapely.LineString([(900, 250), (1100, 250)]), "road", setback=50)
+
+    def fault(*zones):
+        return fault_of(Seabed.of(farm([[0, 0]], [(2, 1.0)], zones)), SQUARE, cables)
+
+    assert fault(road, wfopt.Zone(wreck, "wreck", bars="turbines")) is None
+    assert fault(road, wfopt.Zone(wreck, "wreck", bars="cables")).endswith('enters "wreck"')
+    assert fault(replace(road, bars="both")).endswith('enters "road"')
+    assert fault(road, wreck).endswith("enters exclusion 1")
+
+
+def test_a_turbine_on_the_edge_of_a_named_circle_is_cabled():
+    lake = wfopt.Zone(Circle(1000, 0, 500), "lake")
+    assert wfopt.design_cables(farm([[0, 0]], [(2, 1.0)], [lake]), [[500, 0]]).length_m == 500
+
+
 @settings(max_examples=6)
 @given(seed=st.integers(0, 2**32))
 def test_small_networks_are_the_cheapest_of_all(seed):
@@ -77,7 +96,8 @@ def test_awkward_farms(seed, on_a_grid):
 
 def test_networks_that_cannot_exist_name_their_turbines():
     moat = shapely.Point(3000, 0).buffer(900).difference(shapely.Point(3000, 0).buffer(600))
-    with pytest.raises(wfopt.InputError, match="no straight cable leads from turbines 1, 2 "):
+    moat = wfopt.Zone(moat, "moat")
+    with pytest.raises(wfopt.InputError, match=r'no straight cable leads from turbines 1, 2 .* "moat"'):
         wfopt.design_cables(farm([[0, 0]], [(5, 1.0)], [moat]), [[500, 0], [3000, 0], [3000, 400]])
     with pytest.raises(wfopt.InputError, match="turbines 0, 1, 2 cross, or carry more than 2"):
         wfopt.design_cables(farm([[0, 0]], [(2, 1.0)]), [[500, 0], [1000, 0], [1500, 0]], effort=0.1)

@@ -68,7 +68,7 @@ def _fault_of_route(seabed: Seabed, nodes: FloatArray, cables: tuple[Cable, ...]
     for first, second in tree.query(lines, "intersects").T:
         if not set(ends[first]) & set(ends[second]):
             return f"{named(first)} crosses {named(second)}"
-    for number, zone in enumerate(seabed.exclusions):
+    for name, zone in zip(seabed.exclusion_names, seabed.exclusions, strict=True):
         if isinstance(zone, Circle):
             inside = tree.query(shapely.Point(zone.x, zone.y), "dwithin", zone.radius - 1e-6)
         else:
@@ -77,5 +77,5 @@ def _fault_of_route(seabed: Seabed, nodes: FloatArray, cables: tuple[Cable, ...]
                 # A cable may run along the edge.
                 inside = inside[shapely.intersects(lines[inside], shapely.buffer(zone.geometry, -1e-6))]
         if len(inside):
-            return f"{named(inside[0])} enters exclusion {number}"
+            return f"{named(inside[0])} enters {name}"
     return None

@@ -12,6 +12,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from wfopt.cables.annealing import Forest, anneal, forest_of
 from wfopt.cables.candidates import Candidates, candidates_for, components
@@ -91,7 +92,7 @@ def designed(seabed: Seabed, xy: FloatArray, effort: float, seed: int) -> Networ
 
     for attempt, neighbours in enumerate(_NEIGHBOURS):
         candidates = candidates_for(nodes, turbines, seabed.exclusions, neighbours, wedges)
-        _check_connected(candidates, turbines)
+        _check_connected(seabed, nodes, candidates)
         start = _first_forest(candidates, turbines, wedges)
         seeds = rng.integers(2**62, size=coolings).tolist()
         outcome = _search(candidates, start, prices, int(moves / coolings) * 2**attempt, seeds)
@@ -134,14 +135,20 @@ def _search(
     return _Outcome(best_cost, best_cables, forest)
 
 
-def _check_connected(candidates: Candidates, turbines: int) -> None:
-    labels = components(len(candidates.nodes), turbines, candidates.ends)
+def _check_connected(seabed: Seabed, nodes: FloatArray, candidates: Candidates) -> None:
+    """Refuse a layout in which the candidates join some turbine to no substation."""
+    labels = components(len(nodes), len(nodes) - len(seabed.substations), candidates.ends)
     cut_off = np.flatnonzero(labels != labels[-1])
-    if len(cut_off):
-        raise NoNetwork(
-            f"no straight cable leads from {_named(cut_off)} towards a substation, since each would enter "
-            "an exclusion or meet another turbine; move them, or add a substation there"
-        )
+    if not len(cut_off):
+        return
+    direct = shapely.MultiLineString([[nodes[cut_off[0]], substation] for substation in seabed.substations])
+    zones = zip(seabed.exclusion_names, seabed.exclusions, strict=True)
+    in_the_way = [name for name, zone in zones if direct.intersects(zone.geometry)]
+    example = f", such as {in_the_way[0]}," if in_the_way else ""
+    raise NoNetwork(
+        f"no straight cable leads from {_named(cut_off)} towards a substation, since each would enter "
+        f"a barred zone{example} or meet another turbine; move them, or add a substation there"
+    )
 
 
 def _named(turbines: Iterable[int]) -> str:

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from wfopt.errors import require
+from wfopt.errors import quoted, require
 from wfopt.geometry.shapes import Shape
+from wfopt.geometry.zones import Zone, barred_ground
 from wfopt.scenario.plant import Cable, CableType
 from wfopt.scenario.scenario import Scenario, fixed_turbines
 from wfopt.scenario.site import cable_obstacles
@@ -22,12 +23,14 @@ class Seabed(NamedTuple):
         substations: Metres [k, 2].
         types: The types of cable.
         exclusions: The areas that no cable may enter.
+        exclusion_names: What messages call each of them.
         fixed: The fixed turbines, in metres [f, 2]. They are cabled too, and numbered after the layout's.
     """
 
     substations: FloatArray
     types: tuple[CableType, ...]
     exclusions: list[Shape]
+    exclusion_names: list[str]
     fixed: FloatArray
 
     @staticmethod
@@ -43,11 +46,29 @@ class Seabed(NamedTuple):
             f"{name}: has no types of cable; give --cable-types FILE, with capacity and cost",
         )
         fixed = np.array([(one.x, one.y) for one in fixed_turbines(scenario)], dtype=float).reshape(-1, 2)
-        return Seabed(scenario.substations, scenario.cable_types, cable_obstacles(scenario.site), fixed)
+        obstacles = cable_obstacles(scenario.site)
+        numbers = {id(zone): number for number, zone in enumerate(scenario.site.exclusions)}
+        names = [_name_of(zone, numbers[id(zone)]) for zone in obstacles]
+        areas = [_area_of(zone) for zone in obstacles]
+        return Seabed(scenario.substations, scenario.cable_types, areas, names, fixed)
 
     def nodes(self, xy: FloatArray) -> FloatArray:
         """Every place [turbines + k, 2], so that a cable's ends index it: substation −1 is the last row."""
         return np.vstack([xy, self.fixed, self.substations[::-1]])
+
+
+def _name_of(zone: Shape, number: int) -> str:
+    """A zone's own name, or else its `number` among all of the site's exclusions."""
+    if isinstance(zone, Zone) and zone.name:
+        return quoted(zone.name)
+    return f"exclusion {number}"
+
+
+def _area_of(zone: Shape) -> Shape:
+    """The ground that a zone bars to cables, as a plain shape, so that a circle stays an exact one."""
+    if isinstance(zone, Zone):
+        return barred_ground(zone, zone.turbine_size, margin=0.0)
+    return zone
 
 
 @dataclass(frozen=True)
