@@ -1,4 +1,4 @@
-"""Maps of a site: its turbines, its wind rose, and the wind speed between them."""
+"""Maps of a layout: its turbines by efficiency, its cables, and the wind speed between them."""
 
 import itertools
 import math
@@ -6,13 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import shapely
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
 from matplotlib.figure import Figure
-from matplotlib.patches import PathPatch
-from matplotlib.path import Path as Outline
-from matplotlib.ticker import MaxNLocator
 
 from wfopt.cables.network import Network
 from wfopt.errors import InputError
@@ -22,137 +18,30 @@ from wfopt.geometry.layout import as_layout
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import build_scorer
 from wfopt.reports.figures import new_figure, plain
+from wfopt.reports.ground import GROUND_COLOUR, draw_legend, draw_site, draw_spacing, draw_standing
 from wfopt.reports.plant import draw_network
+from wfopt.reports.rose import draw_rose
 from wfopt.scenario.plant import Cable
 from wfopt.scenario.scenario import Scenario
-from wfopt.scenario.site import Site, drawn_exclusions
-from wfopt.scenario.turbine import Turbine
-from wfopt.scenario.wind import Wind, flip_convention
+from wfopt.scenario.site import Site
+from wfopt.scenario.wind import flip_convention
 from wfopt.support.arrays import FloatArray
 
-_GROUND = "#f3f6ee"
-
-
-def _patch(geometry: Any, **style: object) -> PathPatch:
-    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(geometry)))
-    outline = Outline.make_compound_path(
-        *(Outline(shapely.get_coordinates(ring), closed=True) for ring in rings)
-    )
-    return PathPatch(outline, **style)
-
-
-def draw_site(axes: Axes, site: Site, fill: str = _GROUND) -> None:
-    ground = site.region if site.discrete else site.boundary.geometry
-    axes.add_patch(_patch(ground, facecolor=fill, edgecolor="#444", linewidth=1))
-    if zones := [zone.geometry for zone in drawn_exclusions(site)]:
-        patch = _patch(np.array(zones), facecolor="#d9d2cc", edgecolor="#8a7f76", linewidth=0.8)
-        axes.add_artist(patch)  # Unlike `add_patch`, it neither walks every vertex nor widens the view.
-    axes.set_aspect("equal")
-    axes.margins(0.04)
-    axes.autoscale_view()
-    axes.ticklabel_format(style="plain", useOffset=False)
-    axes.xaxis.set_major_locator(MaxNLocator(5))
-    axes.yaxis.set_major_locator(MaxNLocator(5))
-
-
-def draw_standing(axes: Axes, scenario: Scenario) -> None:
-    """Neighbours and fixed turbines, with a legend for all that has a label."""
-    for earns, label, style in ((False, "Neighbours", "x"), (True, "Fixed", "s")):
-        if places := [one[:2] for one in scenario.standing if one.earns == earns]:
-            axes.plot(*np.transpose(places), style, color="#555", markersize=4, label=label, zorder=3)
-    if axes.get_legend_handles_labels()[0]:
-        axes.legend(loc="best", fontsize=8, framealpha=0.7)
-
-
-def draw_turbines(
-    axes: Axes, xy: FloatArray, ratios: FloatArray, scale: float = 1.0, fleet: Sequence[Turbine] = ()
-) -> PathCollection:
-    """Dots coloured by efficiency, and shaped by type."""
-    size, percent = scale * float(np.clip(14_000 / len(xy), 2, 90)), 100 * ratios
-    limits = {"vmin": min(percent.min(), percent.max() - 1), "vmax": percent.max()}
-    names = np.resize([turbine.name for turbine in fleet] or [""], len(xy))
-    for name, marker in zip(dict.fromkeys(names), itertools.cycle("o^Dv<>ph")):
-        own, style = names == name, dict[str, Any](marker=marker, edgecolors="#222", linewidths=0.3, zorder=3)
-        label = plain(f"Type {name}", 30) if name else None
-        dots = axes.scatter(xy[own, 0], xy[own, 1], s=size, c=percent[own], label=label, **style, **limits)
-    return dots
-
-
-def draw_rose(axes: Axes, wind: Wind) -> None:
-    """Drawn as plain wedges: polar axes would double the time that the figure takes."""
-    directions, shares, width = (
-        flip_convention(wind.directions),
-        wind.probabilities,
-        min(wind.sector_width, 30),
-    )
-    if len(directions) > 72:
-        shares = np.bincount(np.round(directions / 10).astype(int) % 36, shares, 36).astype(float)
-        directions, width = np.linspace(0, 350, 36), 10
-    angles = np.radians(directions[:, None] + 0.45 * width * np.array([-1, -1, 0, 1]))
-    radii = shares[:, None] / shares.max() * [0, 1, 1, 1]
-    axes.fill(
-        (radii * np.sin(angles)).ravel(), (radii * np.cos(angles)).ravel(), color="#3b7ea1", linewidth=0
-    )
-    turn = np.linspace(0, 2 * np.pi, 90)
-    for radius in (0.5, 1):
-        axes.plot(radius * np.cos(turn), radius * np.sin(turn), color="#bbb", linewidth=0.6)
-    for letter, x, y in (("N", 0, 1), ("E", 1, 0), ("S", 0, -1), ("W", -1, 0)):
-        axes.text(1.16 * x, 1.16 * y, letter, ha="center", va="center", fontsize=9)
-    caption = f"Wind comes from\nouter ring: {100 * shares.max():.3g}%"
-    axes.text(0, -1.4, caption, ha="center", va="top", fontsize=9)
-    axes.set(xlim=(-1.3, 1.3), ylim=(-1.3, 1.3), aspect="equal")
-    axes.set_axis_off()
-
-
-def headline(score: Score) -> str:
-    worth = f"{score.objective} {score.value:.7g}" if np.isfinite(score.value) else "no value"
-    worth = f"{score.aep_mwh:,.0f} MWh a year" if score.objective == "energy" else worth
-    figures = f"{score.turbines} turbines, {worth}, efficiency {score.wake_free_ratio:.2%}"
-    return figures if score.valid else f"illegal: {figures}"
-
-
-def layout_figure(scenario: Scenario, score: Score | None, cables: Sequence[Cable] = ()) -> Figure:
-    """The site with a layout coloured by efficiency, or with its legal grid, beside the wind rose."""
-    figure = Figure((9, 6.4))
-    axes = figure.add_axes((0.11, 0.09, 0.65, 0.83))
-    draw_site(axes, scenario.site, fill="none" if cables and scenario.depth else _GROUND)
-    axes.set(xlabel="x (m)", ylabel="y (m)")
-    if score and cables and (image := draw_network(axes, scenario, score.layout, cables)):
-        figure.colorbar(image, figure.add_axes((0.905, 0.09, 0.02, 0.4)), label="Depth (m)")
-    draw_rose(figure.add_axes((0.78, 0.62, 0.21, 0.3)), scenario.wind)
-    if score is None:
-        draw_standing(axes, scenario)
-        axes.plot(*scenario.site.grid.T, ".", color="#777", markersize=2)
-        figure.suptitle(plain(f"{scenario.name}: {len(scenario.site.grid):,} grid points"))
-        return figure
-    dots = _draw_score(axes, scenario, score)
-    figure.colorbar(
-        dots, figure.add_axes((0.79 if cables else 0.84, 0.09, 0.02, 0.4)), label="Turbine efficiency (%)"
-    )
-    figure.suptitle(f"{plain(scenario.name, 24)}: {plain(headline(score), 90)}")
-    return figure
-
-
-def network_figure(scenario: Scenario, xy: FloatArray, network: Network) -> Figure:
-    axes = (figure := new_figure(8.5, 7)).subplots()
-    draw_site(axes, scenario.site, fill="none" if scenario.depth else _GROUND)
-    if image := draw_network(axes, scenario, xy, network.cables):
-        figure.colorbar(image, label="Depth (m)", shrink=0.7)
-    axes.plot(*xy.T, "o", color="#222", markersize=float(np.clip(40 / len(xy) ** 0.5, 1.5, 5)), zorder=3)
-    draw_standing(axes, scenario)
-    cost = "" if network.cost is None else f", costing {network.cost:,.0f}"
-    axes.set(
-        xlabel="x (m)",
-        ylabel="y (m)",
-        title=f"{plain(scenario.name, 24)}: {network.length_m / 1000:,.1f} km of cable{cost}",
-    )
-    return figure
+_TYPE_MARKERS = "o^Dv<>ph"
+_EFFICIENCY = "Turbine efficiency (%)"
+_FAULT_COLOUR = "crimson"
 
 
 def plot_layout(scenario: Scenario, xy: Any, ax: Axes | None = None) -> Axes:
-    """Draw the site and its turbines, coloured by efficiency, on `ax` or on a new pyplot figure.
+    """Draw a site and its turbines, coloured by efficiency. Those that break a rule are crossed out.
 
-    `xy` is a layout [n, 2] in metres, which the scenario's own model scores, or a `Score` or a `Result`.
+    Args:
+        scenario: The site, with its exclusions, setbacks, margin and standing turbines.
+        xy: A layout in metres [n, 2], which the scenario's own model scores, or a `Score` or a `Result`.
+        ax: The Matplotlib axes to draw on. By default they are those of a new pyplot figure.
+
+    Returns:
+        The axes that were drawn on.
     """
     score = getattr(xy, "score", xy)
     if not isinstance(score, Score):
@@ -160,62 +49,175 @@ def plot_layout(scenario: Scenario, xy: Any, ax: Axes | None = None) -> Axes:
     if ax is None:
         from matplotlib import pyplot
 
-        ax = pyplot.subplots(layout="constrained")[1]
+        _, ax = pyplot.subplots(layout="constrained")
     draw_site(ax, scenario.site)
     ax.set(xlabel="x (m)", ylabel="y (m)")
-    if score.turbines:
-        ax.figure.colorbar(
-            _draw_score(ax, scenario, score), ax=ax, label="Turbine efficiency (%)", shrink=0.7
-        )
-    ax.set_title(plain(headline(score), 90), fontsize=10)
+    dots = _draw_score(ax, scenario, score)
+    if dots is not None:
+        ax.figure.colorbar(dots, ax=ax, label=_EFFICIENCY, shrink=0.7)
+    if score.valid:
+        ax.set_title(_headline(score), fontsize=10)
+    else:
+        ax.set_title(f"{_headline(score)}\n{_broken_rules(score)}", fontsize=10, color=_FAULT_COLOUR)
     return ax
 
 
-def _draw_score(axes: Axes, scenario: Scenario, score: Score) -> PathCollection:
+def layout_figure(scenario: Scenario, score: Score | None, cables: Sequence[Cable] = ()) -> Figure:
+    """The site beside the wind rose, with a layout and its `cables`, or without a `score` its legal grid."""
+    figure = Figure((9, 6.4))
+    axes = figure.add_axes((0.11, 0.09, 0.65, 0.81))
+    draw_site(axes, scenario.site, fill="none" if cables and scenario.depth else GROUND_COLOUR)
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    draw_rose(figure.add_axes((0.78, 0.62, 0.21, 0.3)), scenario.wind)
+    if score is None:
+        axes.plot(*scenario.site.grid.T, ".", color="#777", markersize=2)
+        draw_standing(axes, scenario)
+        draw_legend(axes)
+        figure.suptitle(plain(f"{scenario.name}: {len(scenario.site.grid):,} grid points"))
+        return figure
+
+    if cables:
+        depth = draw_network(axes, scenario, score.layout, cables)
+        if depth:
+            figure.colorbar(depth, figure.add_axes((0.905, 0.09, 0.02, 0.4)), label="Depth (m)")
+    dots = _draw_score(axes, scenario, score)
+    if dots is not None:
+        left = 0.79 if cables else 0.84
+        figure.colorbar(dots, figure.add_axes((left, 0.09, 0.02, 0.4)), label=_EFFICIENCY)
+    figure.suptitle(f"{plain(scenario.name, 24)}: {_headline(score)}")
+    if not score.valid:
+        axes.set_title(_broken_rules(score), fontsize=10, fontweight="bold", color=_FAULT_COLOUR)
+    return figure
+
+
+def _is_evaluated(score: Score) -> bool:
+    """Whether the score has figures to show. A search does not work out the power of an illegal layout."""
+    return score.valid or score.power_kw > 0
+
+
+def _headline(score: Score) -> str:
+    parts = [f"{score.turbines} turbines"]
+    if _is_evaluated(score):
+        if score.objective == "energy":
+            parts.append(f"{score.aep_mwh:,.0f} MWh a year")
+        elif np.isfinite(score.value):
+            parts.append(f"{score.objective} {score.value:.7g}")
+        else:
+            parts.append("no value")
+        parts.append(f"efficiency {score.wake_free_ratio:.2%}")
+    prefix = "" if score.valid else "illegal: "
+    return plain(prefix + ", ".join(parts), 90)
+
+
+def _broken_rules(score: Score) -> str:
+    rules = dict.fromkeys(violation.rule for violation in score.violations)
+    return plain(f"ILLEGAL. Rules broken: {', '.join(rules)}")
+
+
+def _draw_score(axes: Axes, scenario: Scenario, score: Score) -> PathCollection | None:
+    """Draw all the turbines and the legend. Returns dots for a colour bar, if the colours mean anything."""
+    dots = None
+    if score.turbines:
+        draw_spacing(axes, scenario.site, score.layout)
+        dots = _draw_turbines(axes, scenario, score)
     offenders = [turbine for violation in score.violations for turbine in violation.turbines]
-    axes.plot(*score.layout[offenders].T, "x", color="crimson", markersize=10, zorder=4)
-    dots = draw_turbines(axes, score.layout, score.turbine_ratios, fleet=scenario.fleet)
+    if offenders:
+        x, y = score.layout[offenders].T
+        axes.plot(x, y, "x", color=_FAULT_COLOUR, markersize=10, zorder=4, label="Breaks a rule")
     draw_standing(axes, scenario)
+    draw_legend(axes)
+    return dots if _is_evaluated(score) else None
+
+
+def _draw_turbines(axes: Axes, scenario: Scenario, score: Score) -> PathCollection:
+    """Dots that are coloured by efficiency, and shaped by type."""
+    xy = score.layout
+    percent = 100 * score.turbine_ratios
+    types = scenario.types_of(xy)
+    style: dict[str, Any] = {
+        "s": float(np.clip(14_000 / len(xy), 2, 90)),
+        "edgecolors": "#222",
+        "linewidths": 0.3,
+        "zorder": 3,
+    }
+    for index, (turbine, marker) in enumerate(zip(scenario.turbine_types, itertools.cycle(_TYPE_MARKERS))):
+        rows = types == index
+        if not rows.any():
+            continue
+        colours: dict[str, Any] = {"color": "#999"}
+        if _is_evaluated(score):
+            # The scale spans at least one point, or rounding would colour a farm without wakes.
+            lowest = min(percent.min(), percent.max() - 1)
+            colours = {"c": percent[rows], "vmin": lowest, "vmax": percent.max()}
+        label = plain(f"Type {turbine.name}", 30) if scenario.fleet else None
+        dots = axes.scatter(xy[rows, 0], xy[rows, 1], marker=marker, label=label, **style, **colours)
     return dots
+
+
+def _draw_plain_turbines(axes: Axes, scenario: Scenario, xy: FloatArray, colour: str) -> None:
+    """Dots of one colour, with the standing turbines and the legend."""
+    size = float(np.clip(40 / len(xy) ** 0.5, 1.5, 5))
+    axes.plot(*xy.T, "o", color=colour, markersize=size, zorder=3)
+    draw_standing(axes, scenario)
+    draw_legend(axes)
+
+
+def network_figure(scenario: Scenario, xy: FloatArray, network: Network) -> Figure:
+    """The cables of a layout [n, 2], over the depth if that is known."""
+    figure = new_figure(8.5, 7)
+    axes = figure.subplots()
+    draw_site(axes, scenario.site, fill="none" if scenario.depth else GROUND_COLOUR)
+    depth = draw_network(axes, scenario, xy, network.cables)
+    if depth:
+        figure.colorbar(depth, label="Depth (m)", shrink=0.7)
+    _draw_plain_turbines(axes, scenario, xy, "#222")
+    title = f"{plain(scenario.name, 24)}: {network.length_m / 1000:,.1f} km of cable"
+    if network.cost is not None:
+        title += f", costing {network.cost:,.0f}"
+    axes.set(xlabel="x (m)", ylabel="y (m)", title=title)
+    return figure
 
 
 def wind_field(
     evaluator: LayoutEvaluator, xy: FloatArray, direction: float, speed: float
 ) -> tuple[FloatArray, ...]:
-    """x [columns], y [rows] and m/s [rows, columns] under wind from `direction`, clockwise from north."""
+    """The waked wind on a raster that covers the site and its standing turbines.
+
+    Args:
+        evaluator: A `WakeModel`.
+        xy: The layout, in metres [n, 2].
+        direction: Where the wind comes from, in degrees clockwise from north.
+        speed: The free wind, in m/s.
+
+    Returns:
+        x [columns] and y [rows] in metres, and the speeds [rows, columns] in m/s.
+    """
     if not isinstance(evaluator, WakeModel):
         raise InputError("only a WakeModel can draw a wind field; give --evaluator")
-    site = evaluator.scenario.site
-    corners = np.vstack([np.reshape(site.bounds, (2, 2)), *(one[:2] for one in evaluator.scenario.standing)])
-    (xmin, ymin), (xmax, ymax), size = (
-        corners.min(axis=0),
-        corners.max(axis=0),
-        np.ptp(corners, axis=0).max() or 1.0,
-    )
-    margin, step = 0.08 * size, size / 400
-    x, y = np.arange(xmin - margin, xmax + margin, step), np.arange(ymin - margin, ymax + margin, step)
+    scenario = evaluator.scenario
+    corners = np.vstack([np.reshape(scenario.site.bounds, (2, 2)), *(one[:2] for one in scenario.standing)])
+    xmin, ymin = corners.min(axis=0)
+    xmax, ymax = corners.max(axis=0)
+    size = max(xmax - xmin, ymax - ymin) or 1.0
+    border = 0.08 * size
+    x = np.arange(xmin - border, xmax + border, size / 400)
+    y = np.arange(ymin - border, ymax + border, size / 400)
     points = np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2)
     ratios = evaluator.speed_ratios(xy, points, flip_convention(direction), speed)[len(xy) :]
     return x, y, speed * ratios.reshape(len(y), len(x))
 
 
 def field_figure(evaluator: LayoutEvaluator, xy: FloatArray, direction: float, speed: float) -> Figure:
+    """A picture of `wind_field`, which explains the arguments."""
+    scenario = evaluator.scenario
     x, y, speeds = wind_field(evaluator, xy, direction, speed)
     figure = new_figure(8.5, 6.8)
     axes = figure.subplots()
-    image = axes.imshow(
-        speeds,
-        extent=(x[0], x[-1], y[0], y[-1]),
-        origin="lower",
-        cmap="Blues_r",
-        vmax=max(speed, speeds.max()),
-    )
-    draw_site(axes, evaluator.scenario.site, fill="none")
-    axes.plot(*xy.T, "o", color="#d9480f", markersize=float(np.clip(40 / len(xy) ** 0.5, 1.5, 5)))
-    draw_standing(axes, evaluator.scenario)
-    title = (
-        f"{evaluator.scenario.name}: {speed:.3g} m/s from {direction:g}°, {type(evaluator).__name__} model"
-    )
+    extent = (x[0], x[-1], y[0], y[-1])
+    image = axes.imshow(speeds, extent=extent, origin="lower", cmap="Blues_r", vmax=max(speed, speeds.max()))
+    draw_site(axes, scenario.site, fill="none")
+    _draw_plain_turbines(axes, scenario, xy, "#d9480f")
+    title = f"{scenario.name}: {speed:.3g} m/s from {direction:g}°, {type(evaluator).__name__} model"
     axes.set(xlabel="x (m)", ylabel="y (m)", title=plain(title))
     figure.colorbar(image, label="Wind speed (m/s)", shrink=0.8)
     return figure
@@ -224,15 +226,15 @@ def field_figure(evaluator: LayoutEvaluator, xy: FloatArray, direction: float, s
 def gallery_figure(site: Site, layouts: Sequence[tuple[str, float, FloatArray]]) -> Figure:
     """Small maps of layouts, each given as its name, its value and its turbines [n, 2]."""
     xmin, ymin, xmax, ymax = site.bounds
+    aspect = np.clip((ymax - ymin) / (xmax - xmin or 1), 0.3, 1.2)
     columns = min(len(layouts), 3)
-    rows, height = math.ceil(len(layouts) / columns), np.clip((ymax - ymin) / (xmax - xmin or 1), 0.3, 1.2)
-    figure = new_figure(3.6 * columns, rows * (0.7 + 3.3 * height))
+    rows = math.ceil(len(layouts) / columns)
+    figure = new_figure(3.6 * columns, rows * (0.7 + 3.3 * aspect))
     for number, (name, value, xy) in enumerate(layouts, 1):
         axes = figure.add_subplot(rows, columns, number)
         draw_site(axes, site)
-        axes.scatter(
-            xy[:, 0], xy[:, 1], s=np.clip(2500 / len(xy), 1, 25), color="#1f5673", linewidths=0, zorder=3
-        )
+        size = np.clip(2500 / len(xy), 1, 25)
+        axes.scatter(xy[:, 0], xy[:, 1], s=size, color="#1f5673", linewidths=0, zorder=3)
         axes.set_title(f"{plain(name, 40)}\n{value:.7g}, {len(xy)} turbines", fontsize=10)
         axes.set_axis_off()
     return figure
