@@ -12,8 +12,8 @@ from tests.support import written
 from tests.support.processes import has_ended, wait_until
 from wfopt.competition.leaderboard import leaderboard_rows
 from wfopt.competition.ledger import Ledger, Rules
-from wfopt.competition.referee import sealed
 from wfopt.competition.scoring import points_for, standings
+from wfopt.competition.sealing import sealed
 
 
 def entry(turbines, ending):

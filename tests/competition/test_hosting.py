@@ -17,11 +17,11 @@ from tests.support.hosts import hosted, served
 from tests.support.processes import started, with_full_disk
 from tests.support.teams import Team, ask
 from wfopt.competition.entries import words_of
-from wfopt.competition.hosting import hosting, warn_of_public_winds
+from wfopt.competition.hosting import hosting
 from wfopt.competition.leaderboard import leaderboard_csv
 from wfopt.competition.ledger import Ledger, Rules
-from wfopt.competition.referee import sealed
 from wfopt.competition.scoring import standings
+from wfopt.competition.sealing import sealed, warn_of_public_winds
 from wfopt.scenario.generate import generated
 
 

@@ -56,7 +56,7 @@ def turbine(path):
 
 
 def ground(path):
-    return read_site(path, [], 100, Hints())
+    return read_site(path, 100, None)
 
 
 SAMPLES = {

@@ -68,7 +68,7 @@ WRONG = {
     "well-formed": CLEAN[:900],
     "entities": '<!DOCTYPE a [<!ENTITY e SYSTEM "secret.txt">]><WindField>&e;</WindField>',
     "empty": "\n",
-    "newer": CLEAN.replace("<WindField>", '<WindField version="3">'),
+    "newer": CLEAN.replace("<WindField>", '<WindField version="4">'),
     "crosses itself": with_site("<polygon>0 0 900 900 900 0 0 900</polygon>"),
     "no legal point": with_site('<mask cell="1">00</mask>'),
     "open on one side": with_site('<inequality a="1" b="0" c="5"/>'),

@@ -11,7 +11,8 @@ from pytest import approx
 import wfopt
 from tests.support import ROOT
 from wfopt.competition.ledger import Ledger, Rules
-from wfopt.competition.referee import Referee, sealed
+from wfopt.competition.referee import Referee
+from wfopt.competition.sealing import sealed
 from wfopt.competition.server import serving
 
 

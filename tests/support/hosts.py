@@ -6,7 +6,8 @@ from pathlib import Path
 
 from tests.support.processes import started
 from wfopt.competition.ledger import Ledger, Rules
-from wfopt.competition.referee import Referee, sealed
+from wfopt.competition.referee import Referee
+from wfopt.competition.sealing import sealed
 from wfopt.competition.server import serving
 
 

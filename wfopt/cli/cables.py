@@ -14,8 +14,6 @@ _FILES = ("cables.png", "cables.geojson", "wind_energy_system.yaml")
 @click.command("cables")
 @click.argument("source", metavar="SCENARIO")
 @click.argument("layout", type=options.PATH, required=False)
-@options.plant
-@options.standing
 @click.option(
     "--effort", type=options.Finite(0, 1000, min_open=True), default=1.0, help="Multiplies the time taken."
 )
@@ -23,6 +21,7 @@ _FILES = ("cables.png", "cables.geojson", "wind_energy_system.yaml")
 @click.option("--out", type=options.PATH, metavar="DIR", help="By default a new folder under runs/.")
 @options.overwrite
 @options.as_json
+@options.inputs
 def command(
     source: str,
     layout: Path | None,
@@ -31,14 +30,13 @@ def command(
     out: Path | None,
     overwrite: bool,
     as_json: bool,
-    **amendments: Any,
+    **inputs: Any,
 ) -> None:
     """Design the cables of a layout, or of the scenario's own. Any network in the file is ignored."""
     from wfopt.cables.design import design_cables
     from wfopt.formats.ground.layout import read_layout
-    from wfopt.formats.scenario.catalog import locate
+    from wfopt.formats.scenario.catalog import is_windio, locate
     from wfopt.formats.text.files import strict_json
-    from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
     from wfopt.problem.scorer import build_scorer
     from wfopt.reports.figures import save_figure
     from wfopt.reports.maps import network_figure
@@ -46,10 +44,14 @@ def command(
     from wfopt.runs.outputs import write_exchange_files
 
     console.announce_compilation()
-    for name in _FILES if out else ():
-        options.check_unused(Path(out or "", name), overwrite)
-    scenario, path = options.opened(source, **amendments), locate(source)[0]
-    xy, scenario = read_layout(layout, scenario) if layout else (scenario.layout, scenario)
+    if out:
+        for name in _FILES:
+            options.check_unused(out / name, overwrite)
+    scenario, _ = options.opened(source, inputs)
+    path, _ = locate(source)
+    xy = scenario.layout
+    if layout:
+        xy, scenario = read_layout(layout, scenario)
     if xy is None:
         raise InputError(f"{source}: holds no layout of its own; name a layout file after it")
     network = design_cables(scenario, xy, effort=effort, seed=seed)
@@ -69,7 +71,7 @@ def command(
         ]
         console.print_table((), [*rows, ("Cost", cost), ("Saved in", str(out))])
     save_figure(network_figure(scenario, xy, network), out / "cables.png")
-    if path.suffix.lower() in YAML_SUFFIXES:
+    if is_windio(path):
         write_exchange_files(out, scenario, xy, network.cables, path)
     else:
         model = build_scorer(scenario, objective="energy").evaluator

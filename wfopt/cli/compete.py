@@ -8,6 +8,7 @@ import click
 
 from wfopt.cli import console, options
 from wfopt.errors import require
+from wfopt.inputs.registry import parse_options
 
 
 @click.command("compete")
@@ -32,14 +33,20 @@ from wfopt.errors import require
     help="For each entry, scenario and seed.  [default: 600]",
 )
 @click.option("--jobs", type=int, metavar="N", help="Entries at a time. By default one for each core.")
+@options.inputs
 def command(
     names: tuple[str, ...],
     sources: tuple[str, ...],
+    budget: int,
+    total: bool | None,
+    points: list[float] | None,
+    constraints: tuple[str, ...],
+    settings: dict[str, str],
     out: Path,
     seeds: int,
     seconds: float,
     jobs: int | None,
-    **rules: Any,
+    **inputs: Any,
 ) -> None:
     """Rank entries under blind rules.
 
@@ -49,20 +56,30 @@ def command(
     from wfopt.competition.entries import entries_of
     from wfopt.competition.leaderboard import leaderboard_rows, write_results
     from wfopt.competition.ledger import Ledger, Rules
-    from wfopt.competition.referee import Referee, sealed
+    from wfopt.competition.referee import Referee
     from wfopt.competition.scoring import standings
+    from wfopt.competition.sealing import sealed, warn_of_public_bearing
     from wfopt.problem.parallel import core_count
     from wfopt.runs.interrupts import interrupt, on_interrupt
+    from wfopt.runs.own_code import NamedConstraints
 
     console.announce_compilation()
-    entries, scenarios, cores = entries_of(names), sealed(sources), core_count(jobs)
+    options.check_only_constraints_are_set(settings)
+    own_rules = NamedConstraints(constraints, settings)
+    entries = entries_of(names)
+    given = parse_options(inputs)
+    scenarios = sealed(sources, given, own_rules)
+    warn_of_public_bearing(given)
+    cores = core_count(jobs)
+    stated = options.stated(budget=budget, total=total, points=points)
+    rules = Rules(**stated, runs=seeds, by_median=True, constraints=own_rules.fingerprint())
     require(not (out / "ledger.db").exists(), f"{out}: holds a competition already; give another --out")
     with on_interrupt(interrupt), closing(Ledger(out / "ledger.db")) as ledger:
-        ledger.hold(scenarios, Rules(**options.given(rules), runs=seeds, by_median=True))
+        ledger.hold(scenarios, rules)
         was_stopped = False
         try:
             with console.progress_bar() as update:
-                contest = Contest(Referee(ledger), seconds, out / "logs")
+                contest = Contest(Referee(ledger, own_rules), seconds, out / "logs")
                 contest.hold(
                     entries,
                     range(seeds),

@@ -21,15 +21,17 @@ from wfopt.errors import InputError
     help="Forgive rounding this large.",
 )
 @options.as_json
+@options.inputs
 def command(
     source: str,
     layout: Path | None,
     evaluator: str | None,
     objective: str | None,
+    constraints: tuple[str, ...],
     settings: dict[str, str],
     tolerance: float,
     as_json: bool,
-    **amendments: Any,
+    **inputs: Any,
 ) -> int:
     """Score a layout, or the scenario's own. An illegal one is scored too, and exits with 1."""
     from wfopt.formats.ground.layout import read_layout
@@ -39,13 +41,16 @@ def command(
 
     console.announce_compilation()
     with console.chatter_to_stderr():
-        scenario = options.opened(source, **amendments)
-        xy, scenario = read_layout(layout, scenario) if layout else (scenario.layout, scenario)
+        scenario, given = options.opened(source, inputs)
+        xy = scenario.layout
+        if layout:
+            xy, scenario = read_layout(layout, scenario)
         if xy is None:
             raise InputError(f"{source}: holds no layout of its own; name a layout file after it")
-        scorer = build_scorer(scenario, evaluator, objective, settings)
+        scorer = build_scorer(scenario, evaluator, objective, settings, constraints)
         score = scorer.score(as_layout(xy), tolerance=tolerance, even_if_illegal=True)
         record = figures_of(scorer, score)
+    console.note_inputs(scenario, given)
     console.note_model(scorer)
     console.print_figures(record, scorer.objective.unit, as_json)
     return 0 if score.valid else console.FAILED

@@ -6,8 +6,7 @@ from typing import Any
 import click
 
 from wfopt.cli import console, options
-from wfopt.formats.hints import Hints, PlantOptions
-from wfopt.support.settings import fields_of
+from wfopt.formats.hints import Hints
 
 _FILE: dict[str, Any] = {"type": options.PATH, "metavar": "FILE"}
 
@@ -15,15 +14,6 @@ _FILE: dict[str, Any] = {"type": options.PATH, "metavar": "FILE"}
 @click.command("import")
 @click.option(
     "--boundary", required=True, help="GeoJSON, shapefile, GeoPackage, KML, WKT or a table.", **_FILE
-)
-@click.option("--exclude", "exclusions", multiple=True, help="Areas, likewise. Repeats.", **_FILE)
-@click.option(
-    "--setback",
-    "setbacks",
-    type=(options.PATH, options.POSITIVE),
-    multiple=True,
-    metavar="FILE METRES",
-    help="Points, lines or areas to keep this far from. Repeats.",
 )
 @click.option(
     "--wind", required=True, help="WAsP .tab, .lib or .wrg, netCDF, or a table: a rose or a series.", **_FILE
@@ -43,20 +33,15 @@ _FILE: dict[str, Any] = {"type": options.PATH, "metavar": "FILE"}
     metavar="N",
     help="How many of each to place.",
 )
-@options.standing
 @click.option("--out", type=options.PATH, required=True, metavar="FILE.xml", help="The scenario to write.")
 @options.overwrite
-@options.plant
 @options.from_settings(Hints)
+@options.inputs
 def command(
     boundary: Path,
-    exclusions: tuple[Path, ...],
-    setbacks: tuple[tuple[Path, float], ...],
     wind: Path,
     turbine: tuple[Path, ...],
     turbines: tuple[int, ...],
-    neighbours: tuple[Path, ...],
-    fixed: tuple[Path, ...],
     out: Path,
     overwrite: bool,
     **given: Any,
@@ -69,14 +54,12 @@ def command(
 
     picture = out.with_name(f"{out.stem}.import.png")
     options.check_unused(out, overwrite)
-    plant = PlantOptions(**{one.name: given.pop(one.name) for one in fields_of(PlantOptions)})
-    hints = Hints(**given)
-    files = Files(boundary, wind, turbine, exclusions, setbacks, neighbours, fixed)
-    scenario = imported(out.stem, files, turbines[-1:] if len(turbine) == 1 else turbines, hints, plant)
+    counts = turbines[-1:] if len(turbine) == 1 else turbines
+    scenario, understood = imported(out.stem, Files(boundary, wind, turbine), counts, given)
     save_scenario(scenario, out)
     save_figure(inputs_figure(scenario), picture)
     saved = [
         ("Picture", f"{picture}: look at it, to catch a misread"),
         ("Saved", f"{out}. Next: wfopt run {out}"),
     ]
-    console.print_table((), [*hints.understood, *saved])
+    console.print_table((), [*understood, *saved])

@@ -1,15 +1,15 @@
 """Options that several commands share."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 import click
 
 from wfopt.errors import quoted, require
-from wfopt.formats.hints import PlantOptions
+from wfopt.inputs.base import Given
+from wfopt.inputs.registry import all_options, apply_inputs, parse_options
 from wfopt.support.settings import fields_of
 
 if TYPE_CHECKING:
@@ -36,8 +36,8 @@ seed = click.option(
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 jobs = click.option("--jobs", type=int, metavar="N", help="Processes. By default all cores, where that pays.")
 overwrite = click.option("--overwrite", is_flag=True, help="Replace what is at --out.")
-direction_step = click.option(
-    "--direction-step", type=POSITIVE, metavar="DEGREES", help="Split the wind's sectors this finely."
+constraints = click.option(
+    "--constraint", "constraints", multiple=True, metavar="FILE.py", help="A rule of your own. Repeats."
 )
 
 
@@ -47,104 +47,104 @@ def _pairs(_context: click.Context, _option: click.Parameter, items: tuple[str, 
     return {key.strip(): value.strip() for key, _, value in (item.partition("=") for item in items)}
 
 
-def plant(command: Command) -> Command:
-    return from_settings(PlantOptions)(command)
+def _settings(about: str) -> Callable[[Command], Command]:
+    return click.option("--set", "settings", multiple=True, callback=_pairs, metavar="KEY=VALUE", help=about)
 
 
-def standing(command: Command) -> Command:
-    for name, role in (
-        ("--fixed", "stay where they are, and earn"),
-        ("--neighbours", "cast wakes and earn nothing"),
-    ):
-        about = f"Turbines that {role}: windIO, or points of the farm's own type. Repeats."
-        command = click.option(name, type=PATH, multiple=True, metavar="FILE", help=about)(command)
+def _with_all(command: Command, *decorators: Callable[[Command], Command]) -> Command:
+    """The command with these options, which help lists in this order."""
+    for decorator in reversed(decorators):
+        command = decorator(command)
     return command
+
+
+def inputs(command: Command) -> Command:
+    """A flag for each option of every declared input. The command takes them as `**inputs`."""
+    flags = []
+    for option in all_options().values():
+        form: dict[str, Any] = {"is_flag": True}
+        if option.metavar:
+            form = {
+                "metavar": option.metavar,
+                "nargs": len(option.metavar.split()),
+                "multiple": option.repeats,
+            }
+        flags.append(click.option(option.flag, help=option.about, **form))
+    return _with_all(command, *flags)
 
 
 def model(command: Command) -> Command:
-    """The options that choose how a layout is scored. Most amend the scenario: see `amended`."""
-    for option in (
-        click.option(
-            "--turbulence",
-            type=Finite(0, 1, min_open=True),
-            metavar="SHARE",
-            help="The ambient intensity, as 0.06 for 6%.",
-        ),
-        standing,
-        plant,
-        direction_step,
-        click.option(
-            "--set",
-            "settings",
-            multiple=True,
-            callback=_pairs,
-            metavar="KEY=VALUE",
-            help="A setting that `wfopt list` shows, as flip_rate=0.01 or evaluator.decay=0.05. Repeats.",
-        ),
-        click.option("--objective", metavar="NAME|FILE.py", help="By default the scenario's."),
+    """The options that choose how a layout is scored."""
+    return _with_all(
+        command,
         click.option(
             "--evaluator", metavar="NAME|FILE.py", help="The wake model; by default the scenario's."
         ),
-    ):
-        command = option(command)
-    return command
+        click.option("--objective", metavar="NAME|FILE.py", help="By default the scenario's."),
+        constraints,
+        _settings("A setting, as flip_rate=0.01, evaluator.decay=0.05 or constraint.limit=40. Repeats."),
+    )
 
 
-def amended(
-    scenario: "Scenario",
-    direction_step: float | None = None,
-    neighbours: Sequence[Path] = (),
-    fixed: Sequence[Path] = (),
-    turbulence: float | None = None,
-    **of_plant: Any,
-) -> "Scenario":
-    from wfopt.formats.scenario import catalog
-    from wfopt.formats.scenario.plant import with_plant
+def opened(source: str, inputs: Mapping[str, Any]) -> tuple["Scenario", Given]:
+    """A scenario by its file or name, with the `inputs` of a command; and those inputs, parsed."""
+    from wfopt.formats.scenario.catalog import locate, read_scenario
 
-    scenario = catalog.amended(scenario, list(neighbours), list(fixed), turbulence)
-    scenario = with_plant(scenario, PlantOptions(**of_plant))
-    return scenario if direction_step is None else replace(scenario, direction_step=direction_step)
-
-
-def opened(source: str, **amendments: Any) -> "Scenario":
-    from wfopt.formats.scenario.catalog import load_scenario
-
-    return amended(load_scenario(source), **amendments)
+    given = parse_options(inputs)
+    return apply_inputs(read_scenario(*locate(source)), given), given
 
 
 def check_unused(out: Path, overwrite: bool) -> None:
     require(overwrite or not out.exists(), f"{out}: exists already; give another --out, or --overwrite")
 
 
-def _points(_context: click.Context, _option: click.Parameter, text: str | None) -> list[float] | None:
-    parts = [] if text is None else text.split(",")
-    return [Finite(0, 1e9).convert(part.strip(), _option, _context) for part in parts] or None
+def _points(context: click.Context, option: click.Parameter, text: str | None) -> list[float] | None:
+    if text is None:
+        return None
+    return [Finite(0, 1e9).convert(part.strip(), option, context) for part in text.split(",")]
 
 
 def competition(required: bool) -> Callable[[Command], Command]:
-    """The options that set the rules of a competition. Those that are not given are None."""
-    points = "For each place on a scenario.  [default: 10,6,4,3,2,1]"
-    budget = "Evaluations of a run on each scenario."
+    """The options that set the rules of a competition. Those that are not given are None, or empty."""
 
     def decorated(command: Command) -> Command:
-        for option in (
-            click.option("--points", callback=_points, metavar="LIST", help=points),
-            click.option(
-                "--total/--no-total", default=None, help="The budget is one total for all scenarios."
-            ),
-            click.option("--budget", type=COUNT, required=required, metavar="N", help=budget),
+        return _with_all(
+            command,
             click.option(
                 "--scenario", "sources", multiple=True, required=required, metavar="SCENARIO", help="Repeats."
             ),
-        ):
-            command = option(command)
-        return command
+            click.option(
+                "--budget",
+                type=COUNT,
+                required=required,
+                metavar="N",
+                help="Evaluations of a run on each scenario.",
+            ),
+            click.option(
+                "--total/--no-total", default=None, help="The budget is one total for all scenarios."
+            ),
+            click.option(
+                "--points",
+                callback=_points,
+                metavar="LIST",
+                help="For each place on a scenario.  [default: 10,6,4,3,2,1]",
+            ),
+            constraints,
+            _settings("A setting of a constraint, as constraint.limit=40. Repeats."),
+        )
 
     return decorated
 
 
-def given(options: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value is not None}
+def check_only_constraints_are_set(settings: Mapping[str, str]) -> None:
+    """A competition's model is that of its scenarios, so `--set` can reach only the constraints."""
+    for key in settings:
+        require(key.startswith("constraint."), f"--set {quoted(key)}: only constraint.KEY can be set here")
+
+
+def stated(**values: Any) -> dict[str, Any]:
+    """Those of the values that were given."""
+    return {name: value for name, value in values.items() if value is not None}
 
 
 ledger = click.option("--db", type=PATH, required=True, metavar="FILE", help="The ledger.")
@@ -154,19 +154,27 @@ def from_settings(owner: type) -> Callable[[Command], Command]:
     """An option for each setting of a dataclass."""
 
     def decorated(command: Command) -> Command:
-        for field in reversed(fields_of(owner)):
-            rules, kinds = field.metadata, get_args(field.type)
-            form: dict[str, Any] = {"is_flag": True} if field.type is bool else {"metavar": "TEXT"}
-            if rules["choices"]:
-                form = {"type": click.Choice(rules["choices"], case_sensitive=False)}
-                form["metavar"] = "|".join(rules["choices"])
-            elif Path in kinds:
-                form = {"type": PATH, "metavar": "FILE"}
-            elif int in kinds or float in kinds:
-                span = click.IntRange if int in kinds else Finite
-                low = rules["above"] if rules["low"] is None else rules["low"]
-                form = {"type": span(low, rules["high"], min_open=rules["low"] is None), "metavar": "N"}
-            command = click.option(f"--{field.name.replace('_', '-')}", help=rules["about"], **form)(command)
-        return command
+        flags = [
+            click.option(f"--{field.name.replace('_', '-')}", help=field.metadata["about"], **_form_of(field))
+            for field in fields_of(owner)
+            if field.metadata
+        ]
+        return _with_all(command, *flags)
 
     return decorated
+
+
+def _form_of(field: Any) -> dict[str, Any]:
+    """The keywords of `click.option` that suit a setting's type and range."""
+    rules = field.metadata
+    kinds = get_args(field.type)
+    if field.type is bool:
+        return {"is_flag": True}
+    if choices := rules["choices"]:
+        return {"type": click.Choice(choices, case_sensitive=False), "metavar": "|".join(choices)}
+    if int in kinds or float in kinds:
+        span = click.IntRange if int in kinds else Finite
+        is_open = rules["low"] is None
+        low = rules["above"] if is_open else rules["low"]
+        return {"type": span(low, rules["high"], min_open=is_open), "metavar": "N"}
+    return {"metavar": "TEXT"}

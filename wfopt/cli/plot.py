@@ -1,13 +1,13 @@
 """`wfopt plot`."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
 from wfopt.cli import console, options
-from wfopt.errors import InputError, require
+from wfopt.errors import InputError, require, warn
+from wfopt.inputs.registry import apply_inputs, parse_options
 
 
 @click.command("plot")
@@ -42,18 +42,20 @@ from wfopt.errors import InputError, require
     metavar="FILE",
     help="PNG, SVG or PDF.  [default: plot.png]",
 )
+@options.inputs
 def command(
     source: str,
     layout: Path | None,
     evaluator: str | None,
     objective: str | None,
+    constraints: tuple[str, ...],
     settings: dict[str, str],
     direction: float | None,
     speed: float | None,
     convergence: bool,
     flow: tuple[float, float] | None,
     out: Path,
-    **amendments: Any,
+    **inputs: Any,
 ) -> None:
     """Draw a site, a layout on it, its wakes, or a run's convergence."""
     from wfopt.formats.ground.layout import read_layout
@@ -62,42 +64,46 @@ def command(
     from wfopt.reports.curves import convergence_figure
     from wfopt.reports.figures import save_figure
     from wfopt.reports.maps import field_figure, layout_figure
-    from wfopt.runs.folder import load_run, scorer_of
+    from wfopt.runs.folder import load_run, scenario_of, score_of, scorer_of
 
     console.announce_compilation()
-    require(not flow or (direction, speed) == (None, None), "give --flow, or else --field and --speed")
-    direction, speed = flow or (direction, speed)
+    if flow:
+        require(direction is None and speed is None, "give --flow, or else --field and --speed")
+        direction, speed = flow
     require(speed is None or direction is not None, "--speed goes with --field")
     require(direction is None or not convergence, "give --field or --convergence, not both")
     run = load_run(source) if Path(source, "result.json").is_file() else None
-    scenario = options.amended(run.scenario, **amendments) if run else options.opened(source, **amendments)
-    xy, scenario = (
-        read_layout(layout, scenario) if layout else (run.layout if run else scenario.layout, scenario)
-    )
+    if run:
+        scenario = apply_inputs(scenario_of(run), parse_options(inputs))
+    else:
+        scenario, _ = options.opened(source, inputs)
+    xy = run.layout if run else scenario.layout
+    if layout:
+        xy, scenario = read_layout(layout, scenario)
+
     if convergence:
         if run is None:
             raise InputError(f"{source}: --convergence needs a run folder")
-        history = run.history
-        figure = convergence_figure(
-            history["evaluations"].tolist(), history["value"].tolist(), run.result["objective"], scenario.name
-        )
+        require(run.result.get("valid", True), f"{source}: it found no legal layout, so nothing converged")
+        evaluations = run.history["evaluations"].tolist()
+        values = run.history["value"].tolist()
+        figure = convergence_figure(evaluations, values, run.result["objective"], scenario.name)
     elif xy is None:
         require(direction is None, "--field needs a layout")
         figure = layout_figure(scenario, None)
     else:
-        scorer = (
-            scorer_of(
-                replace(run, scenario=scenario), evaluator, objective, settings, amendments["direction_step"]
-            )
-            if run
-            else build_scorer(scenario, evaluator, objective, settings)
-        )
-        if direction is None:
-            score = scorer.score(as_layout(xy), even_if_illegal=True)
-            figure = layout_figure(
-                scenario, score, scorer.objective.details(score.power_kw, xy).get("cables", ())
-            )
-        else:
+        model = (evaluator, objective, settings, constraints)
+        scorer = scorer_of(run, scenario, *model) if run else build_scorer(scenario, *model)
+        if direction is not None:
             figure = field_figure(scorer.evaluator, xy, direction, speed or scenario.wind.mean_speed)
+        else:
+            if run and not layout:
+                score = score_of(run, scorer)
+            else:
+                score = scorer.score(as_layout(xy), even_if_illegal=True)
+            if run and layout and run.result.get("constraints") and not constraints:
+                warn(f"{layout} is not checked against the run's constraints; name them with --constraint")
+            cables = scorer.objective.details(score.power_kw, xy).get("cables", ())
+            figure = layout_figure(scenario, score, cables)
     save_figure(figure, out)
     click.echo(out)

@@ -14,7 +14,8 @@ from wfopt.errors import InputError, require
 @click.option(
     "--ioh", type=options.PATH, metavar="DIR", help="Also export a sweep for IOHanalyzer to this folder."
 )
-def command(folder: Path, out: Path | None, ioh: Path | None) -> None:
+@options.constraints
+def command(folder: Path, out: Path | None, ioh: Path | None, constraints: tuple[str, ...]) -> None:
     """Write one self-contained HTML page for a run or a sweep."""
     from wfopt.formats.text.files import write_atomically
 
@@ -23,6 +24,7 @@ def command(folder: Path, out: Path | None, ioh: Path | None) -> None:
         from wfopt.experiments.report import sweep_page
         from wfopt.experiments.results import load_sweep
 
+        require(not constraints, f"{folder}: --constraint needs a run, and this is a sweep")
         sweep = load_sweep(folder)
         if ioh:
             export_ioh(sweep, ioh)
@@ -32,7 +34,7 @@ def command(folder: Path, out: Path | None, ioh: Path | None) -> None:
         from wfopt.runs.report import run_page
 
         require(ioh is None, f"{folder}: --ioh needs a sweep, and this is a run")
-        text = run_page(load_run(folder))
+        text = run_page(load_run(folder), constraints)
     else:
         raise InputError(f"{folder}: not the folder of a run or a sweep; it has no result.json or sweep.json")
     out = out or folder / "report.html"

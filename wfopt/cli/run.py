@@ -1,11 +1,14 @@
 """`wfopt run`."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from wfopt.cli import console, options
+
+if TYPE_CHECKING:
+    from wfopt.problem.search import Search
 
 
 @click.command("run")
@@ -30,11 +33,13 @@ from wfopt.cli import console, options
 @click.option("--out", type=options.PATH, metavar="DIR", help="By default a new folder under runs/.")
 @options.overwrite
 @options.as_json
+@options.inputs
 def command(
     source: str,
     algorithm: str,
     evaluator: str | None,
     objective: str | None,
+    constraints: tuple[str, ...],
     settings: dict[str, str],
     turbines: int | None,
     budget: int | None,
@@ -47,7 +52,7 @@ def command(
     out: Path | None,
     overwrite: bool,
     as_json: bool,
-    **amendments: Any,
+    **inputs: Any,
 ) -> int:
     """Search for the best layout. SCENARIO is an XML or windIO file, or a name such as demo."""
     from wfopt.formats.ground.layout import load_layout
@@ -56,54 +61,79 @@ def command(
     from wfopt.problem.scorer import build_scorer, split_settings
     from wfopt.problem.search import Search
     from wfopt.rules.packing import vouch_for
-    from wfopt.runs.driver import run_to_folder
+    from wfopt.runs.driver import Source, run_to_folder
     from wfopt.runs.optimization import make_algorithm
-    from wfopt.support.compiled import is_compiling
+    from wfopt.runs.own_code import NamedConstraints
 
     console.announce_compilation()
     with console.chatter_to_stderr(), console.progress_bar(forecast=False) as update:
-        scenario = options.opened(source, **amendments)
+        scenario, given = options.opened(source, inputs)
         of_problem, of_algorithm = split_settings(settings)
         method = make_algorithm(algorithm, of_algorithm)
-        first = load_layout(start / "layout.csv" if start.is_dir() else start, scenario) if start else None
+        first = None
+        if start:
+            first = load_layout(start / "layout.csv" if start.is_dir() else start, scenario)
         vouch_for(scenario.site, first)
-        scorer = build_scorer(scenario, evaluator, objective, of_problem).fix_count(turbines)
+        scorer = build_scorer(scenario, evaluator, objective, of_problem, constraints).fix_count(turbines)
         state = Search(scorer, Budget(budget, seconds), blind, target)
+        console.note_inputs(scenario, given)
         console.note_model(scorer)
-
-        def show() -> None:
-            best = state.incumbent
-            found = (
-                f", best {scorer.value_of(best.loss):.7g} with {len(best.layout)} turbines" if best else ""
-            )
-            # Evaluations differ too much in time to forecast by, so only a stated limit is counted down.
-            spent, left = state.budget.spent, (seconds or 0) - state.budget.seconds
-            text = f"{spent:,}{f' of {budget:,}' if budget else ''} evaluations{found}"
-            text += ", compiling kernels" * is_compiling() + (
-                f"; at most {console.clock(left)} left" if left > 0 else ""
-            )
-            update(state.budget.overall_progress() if budget or seconds else None, text)
-
+        choices: dict[str, Any] = {"jobs": jobs, "start": str(start) if start else None}
+        if constraints:
+            choices["constraints"] = NamedConstraints(constraints).records()
+            choices["constraint_settings"] = {
+                key: value for key, value in settings.items() if key.startswith("constraint.")
+            }
         record = run_to_folder(
             state,
             method,
             jobs=jobs,
             seed=seed,
             start=first,
-            source=locate(source)[0],
+            source=Source(locate(source)[0], is_amended=bool(given.values)),
             out=out,
             overwrite=overwrite,
-            choices={"jobs": jobs, "start": start and str(start)},
-            show=show,
+            choices=choices,
+            show=lambda: update(*_progress(state, budget, seconds)),
         )
     console.print_figures(record, scorer.objective.unit, as_json)
     if "layout" in record and not as_json:
         click.echo("\n".join(["x,y", *(f"{x!r},{y!r}" for x, y in record["layout"])]))
+    return _exit_status(record)
+
+
+def _progress(state: "Search", budget: int | None, seconds: float | None) -> tuple[float | None, str]:
+    """The share of the search that is done, if it has a limit, and a line on how it is going."""
+    from wfopt.support.compiled import is_compiling
+
+    spent = state.budget.spent
+    text = f"{spent:,} of {budget:,} evaluations" if budget else f"{spent:,} evaluations"
+    if best := state.incumbent:
+        text += f", best {state.scorer.value_of(best.loss):.7g} with {len(best.layout)} turbines"
+    elif spent:
+        text += ", none legal yet"
+    if is_compiling():
+        text += ", compiling kernels"
+    # Evaluations differ too much in time to forecast by, so only a stated limit is counted down.
+    if seconds and seconds > state.budget.seconds:
+        text += f"; at most {console.clock(seconds - state.budget.seconds)} left"
+    share = state.budget.overall_progress() if budget or seconds else None
+    return share, text
+
+
+def _exit_status(record: dict[str, Any]) -> int:
+    """Say in one line what went wrong with a run, if anything did."""
     if failures := record.get("not_written"):
-        others = "".join(f"; nor {Path(one.partition(': cannot')[0]).name}" for one in failures[1:])
+        others = "".join(f"; nor {Path(failure.partition(': cannot')[0]).name}" for failure in failures[1:])
         console.note(f"wfopt: {failures[0]}{others}")
         return console.FAILED
     if record["status"] == "finished":
         return 0
-    console.note(f"wfopt: {record.get('error', 'interrupted')}; the best layout so far is in {record['out']}")
-    return console.FAILED if "error" in record else console.INTERRUPTED
+    cause = record.get("error", "interrupted")
+    if record["valid"]:
+        console.note(f"wfopt: {cause}; the best layout so far is in {record['out']}")
+    elif record["status"] == "interrupted":
+        console.note(f"wfopt: interrupted; {cause}")
+    else:
+        console.note(f"wfopt: {cause}")
+    return console.INTERRUPTED if record["status"] == "interrupted" else console.FAILED

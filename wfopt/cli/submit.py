@@ -1,9 +1,11 @@
 """`wfopt submit`."""
 
+from contextlib import suppress
+
 import click
 
 from wfopt.cli import console, options
-from wfopt.errors import WfoptError
+from wfopt.errors import NoLegalLayout, WfoptError
 
 
 @click.command("submit")
@@ -29,7 +31,8 @@ def command(entry: str, url: str, token: str, numbers: tuple[int, ...], seed: in
     from wfopt.runs.optimization import generator_for, make_algorithm, search
 
     console.announce_compilation()
-    algorithm, connection = make_algorithm(entry, {}), Connection(url, token, None)
+    algorithm = make_algorithm(entry, {})
+    connection = Connection(url, token, None)
     numbers = numbers or tuple(range(len(connection.remaining())))
     for done, number in enumerate(numbers):
         sharers = len(numbers) - done if connection.ask(f"/scenarios/{number}")["budget_is_total"] else 1
@@ -37,7 +40,7 @@ def command(entry: str, url: str, token: str, numbers: tuple[int, ...], seed: in
             click.echo(f"Scenario {number}: no evaluations are left")
             continue
         problem = connection.problem(number, max(remaining // sharers, 1))
-        with console.chatter_to_stderr():
+        with console.chatter_to_stderr(), suppress(NoLegalLayout):  # The result below tells of it.
             search(problem, algorithm, generator_for(seed))
         try:
             best = problem.result().score

@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 import numpy as np
 import orjson
 
-from wfopt.competition import protocol
+from wfopt.competition import protocol, site_json
 from wfopt.errors import BudgetExhausted, InputError, WfoptError, one_line, quoted, require
 from wfopt.problem.budget import Budget
 from wfopt.problem.problem import Problem, SearchProblem
@@ -37,18 +37,22 @@ class Connection:
             self._http = kind(parts.hostname or "", parts.port, timeout=_TIMEOUT_SECONDS)
         except (KeyError, ValueError, http.client.InvalidURL):
             raise InputError(f"{quoted(url)} is not an address such as http://localhost:8000") from None
-        self._url, self._prefix = url, parts.path.rstrip("/")
+        self._url = url
+        self._prefix = parts.path.rstrip("/")
         self._identity = {"api_token": token, **({"run": run} if run else {})}
-        self._last_reply, self._may_repeat = 0.0, False
+        self._last_reply = 0.0
+        self._may_repeat = False
         opened = self.ask("/runs/", {})
-        self._identity["run"], self._may_repeat = opened["token"], opened.get("repeats") is True
+        self._identity["run"] = opened["token"]
+        self._may_repeat = opened.get("repeats") is True
 
     def remaining(self) -> list[int]:
         """The evaluations that the run may still make on each scenario."""
         return list(self.ask("/runs/", {})["remaining"])
 
     def problem(self, scenario: int, budget: int | None = None, jobs: int | None = None) -> Problem:
-        scorer, remaining = RemoteScorer(self, scenario), self.remaining()[scenario]
+        scorer = RemoteScorer(self, scenario)
+        remaining = self.remaining()[scenario]
         if remaining < 1:
             raise BudgetExhausted(f"{self._url}: this run has no evaluations left on scenario {scenario}")
         return SearchProblem(Search(scorer, Budget(min(budget or remaining, remaining), None)), jobs)
@@ -62,7 +66,7 @@ class Connection:
         if content is not None:
             request = self._identity | content | {"request_id": secrets.token_hex(8)}
             body = orjson.dumps(request, option=orjson.OPT_SERIALIZE_NUMPY)
-        pauses = list(_PAUSES * self._may_repeat)
+        pauses = list(_PAUSES) if self._may_repeat else []
         while True:
             try:
                 status, reply = self._exchange(path, body)
@@ -88,16 +92,23 @@ class Connection:
             "POST" if body else "GET", self._prefix + path, body, {"Content-Type": "application/json"}
         )
         response = self._http.getresponse()
-        reply, self._last_reply = dict(orjson.loads(response.read())), time.monotonic()
+        reply = dict(orjson.loads(response.read()))
+        self._last_reply = time.monotonic()
         return response.status, reply
 
 
 class RemoteScorer(Scorer):
+    """Scores by asking a server about the scenario with this number."""
+
     def __init__(self, connection: Connection, scenario: int) -> None:
         reply = connection.ask(f"/scenarios/{scenario}")
-        rules = Rules(protocol.site_of(reply), reply["turbines"])
-        super().__init__(rules, reply["r"], protocol.objective_of(reply), reply["usual_turbines"])
-        self._connection, self._scenario = connection, scenario
+        public = site_json.public_scenario(reply)
+        site = public.site if public and "site_xml" in reply else site_json.site_of(reply)
+        fleet = [public.turbine_types.index(turbine) for turbine in public.fleet] if public else []
+        rules = Rules(site, reply["turbines"], has_hidden=reply.get("hidden_constraints", False), fleet=fleet)
+        super().__init__(rules, reply["r"], protocol.objective_of(reply, public), reply["usual_turbines"])
+        self._connection = connection
+        self._scenario = scenario
         self._directions = np.array(reply["directions"])
 
     def score(self, xy: FloatArray) -> Score:
@@ -113,10 +124,14 @@ def connect(
 ) -> Problem:
     """A blind `Problem` on a competition server, with the budget that the run has left.
 
-    What is not given comes from WFOPT_URL, WFOPT_TOKEN, WFOPT_SCENARIO and WFOPT_RUN.
-    Without a run token, a run is opened.
+    Args:
+        url: The server's address. By default it is in the environment variable WFOPT_URL.
+        token: Your team's, or else WFOPT_TOKEN.
+        scenario: Its number, from 0. By default WFOPT_SCENARIO, or else 0.
+        run: The token of a run to go on with, or else WFOPT_RUN. Without either, a run is opened.
     """
-    url, token = url or os.environ.get("WFOPT_URL", ""), token or os.environ.get("WFOPT_TOKEN", "")
+    url = url or os.environ.get("WFOPT_URL", "")
+    token = token or os.environ.get("WFOPT_TOKEN", "")
     require(url and token, "give the server's address and your token, or set WFOPT_URL and WFOPT_TOKEN")
     number = int(os.environ.get("WFOPT_SCENARIO", 0)) if scenario is None else scenario
     return Connection(url, token, run or os.environ.get("WFOPT_RUN")).problem(number)

@@ -39,7 +39,8 @@ class Contest:
     def hold(
         self, entries: Sequence[Entry], seeds: Sequence[int], jobs: int, show: Callable[[int, int], None]
     ) -> None:
-        ledger, heats = self.referee.ledger, []
+        ledger = self.referee.ledger
+        heats = []
         self.logs.mkdir(exist_ok=True)
         for number, entry in enumerate(entries, 1):
             team = ledger.team_of(ledger.issue_token(entry.name)) or 0
@@ -61,7 +62,8 @@ class Contest:
                 self._stopping.set()
 
     def _play(self, heat: Heat, url: str) -> None:
-        rules, mark = self.referee.rules, None
+        rules = self.referee.rules
+        mark = None
         share = max(rules.budget // len(self.referee.scorers), 1) if rules.total else rules.budget
         with self.referee.admitting(heat.run, heat.scenario) as token, heat.log.open("wb") as log:
             facts = {"URL": url, "TOKEN": token, "RUN": run_token(token, heat.run), "SCENARIO": heat.scenario}

@@ -4,7 +4,7 @@ import os
 import sys
 
 from wfopt.competition.client import Connection
-from wfopt.errors import BudgetExhausted, WfoptError
+from wfopt.errors import BudgetExhausted, NoLegalLayout, WfoptError
 from wfopt.plugins.modules import describe_failure
 from wfopt.problem.parallel import follow_parent
 from wfopt.runs.optimization import generator_for, make_algorithm, pursue
@@ -18,13 +18,16 @@ def main(choice: str) -> int:
         os.environ[f"WFOPT_{name}"] for name in ("URL", "TOKEN", "RUN", "SCENARIO", "BUDGET", "SEED")
     )
     scenario, budget, seed = map(int, numbers)
-    algorithm, status = make_algorithm(choice, {}), 0
+    algorithm = make_algorithm(choice, {})
+    status = 0
     problem = Connection(url, token, run).problem(scenario, budget, jobs=1)
     try:
         pursue(problem, algorithm, generator_for(seed))
     except BudgetExhausted:
         # The built-in algorithms are written to run until they are stopped.
         status = STOPPED_AT_BUDGET if choice.endswith(".py") else 0
+    except NoLegalLayout:
+        pass  # The message follows.
     try:
         problem.result()
     except WfoptError as error:

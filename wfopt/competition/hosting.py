@@ -1,74 +1,107 @@
 """Taking up a ledger. It owns the rules, which change only where the organiser states another."""
 
-import re
 import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from wfopt.competition.ledger import Ledger, Rules, Sealed
-from wfopt.competition.referee import scenario_of, scorer_of
+from wfopt.competition.sealing import scorer_of
 from wfopt.errors import InputError, require, warn
-from wfopt.formats.scenario.catalog import locate, named_scenarios, read_scenario
-from wfopt.formats.scenario.xml_writer import scenario_text
-from wfopt.formats.text.files import read_text
-from wfopt.scenario.scenario import WITHOUT_PLANT
-from wfopt.scenario.wind import Wind
+from wfopt.runs.own_code import NO_CONSTRAINTS, NamedConstraints
 
 NEEDS_RULES = "holds no competition yet; give --scenario and --budget"
 
 
 @contextmanager
-def hosting(ledger: Ledger, scenarios: Sequence[Sealed], stated: Mapping[str, Any]) -> Iterator[list[str]]:
+def hosting(
+    ledger: Ledger,
+    scenarios: Sequence[Sealed],
+    stated: Mapping[str, Any],
+    constraints: NamedConstraints = NO_CONSTRAINTS,
+) -> Iterator[list[str]]:
     """Hold the ledger's competition while the block lasts. Yields a line for each rule that has changed.
 
-    `stated` are fields of `Rules`. What is not given, the scenarios included, stays as the ledger has it.
+    Args:
+        ledger: It may be new.
+        scenarios: With none, the ledger's own stay.
+        stated: Fields of `Rules`. Those that are not given stay as the ledger has them.
+        constraints: The organiser's own. A ledger keeps no code, so they are needed at every start.
     """
     with _presence(ledger.path) as is_alone:
         require(ledger.has_begun or (scenarios and "budget" in stated), f"{ledger.path}: {NEEDS_RULES}")
-        held, known = ledger.rules() if ledger.has_begun else Rules(**stated), ledger.scenarios()
-        rules = held._replace(**stated)
-        if len(scenarios) == len(known) and all(map(_is_same, scenarios, known)):
-            scenarios = [old._replace(name=new.name) for new, old in zip(scenarios, known, strict=True)]
-        scenarios = list(scenarios or known)
-        are_others = bool(known) and [one.xml for one in scenarios] != [one.xml for one in known]
-        if ledger.value("SELECT 1 FROM evaluations LIMIT 1"):
-            names, budget = " ".join(one.name for one in known), f"{held.budget}{' in total' * held.total}"
-            mend = "give that, leave it out, or give a new file"
-            require(not are_others, f"{ledger.path}: holds results on other scenarios ({names}); {mend}")
-            require(held[:2] == rules[:2], f"{ledger.path}: its budget is {budget}; {mend}")
-        changes = ["the scenarios are others now"] * are_others + [
-            f"{name} was {_shown(old)}, and is now {_shown(new)}"
-            for name, old, new in zip(Rules._fields, held, rules, strict=True)
-            if _shown(old) != _shown(new)
-        ]
+        stated = {**stated, "constraints": constraints.fingerprint()}
+        old_rules = ledger.rules() if ledger.has_begun else Rules(**stated)
+        rules = old_rules._replace(**stated)
         require(
-            is_alone or (known and not changes),
+            rules.constraints or not old_rules.constraints,
+            f"{ledger.path}: its rules include {_shown(old_rules.constraints)}, but it keeps no code; "
+            "give each --constraint and --set again",
+        )
+        has_results = bool(ledger.value("SELECT 1 FROM evaluations LIMIT 1"))
+        old_scenarios = ledger.scenarios()
+        if has_results and len(scenarios) == len(old_scenarios):
+            scenarios = list(map(_as_it_was_scored, scenarios, old_scenarios))
+        scenarios = scenarios or old_scenarios
+        changes = _changes(old_rules, rules)
+        if old_scenarios and [one.xml for one in scenarios] != [one.xml for one in old_scenarios]:
+            names = " ".join(one.name for one in old_scenarios)
+            require(
+                not has_results,
+                f"{ledger.path}: holds results on other scenarios ({names}), or with other options for them; "
+                "give those, leave them all out, or give a new file",
+            )
+            changes.insert(0, "the scenarios are others now")
+        if has_results:
+            _check_results_still_hold(ledger.path, old_rules, rules)
+        require(
+            is_alone or (old_scenarios and not changes),
             f"{ledger.path}: another wfopt serve is using it; stop that one to change the rules",
         )
         for scenario in scenarios:
-            scorer_of(scenario)  # A model that is missing here should stop the start, and change nothing.
+            # A model that is missing here should stop the start, and change nothing.
+            scorer_of(scenario, constraints)
         if is_alone:
             ledger.hold(scenarios, rules)
         yield changes
 
 
+def _as_it_was_scored(given: Sealed, held: Sealed) -> Sealed:
+    """Version 1.0 read less of a windIO file than is read now. Its competitions go on as they began."""
+    if given.xml == held.xml or given.first_xml != held.xml:
+        return given
+    warn(
+        f"{given.name}: the results so far are without its shear, turbulence and plant, so these stay unused"
+    )
+    return held._replace(name=given.name)
+
+
+def _check_results_still_hold(path: Path, old: Rules, new: Rules) -> None:
+    budget = f"{old.budget} in total" if old.total else str(old.budget)
+    require(
+        (old.budget, old.total) == (new.budget, new.total),
+        f"{path}: its budget is {budget}; give that, leave it out, or give a new file",
+    )
+    require(
+        old.constraints == new.constraints,
+        f"{path}: its results are under the constraints {_shown(old.constraints)}, and not "
+        f"{_shown(new.constraints)}; give the same files, unedited, and the same settings, or a new ledger",
+    )
+
+
+def _changes(old: Rules, new: Rules) -> list[str]:
+    return [
+        f"{name} was {_shown(before)}, and is now {_shown(after)}"
+        for name, before, after in zip(Rules._fields, old, new, strict=True)
+        if _shown(before) != _shown(after)
+    ]
+
+
 def _shown(rule: Any) -> str:
     if isinstance(rule, Sequence):
-        return ",".join(f"{number:.12g}" for number in rule)
+        return ",".join(item if isinstance(item, str) else f"{item:.12g}" for item in rule) or "none"
     return str(rule).lower()
-
-
-def _is_same(given: Sealed, held: Sealed) -> bool:
-    """Version 1.0 read less of a windIO file than is read now."""
-    if given.xml == held.xml:
-        return True
-    plain = replace(scenario_of(given), shear=0.0, turbulence=None, **WITHOUT_PLANT)
-    return scenario_text(plain) == scenario_text(scenario_of(held))
 
 
 @contextmanager
@@ -85,30 +118,3 @@ def _presence(path: Path) -> Iterator[bool]:
             is_alone = True
         lock.execute("BEGIN").execute("SELECT 1 FROM sqlite_master")
         yield is_alone
-
-
-def warn_of_public_winds(sources: Sequence[str]) -> None:
-    """Say of each scenario whose wind an entrant could know."""
-    published = dict[str, Wind]()
-    for name, path in named_scenarios().items() if sources else ():
-        with suppress(InputError):  # Not fetched.
-            published[name] = read_scenario(path, name).wind
-    for path, name in map(locate, sources):
-        wind = read_scenario(path, name).wind
-        seed = re.search(r"wfopt generate \S+ with seed \d{1,18}\b", read_text(path))
-        steps = np.diff(np.sort(wind.directions % 360))
-        if twins := [other for other, known in published.items() if _is_like(wind, known)]:
-            cause = "it is public" if name in twins else f"it is that of {twins[0]}, which is public"
-        elif seed:
-            cause = "its site gives away its seed"
-        elif len(steps) < 3 or np.ptp(steps) > 1e-3 or steps[0] * (len(steps) + 1) < 359:
-            cause = "entrants are told its directions, which are not spread evenly"
-        else:
-            continue
-        warn(f"{name}: the wind can be guessed, since {cause}; wfopt generate, without --seed, hides one")
-
-
-def _is_like(first: Wind, second: Wind) -> bool:
-    return np.array_equal(first.directions, second.directions) and np.allclose(
-        first.probabilities, second.probabilities, rtol=1e-9, atol=0
-    )

@@ -15,7 +15,10 @@ from wfopt.errors import InputError, WfoptError, quoted, require
 from wfopt.formats.text.files import atomically, check_version
 from wfopt.support.arrays import FloatArray
 
-FORMAT_VERSION = 2  # It adds `closed` to the rules, and the table of requests.
+# Version 2 adds `closed` to the rules, and the table of requests. Version 3 adds `constraints` to the rules.
+# A ledger without constraints stays at version 2, so that the release before can still serve it.
+FORMAT_VERSION = 3
+_VERSION_WITHOUT_CONSTRAINTS = 2
 _APPLICATION = int.from_bytes(b"wfop")
 _LONGEST_NAME = 100
 _TABLES = (
@@ -47,6 +50,8 @@ class Rules(NamedTuple):
     by_median: bool = False
     """Whether a team's score is the median of its runs, not the best."""
     closed: bool = False
+    constraints: tuple[str, ...] = ()
+    """The fingerprint of the organiser's own constraints. It tells if they are the same, and is never run."""
 
 
 class Sealed(NamedTuple):
@@ -55,6 +60,8 @@ class Sealed(NamedTuple):
     name: str
     xml: str
     official: str | None
+    first_xml: str | None = None
+    """What version 1.0 would have kept of the same windIO file. It is not stored."""
 
 
 def digest(token: str) -> str:
@@ -65,7 +72,8 @@ class Ledger:
     """Safe to share between threads, and between processes that open the same file."""
 
     def __init__(self, path: Path, create: bool = True) -> None:
-        self.path, self._lock = path, threading.RLock()
+        self.path = path
+        self._lock = threading.RLock()
         try:
             require(create or path.is_file(), f"{path}: no such file")
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -89,11 +97,11 @@ class Ledger:
             self.query("PRAGMA journal_mode = WAL")
             self.query("PRAGMA synchronous = NORMAL")
 
-    def _bring_up_to_date(self) -> None:
+    def _bring_up_to_date(self, version: int = _VERSION_WITHOUT_CONSTRAINTS) -> None:
         for table in _TABLES:
             self.query(f"CREATE TABLE IF NOT EXISTS {table}")
         self.query(f"PRAGMA application_id = {_APPLICATION}")
-        self.query(f"PRAGMA user_version = {FORMAT_VERSION}")
+        self.query(f"PRAGMA user_version = {version}")
 
     @contextmanager
     def _guarded(self) -> Iterator[None]:
@@ -143,7 +151,8 @@ class Ledger:
     def rules(self) -> Rules:
         stored = self.value("SELECT json FROM rules")
         require(stored, f"{self.path}: no competition has been held in this ledger yet")
-        return Rules(**json.loads(stored))
+        rules = Rules(**json.loads(stored))
+        return rules._replace(constraints=tuple(rules.constraints))
 
     def scenarios(self) -> list[Sealed]:
         return [
@@ -152,18 +161,23 @@ class Ledger:
 
     def hold(self, scenarios: Sequence[Sealed], rules: Rules) -> None:
         """Write down a competition, in place of any that is here."""
+        stored = rules._asdict()
+        if not rules.constraints:
+            del stored["constraints"]
         with self.transaction():
-            self._bring_up_to_date()
+            self._bring_up_to_date(FORMAT_VERSION if rules.constraints else _VERSION_WITHOUT_CONSTRAINTS)
             self.query("DELETE FROM rules")
             self.query("DELETE FROM scenarios")
-            self.query("INSERT INTO rules VALUES (?)", json.dumps(rules._asdict()))
+            self.query("INSERT INTO rules VALUES (?)", json.dumps(stored))
             for number, scenario in enumerate(scenarios):
-                self.query("INSERT INTO scenarios VALUES (?, ?, ?, ?)", number, *scenario)
+                row = (number, scenario.name, scenario.xml, scenario.official)
+                self.query("INSERT INTO scenarios VALUES (?, ?, ?, ?)", *row)
         self.flush()
 
     def issue_token(self, team: str, renew: bool = False) -> str:
         """A new team's token, or with `renew`, one that replaces an existing team's."""
-        team, token = team.strip(), secrets.token_hex(20)
+        team = team.strip()
+        token = secrets.token_hex(20)
         readable = 0 < len(team) <= _LONGEST_NAME and team.isprintable()
         require(readable, f"a team's name takes 1 to {_LONGEST_NAME} printable characters")
         with self.transaction():

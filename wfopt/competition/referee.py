@@ -4,22 +4,17 @@ import hashlib
 import hmac
 import secrets
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from http import HTTPStatus
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from wfopt.competition import protocol
-from wfopt.competition.ledger import Ledger, LedgerFailure, Sealed
-from wfopt.errors import WfoptError, located, require
-from wfopt.formats.scenario import gecco
-from wfopt.formats.scenario.catalog import locate, read_scenario
-from wfopt.formats.scenario.xml import parse_scenario_xml
-from wfopt.formats.scenario.xml_writer import scenario_text
-from wfopt.formats.text.files import read_bytes
-from wfopt.problem.scorer import ModelScorer, build_scorer
-from wfopt.scenario.scenario import Scenario
+from wfopt.competition.ledger import Ledger
+from wfopt.competition.sealing import scorer_of
+from wfopt.errors import WfoptError, require
+from wfopt.plugins.modules import describe_failure
+from wfopt.runs.own_code import NO_CONSTRAINTS, NamedConstraints
 from wfopt.support.arrays import FloatArray
 
 OVERSPENT = "overspent"
@@ -38,26 +33,6 @@ class Pass(NamedTuple):
     scenario: int
 
 
-def sealed(sources: Sequence[str]) -> list[Sealed]:
-    """Scenarios by path or name, checked and ready for a ledger."""
-    official, scenarios = {checksum: name for name, checksum in gecco.CHECKSUMS.items()}, list[Sealed]()
-    for path, name in map(locate, sources):
-        checksum = hashlib.sha256(read_bytes(path)).hexdigest()
-        name = f"{name} ({len(scenarios)})" if any(one.name == name for one in scenarios) else name
-        scenarios.append(Sealed(name, scenario_text(read_scenario(path, name)), official.get(checksum)))
-        with located(str(path)):
-            scorer_of(scenarios[-1])
-    return scenarios
-
-
-def scenario_of(scenario: Sealed) -> Scenario:
-    return parse_scenario_xml(scenario.xml, Path(scenario.name), scenario.name)
-
-
-def scorer_of(scenario: Sealed) -> ModelScorer:
-    return build_scorer(scenario_of(scenario)).fix_count()
-
-
 def run_token(api_token: str, run: int) -> str:
     """Derived and not stored, so a client that has lost it can ask again."""
     return hmac.new(api_token.encode(), str(run).encode(), "sha256").hexdigest()[:30]
@@ -71,13 +46,23 @@ def _request_key(request_id: Any, scenario: int, xy: FloatArray) -> bytes:
 
 
 class Referee:
-    """Requests and replies are the protocol's JSON objects."""
+    """Answers for a ledger's competition. Requests and replies are the protocol's JSON objects.
 
-    def __init__(self, ledger: Ledger) -> None:
-        self.ledger, self.rules = ledger, ledger.rules()
-        self.failure: LedgerFailure | None = None
+    Args:
+        ledger: Holds the rules, the scenarios and the results.
+        constraints: The organiser's own, which must be those that the ledger's rules record.
+    """
+
+    def __init__(self, ledger: Ledger, constraints: NamedConstraints = NO_CONSTRAINTS) -> None:
+        self.ledger = ledger
+        self.rules = ledger.rules()
+        require(
+            constraints.fingerprint() == self.rules.constraints,
+            f"{ledger.path}: its competition is held under other constraints than these",
+        )
+        self.failure: WfoptError | None = None
         """The latest, for whoever runs the server to tell the organiser."""
-        self.scorers = [scorer_of(scenario) for scenario in ledger.scenarios()]
+        self.scorers = [scorer_of(scenario, constraints) for scenario in ledger.scenarios()]
         self._turns = [threading.Lock() for _ in self.scorers]
         self._passes: dict[str, Pass] = {}
         for scorer in self.scorers:  # Compile now, not on an entrant's time.
@@ -115,31 +100,59 @@ class Referee:
 
     def evaluate(self, request: dict[str, Any]) -> dict[str, Any]:
         token, holder = self._holder(request)
-        run, number = self._run(request, token, holder), self._checked(request.get("scenario"))
+        run = self._run(request, token, holder)
+        number = self._checked(request.get("scenario"))
         scorer = self.scorers[number]
         if isinstance(holder, Pass) and holder.scenario != number:
             raise Refusal(HTTPStatus.FORBIDDEN, f"this token is for scenario {holder.scenario}")
-        xy, score = protocol.layout_of(request), None
+        xy = protocol.layout_of(request)
         key = _request_key(request.get("request_id"), number, xy)
-        if self._remaining(self.ledger.spent(run), number) > 0 or self.ledger.has_answered(run, key):
-            with self._turns[number]:
-                score = scorer.score(xy) if scorer.rules.is_legal(xy) else None
+        if self._remaining(self.ledger.spent(run), number) <= 0 and not self.ledger.has_answered(run, key):
+            raise self._overspent(run, number)
+        with self._turns[number], self._reporting_failure():
+            # An illegal layout may be huge, so it does not get as far as the arrays of a score.
+            violations = scorer.rules.violations(xy)
+            score = None if violations else scorer.score(xy)
+        if score and not score.valid:  # A constraint that draws random numbers may change its mind.
+            violations = list(score.violations)
+            score = None
         # Other requests may have taken the last evaluation meanwhile. Only this check counts.
         with self.ledger.transaction():
-            spent, is_granted = self.ledger.spent(run), self.ledger.has_answered(run, key)
+            spent = self.ledger.spent(run)
+            is_granted = self.ledger.has_answered(run, key)
             if not is_granted and self._remaining(spent, number) > 0:
-                spent[number], is_granted = spent[number] + 1, True
+                is_granted = True
+                spent[number] += 1
                 self.ledger.enter(run, number, spent[number], xy, score.loss if score else None)
                 if key:
                     self.ledger.note_request(run, key)
         if not is_granted:
-            self.ledger.mark(run, number, OVERSPENT)
-            raise Refusal(
-                HTTPStatus.TOO_MANY_REQUESTS, f"the budget of {self.rules.budget} evaluations is spent"
-            )
+            raise self._overspent(run, number)
         in_kw = request.get("in_kw") is True
-        reply = protocol.score_reply(score, in_kw) if score else protocol.illegal_reply(scorer, xy, in_kw)
+        if score:
+            reply = protocol.score_reply(score, in_kw)
+        else:
+            reply = protocol.illegal_reply(scorer, xy, violations, in_kw)
         return reply | {"evals": sum(spent), "remaining": self._remaining(spent, number)}
+
+    @contextmanager
+    def _reporting_failure(self) -> Iterator[None]:
+        """If the organiser's own code fails, the organiser learns why, and the entrant only that it did."""
+        try:
+            yield
+        except Exception as error:
+            if not self.rules.constraints:
+                raise
+            self.failure = WfoptError(describe_failure(error))
+            reason = "the server could not check this layout, so it cost nothing; tell the organiser"
+            raise Refusal(HTTPStatus.INTERNAL_SERVER_ERROR, reason) from error
+
+    def _overspent(self, run: int, scenario: int) -> Refusal:
+        """Mark a run that asked for more than its budget, and return the refusal."""
+        self.ledger.mark(run, scenario, OVERSPENT)
+        return Refusal(
+            HTTPStatus.TOO_MANY_REQUESTS, f"the budget of {self.rules.budget} evaluations is spent"
+        )
 
     def _remaining(self, spent: list[int], scenario: int) -> int:
         return self.rules.budget - (sum(spent) if self.rules.total else spent[scenario])

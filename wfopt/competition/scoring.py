@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from wfopt.competition.ledger import Ledger, Rules
-from wfopt.competition.referee import scorer_of
+from wfopt.competition.sealing import scorer_of
 from wfopt.objectives.base import rounded_for_ties
 from wfopt.problem.scorer import Scorer
 from wfopt.support.arrays import FloatArray

@@ -37,7 +37,9 @@ def _json(content: Any, status: int = HTTPStatus.OK) -> Response:
 async def _read(request: Request) -> dict[str, Any]:
     """The body as JSON, whatever its stated type: the original clients are not careful about that."""
     too_large = Refusal(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, f"the limit is {limits.REQUEST_BYTES:,} bytes")
-    stated, body, size = int(request.headers.get("content-length", 0)), bytearray(), 0
+    stated = int(request.headers.get("content-length", 0))
+    body = bytearray()
+    size = 0
     if stated > _DRAINED:
         raise too_large
     # A client that is still sending would see a broken connection and not the reason, so read on a while.
@@ -60,27 +62,30 @@ class _LivePage:
     """Drawn again only when the ledger has changed, so that spectators cannot slow the entrants much."""
 
     def __init__(self, referee: Referee) -> None:
-        self._referee, self._lock = referee, threading.Lock()
-        self._text, self._state, self._due = "", list[Any](), 0.0
+        self._referee = referee
+        self._lock = threading.Lock()
+        self._text = ""
+        self._state: list[Any] = []
+        self._due = 0.0
 
     def text(self) -> str:
         with self._lock:
-            ledger, started = self._referee.ledger, time.monotonic()
+            ledger = self._referee.ledger
+            started = time.monotonic()
             counts = ", ".join(
                 f"(SELECT count(*) FROM {table})" for table in ("evaluations", "teams", "marks")
             )
             if started >= self._due and (state := ledger.query(f"SELECT {counts}")) != self._state:
-                self._text, self._state = (
-                    leaderboard_page(standings(ledger), self._referee.rules.closed),
-                    state,
-                )
+                self._text = leaderboard_page(standings(ledger), self._referee.rules.closed)
+                self._state = state
                 # However many are watching, drawing takes at most a fifth of the time.
                 self._due = started + 5 * (time.monotonic() - started)
             return self._text
 
 
 def application(referee: Referee) -> Callable[[Scope, Receive, Send], Any]:
-    app, live = FastAPI(openapi_url=None, redirect_slashes=False), _LivePage(referee)
+    app = FastAPI(openapi_url=None, redirect_slashes=False)
+    live = _LivePage(referee)
 
     @app.exception_handler(Refusal)
     @app.exception_handler(InputError)

@@ -71,7 +71,9 @@ class SweepFolder:
     """A run counts as finished once its file in `figures` exists, which is written last."""
 
     def __init__(self, path: Path, plan: Plan) -> None:
-        self._path, self._plan, problems = path, plan, dict[str, str]()
+        self._path = path
+        self._plan = plan
+        problems: dict[str, str] = {}
         if _stored_json(path / "sweep.json") is not None:
             read_manifest(path)
         elif not (path / "sweep.json").exists():  # One that is there but damaged is written anew.

@@ -1,51 +1,33 @@
 """From a sweep file to the list of its runs, with everything checked."""
 
-import hashlib
-import inspect
 import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from wfopt.errors import located, quoted, require, unknown
-from wfopt.experiments.sites import SCENARIO_KEYS, Case, cases_of, numbered
+from wfopt.experiments.identity import run_key
+from wfopt.experiments.sites import SCENARIO_KEYS, SHARED_KEYS, Case, cases_of, numbered
 from wfopt.experiments.toml_table import TomlTable, listed, read_toml
 from wfopt.experiments.worker import Job
-from wfopt.formats.scenario.xml_writer import scenario_text
-from wfopt.formats.text.files import check_version, strict_json
-from wfopt.objectives.base import Objective
-from wfopt.plugins.imports import imported_digests
-from wfopt.plugins.modules import named_from, plug_ins_of
-from wfopt.plugins.registry import ALGORITHMS, EVALUATORS
+from wfopt.formats.text.files import check_version
+from wfopt.inputs.base import Model
+from wfopt.plugins.modules import named_from
+from wfopt.plugins.registry import ALGORITHMS, CONSTRAINTS, EVALUATORS
 from wfopt.problem.scorer import build_scorer, split_settings
 from wfopt.runs.optimization import algorithm_settings, make_algorithm, stages_of
-from wfopt.scenario.scenario import WITHOUT_PLANT, has_plant, is_plain
+from wfopt.runs.own_code import NamedConstraints
 from wfopt.support import limits
 
 FORMAT_VERSION = 1
 _MODES = ("grid", "one-at-a-time")
 _TOP_KEYS = (
     "version", "title", "scenarios", "evaluators", "objective", "algorithms", "seeds", "budget", "time",
-    "blind", "turbines", "scale", "direction_step", "mode", "target",
+    "blind", "mode", "target", *SHARED_KEYS,
 )  # fmt: skip
-# Keys must stay those of format 1. These settings came later, and change nothing at these values.
-_LATER: dict[str, dict[str, Any]] = {
-    "jensen": {"overlap": True},
-    "kusiak": {"upwind": True},
-    "island": {"model": "ga", "order": "together", "speeds": ""},
-    "pool": {"order": "shuffled", "speeds": "", "strategies": ""},
-    "cellular": {
-        "neighbourhood": "square",
-        "edges": False,
-        "order": "together",
-        "speeds": "",
-        "strategies": "",
-    },
-}
-_WITHOUT_TURBULENCE = ("kusiak", "haugland", "katic", "jensen", "mosetti", "iea37", "bastankhah")
 _ALGORITHM_KEYS = ("name", "label", "set", "vary", "mode", "budget", "time", "target")
 
 
@@ -89,13 +71,16 @@ class Plan:
 
 
 def read_plan(path: Path) -> Plan:
-    content, folder = read_toml(path), path.parent
+    """The runs of a sweep file. Every one of them is built, so a fault shows before the first starts."""
+    content = read_toml(path)
+    folder = path.parent
     check_version(content.get("version", 1), FORMAT_VERSION, path)
     with located(str(path)), named_from(folder):
         top = TomlTable(content, _TOP_KEYS)
         for key in ("scenarios", "algorithms"):
             require(key in top, f"the key {key} is missing")
-        seeds, cases = numbered(top, "seeds", limits.SWEEP_RUNS), list[Case]()
+        seeds = numbered(top, "seeds", limits.SWEEP_RUNS)
+        cases: list[Case] = []
         for number, item in enumerate(top.many("scenarios", None, ()), 1):
             with located(f"scenario {number}"):
                 cases += cases_of(TomlTable(item, SCENARIO_KEYS), top, folder)
@@ -103,7 +88,8 @@ def read_plan(path: Path) -> Plan:
         repeats = len(cases) * len(evaluators) * len(seeds)
         variants, varied = _variants(top, limits.SWEEP_RUNS // repeats)
         objective = top.one("objective", str)
-        blind, cells = top.one("blind", bool, False), dict[tuple[str, str], Cell]()
+        blind = top.one("blind", bool, False)
+        cells: dict[tuple[str, str], Cell] = {}
         for case, evaluator, variant in itertools.product(cases, evaluators, variants):
             with located(f"{variant.place} on {quoted(case.label)}"):
                 cell = _cell(case, evaluator, objective, blind, variant, len(evaluators) > 1)
@@ -114,34 +100,45 @@ def read_plan(path: Path) -> Plan:
 
 def _variants(top: TomlTable, most: int) -> tuple[list[Variant], list[str]]:
     """Every variant, and the names of the algorithms' settings that vary."""
-    entries, variants, varied = [], list[Variant](), dict[str, None]()
+    entries = []
     for number, item in enumerate(top.many("algorithms", None, ()), 1):
         with located(f"algorithm {number}"):
             entries.append(TomlTable(item, _ALGORITHM_KEYS))
             require(entries[-1].one("name", str), "the key name is missing")
-    uses = Counter(entry.raw("name") for entry in entries if "label" not in entry)
+    unlabelled_uses = Counter(entry.raw("name") for entry in entries if "label" not in entry)
+    variants: list[Variant] = []
+    varied = []
     for number, entry in enumerate(entries, 1):
-        with located(place := f"algorithm {number}"):
-            name, fixed = entry.one("name", str), entry.settings("set")
-            levels = {key: listed(key, values) for key, values in entry.settings("vary").items()}
-            varied |= dict.fromkeys(key.replace("-", "_") for key in split_settings(levels)[1])
-            budgets = entry.many("budget", int, top.many("budget", int, [None]))
-            seconds = entry.one("time", float, top.one("time", float))
-            target = entry.one("target", float, top.one("target", float, low=-math.inf), low=-math.inf)
-            mode = entry.one("mode", str, top.one("mode", str, "grid"))
-            for changes in _combinations(levels, mode, (most - len(variants)) // len(budgets)):
-                of_problem, of_algorithm = split_settings(fixed | changes)
-                algorithm = make_algorithm(name, of_algorithm)
-                # Entries of one algorithm are told apart by what they set.
-                telling = split_settings(fixed)[1] if uses[name] > 1 else {}
-                study = entry.one("label", str) or _described(ALGORITHMS.name_of(algorithm), telling)
-                for budget in budgets:
-                    shown = split_settings(changes)[1] | ({"budget": budget} if len(budgets) > 1 else {})
-                    label = _described(study, shown)
-                    variants.append(
-                        Variant(study, label, algorithm, of_problem, budget, seconds, target, place)
-                    )
-    return variants, list(varied)
+        place = f"algorithm {number}"
+        with located(place):
+            shares_name = unlabelled_uses[entry.raw("name")] > 1
+            variants += _variants_of(entry, top, place, shares_name, most - len(variants))
+            _, of_algorithm = split_settings(entry.settings("vary"))
+            varied += [key.replace("-", "_") for key in of_algorithm]
+    return variants, list(dict.fromkeys(varied))
+
+
+def _variants_of(entry: TomlTable, top: TomlTable, place: str, shares_name: bool, most: int) -> list[Variant]:
+    """Those of one entry of `algorithms`. If it `shares_name` with another, what it sets tells them apart."""
+    fixed = entry.settings("set")
+    levels = {key: listed(key, values) for key, values in entry.settings("vary").items()}
+    budgets = entry.many("budget", int, top.many("budget", int, [None]))
+    seconds = entry.one("time", float, top.one("time", float))
+    target = entry.one("target", float, top.one("target", float, low=-math.inf), low=-math.inf)
+    mode = entry.one("mode", str, top.one("mode", str, "grid"))
+    telling = split_settings(fixed)[1] if shares_name else {}
+    variants = []
+    for changes in _combinations(levels, mode, most // len(budgets)):
+        of_problem, of_algorithm = split_settings(fixed | changes)
+        algorithm = make_algorithm(entry.one("name", str), of_algorithm)
+        study = entry.one("label", str) or _described(ALGORITHMS.name_of(algorithm), telling)
+        for budget in budgets:
+            _, shown = split_settings(changes)
+            if len(budgets) > 1:
+                shown["budget"] = budget
+            label = _described(study, shown)
+            variants.append(Variant(study, label, algorithm, of_problem, budget, seconds, target, place))
+    return variants
 
 
 def _combinations(levels: dict[str, list[Any]], mode: str, most: int) -> list[dict[str, Any]]:
@@ -168,68 +165,52 @@ def _cell(
     variant: Variant,
     by_evaluator: bool,
 ) -> Cell:
-    scorer = build_scorer(
-        case.scenario, evaluator, objective, case.settings | variant.problem_settings
-    ).fix_count(case.turbines)
-    parts, model_name = (type(scorer.evaluator), type(scorer.objective)), EVALUATORS.name_of(scorer.evaluator)
+    """One case under one model and one variant. `by_evaluator` puts the evaluator in the problem's label."""
+    stated = case.settings | variant.problem_settings
+    constraints = NamedConstraints(case.constraints).classes()
+    scorer = build_scorer(case.scenario, evaluator, objective, stated, constraints).fix_count(case.turbines)
+    model = Model(EVALUATORS.name_of(scorer.evaluator), scorer.objective.sees_layout)
+    limits_of_search = {"budget": variant.budget, "time_limit": variant.time_limit}
+    target = {} if variant.target is None else {"target": variant.target}
     facts: dict[str, Any] = {
-        "evaluator": model_name,
+        "evaluator": model.evaluator,
         "objective": scorer.objective_name,
         "algorithm": ALGORITHMS.name_of(variant.algorithm),
-        "budget": variant.budget,
-        "time_limit": variant.time_limit,
+        **limits_of_search,
         "fixed_turbines": scorer.turbines,
         "blind": blind,
-    } | ({} if variant.target is None else {"target": variant.target})
-    settings = algorithm_settings(variant.algorithm) | scorer.settings()
-    sources = _source_digests([*parts, *stages_of(variant.algorithm)])
-    owners = {"evaluator": model_name, "": facts["algorithm"]}
-    telling = {
-        name: value
-        for name, value in settings.items()
-        for lead, _, key in [name.rpartition(".")]
-        if (key, value) not in _LATER.get(owners.get(lead, lead), {}).items()
+        **target,
     }
-    key = hashlib.sha256(
-        strict_json([_telling_xml(case, model_name, scorer.objective), facts, telling, sources]).encode()
-    ).hexdigest()[:16]
-    label = _described(
-        f"{case.label}, {model_name}" if by_evaluator else case.label, variant.problem_settings
-    )
-    names = {
-        "problem": label,
+    if constraints:
+        facts["constraints"] = " + ".join(map(CONSTRAINTS.name_of, constraints))
+    settings = algorithm_settings(variant.algorithm) | scorer.settings()
+    parts = (type(scorer.evaluator), type(scorer.objective))
+    key = run_key(case, model, facts, settings, [*parts, *stages_of(variant.algorithm), *constraints])
+
+    # Two constraints may have unlike defaults for one name, so workers get only their stated settings.
+    job_settings = {name: value for name, value in scorer.settings().items() if not _is_of_constraint(name)}
+    job_settings |= {name: value for name, value in stated.items() if _is_of_constraint(name)}
+    options = {
+        **limits_of_search,
+        **target,
+        "blind": blind,
+        "turbines": scorer.turbines,
+        "settings": job_settings,
+        "constraints": constraints,
+    }
+    problem = f"{case.label}, {model.evaluator}" if by_evaluator else case.label
+    columns = {
+        "problem": _described(problem, variant.problem_settings),
         "scenario": case.scenario.name,
         "study": variant.study,
         "variant": variant.label,
+        **facts,
+        "scale": case.scale,
+        "maximise": scorer.objective.maximise,
+        **case.varied_inputs,
     }
-    options: dict[str, Any] = {
-        name: facts[name] for name in ("budget", "time_limit", "blind", "target") if name in facts
-    }
-    options |= {"turbines": scorer.turbines, "settings": scorer.settings()}
-    job = Job(case.xml, case.scenario.name, *parts, options, variant.algorithm)
-    return Cell(
-        key, names | facts | {"scale": case.scale, "maximise": scorer.objective.maximise}, settings, job
-    )
+    return Cell(key, columns, settings, Job(case.xml, case.scenario.name, *parts, options, variant.algorithm))
 
 
-def _telling_xml(case: Case, evaluator: str, objective: Objective) -> str:
-    """The scenario, less what cannot change the results of this evaluator and objective."""
-    scenario = case.scenario
-    if evaluator in _WITHOUT_TURBULENCE and is_plain(scenario) and (scenario.shear or scenario.turbulence):
-        scenario = replace(scenario, shear=0.0, turbulence=None)
-    if has_plant(scenario) and not objective.sees_layout:
-        scenario = replace(scenario, **WITHOUT_PLANT)
-    return case.xml if scenario is case.scenario else scenario_text(scenario)
-
-
-def _source_digests(parts: list[Any]) -> list[str]:
-    """Editing a plug-in, a strategy that it holds or a module that it imports makes its runs new."""
-    owners, used = list(map(inspect.getmodule, parts)), plug_ins_of(parts)
-    digests = [
-        str(getattr(owner, "__wfopt_digest__", "")) + getattr(part, "__name__", "")
-        for owner, part in zip(owners, parts, strict=True)
-    ]
-    held = [module.__wfopt_digest__ for module in used if module not in owners]
-    return digests + sorted(
-        held + [one for module in used for one in imported_digests(Path(str(module.__file__)))]
-    )
+def _is_of_constraint(setting: str) -> bool:
+    return setting.startswith("constraint.")

@@ -75,7 +75,8 @@ class Sweep:
 def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
     """Open the folder that `wfopt sweep` wrote."""
     path = Path(folder)
-    manifest, runs = read_manifest(path), read_frame(path / "runs.csv", _NAMES)
+    manifest = read_manifest(path)
+    runs = read_frame(path / "runs.csv", _NAMES)
     _require_columns(runs, (*LEADING_COLUMNS, *_NAMES, "maximise"), path / "runs.csv")
     return Sweep(path, runs, manifest)
 

@@ -34,7 +34,8 @@ def run_sweep(
     with claimed(out, plan) as folder, on_interrupt(interrupt):
         wanted = sum(1 for _ in _missing(plan, folder))
         planned = len({cell.key for cell in plan.cells}) * len(plan.seeds)
-        progress, due = Progress(planned - wanted, wanted), 0.0
+        progress = Progress(planned - wanted, wanted)
+        due = 0.0
         orders = _missing(plan, folder)
         outcomes = (
             on_dask(orders, dask_address) if dask_address else on_processes(orders, min(cores, wanted or 1))

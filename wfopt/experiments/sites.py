@@ -1,36 +1,41 @@
-"""The `scenarios` of a sweep file, each at its turbine counts and scales."""
+"""The `scenarios` of a sweep file, each with its inputs, turbine counts and scales."""
 
 import itertools
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from wfopt.errors import require, unknown
-from wfopt.experiments.toml_table import TomlTable
-from wfopt.formats.scenario.catalog import amended, locate, read_scenario
+from wfopt.experiments.toml_table import TomlTable, shown
+from wfopt.formats.scenario.catalog import locate, read_scenario
 from wfopt.formats.scenario.xml_writer import scenario_text
+from wfopt.inputs.registry import all_options, apply_inputs, parse_options
 from wfopt.scenario.generate import KINDS, generated
 from wfopt.scenario.scenario import Scenario
 
-SCENARIO_KEYS = (
-    "name",
-    "generate",
-    "instances",
-    "label",
-    "wind",
-    "spacing",
-    "turbines",
-    "scale",
-    "neighbours",
-    "fixed",
-    "turbulence",
-    "set",
-)
+# These may stand at the top of the file, or in a scenario's table, where they replace those at the top.
+SHARED_KEYS = ("turbines", "scale", "constraints", *all_options())
+SCENARIO_KEYS = ("name", "generate", "instances", "label", "wind", "set", *SHARED_KEYS)
+
+_MOST_INSTANCES = 1000
+_MOST_COMBINATIONS = 10_000  # Of the inputs of one scenario, each of which is built before the first run.
 
 
 class Case(NamedTuple):
-    """`label` tells it from the other cases of its scenario, and `xml` is all that a worker needs of it."""
+    """One scenario, ready to be searched.
+
+    Attributes:
+        scenario: With its inputs, and at its scale.
+        label: Tells it from the other cases of its scenario.
+        xml: All that a worker needs of the scenario.
+        turbines: The fixed count, if the file gives one.
+        scale: The factor on the site's lengths.
+        settings: Of the evaluator, the objective and the constraints.
+        constraints: Their files or names.
+        varied_inputs: The values, as text, of the inputs for which the file lists several.
+    """
 
     scenario: Scenario
     label: str
@@ -38,30 +43,67 @@ class Case(NamedTuple):
     turbines: int | None
     scale: float
     settings: dict[str, Any]
+    constraints: list[str]
+    varied_inputs: dict[str, str]
 
 
 def cases_of(entry: TomlTable, top: TomlTable, folder: Path) -> Iterator[Case]:
+    """Every case of one `entry` of `scenarios`. The sweep file has the table `top`, and is in `folder`."""
     counts = entry.many("turbines", int, top.many("turbines", int, [None]))
     scales = entry.many("scale", float, top.many("scale", float, [1.0]))
-    for scenario, scale in itertools.product(_scenarios(entry, folder), scales):
+    constraints = entry.many("constraints", str, top.many("constraints", str, []))
+    alternatives = _alternatives(entry, top)
+    for base in _scenarios(entry, folder):
         if "wind" in entry:
-            other = read_scenario(*locate(entry.one("wind", str), folder))
-            climate = {
-                name: getattr(other, name) for name in ("wind", "measured", "wind_map", "shear", "turbulence")
-            }
-            scenario = replace(scenario, **climate, wake_free_energy=None)
-        standing = ([folder / name for name in entry.many(key, str, ())] for key in ("neighbours", "fixed"))
-        scenario = amended(scenario, next(standing), next(standing), entry.one("turbulence", float))
-        site = replace(scenario.site, spacing=entry.one("spacing", float, scenario.site.spacing, low=0))
-        step = top.one("direction_step", float, scenario.direction_step)
-        scenario = replace(scenario, site=site, direction_step=step, layout=None, cables=())
-        scenario = scenario if scale == 1 else scenario.scaled(scale)
-        xml = scenario_text(scenario)
-        for count in counts:
-            details = [f"{count} turbines"] * (count is not None) + [f"scale {scale:g}"] * (scale != 1)
-            yield Case(
-                scenario, ", ".join([scenario.name, *details]), xml, count, scale, entry.settings("set")
-            )
+            base = _with_wind_of(base, read_scenario(*locate(entry.one("wind", str), folder)))
+        for values in itertools.product(*alternatives.values()):
+            inputs = dict(zip(alternatives, values, strict=True))
+            varied = {name: shown(value) for name, value in inputs.items() if len(alternatives[name]) > 1}
+            amended = apply_inputs(base, parse_options(inputs, folder))
+            amended = replace(amended, layout=None, cables=())
+            for scale in scales:
+                scenario = amended if scale == 1 else amended.scaled(scale)
+                xml = scenario_text(scenario)
+                for count in counts:
+                    label = _label(scenario.name, varied, count, scale)
+                    yield Case(scenario, label, xml, count, scale, entry.settings("set"), constraints, varied)
+
+
+def _alternatives(entry: TomlTable, top: TomlTable) -> dict[str, list[Any]]:
+    """For each input that the file gives, the values to try."""
+    alternatives = {}
+    for name, option in all_options().items():
+        value = entry.raw(name, top.raw(name))
+        if value is not None:
+            alternatives[name] = option.alternatives(value)
+            require(alternatives[name], f"{name} is an empty list")
+    combinations = math.prod(map(len, alternatives.values()))
+    require(
+        combinations <= _MOST_COMBINATIONS,
+        f"its inputs make {combinations:,} combinations; the limit is {_MOST_COMBINATIONS:,}",
+    )
+    return alternatives
+
+
+def _label(name: str, varied_inputs: dict[str, str], count: int | None, scale: float) -> str:
+    parts = [name, *(f"{key} {value}" for key, value in varied_inputs.items())]
+    if count is not None:
+        parts.append(f"{count} turbines")
+    if scale != 1:
+        parts.append(f"scale {scale:g}")
+    return ", ".join(parts)
+
+
+def _with_wind_of(scenario: Scenario, other: Scenario) -> Scenario:
+    return replace(
+        scenario,
+        wind=other.wind,
+        measured=other.measured,
+        wind_map=other.wind_map,
+        shear=other.shear,
+        turbulence=other.turbulence,
+        wake_free_energy=None,
+    )
 
 
 def _scenarios(entry: TomlTable, folder: Path) -> list[Scenario]:
@@ -71,14 +113,15 @@ def _scenarios(entry: TomlTable, folder: Path) -> list[Scenario]:
         require("instances" not in entry, "instances goes with generate")
         path, name = locate(entry.one("name", str), folder)
         return [read_scenario(path, label or name)]
-    kind, seeds = entry.one("generate", str), numbered(entry, "instances", 1000)
+    kind = entry.one("generate", str)
+    seeds = numbered(entry, "instances", _MOST_INSTANCES)
     if kind not in KINDS:
         raise unknown("kind of scenario", kind, KINDS)
     return [replace(generated(kind, seed), name=f"{label or kind} {seed}") for seed in seeds]
 
 
 def numbered(table: TomlTable, key: str, most: int) -> range | list[int]:
-    """The seeds under a key: as listed, or from 0 for a count."""
+    """The seeds under a key: as listed, or from 0 for a count, which may be at most `most`."""
     if isinstance(table.raw(key), list):
         return list(dict.fromkeys(table.many(key, int, (), low=0)))
     count = table.one(key, int, 1, low=1)

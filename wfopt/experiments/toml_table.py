@@ -56,12 +56,22 @@ class TomlTable:
 
     def settings(self, key: str) -> dict[str, Any]:
         """A table of settings. TOML nests `evaluator.decay = 0.05`, which is undone here."""
-        table, flat = self.raw(key, {}), dict[str, Any]()
+        table = self.raw(key, {})
+        flat: dict[str, Any] = {}
         require(isinstance(table, dict), f"{key} must be a table, as in {key} = {{ flip_rate = … }}")
         for name, value in table.items():
             inner = value.items() if isinstance(value, dict) else [("", value)]
             flat |= {f"{name}.{part}".rstrip("."): item for part, item in inner}
         return flat
+
+
+def shown(value: Any) -> str:
+    """A value of a TOML file as short text, for a label."""
+    if isinstance(value, dict):
+        return shown([f"{key} {shown(item)}" for key, item in value.items()])
+    if isinstance(value, list):
+        return " + ".join(map(shown, value)) or "none"
+    return str(value).lower() if isinstance(value, bool) else str(value)
 
 
 def listed(key: str, value: Any) -> list[Any]:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 from wfopt.errors import warn
@@ -16,10 +15,12 @@ def _length(about: str) -> Any:
 
 @dataclass
 class Hints(Configurable):
-    """Each field is a keyword of `import_site`, and an option of `wfopt import`."""
+    """How to read the files of an import. Each setting is an option of it, and a keyword of `import_site`.
+
+    What is stored in the scenario, and so can be given to every command, is declared in `wfopt.inputs`.
+    """
 
     crs: str | None = setting(None, "Of coordinates that state none: EPSG:32632, EPSG:4326, local, …")
-    spacing: float | None = setting(None, "Metres between turbines. By default two diameters.", low=0)
     speed_column: str | None = setting(None, "Its title or number, in the wind file.")
     direction_column: str | None = setting(None, "Where the wind comes from, clockwise from north.")
     weight_column: str | None = setting(None, "The probabilities of a rose.")
@@ -27,9 +28,6 @@ class Hints(Configurable):
         None, "Of the wind file.", choices=("degrees", "radians", "tens", "sixteenths")
     )
     speed_unit: str | None = setting(None, 'Of the wind file: m/s, km/h, mph, knots, ft/s, "0.1 m/s", …')
-    north: str | None = setting(
-        None, "Of the wind's directions. By default true north.", choices=("true", "grid")
-    )
     sector_widths: str | None = setting(
         None, "Of a rose whose directions are unevenly spaced.", choices=("uneven", "equal")
     )
@@ -38,10 +36,7 @@ class Hints(Configurable):
     )
     normalise: bool = setting(False, "Scale the probabilities to 1, whatever they sum to.")
     sectors: int | None = setting(None, "To sort a time series into. By default 36.", low=4, high=360)
-    direction_step: float | None = setting(None, "Split the wind's sectors this finely, in degrees.", above=0)
     height: float | None = _length("Metres at which the wind was measured, or the height to pick.")
-    shear: float | None = setting(None, "Exponent of the power law that takes it to the hub.", low=-1, high=1)
-    turbulence: float | None = setting(None, "The ambient intensity, as 0.06 for 6%.", above=0, high=1)
     diameter: float | None = _length("Of the rotor, in metres.")
     hub_height: float | None = _length("Metres.")
     power_unit: str | None = setting(None, "Of a turbine's table.", choices=("W", "kW", "MW"))
@@ -55,6 +50,7 @@ class Hints(Configurable):
         None, "kg/m³. Picks the table of a .wtg, and scales a Cp curve.", low=0.1, high=10
     )
 
+    shear: float | None = None  # The input of that name, which also takes a measured wind to the hub.
     place: tuple[float, float] | None = field(default=None, init=False)  # The site's longitude and latitude.
 
     @cached_property
@@ -76,17 +72,3 @@ def hints_of(options: Mapping[str, Any]) -> Hints:
     given = {key: str(value) if key.endswith("column") and value else value for key, value in options.items()}
     hints: Hints = configure(Hints, "import", given)
     return hints
-
-
-@dataclass
-class PlantOptions(Configurable):
-    """Each field is an option of the commands that open or import a scenario, and a keyword in Python."""
-
-    substations: Path | None = setting(None, "Their places, as a table or a GIS file.")
-    place_substation: bool = setting(False, "Put one substation in the middle of the site.")
-    cable_types: Path | None = setting(None, "A table of capacity, in turbines, and cost per metre.")
-    depth: Path | None = setting(None, "Of the water: GeoTIFF, netCDF, or a table of x, y and depth.")
-    depth_sign: str | None = setting(
-        None, "Of water, in a file that has land too.", choices=("positive", "negative")
-    )
-    max_depth: float | None = setting(None, "Metres. No turbine stands in deeper water.", above=0)

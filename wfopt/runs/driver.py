@@ -6,28 +6,37 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from wfopt.algorithms.base import Front
-from wfopt.errors import InputError
+from wfopt.errors import InputError, NoLegalLayout
+from wfopt.formats.scenario.catalog import is_windio
 from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.formats.text.files import csv_text, read_bytes, write_atomically
-from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
 from wfopt.objectives.base import loss_of_nothing
 from wfopt.plugins.modules import describe_failure
 from wfopt.plugins.registry import ALGORITHMS, EVALUATORS
 from wfopt.problem.problem import Problem, SearchProblem
+from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer
 from wfopt.problem.search import Search
 from wfopt.runs.figures import figures_of
 from wfopt.runs.folder import RunFolder, unused_folder
 from wfopt.runs.interrupts import on_interrupt
 from wfopt.runs.optimization import algorithm_settings, generator_for, search
-from wfopt.runs.outputs import write_outputs
-from wfopt.scenario.scenario import has_plant
+from wfopt.runs.outputs import write_nearest_miss, write_outputs
+from wfopt.scenario.scenario import Scenario
 from wfopt.support.arrays import FloatArray
 
-_TICK = 0.25  # Seconds between reports of progress. Every fourth may save the layout.
+_TICK_SECONDS = 0.25  # Between reports of progress.
+_TICKS_BETWEEN_SAVES = 4
+
+
+class Source(NamedTuple):
+    """The file that a scenario was read from, and whether any input has changed it since."""
+
+    path: Path
+    is_amended: bool
 
 
 def run_to_folder(
@@ -37,72 +46,128 @@ def run_to_folder(
     jobs: int | None,
     seed: int,
     start: FloatArray | None,
-    source: Path,
+    source: Source,
     out: Path | None,
     overwrite: bool,
     choices: dict[str, Any],
     show: Callable[[], None],
 ) -> dict[str, Any]:
-    """Returns the content of `result.json`, whose `status` is finished, interrupted or failed.
+    """Search, and fill a run folder. If no layout was legal, the folder holds the nearest miss.
 
-    Files that could not be written are named in `not_written`, and an unsaved layout is in `layout`.
+    Args:
+        state: The search, not yet begun, with a scorer that has a model.
+        algorithm: A ready algorithm.
+        jobs: Processes, or None for all cores where that pays.
+        seed: Of the random generator.
+        start: A layout [n, 2] to begin from.
+        source: Where the scenario came from.
+        out: The folder, or None for a new one under `runs`.
+        overwrite: Whether a run that is there may be replaced.
+        choices: Further facts to record.
+        show: Called from another thread, several times a second, to report progress.
 
-    `source` is the scenario's file, and `choices` are further facts to record.
+    Returns:
+        The content of `result.json`, whose `status` is finished, interrupted, failed or no_legal_layout.
+        Files that could not be written are named in `not_written`, and an unsaved layout is in `layout`.
     """
-    scorer, rng, budget = cast(ModelScorer, state.scorer), generator_for(seed), state.budget
-    problem = SearchProblem(state, jobs)
-    name, is_windio = ALGORITHMS.name_of(algorithm), source.suffix.lower() in YAML_SUFFIXES
+    scorer = cast(ModelScorer, state.scorer)
     scenario = scorer.scenario
-    out = out or unused_folder(f"{scorer.scenario.name}-{name}")
-    may_differ = is_windio or scenario.standing or scenario.turbulence is not None or has_plant(scenario)
-    scenario_file = scenario_text(scorer.scenario).encode() if may_differ else read_bytes(source)
-    folder = RunFolder(out, scenario_file, _facts(problem, scorer, algorithm, seed) | choices, overwrite)
-    front, ending = Front(), {"status": "finished"}
+    rng = generator_for(seed)
+    problem = SearchProblem(state, jobs)
+    name = ALGORITHMS.name_of(algorithm)
+    out = out or unused_folder(f"{scenario.name}-{name}")
+    facts = _facts(problem, scorer, algorithm, seed) | choices
+    folder = RunFolder(out, _scenario_file(scenario, source), facts, overwrite)
+    front = Front()
 
     def stop() -> None:
-        # The flag too, since compiled code and entries may swallow the exception.
-        first, budget.stopped = not budget.stopped, True
-        if first:
+        # The flag is set too, since compiled code and entries may swallow the exception.
+        was_stopped = state.budget.stopped
+        state.budget.stopped = True
+        if not was_stopped:
             raise KeyboardInterrupt
 
     with on_interrupt(stop):
         try:
             with _checkpoints(state, scorer, folder, show):
                 front = search(problem, algorithm, rng, start)
-            ending["status"] = "interrupted" if budget.stopped else "finished"
-            budget.stopped = True
-            problem.result()
+            ending = {"status": "interrupted" if state.budget.stopped else "finished"}
+            state.budget.stopped = True  # From here on, Ctrl-C waits until the folder is complete.
         except (Exception, KeyboardInterrupt, SystemExit) as error:
-            interrupted = budget.stopped or isinstance(error, KeyboardInterrupt)
-            budget.stopped = True
-            if state.incumbent is None:
+            was_interrupted = state.budget.stopped or isinstance(error, KeyboardInterrupt)
+            state.budget.stopped = True
+            ending = _ending_after(error, was_interrupted)
+            if state.incumbent is None and ending["status"] == "failed":
                 folder.abandon()
                 raise
-            ending = (
-                {"status": "interrupted"}
-                if interrupted
-                else {"status": "failed", "error": describe_failure(error)}
-            )
+        if state.incumbent is None:
+            return _save_nearest_miss(problem, state, folder, ending["status"] == "interrupted")
+
         result = replace(problem.result(), seed=seed, front=front)
-        effort = {"evaluations": result.evaluations, "seconds": round(result.seconds, 3), "out": str(out)}
-        effort |= (
-            {} if state.target is None else {"target": state.target, "target_reached": budget.has_enough}
-        )
-        effort |= (
-            {"better_to_build_nothing": True}
-            if loss_of_nothing(problem.objective) < result.score.loss
-            else {}
-        )
-        record, failures = folder.finish(
-            result.layout, scenario, ending | effort | figures_of(scorer, result.score)
-        )
+        figures = ending | _effort(state, out) | figures_of(scorer, result.score)
+        if loss_of_nothing(problem.objective) < result.score.loss:
+            figures["better_to_build_nothing"] = True
+        record, failures = folder.finish(result.layout, scenario, figures)
         if "layout" not in record:
-            title = f"{scenario.name}: {name}"
-            failures += write_outputs(out, scorer, result, record, title, source if is_windio else None)
-    return record | ({"not_written": failures} if failures else {})
+            windio_source = source.path if is_windio(source.path) else None
+            failures += write_outputs(out, scorer, result, record, f"{scenario.name}: {name}", windio_source)
+    return _with_failures(record, failures)
+
+
+def _scenario_file(scenario: Scenario, source: Source) -> bytes:
+    """A copy of the source if that is XML and still tells the whole truth, or else the scenario anew."""
+    if source.is_amended or is_windio(source.path):
+        return scenario_text(scenario).encode()
+    return read_bytes(source.path)
+
+
+def _ending_after(error: BaseException, was_interrupted: bool) -> dict[str, Any]:
+    if was_interrupted:
+        return {"status": "interrupted"}
+    if isinstance(error, NoLegalLayout):
+        return {"status": "finished"}
+    return {"status": "failed", "error": describe_failure(error)}
+
+
+def _save_nearest_miss(
+    problem: Problem, state: Search, folder: RunFolder, was_interrupted: bool
+) -> dict[str, Any]:
+    """Complete the folder of a search that found no legal layout. With not even a miss, remove it."""
+    scorer = cast(ModelScorer, state.scorer)
+    try:
+        message, miss = _nearest_miss(problem)
+        # The search did not compute the power of an illegal layout, but a user wants to see it.
+        score = scorer.score(miss.layout.copy(), even_if_illegal=True)
+    except Exception:
+        folder.abandon()
+        if was_interrupted:
+            raise KeyboardInterrupt from None
+        raise
+    ending = {"status": "interrupted" if was_interrupted else "no_legal_layout", "error": message}
+    figures = ending | _effort(state, folder.path) | score.summary()
+    record, failures = folder.finish(score.layout, scorer.scenario, figures)
+    if "layout" not in record:
+        failures += write_nearest_miss(folder.path, scorer.scenario, score, state.history(scorer.lone_power))
+    return _with_failures(record, failures)
+
+
+def _nearest_miss(problem: Problem) -> tuple[str, Score]:
+    """Why the problem has no result, and its nearest miss. If it has none of those, the reason is raised."""
+    try:
+        problem.result()
+    except NoLegalLayout as error:
+        if error.nearest_miss is None or not error.nearest_miss.turbines:
+            raise
+        return str(error), error.nearest_miss
+    raise AssertionError("the problem has a legal layout")
+
+
+def _with_failures(record: dict[str, Any], failures: list[str]) -> dict[str, Any]:
+    return record | {"not_written": failures} if failures else record
 
 
 def _facts(problem: Problem, scorer: ModelScorer, algorithm: Any, seed: int) -> dict[str, Any]:
+    """What is known of a run before it starts."""
     return {
         "scenario": scorer.scenario.name,
         "algorithm": ALGORITHMS.name_of(algorithm),
@@ -118,31 +183,46 @@ def _facts(problem: Problem, scorer: ModelScorer, algorithm: Any, seed: int) -> 
     }
 
 
+def _effort(state: Search, out: Path) -> dict[str, Any]:
+    budget = state.budget
+    effort: dict[str, Any] = {
+        "evaluations": budget.spent,
+        "seconds": round(budget.seconds, 3),
+        "out": str(out),
+    }
+    if state.target is not None:
+        effort |= {"target": state.target, "target_reached": budget.has_enough}
+    return effort
+
+
 @contextmanager
 def _checkpoints(
     state: Search, scorer: ModelScorer, folder: RunFolder, show: Callable[[], None]
 ) -> Iterator[None]:
     """A thread keeps the best layout on disk, so that even `kill -9` loses only a second."""
-    done, lone_power = threading.Event(), scorer.lone_power
+    done = threading.Event()
+    lone_power = scorer.lone_power
 
     def watch() -> None:
-        saved, ticks = math.inf, 0
-        while not done.wait(_TICK):
+        saved_loss = math.inf
+        ticks = 0
+        while not done.wait(_TICK_SECONDS):
             show()
-            best, ticks = state.incumbent, ticks + 1
-            if best is not None and best.loss < saved and (ticks % 4 == 0 or saved == math.inf):
-                figures = {
-                    "evaluations": state.budget.spent,
-                    "turbines": len(best.layout),
-                    "value": scorer.value_of(best.loss),
-                }
-                with suppress(InputError):  # A full disk is reported at the end, if it still is full.
-                    folder.save(best.layout, scorer.scenario, {"status": "running", **figures})
-                    write_atomically(
-                        folder.path / "history.csv",
-                        csv_text(*state.history(lone_power).table()),
-                    )
-                saved = best.loss
+            ticks += 1
+            best = state.incumbent
+            is_due = ticks % _TICKS_BETWEEN_SAVES == 0 or saved_loss == math.inf
+            if best is None or best.loss >= saved_loss or not is_due:
+                continue
+            figures = {
+                "status": "running",
+                "evaluations": state.budget.spent,
+                "turbines": len(best.layout),
+                "value": scorer.value_of(best.loss),
+            }
+            with suppress(InputError):  # A full disk is reported at the end, if it still is full.
+                folder.save(best.layout, scorer.scenario, figures)
+                write_atomically(folder.path / "history.csv", csv_text(*state.history(lone_power).table()))
+            saved_loss = best.loss
 
     thread = threading.Thread(target=watch, daemon=True)
     thread.start()

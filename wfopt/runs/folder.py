@@ -4,13 +4,14 @@ import hashlib
 import itertools
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from wfopt.constraints.base import Violation
 from wfopt.errors import InputError, require
 from wfopt.formats.ground.layout import load_layout, save_layout
 from wfopt.formats.scenario.xml import read_scenario_xml
@@ -24,7 +25,9 @@ from wfopt.formats.text.files import (
     write_atomically,
 )
 from wfopt.plugins.registry import EVALUATORS, OBJECTIVES
+from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer, build_scorer
+from wfopt.runs.own_code import NamedConstraints
 from wfopt.scenario.scenario import Scenario
 from wfopt.support.arrays import FloatArray
 from wfopt.version import __version__
@@ -63,7 +66,9 @@ class RunFolder:
     """`facts` describe the run. An older run is left whole until the new one has a layout."""
 
     def __init__(self, path: Path, scenario_file: bytes, facts: dict[str, Any], overwrite: bool) -> None:
-        self.path, self._scenario_file, self._begun = path, scenario_file, False
+        self.path = path
+        self._scenario_file = scenario_file
+        self._begun = False
         self._layout: FloatArray | None = None  # The last that was saved.
         checksum = hashlib.sha256(scenario_file).hexdigest()
         self._facts = {
@@ -112,13 +117,18 @@ class RunFolder:
         self, xy: FloatArray, scenario: Scenario, figures: dict[str, Any]
     ) -> tuple[dict[str, Any], list[str]]:
         """`save`, and what could not be written. Then `result.json` says so, or else is removed."""
-        failures, record, self._layout = list[str](), self._facts | figures, None
+        failures: list[str] = []
+        record = self._facts | figures
+        self._layout = None
         with noting_failure(failures):
             return self.save(xy, scenario, figures), failures
         if self._begun:
-            error = failures[0] + "; layout.csv is an earlier checkpoint" * (self._layout is None)
-            brief = {key: value for key, value in record.items() if not isinstance(value, list)}
-            brief = (self._facts if self._layout is None else brief) | {"status": "failed", "error": error}
+            if self._layout is None:
+                brief = self._facts | {"error": f"{failures[0]}; layout.csv is an earlier checkpoint"}
+            else:  # The lists are left out, since the disk may be all but full.
+                brief = {key: value for key, value in record.items() if not isinstance(value, list)}
+                brief["error"] = failures[0]
+            brief["status"] = "failed"
             (self.path / "result.json").unlink(missing_ok=True)
             with suppress(NotWritten):
                 write_atomically(self.path / "result.json", strict_json(brief))
@@ -147,15 +157,31 @@ class Run:
         return read_frame(self.path / "history.csv")
 
 
+def scenario_of(run: Run) -> Scenario:
+    """The scenario as it was searched. Earlier releases kept `--direction-step` only in `result.json`."""
+    return replace(run.scenario, direction_step=run.result.get("direction_step"))
+
+
 def scorer_of(
     run: Run,
+    scenario: Scenario,
     evaluator: str | None = None,
     objective: str | None = None,
     settings: Mapping[str, Any] | None = None,
-    direction_step: float | None = None,
+    constraints: Sequence[str] = (),
 ) -> ModelScorer:
-    """The run's own model, except for what is given. A folder is data, and may name no file to run."""
-    chosen, stored = [], dict[str, Any]()
+    """The run's own model, except for what is given. A folder is data, and may name no file to run.
+
+    Args:
+        run: Gives the names and the settings of the evaluator and the objective.
+        scenario: That of the run, with any further inputs.
+        evaluator: A name or a file, in place of the run's.
+        objective: Likewise.
+        settings: In place of those that the run stored.
+        constraints: Their files. If they are the run's own, they get the settings that it stated.
+    """
+    chosen = []
+    stored: dict[str, Any] = {}
     for given, registry in ((evaluator, EVALUATORS), (objective, OBJECTIVES)):
         name = run.result.get(registry.kind)
         require(
@@ -163,14 +189,34 @@ def scorer_of(
             f"{run.path}: made with a plug-in; name it with --{registry.kind}",
         )
         chosen.append(given or name)
-        own = run.result.get("settings", {}).items() if given is None else ()
-        stored |= {key: value for key, value in own if key.startswith(f"{registry.kind}.")}
-    scenario = replace(run.scenario, direction_step=direction_step or run.result.get("direction_step"))
-    return build_scorer(scenario, chosen[0], chosen[1], {**stored, **(settings or {})})
+        if given is None:
+            own = run.result.get("settings", {})
+            stored |= {key: value for key, value in own.items() if key.startswith(f"{registry.kind}.")}
+    recorded = run.result.get("constraints", [])
+    names = {record["name"] for record in NamedConstraints(constraints).records()}
+    if names.issuperset(record["name"] for record in recorded):
+        stored |= run.result.get("constraint_settings", {})
+    return build_scorer(scenario, chosen[0], chosen[1], stored | dict(settings or {}), constraints)
+
+
+def score_of(run: Run, scorer: ModelScorer) -> Score:
+    """The score of the run's layout. Without the run's constraints, the recorded breaches stand."""
+    score = scorer.score(run.layout.copy(), even_if_illegal=True)
+    if score.valid and run.result.get("constraints") and not scorer.rules.has_added:
+        recorded = (
+            Violation(one["rule"], tuple(one["turbines"]), one["message"], one["amount"])
+            for one in run.result.get("violations", [])
+        )
+        return replace(score, violations=tuple(recorded))
+    return score
 
 
 def load_run(folder: str | os.PathLike[str]) -> Run:
-    """Open the folder that `wfopt run` wrote."""
+    """Open the folder that `wfopt run` wrote.
+
+    Args:
+        folder: Its path. If the run found no legal layout, `result["valid"]` is false.
+    """
     path = Path(folder)
     result = read_json(path / "result.json")
     require(isinstance(result, dict), f"{path / 'result.json'}: not the result of a run")

@@ -40,7 +40,8 @@ def kept_to_time(problem: "Problem") -> Iterator[None]:
     """End a block that runs on past the problem's time. That takes a Unix, and its main thread."""
     from wfopt.support.compiled import is_compiling
 
-    is_main, late = threading.current_thread() is threading.main_thread(), 0.0
+    is_main = threading.current_thread() is threading.main_thread()
+    late = 0.0
     if (
         problem.seconds_left > 1e8
         or not is_main
@@ -53,7 +54,8 @@ def kept_to_time(problem: "Problem") -> Iterator[None]:
     def look(_number: int, frame: FrameType | None) -> None:
         nonlocal late
         is_waiting = frame is not None and frame.f_globals.get("__name__", "").startswith("joblib")
-        late += _LOOK_SECONDS * (not is_compiling(workers_too=is_waiting))
+        if not is_compiling(workers_too=is_waiting):
+            late += _LOOK_SECONDS
         if late > (_GRACE_SECONDS if problem.evaluations else 4 * _GRACE_SECONDS):
             raise _Overdue
 

@@ -139,7 +139,8 @@ def pursue(problem: Problem, algorithm: Any, rng: Generator) -> Front:
         array = np.array(outcome, dtype=float)
     except (TypeError, ValueError, KeyError):
         array = np.empty(())
-    came, name = described(array if array.ndim else outcome), getattr(method, "__qualname__", "optimize")
+    came = described(array if array.ndim else outcome)
+    name = getattr(method, "__qualname__", "optimize")
     wrong = f"{ALGORITHMS.name_of(algorithm)}: {name} returned {came}, not a layout of shape (n, 2)"
     if array.shape[1:] == (2,) and np.isfinite(array).all():
         with suppress(BudgetExhausted):
@@ -161,8 +162,16 @@ def optimize(
 ) -> Result:
     """Search for the best layout.
 
-    `algorithm` is a name, a chain such as "ga+annealing", a `.py` file, a function `(problem, rng)`, or an
-    object with that as its `optimize` method. `start` [n, 2] is mended if illegal, and evaluated first.
+    Args:
+        problem: What to search, with its budget.
+        algorithm: A name, a chain such as "ga+annealing", a `.py` file, a function `(problem, rng)`, or an
+            object with that as its `optimize` method.
+        seed: Of all randomness. One seed gives one result, unless the problem has a time limit.
+        settings: The algorithm's, by name.
+        start: A layout [n, 2] in metres. It is mended if illegal, and evaluated first.
+
+    Returns:
+        The best legal layout, with its score and the history of the search.
     """
     front = search(problem, make_algorithm(algorithm, settings or {}), generator_for(seed), start)
     return replace(problem.result(), seed=seed, front=tuple(front))

@@ -34,12 +34,10 @@ def write_outputs(
     windio_source: Path | None,
 ) -> list[str]:
     """Returns a line for each file that could not be written."""
-    scenario, rows, cables, failures = (
-        scorer.scenario,
-        result.milestones,
-        record.get("cables", ()),
-        list[str](),
-    )
+    scenario = scorer.scenario
+    rows = result.milestones
+    cables = record.get("cables", ())
+    failures: list[str] = []
     with noting_failure(failures):
         write_atomically(folder / "history.csv", csv_text(*History(rows, result.spreads).table()))
     if costs := record.get("costs"):
@@ -61,10 +59,21 @@ def write_outputs(
     return failures
 
 
+def write_nearest_miss(folder: Path, scenario: Scenario, score: Score, history: History) -> list[str]:
+    """As `write_outputs`, for an illegal layout. Nothing is exported, since other tools could not tell."""
+    failures: list[str] = []
+    with noting_failure(failures):
+        write_atomically(folder / "history.csv", csv_text(*history.table()))
+    with noting_failure(failures):
+        save_figure(layout_figure(scenario, score), folder / "layout.png")
+    return failures
+
+
 def _write_front(folder: Path, scorer: ModelScorer, front: tuple[FloatArray, ...], title: str) -> None:
     rows = []
     for xy in front:
-        score, name = scorer.score(xy), f"front/layout-{len(xy):04d}.csv"
+        score = scorer.score(xy)
+        name = f"front/layout-{len(xy):04d}.csv"
         save_layout(xy, folder / name, scorer.scenario)
         rows.append(
             (len(xy), scorer.objective.cost(len(xy)), score.aep_mwh, score.wake_free_ratio, score.value, name)
@@ -97,7 +106,8 @@ def write_exchange_files(
     evaluator: LayoutEvaluator | None = None,
 ) -> None:
     if cables:
-        seabed, projection = Seabed.of(scenario), scenario.projection if find_spec("pyproj") else None
+        seabed = Seabed.of(scenario)
+        projection = scenario.projection if find_spec("pyproj") else None
         facts = [
             {
                 "from": start,

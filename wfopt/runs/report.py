@@ -1,12 +1,13 @@
 """The page of one run."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from wfopt.errors import InputError
 from wfopt.reports.comparisons import bands_figure
 from wfopt.reports.maps import gallery_figure, layout_figure
 from wfopt.reports.pages import Block, Heading, Table, page, picture
-from wfopt.runs.folder import Run, scorer_of
+from wfopt.runs.folder import Run, scenario_of, score_of, scorer_of
 
 _FIGURES = {
     "status": "Status", "error": "Error", "evaluator": "Evaluator", "objective": "Objective",
@@ -25,27 +26,38 @@ def _costs(rows: list[dict[str, Any]]) -> list[Block]:
     return [Heading("Where the money goes"), Table(("Item", "Capital", "A year", "Per MWh"), cells)]
 
 
-def run_page(run: Run) -> str:
+def run_page(run: Run, constraints: Sequence[str] = ()) -> str:
+    """The HTML. If files of `constraints` are given, the layout is checked against them."""
     result = run.result
-    algorithm, objective = str(result.get("algorithm")), str(result.get("objective"))
+    algorithm = str(result.get("algorithm"))
+    objective = str(result.get("objective"))
+    violations = [(one["rule"], one["message"]) for one in result.get("violations", [])]
     try:
-        scorer = scorer_of(run)
-        figure = layout_figure(
-            run.scenario, scorer.score(run.layout.copy(), even_if_illegal=True), result.get("cables", ())
-        )
+        score = score_of(run, scorer_of(run, scenario_of(run), constraints=constraints))
+        violations = [(one.rule, one.message) for one in score.violations]
+        figure = layout_figure(run.scenario, score, result.get("cables", ()))
     except InputError:  # A plug-in made the run, so there is no model to colour the turbines by.
-        figure = gallery_figure(run.scenario.site, [(algorithm, result["value"], run.layout)])
-    blocks: list[Block] = [
-        Table(
-            ("Figure", "Value"), [(title, result[key]) for key, title in _FIGURES.items() if key in result]
-        ),
-        *["The cost of energy is a score, not a price per kWh."] * (objective == "coe"),
-        *(_costs(result["costs"]) if "costs" in result else ()),
-        Heading("Best layout"),
-        picture(figure, "The best layout"),
-        Heading("Convergence"),
-        picture(bands_figure({algorithm: [run.history]}, objective), "The best layout so far"),
-        Heading("Settings"),
-        Table(("Setting", "Value"), [(key, str(value)) for key, value in result.get("settings", {}).items()]),
-    ]
+        if constraints:
+            raise
+        title = f"{algorithm}, ILLEGAL" if violations else algorithm
+        figure = gallery_figure(run.scenario.site, [(title, result["value"], run.layout)])
+
+    figures = [(title, result[key]) for key, title in _FIGURES.items() if key in result]
+    if names := [record["name"] for record in result.get("constraints", [])]:
+        figures.append(("Constraints", ", ".join(names)))
+    blocks: list[Block] = [Table(("Figure", "Value"), figures)]
+    if objective == "coe":
+        blocks.append("The cost of energy is a score, not a price per kWh.")
+    if "costs" in result:
+        blocks += _costs(result["costs"])
+    if violations:
+        blocks += [Heading("This layout is illegal"), Table(("Rule", "Breach"), violations)]
+        blocks.append(picture(figure, "The illegal layout"))
+    else:
+        blocks += [Heading("Best layout"), picture(figure, "The best layout")]
+    if result.get("valid", True):
+        curve = bands_figure({algorithm: [run.history]}, objective)
+        blocks += [Heading("Convergence"), picture(curve, "The best layout so far")]
+    settings = [(key, str(value)) for key, value in result.get("settings", {}).items()]
+    blocks += [Heading("Settings"), Table(("Setting", "Value"), settings)]
     return page(f"{run.scenario.name}: {algorithm}", blocks)

@@ -72,6 +72,8 @@ class Scenario:
     """The coordinate reference system of x and y, for turning them into longitude and latitude."""
     user_system: str | None = None
     """The system of layout files, where its units or axes are unfit to compute in."""
+    north: str = "true"
+    """On a projected site, whether bearings that a user gives are from "true" or "grid" north."""
     layout: FloatArray | None = None
     """The layout [n, 2] that came with the scenario."""
     fleet: tuple[Turbine, ...] = ()
@@ -120,6 +122,7 @@ class Scenario:
         finest = 360 / limits.DIRECTIONS
         step_is_valid = self.direction_step is None or finest <= self.direction_step <= 360
         require(step_is_valid, f"the direction step must be from {finest:g} to 360 degrees")
+        require(self.north in ("true", "grid"), "north must be true or grid")
         self._check_farm()
         substations = np.array(self.substations, dtype=float).reshape(-1, 2)
         check_coordinates(substations)

@@ -1,5 +1,6 @@
-"""The three kinds of file, put together and told back."""
+"""An import: a boundary, a wind and turbines are put together, and what was understood is told back."""
 
+import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -9,39 +10,39 @@ import numpy as np
 import shapely
 
 from wfopt.errors import require, warn
-from wfopt.formats.ground.projection import to_degrees, true_north
-from wfopt.formats.ground.site import read_site
-from wfopt.formats.hints import Hints, PlantOptions, hints_of
-from wfopt.formats.scenario.catalog import paths_of
-from wfopt.formats.scenario.plant import plant_rows, with_plant
-from wfopt.formats.scenario.standing import standing_rows, with_standing
+from wfopt.formats.ground.projection import to_degrees
+from wfopt.formats.ground.site import Ground, centre_of, read_site, true_north_of
+from wfopt.formats.hints import Hints, hints_of
 from wfopt.formats.scenario.xml_writer import save_scenario
 from wfopt.formats.turbine.reader import read_turbine
 from wfopt.formats.wind.reader import read_wind, read_wind_map
+from wfopt.inputs.base import Given
+from wfopt.inputs.registry import all_options, apply_inputs, parse_options, summary_rows
 from wfopt.rules.packing import check_count
 from wfopt.scenario.energy import annual_mwh
 from wfopt.scenario.fields import WindMap
 from wfopt.scenario.measurements import fitted
-from wfopt.scenario.scenario import (
-    MEASURED_STEP,
-    REAL_DEFAULTS,
-    REAL_SPACING_IN_DIAMETERS,
-    Scenario,
-)
-from wfopt.scenario.site import Site
+from wfopt.scenario.scenario import REAL_DEFAULTS, REAL_SPACING_IN_DIAMETERS, Scenario
+from wfopt.scenario.site import Site, drawn_exclusions
 from wfopt.scenario.turbine import Turbine
 from wfopt.scenario.wind import Wind, flip_convention
-from wfopt.support.settings import fields_of
+
+_ROUGHNESS_OF_WATER = 0.0002  # Metres. A wind atlas calls it 0.
 
 
 class Files(NamedTuple):
+    """The files that every import needs."""
+
     boundary: Path
     wind: Path
     turbines: Sequence[Path]
-    exclusions: Sequence[Path] = ()
-    setbacks: Sequence[tuple[Path, float]] = ()
-    neighbours: Sequence[Path] = ()
-    fixed: Sequence[Path] = ()
+
+
+class Imported(NamedTuple):
+    """A scenario, and rows of a topic and a text that say what was understood."""
+
+    scenario: Scenario
+    understood: list[tuple[str, str]]
 
 
 def import_site(
@@ -51,40 +52,91 @@ def import_site(
     turbine: Any,
     turbines: int | Sequence[int],
     exclude: Any = (),
-    setback: Mapping[Any, float] | None = None,
+    setback: Mapping[Any, float | str] | None = None,
     neighbours: Any = (),
     fixed: Any = (),
     out: Any = None,
     **options: Any,
 ) -> Scenario:
-    """What `wfopt import` does. The files are paths, and each option is a keyword, such as `hub_height=100`.
+    """Build a scenario from your own files, as `wfopt import` does. Doubts come as `InputWarning`.
 
-    Lists as `turbine` and `turbines` make a mixed farm. `setback` maps files to metres.
-    The scenario is saved if `out` names a file. Doubts come as
-    `InputWarning`.
+    Args:
+        boundary: The file of the site's outline.
+        wind: The file of a wind rose, a time series or a resource grid.
+        turbine: The file of a turbine, or a list of them for a mixed farm.
+        turbines: How many to place, or a list with a count for each type.
+        exclude: One or more files of areas that bar turbines and cables.
+        setback: For each file of points, lines or areas, the length that turbines keep from them: metres,
+            or text such as "1.1tip".
+        neighbours: One or more files of turbines that cast wakes and earn nothing.
+        fixed: One or more files of turbines that stay where they are, and earn.
+        out: A file to save the scenario in.
+        **options: Any other option of `wfopt import`, such as `hub_height=100` or `spacing="5Dx3D@250"`.
     """
-    plant = PlantOptions(
-        **{one.name: options.pop(one.name) for one in fields_of(PlantOptions) if one.name in options}
-    )
-    setbacks = [(Path(path), metres) for path, metres in (setback or {}).items()]
-    files = Files(
-        Path(boundary),
-        Path(wind),
-        paths_of(turbine),
-        paths_of(exclude),
-        setbacks,
-        paths_of(neighbours),
-        paths_of(fixed),
-    )
-    scenario = imported(
-        Path(out or "site").stem, files, np.ravel(turbines).tolist(), hints_of(options), plant
-    )
+    turbine_files = [turbine] if isinstance(turbine, str | os.PathLike) else turbine
+    files = Files(Path(boundary), Path(wind), [Path(path) for path in turbine_files])
+    options |= {"exclude": exclude, "setback": setback, "neighbours": neighbours, "fixed": fixed}
+    scenario = imported(Path(out or "site").stem, files, np.ravel(turbines).tolist(), options).scenario
     if out is not None:
         save_scenario(scenario, out)
     return scenario
 
 
-def _types(paths: Sequence[Path], counts: Sequence[int], hints: Hints) -> list[Turbine]:
+def imported(name: str, files: Files, counts: Sequence[int], options: Mapping[str, Any]) -> Imported:
+    """Put a scenario together.
+
+    Args:
+        name: The scenario's name.
+        files: Its boundary, wind and turbines.
+        counts: How many turbines there are of each type.
+        options: Declared inputs and fields of `Hints`, by name.
+    """
+    hints, given = _sorted_out(options)
+    require(
+        all(isinstance(count, int) and count > 0 for count in counts),
+        "the turbine count must be a whole number above 0",
+    )
+    types = _read_types(files.turbines, counts, hints)
+    tallest = max(types, key=lambda turbine: turbine.hub_height)
+    usual_spacing = REAL_SPACING_IN_DIAMETERS * max(turbine.diameter for turbine in types)
+    ground = read_site(files.boundary, usual_spacing, hints.crs)
+    _note_place(ground, hints)
+    wind, wind_map = _read_wind(files.wind, ground, tallest, given["north"], hints)
+    fleet = [turbine for turbine, count in zip(types, counts, strict=True) for _ in range(count)]
+    defaults: dict[str, Any] = {**REAL_DEFAULTS, "name": name}
+    scenario = Scenario(
+        site=ground.site,
+        projection=ground.projection,
+        user_system=ground.user_system,
+        wind=wind,
+        wind_map=wind_map,
+        # Bearings are from the same north as the wind's directions, and a resource grid's are the map's.
+        north="grid" if wind_map else "true",
+        turbine=tallest,
+        turbines=sum(counts),
+        fleet=tuple(fleet) if len(types) > 1 else (),
+        roughness=None if hints.roughness is None else max(hints.roughness, _ROUGHNESS_OF_WATER),
+        **defaults,
+    )
+    scenario = apply_inputs(scenario, given)
+    if wind_map:
+        _check_map(wind_map, scenario.site, files.wind)
+    if given["shear"] is None:
+        _warn_of_unequal_hubs(scenario, files.wind)
+    check_count(scenario.site, sum(counts))
+    return Imported(scenario, [*hints.understood, *_site_rows(scenario), *summary_rows(scenario)])
+
+
+def _sorted_out(options: Mapping[str, Any]) -> tuple[Hints, Given]:
+    """What the options say about the files, and the inputs among them."""
+    inputs = {key: value for key, value in options.items() if key.replace("-", "_") in all_options()}
+    hints = hints_of({key: value for key, value in options.items() if key not in inputs})
+    given = replace(parse_options(inputs), hints=hints)
+    hints.shear = given["shear"]
+    return hints, given
+
+
+def _read_types(paths: Sequence[Path], counts: Sequence[int], hints: Hints) -> list[Turbine]:
     require(len(paths) == len(counts), "give one --turbines for each --turbine, in the same order")
     require(
         len(paths) == 1 or not (hints.diameter or hints.hub_height),
@@ -99,6 +151,46 @@ def _types(paths: Sequence[Path], counts: Sequence[int], hints: Hints) -> list[T
     return types
 
 
+def _note_place(ground: Ground, hints: Hints) -> None:
+    """Tell the user where the site is, and the wind's readers too, which may have to pick a grid point."""
+    if ground.projection:
+        longitude, latitude = to_degrees(centre_of(ground.site.bounds)[None], ground.projection)[0]
+        hints.place = (longitude, latitude)
+        hints.note("Place", f"latitude {latitude:.4f}°, longitude {longitude:.4f}°")
+    if ground.user_system:
+        hints.note("Layout files", f"in {ground.user_system[:60]}, as the boundary is")
+
+
+def _read_wind(
+    path: Path, ground: Ground, turbine: Turbine, north: str | None, hints: Hints
+) -> tuple[Wind, WindMap | None]:
+    """The wind at the turbine's hub, with directions from the grid's north, and its map if it has one."""
+    if mapped := read_wind_map(path, turbine.hub_height, hints):
+        require(not ground.user_system, f"{path}: a resource grid needs a site in true metres with north up")
+        require(north != "true", f"{path}: its directions are the grid's; leave out --north")
+        _note_wind(mapped[0], turbine, hints)
+        return mapped
+    wind = fitted(read_wind(path, turbine.hub_height, hints, turbine.power.cut_out), turbine.power)
+    _note_wind(wind, turbine, hints)
+    if ground.projection and north != "grid":
+        turn = true_north_of(ground.site.bounds, ground.projection)
+        wind = wind.turned(turn)
+        hints.note(
+            "North", f"the wind is turned by {-turn:+z.2f}° from true north to the grid's; see --north"
+        )
+    return wind, None
+
+
+def _note_wind(wind: Wind, turbine: Turbine, hints: Hints) -> None:
+    prevailing = wind.probabilities.argmax()
+    share = f"{wind.probabilities[prevailing]:.1%} of the time, of {len(wind.directions)} sectors"
+    power = float(wind.speed_table(turbine.power).expected_power(turbine.power, np.ones(1)).sum())
+    capacity = f"capacity factor {power / turbine.power.rated_power:.1%}"
+    hints.note("Mean speed", f"{wind.mean_speed:.2f} m/s")
+    hints.note("Prevailing direction", f"from {flip_convention(wind.directions[prevailing]):g}° ({share})")
+    hints.note("A lone turbine", f"{annual_mwh(power):,.0f} MWh a year, {capacity}")
+
+
 def _check_map(wind_map: WindMap, site: Site, path: Path) -> None:
     _, _, x, y, _ = wind_map.scale.axes
     cell = max(np.diff(x).max(initial=0), np.diff(y).max(initial=0), 1)
@@ -110,82 +202,23 @@ def _check_map(wind_map: WindMap, site: Site, path: Path) -> None:
         warn(f"{place} covers only {share:.0%} of the site; beyond it, the wind at its edge holds")
 
 
-def imported(name: str, files: Files, counts: Sequence[int], hints: Hints, plant: PlantOptions) -> Scenario:
-    types, turbines = _types(files.turbines, counts, hints), sum(counts)
-    turbine, widest = max(types, key=lambda one: one.hub_height), max(one.diameter for one in types)
-    spacing = REAL_SPACING_IN_DIAMETERS * widest if hints.spacing is None else hints.spacing
-    if 0 < spacing < widest / 4:
-        warn(f"rotors of {widest:g} m overlap at {spacing:g} m apart; --spacing is in metres, not diameters")
-    site, projection, user_system = read_site(
-        files.boundary, files.exclusions, spacing, hints, files.setbacks
-    )
-    parts = (
-        f"parcels: {shapely.get_num_geometries(site.boundary.geometry)}, exclusions: {len(site.exclusions)}"
-    )
-    hints.note("Area", f"{site.area / 1e6:,.3f} km² ({parts}), in {(projection or 'local metres')[:60]}")
-    centre = np.reshape(site.bounds, (2, 2)).mean(axis=0)
-    if projection:
-        longitude, latitude = hints.place = tuple(to_degrees(centre[None], projection)[0])
-        hints.note("Place", f"latitude {latitude:.4f}°, longitude {longitude:.4f}°")
-    if user_system:
-        hints.note("Layout files", f"in {user_system[:60]}, as the boundary is")
-
-    wind_map = None
-    if mapped := read_wind_map(files.wind, turbine.hub_height, hints):
-        wind, wind_map = mapped
-        require(not user_system, f"{files.wind}: a resource grid needs a site in true metres with north up")
-        require(hints.north != "true", f"{files.wind}: its directions are the grid's; leave out --north")
-        _check_map(wind_map, site, files.wind)
-    else:
-        wind = fitted(read_wind(files.wind, turbine.hub_height, hints, turbine.power.cut_out), turbine.power)
-    _describe(wind, turbine, hints)
-    if projection and hints.north != "grid" and not wind_map:
-        wind = wind.turned(turn := round(true_north(centre, projection), 4))
-        hints.note(
-            "North", f"the wind is turned by {-turn + 0:+.2f}° from true north to the grid's; see --north"
-        )
-    require(
-        not (user_system and hints.north == "grid"),
-        f"{files.boundary}: its grid is not worked in; leave out --north",
-    )
-    hints.note("Layout", f"{turbines} turbines, at least {spacing:g} m apart")
-    require(
-        all(isinstance(count, int) and count > 0 for count in counts),
-        "the turbine count must be a whole number above 0",
-    )
-    check_count(site, turbines)
-    facts: dict[str, Any] = {
-        "projection": projection,
-        "user_system": user_system,
-        "direction_step": hints.direction_step,
-    }
-    facts |= {"name": name, "roughness": None if hints.roughness is None else max(hints.roughness, 0.0002)}
-    facts |= {"wind_map": wind_map, "shear": hints.shear or 0.0, "turbulence": hints.turbulence}
-    fleet = [kind for kind, count in zip(types, counts, strict=True) for _ in range(count) if len(types) > 1]
-    scenario = Scenario(
-        site=site, wind=wind, turbine=turbine, turbines=turbines, fleet=tuple(fleet), **REAL_DEFAULTS | facts
-    )
-    scenario = with_plant(with_standing(scenario, files.neighbours, files.fixed), plant)
-    for topic, text in standing_rows(scenario) + plant_rows(scenario):
-        hints.note(topic, text)
-    hubs = {one.hub_height for one in (*types, *(standing.turbine for standing in scenario.standing))}
-    if len(hubs) > 1 and hints.shear is None and not (wind_map and len(wind_map.scale.axes[4]) > 1):
+def _warn_of_unequal_hubs(scenario: Scenario, wind_file: Path) -> None:
+    turbines = (*scenario.turbine_types, *(one.turbine for one in scenario.standing))
+    hubs = {turbine.hub_height for turbine in turbines}
+    map_has_heights = scenario.wind_map and len(scenario.wind_map.scale.axes[4]) > 1
+    if len(hubs) > 1 and not map_has_heights:
         warn(
-            f"{files.wind}: all hubs, from {min(hubs):g} to {max(hubs):g} m, get the same wind; give "
-            "--shear and --height"
+            f"{wind_file}: all hubs, from {min(hubs):g} to {max(hubs):g} m, get the same wind; "
+            "give --shear and --height"
         )
-    check_count(scenario.site, turbines)
-    return scenario
 
 
-def _describe(wind: Wind, turbine: Turbine, hints: Hints) -> None:
-    prevailing = wind.probabilities.argmax()
-    share = f"{wind.probabilities[prevailing]:.1%} of the time, of {len(wind.directions)} sectors"
-    power = float(wind.speed_table(turbine.power).expected_power(turbine.power, np.ones(1)).sum())
-    hints.note("Mean speed", f"{wind.mean_speed:.2f} m/s")
-    hints.note("Prevailing direction", f"from {flip_convention(wind.directions[prevailing]):g}° ({share})")
-    hints.note(
-        "Resolution", f"sectors are split into steps of at most {hints.direction_step or MEASURED_STEP:g}°"
-    )
-    capacity = f"capacity factor {power / turbine.power.rated_power:.1%}"
-    hints.note("A lone turbine", f"{annual_mwh(power):,.0f} MWh a year, {capacity}")
+def _site_rows(scenario: Scenario) -> list[tuple[str, str]]:
+    site = scenario.site
+    parcels = shapely.get_num_geometries(site.boundary.geometry)
+    parts = f"parcels: {parcels}, exclusions: {len(drawn_exclusions(site))}"
+    system = (scenario.projection or "local metres")[:60]
+    return [
+        ("Area", f"{site.area / 1e6:,.3f} km² ({parts}), in {system}"),
+        ("Layout", f"{scenario.turbines} turbines"),
+    ]

@@ -1,19 +1,15 @@
 """Scenarios by path or by name."""
 
 import os
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from wfopt.errors import require, unknown
-from wfopt.formats.hints import PlantOptions
 from wfopt.formats.scenario import gecco
-from wfopt.formats.scenario.plant import with_plant
-from wfopt.formats.scenario.standing import with_standing
 from wfopt.formats.scenario.xml import read_scenario_xml
 from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
+from wfopt.inputs.registry import apply_inputs, parse_options
 from wfopt.scenario.scenario import Scenario
-from wfopt.support.settings import configure
 
 
 def _bundled() -> dict[str, Path]:
@@ -30,7 +26,8 @@ def named_scenarios() -> dict[str, Path]:
 
 def locate(source: str | os.PathLike[str], folder: Path = Path()) -> tuple[Path, str]:
     """The file and the name of a scenario. A file in `folder` comes before a known name."""
-    text, named = os.fspath(source), named_scenarios()
+    text = os.fspath(source)
+    named = named_scenarios()
     path = folder / text
     if text in named and not os.path.isfile(path):  # noqa: PTH113  # Unlike Path's, it never raises.
         require(
@@ -50,28 +47,27 @@ def load_scenario(
     turbulence: float | None = None,
     **plant: Any,
 ) -> Scenario:
-    """Read a scenario from XML, from a windIO `wind_energy_system` file, or by a name such as "demo".
+    """Read a scenario, and add to it or change it as the options of `wfopt run` do.
 
-    `neighbours` and `fixed` are files of standing turbines. `turbulence` replaces the scenario's intensity.
-    Further keywords are the options for substations, cables and depth, such as `max_depth=40`.
+    Args:
+        source: An XML file, a windIO `wind_energy_system` file, or a name such as "demo".
+        neighbours: One or more files of turbines that cast wakes and earn nothing.
+        fixed: One or more files of turbines that stay where they are, and earn.
+        turbulence: The ambient intensity as a fraction, in place of the scenario's.
+        **plant: Any other input, under the name of its option: `spacing="5Dx3D@250"`, `margin="0.5D"`,
+            `setback={"roads.gpkg": "1.1tip"}`, `max_depth=40` and so on.
     """
-    scenario = amended(read_scenario(*locate(source)), paths_of(neighbours), paths_of(fixed), turbulence)
-    return with_plant(scenario, configure(PlantOptions, "scenario", plant))
+    given = parse_options({"neighbours": neighbours, "fixed": fixed, "turbulence": turbulence, **plant})
+    return apply_inputs(read_scenario(*locate(source)), given)
 
 
-def paths_of(files: Any) -> list[Path]:
-    return [Path(files)] if isinstance(files, str | os.PathLike) else list(map(Path, files))
-
-
-def amended(
-    scenario: Scenario, neighbours: list[Path], fixed: list[Path], turbulence: float | None
-) -> Scenario:
-    scenario = with_standing(scenario, neighbours, fixed)
-    return scenario if turbulence is None else replace(scenario, turbulence=turbulence)
+def is_windio(path: Path) -> bool:
+    return path.suffix.lower() in YAML_SUFFIXES
 
 
 def read_scenario(path: Path, name: str) -> Scenario:
-    if path.suffix.lower() in YAML_SUFFIXES:
+    """The scenario in an XML or windIO file, under a `name`."""
+    if is_windio(path):
         from wfopt.formats.scenario.windio import read_windio
 
         return read_windio(path, name)

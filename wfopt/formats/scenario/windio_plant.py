@@ -14,7 +14,7 @@ from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray
 
 if TYPE_CHECKING:
-    from wfopt.formats.scenario.windio import Frame
+    from wfopt.formats.plant.windio import Frame
 
 
 @contextmanager

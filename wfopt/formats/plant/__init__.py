@@ -1,0 +1,1 @@
+"""Readers of what is built: farms in windIO, turbines that stand already, and types of cable."""

@@ -1,0 +1,1 @@
+"""The parts of scenario XML, each with its reader beside its writer."""
