@@ -9,7 +9,8 @@ from scipy.spatial.distance import pdist
 import wfopt
 from tests.support.sites import is_legal_on_rugged, rugged
 from wfopt.algorithms.auto.filling import filled_lattices
-from wfopt.algorithms.auto.lattice import Found
+from wfopt.algorithms.auto.improver import Improver
+from wfopt.algorithms.auto.lattice import ScoredLattice
 from wfopt.algorithms.auto.lattice_layouts import (
     bases_of,
     hexagonal,
@@ -17,8 +18,7 @@ from wfopt.algorithms.auto.lattice_layouts import (
     points_of,
     random_shapes,
 )
-from wfopt.algorithms.auto.population import Improver
-from wfopt.algorithms.auto.surrogate import Surrogate, learned_model
+from wfopt.algorithms.auto.surrogate import learned_model, sample_layout
 from wfopt.algorithms.classic.cooling import Mix, cool
 from wfopt.algorithms.papers import adaptive_ga, binary_ga
 from wfopt.algorithms.papers.ant_colony import AntColony
@@ -126,16 +126,16 @@ def test_lattice_gives_straight_rows():
 def test_lattice_estimate_ranks_shapes_like_the_full_model(rng):
     problem, shapes = wfopt.Problem(wfopt.load_scenario("plain")), random_shapes(60, 250, 0.2, rng)
     scores = [
-        problem.evaluate(points_of(placed_at_random(shape, False, rng), problem.site)) for shape in shapes
+        problem.evaluate(points_of(placed_at_random(shape, False, rng), problem.rules)) for shape in shapes
     ]
-    estimates = problem.lattice_power(bases_of(shapes, problem.site))
+    estimates = problem.lattice_power(bases_of(shapes, problem.rules))
     assert np.corrcoef(estimates, [score.power_kw / score.turbines for score in scores])[0, 1] > 0.95
 
 
 def test_filling_makes_a_lattice_denser_until_that_stops_paying(rng):
     problem = wfopt.Problem(wfopt.load_scenario("demo"), jobs=1)
     design = hexagonal(105)
-    score = problem.evaluate(points_of(design, problem.site))
+    score = problem.evaluate(points_of(design, problem.rules))
     rounds = []
 
     def fill(tries):
@@ -143,7 +143,7 @@ def test_filling_makes_a_lattice_denser_until_that_stops_paying(rng):
         loss = -min(len(rounds), 2)  # Only the second round gains.
         return [Solution(one.lattice.layout, one.lattice.power_kw, loss) for one in tries]
 
-    start = Found(score.loss, score.power_kw, design, score.layout)
+    start = ScoredLattice(score.loss, score.power_kw, design, score.layout)
     assert len(list(filled_lattices(problem, [start], fill, rng))) == 4
     step = score.turbines // 30 * 30 + 29  # The last turbine before another substation.
     assert {one.turbines for tries in rounds for one in tries} == {step}
@@ -161,12 +161,14 @@ def test_descents_go_on_where_the_work_is_too_little_for_many_anneals(rng):
 
 
 def test_a_model_between_two_breeds_by_descents_alone(rng, monkeypatch):
-    monkeypatch.setattr("wfopt.algorithms.auto.population.cool", lambda *_: pytest.fail("it annealed"))
+    monkeypatch.setattr("wfopt.algorithms.auto.local_search.cool", lambda *_: pytest.fail("it annealed"))
     problem = wfopt.Problem(wfopt.load_scenario("iea37-16"), jobs=1)
     start = problem.evaluate(problem.random_layout(rng))
     with problem.stage(3000):
         population = [Solution(start.layout, start.power_kw, start.loss)]
-        Improver(problem, start, 1e7, rng, is_between=True).improve(population, False, may_end_early=True)
+        Improver(problem, start, 1e7, rng, is_middle_fidelity=True).improve(
+            population, False, may_end_early=True
+        )
     assert len(population) > 4 and population[0].loss < start.loss
 
 
@@ -185,7 +187,7 @@ def test_auto_finds_gradys_optimum():
 
 def test_surrogate_learns_the_hidden_wind(rng):
     problem = wfopt.Problem(wfopt.load_scenario("demo"), blind=True)
-    scores = [problem.evaluate(Surrogate._sample(problem, k / 16, rng)) for k in range(16)]
+    scores = [problem.evaluate(sample_layout(problem, k / 16, rng)) for k in range(16)]
     unseen = problem.evaluate(problem.random_layout(rng))
     assert learned_model(problem, scores).power(unseen.layout).sum() == approx(unseen.power_kw, rel=1e-5)
 

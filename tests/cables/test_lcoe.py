@@ -16,7 +16,7 @@ from tests.problem.test_gradient import differences
 from tests.support import ROOT
 from tests.support.sites import real_farm
 from wfopt.algorithms.auto.auto import Auto
-from wfopt.algorithms.auto.plan import does_energy_first_pay
+from wfopt.algorithms.auto.plan import is_energy_first_worthwhile
 from wfopt.formats.ground.projection import to_degrees
 from wfopt.objectives.benchmarks import Energy
 from wfopt.plugins.registry import ALGORITHMS, OBJECTIVES
@@ -105,11 +105,11 @@ def test_finds_for_energy_alone_are_priced(rng):
 def test_auto_looks_for_energy_alone_only_where_that_is_quicker():
     def does(**options):
         with problem_of(offshore(fleet=()), **options).approximation() as quick:
-            return does_energy_first_pay(quick)
+            return is_energy_first_worthwhile(quick)
 
     assert does() and does(time_limit=100)
     assert not (does(budget=10**6) or does(blind=True) or does(settings={"objective.free_count": True}))
-    assert not does_energy_first_pay(wfopt.Problem(offshore(), "bastankhah", "energy"))
+    assert not is_energy_first_worthwhile(wfopt.Problem(offshore(), "bastankhah", "energy"))
 
 
 def test_default_run_beats_the_price_of_a_search_for_energy():

@@ -10,7 +10,7 @@ from pytest import approx
 import wfopt
 from tests.support import ROOT
 from tests.support.sites import real_farm
-from wfopt.algorithms.classic.gradient import _curve, descend
+from wfopt.algorithms.classic.descent import apply_inverse_hessian, descend
 from wfopt.evaluators.engine.rotors import LANES, gaussian_at_centre, gaussians_over_disc, top_hat_over_disc
 from wfopt.evaluators.tabulated import tabulated
 from wfopt.scenario.fields import Field
@@ -91,7 +91,7 @@ def test_two_loops_match_the_matrix_form(rng):
         left = np.eye(5) - np.outer(step, change) / (step @ change)
         inverse = left @ inverse @ left.T + np.outer(step, step) / (step @ change)
     expected = inverse @ slope
-    _curve(slope, steps, changes, np.empty(3))
+    apply_inverse_hessian(slope, steps, changes, np.empty(3))
     assert slope == approx(expected)
 
 

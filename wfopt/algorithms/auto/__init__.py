@@ -1,1 +1,1 @@
-"""The default search, with a file for each of its stages."""
+"""The default search. Start reading at `auto.py`, whose opening says which file holds each stage."""

@@ -1,4 +1,18 @@
-"""The default algorithm."""
+"""The default algorithm: a memetic search that starts from lattices and works at several fidelities.
+
+The search explores under the cheapest approximation of the model that there is:
+
+1. Two short anneals from random layouts give initial solutions, and a standard for lattices to meet.
+2. Lattice shapes are screened by an estimate (`screening.py`), and the best are fitted to the site
+   (`lattice.py`).
+3. The best layouts form a population, which `improver.py` takes further by annealing, gradient descent and
+   breeding.
+
+The population then passes to each truer model in turn, which repeats step 3. `plan.py` shares out the work.
+
+Layouts are compared by their ranked loss, so legal ones come first and the rest follow by their excess. Every
+scale, such as a temperature, is taken from a legal layout, since an illegal one is given no power.
+"""
 
 import math
 from dataclasses import dataclass
@@ -6,21 +20,27 @@ from dataclasses import dataclass
 from numpy.random import Generator
 
 from wfopt.algorithms.auto import plan
-from wfopt.algorithms.auto.lattice import Found, promising_count, search_lattices
-from wfopt.algorithms.auto.population import Improver
-from wfopt.algorithms.auto.screening import screened
+from wfopt.algorithms.auto.improver import Improver
+from wfopt.algorithms.auto.lattice import ScoredLattice, promising_count, search_lattices
+from wfopt.algorithms.auto.screening import screen_shapes
 from wfopt.algorithms.base import Algorithm, best_or_any, is_limited
-from wfopt.algorithms.classic.cooling import wake_loss
+from wfopt.algorithms.classic.cooling import grow, wake_loss
 from wfopt.objectives.base import worth_of_a_kilowatt
 from wfopt.objectives.benchmarks import Energy
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
 from wfopt.support.settings import setting
 
-_MOST_FOR_LATTICES = 0.7  # Of a budget, so that some is always left to anneal.
-_FOR_ENERGY_ALONE = 0.35  # Of a time limit. The joint search has more to do, but starts from these finds.
-_TRIAL = 0.1  # Of the lattices: after these it is clear whether the rest will pay.
-_HOPELESS = 0.04  # Of the wake loss. Lattices that trail a quick anneal by more do not catch up.
+# Lattices get at most this share of a budget, so that some is always left for annealing.
+_MOST_FOR_LATTICES = 0.7
+# A search for energy alone gets this share of a time limit. The search that follows has more to do.
+_SHARE_FOR_ENERGY_ALONE = 0.35
+# After this share of the lattices, it is clear whether the rest are worth trying.
+_LATTICE_TRIAL_SHARE = 0.1
+# Lattices that trail a short anneal by more than this share of the farm's wake loss do not catch up.
+_HOPELESS_LAG = 0.04
+# Adding turbines under constraints gets at most this share of what is left. It usually ends far sooner.
+_GROWTH_SHARE = 0.4
 
 
 @dataclass(frozen=True)
@@ -34,84 +54,115 @@ class Auto(Algorithm):
     )
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
-        if problem.turbines:
-            best_or_any(problem, rng)  # Something to show at once.
+        if problem.turbines or problem.rules.has_added:
+            # A run that is stopped early then has a result, and one that can have none ends here.
+            best_or_any(problem, rng)
         self._search(problem, [], rng, is_final=True)
 
-    def _search(self, problem: Problem, leaders: list[Solution], rng: Generator, is_final: bool) -> None:
-        """Explore under the cheapest model there is, and refine its `leaders` under each truer one."""
-        with problem.approximation(share=plan.approximate_share(problem, is_final)) as quick:
-            if quick is problem:
-                return self._explore(problem, leaders, rng, is_final)
-            self._search(quick, leaders, rng, is_final=False)
-        best, may_end_early = best_or_any(problem, rng), not is_limited(problem)
-        with problem.stage(default=plan.refinement(problem, best.turbines, self.effort, is_final)):
-            improver = Improver(
-                problem, best, plan.moves_ahead(problem, best.turbines), rng, is_between=not is_final
-            )
-            scores = [problem.evaluate(one.layout) for one in leaders[: improver.room]]
-            leaders[:] = _solutions(best, *scores)
-            improver.improve(leaders, is_final, may_end_early)
+    def _search(self, problem: Problem, population: list[Solution], rng: Generator, is_final: bool) -> None:
+        """Explore under the cheapest model there is, and refine under each truer one up to this problem's.
 
-    def _explore(self, problem: Problem, leaders: list[Solution], rng: Generator, is_final: bool) -> None:
-        given, may_end_early = problem.best, not is_limited(problem)
-        count, windiest = promising_count(problem), self._for_energy_alone(problem, rng)
-        effort = plan.exploration(problem, count, self.effort, is_final)
-        with problem.stage(default=sum(effort)):
-            start = best_or_any(problem, rng)
-            sketches = Improver(problem, start, plan.moves_ahead(problem, count), rng).sketches()
-            found, do_pay = _lattices(problem, count, effort, sketches, rng)
-            best = best_or_any(problem, rng)
-            leaders[:] = _solutions(best, given, *found, *windiest) + sketches
-            if (
-                may_end_early
-                and problem.turbines
-                and not problem.objective.sees_layout
-                and _is_wake_free(problem, best)
-            ):
+        Args:
+            problem: The problem at one fidelity.
+            population: Receives the best layouts. It is filled in place, since a limit may end any stage.
+            rng: The source of all randomness.
+            is_final: False if a truer model will refine the population afterwards.
+        """
+        with problem.approximation(share=plan.approximate_share(problem, is_final)) as cheaper:
+            if cheaper is problem:
+                self._explore(problem, population, rng, is_final)
                 return
-            ahead = min(plan.moves_ahead(problem, count), effort.moves if may_end_early else math.inf)
-            Improver(problem, best, ahead, rng, found if do_pay else ()).improve(
-                leaders, is_final, may_end_early
-            )
+            self._search(cheaper, population, rng, is_final=False)
+        self._refine(problem, population, rng, is_final)
 
-    def _for_energy_alone(self, problem: Problem, rng: Generator) -> list[Score]:
-        """Good starts, for an objective that makes each move slow."""
-        if not plan.does_energy_first_pay(problem):
+    def _explore(self, problem: Problem, population: list[Solution], rng: Generator, is_final: bool) -> None:
+        """Make a population from nothing, and improve it."""
+        given = problem.best
+        may_end_early = not is_limited(problem)
+        count = promising_count(problem)
+        best_for_energy = self._search_for_energy_alone(problem, rng)
+        evaluations = plan.exploration(problem, count, self.effort, is_final)
+        with problem.stage(default=sum(evaluations)):
+            start = best_or_any(problem, rng)
+            annealed = Improver(problem, start, plan.moves_ahead(problem, count), rng).initial_solutions()
+            lattices, are_competitive = _lattice_stage(problem, count, evaluations, annealed, rng)
+            if problem.rules.has_added and not problem.turbines:
+                with problem.stage(share=_GROWTH_SHARE):
+                    grow(problem, best_or_any(problem, rng), rng)
+
+            best = best_or_any(problem, rng)
+            population[:] = [
+                *_solutions(best, given),
+                *(lattice.solution for lattice in lattices),
+                *_solutions(*best_for_energy),
+                *annealed,
+            ]
+            if may_end_early and _is_unbeatable(problem, best):
+                return
+            moves = plan.moves_ahead(problem, count)
+            if may_end_early:
+                moves = min(moves, evaluations.moves)
+            improver = Improver(problem, best, moves, rng, lattices if are_competitive else ())
+            improver.improve(population, is_final, may_end_early)
+
+    def _refine(self, problem: Problem, population: list[Solution], rng: Generator, is_final: bool) -> None:
+        """Score the population of a cheaper model under this one, and improve it."""
+        best = best_or_any(problem, rng)
+        may_end_early = not is_limited(problem)
+        with problem.stage(default=plan.refinement(problem, best.turbines, self.effort, is_final)):
+            moves = plan.moves_ahead(problem, best.turbines)
+            improver = Improver(problem, best, moves, rng, is_middle_fidelity=not is_final)
+            scores = [problem.evaluate(member.layout) for member in population[: improver.affordable_starts]]
+            population[:] = _solutions(best, *scores)
+            improver.improve(population, is_final, may_end_early)
+
+    def _search_for_energy_alone(self, problem: Problem, rng: Generator) -> list[Score]:
+        """Further initial solutions, where the objective makes each move slow."""
+        if not plan.is_energy_first_worthwhile(problem):
             return []
-        leaders = list[Solution]()
-        with problem.approximation(share=_FOR_ENERGY_ALONE, objective=Energy()) as plain:
-            self._explore(plain, leaders, rng, is_final=False)
-        return [problem.evaluate(one.layout) for one in leaders]
+        population: list[Solution] = []
+        with problem.approximation(share=_SHARE_FOR_ENERGY_ALONE, objective=Energy()) as energy_problem:
+            self._explore(energy_problem, population, rng, is_final=False)
+        return [problem.evaluate(member.layout) for member in population]
 
 
-def _lattices(
-    problem: Problem, count: int, effort: plan.Plan, sketches: list[Solution], rng: Generator
-) -> tuple[list[Found], bool]:
-    """The best lattices, and whether they pay. Few are tried where they prove much worse than the
-    `sketches`.
+def _lattice_stage(
+    problem: Problem, count: int, evaluations: plan.Plan, annealed: list[Solution], rng: Generator
+) -> tuple[list[ScoredLattice], bool]:
+    """Search among lattices, and give up early if they are far worse than the `annealed` layouts.
+
+    Returns:
+        The best lattices in order, and whether they are competitive.
     """
-    shortlist, found, is_timed = None, list[Found](), problem.seconds_left < math.inf
+    is_timed = problem.seconds_left < math.inf
+    shortlist = None
     with problem.stage(share=plan.LATTICE_SHARE / 2 if is_timed else 1):
-        shortlist = screened(problem, count, effort.shapes, rng)
+        shortlist = screen_shapes(problem, count, evaluations.shapes, rng)
+
+    lattices: list[ScoredLattice] = []
     share = plan.LATTICE_SHARE if is_timed else _MOST_FOR_LATTICES
-    if sketches:
-        with problem.stage(effort.lattices * _TRIAL, share=share * _TRIAL):
-            found = search_lattices(problem, count, shortlist, True, rng)
-        best, rival = best_or_any(problem, rng), min(sketches, key=lambda one: one.loss)
-        worth = abs(worth_of_a_kilowatt(problem.objective, rival.power_kw, rival.layout))
-        if not found or found[0].loss - rival.loss > _HOPELESS * worth * wake_loss(best) * best.turbines:
-            return found, False
-    with problem.stage(effort.lattices, share=share):
-        found = search_lattices(problem, count, shortlist, True, rng, found)
-    return found, True
+    if annealed:
+        with problem.stage(evaluations.lattices * _LATTICE_TRIAL_SHARE, share=share * _LATTICE_TRIAL_SHARE):
+            lattices = search_lattices(problem, count, shortlist, rng, pull=True)
+        best = best_or_any(problem, rng)
+        rival = min(annealed, key=lambda solution: solution.loss)
+        loss_per_kw = abs(worth_of_a_kilowatt(problem.objective, rival.power_kw, rival.layout))
+        hopeless_lag = _HOPELESS_LAG * loss_per_kw * wake_loss(best) * best.turbines
+        if not lattices or lattices[0].loss - rival.loss > hopeless_lag:
+            return lattices, False
+    with problem.stage(evaluations.lattices, share=share):
+        lattices = search_lattices(problem, count, shortlist, rng, pull=True, known=lattices)
+    return lattices, True
 
 
-def _solutions(*layouts: Score | Found | None) -> list[Solution]:
-    return [Solution(one.layout, one.power_kw, one.loss) for one in layouts if one]
+def _solutions(*scores: Score | None) -> list[Solution]:
+    return [Solution(score.layout, score.power_kw, score.ranked_loss) for score in scores if score]
 
 
-def _is_wake_free(problem: Problem, score: Score) -> bool:
-    if score.unwaked_kw:  # Where the wind varies, a better place may still be found.
+def _is_unbeatable(problem: Problem, score: Score) -> bool:
+    """Whether no turbine of a legal layout is waked, and nothing but wakes could change its loss."""
+    is_wind_uneven = bool(score.unwaked_kw)
+    if not problem.turbines or problem.objective.sees_layout or is_wind_uneven:
         return False
-    return score.power_kw >= (1 - 1e-12) * score.turbines * problem.evaluate(score.layout[:1]).power_kw > 0
+    lone_kw = problem.evaluate(score.layout[:1]).power_kw
+    return lone_kw > 0 and score.power_kw >= (1 - 1e-12) * score.turbines * lone_kw

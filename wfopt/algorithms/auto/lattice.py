@@ -1,4 +1,11 @@
-"""A search among regular layouts."""
+"""A search among regular layouts, which is an algorithm of its own and the first stage of `auto`.
+
+It samples designs at random, and hill-climbs from the best few dozen, of which ever fewer go on. A design
+is scored by laying it on the site and dropping its weakest turbines, which takes one or two evaluations.
+
+Under added constraints, a lattice first loses the points that break them. One that is still illegal is ranked
+by its excess, so a climb leads it towards the legal layouts.
+"""
 
 import math
 from collections.abc import Sequence
@@ -11,35 +18,62 @@ from numpy.random import Generator
 from wfopt.algorithms.auto.lattice_layouts import (
     Design,
     bases_of,
-    enough_points,
     hexagonal,
-    nudged,
+    layout_of,
+    mutated,
     placed_at_random,
     random_shapes,
     trimmed,
 )
-from wfopt.algorithms.auto.screening import Shortlist, screened
+from wfopt.algorithms.auto.screening import Shortlist, screen_shapes
 from wfopt.algorithms.base import Algorithm, best_or_any, some_count
 from wfopt.geometry.lattices import waste
 from wfopt.problem.problem import Problem
-from wfopt.rules.packing import room_bound
-from wfopt.scenario.site import Site
+from wfopt.problem.score import Score, Solution
+from wfopt.rules.rules import Rules
 from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import setting
 
-TASKS = 8  # At a time. It is fixed, so that results do not depend on the number of cores.
-_SAMPLING = 0.4  # The share of the effort that samples at random. The rest refines.
-_REFINED = 48  # A lattice's rank changes much as it is fitted to the edge, so many are kept.
-_ESTIMATE_ERROR = 0.002  # Of the loss of a trimmed lattice.
-_SAME_LATTICE, _SETBACK = 0.07, 3  # In cells; and in ranks, for the first better copy.
-_OVERHEAD = 3e-4  # Seconds to draw a lattice.
+# This many tasks run at a time. The number is fixed, so that results do not depend on the number of cores.
+TASKS = 8
+# A task takes at most this many nominal seconds, so that the clock is heeded.
+_TASK_SECONDS = 0.25
+# Without a limit, `lattice` screens and lays so many lattices, or fewer if those would take too long.
+_DEFAULT_SHAPES = 200_000
+_DEFAULT_LATTICES = 30_000
+_DEFAULT_SECONDS = 30
+# Random sampling gets this share of the search, and hill climbing gets the rest.
+_SAMPLING_SHARE = 0.4
+# A lattice's rank changes much as it is fitted to the edge, so many are kept.
+_ELITES = 48
+# The estimated loss of a trimmed lattice is about this far out, so near misses are scored too.
+_ESTIMATE_ERROR = 0.002
+# Two bases that differ by less than this many cells are copies of one lattice.
+_COPY_TOLERANCE = 0.07
+# A lattice loses this many ranks, times the square of the number of its better copies.
+_COPY_PENALTY = 3
+# Drawing a lattice's points takes about this many seconds.
+_DRAWING_SECONDS = 3e-4
+# Thinning a lattice calls the added constraints about this often for each turbine, over all its densities.
+_CONSTRAINT_CALLS_PER_TURBINE = 5
+# The search for a count tries no more turbines than this, whose evaluation would take too long.
+_LARGEST_COUNT = 20_000
+# The search for a count leaves this many evaluations, so that a tiny budget is not spent on it alone.
+_EVALUATIONS_KEPT = 30
 
 
-class Found(NamedTuple):
+class ScoredLattice(NamedTuple):
+    """A design, with the ranked loss, the power in kW and the places [n, 2] of its layout."""
+
     loss: float
     power_kw: float
     design: Design
     layout: FloatArray
+
+    @property
+    def solution(self) -> Solution:
+        """The layout and its figures, without the design."""
+        return Solution(self.layout, self.power_kw, self.loss)
 
 
 @dataclass(frozen=True)
@@ -51,115 +85,170 @@ class Lattice(Algorithm):
     pull: bool = setting(False, "move points just outside the site onto its edge, which bends the rows' ends")
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
-        if problem.turbines and problem.seconds_left < math.inf:
-            best_or_any(problem, rng)  # Something to show if the time ends first.
-        count, shortlist = promising_count(problem), None
-        with problem.stage(share=0.25 if problem.seconds_left < math.inf else 1):
-            shortlist = screened(problem, count, 200_000, rng)
-        with problem.stage(default=int(min(30 / lattice_seconds(problem, count), 30_000))):
-            search_lattices(problem, count, shortlist, self.pull, rng)
+        is_timed = problem.seconds_left < math.inf
+        if problem.rules.has_added or (problem.turbines and is_timed):
+            # This is the result if the time ends first, or if the constraints allow no lattice.
+            best_or_any(problem, rng)
+        count = promising_count(problem)
+        shortlist = None
+        with problem.stage(share=0.25 if is_timed else 1):
+            shortlist = screen_shapes(problem, count, _DEFAULT_SHAPES, rng)
+        lattices = int(min(_DEFAULT_SECONDS / lattice_seconds(problem, count), _DEFAULT_LATTICES))
+        with problem.stage(default=lattices):
+            search_lattices(problem, count, shortlist, rng, pull=self.pull)
 
 
 def lattice_seconds(problem: Problem, count: int) -> float:
-    return problem.timing(count).full + _OVERHEAD * max(waste(problem.site) / 2, 1)
+    """The nominal time to lay and score one lattice of `count` turbines."""
+    drawing = _DRAWING_SECONDS * max(waste(problem.site) / 2, 1)
+    thinning = _CONSTRAINT_CALLS_PER_TURBINE * count * problem.rules.added.seconds(count)
+    return problem.timing(count).full + drawing + thinning
 
 
 def promising_count(problem: Problem) -> int:
-    """The fixed count, or that of the best among hexagonal layouts of every density."""
+    """The fixed count, or else that of the best among hexagonal layouts of every density."""
     if problem.turbines:
         return problem.turbines
-    count = some_count(problem)
-    room = min(room_bound(problem.site), problem.site.area / (2 * problem.rotor_radius) ** 2 + 1, 20_000)
-    found: list[Found] = []
-    for wanted in [count, *np.geomspace(room, 1, int(2.5 * math.log(room)) + 2)]:
-        if problem.remaining < 30 and found:
+    usual = some_count(problem)
+    rotors_that_fit = problem.site.area / (2 * problem.rotor_radius) ** 2 + 1
+    most = min(problem.rules.most_turbines, rotors_that_fit, _LARGEST_COUNT)
+    # Each count is about two thirds of the one before.
+    counts = np.geomspace(most, 1, int(2.5 * math.log(most)) + 2)
+    lattices: list[ScoredLattice] = []
+    for count in [usual, *counts]:
+        if lattices and problem.remaining < _EVALUATIONS_KEPT:
             break
-        found += _try(problem, hexagonal(wanted), math.inf)
-    return len(min(found, key=_loss).layout) if found else count
+        if lattice := _scored(problem, hexagonal(count), math.inf):
+            lattices.append(lattice)
+    return len(min(lattices, key=_loss).layout) if lattices else usual
 
 
 def search_lattices(
     problem: Problem,
     count: int,
     shortlist: Shortlist | None,
-    pull: bool,
     rng: Generator,
-    known: Sequence[Found] = (),
-) -> list[Found]:
-    """Spend the current stage on lattices of about `count` points. Returns the best, in order."""
-    each = int(max(min(0.25 / lattice_seconds(problem, count), problem.remaining / (12 * TASKS)), 4))
-    spread = 0.1 if problem.turbines else 0.25
-    found = list(known)
-    with problem.stage(share=_SAMPLING):
+    *,
+    pull: bool,
+    known: Sequence[ScoredLattice] = (),
+) -> list[ScoredLattice]:
+    """Spend the current stage on lattices.
+
+    Args:
+        problem: The problem, in a stage with a limit.
+        count: About how many turbines a lattice should have.
+        shortlist: Shapes that screening found, if any.
+        rng: The source of the designs.
+        pull: Whether points just outside the site are moved onto its edge.
+        known: The result of an earlier search, to go on from.
+
+    Returns:
+        The best lattices, best first.
+    """
+    # A small budget is still split into a dozen rounds, so that later rounds can learn from earlier ones.
+    per_task = min(_TASK_SECONDS / lattice_seconds(problem, count), problem.remaining / (12 * TASKS))
+    per_task = int(max(per_task, 4))
+    elites = list(known)
+    with problem.stage(share=_SAMPLING_SHARE):
         while True:
-            bar = max(map(_loss, found)) if len(found) == _REFINED else math.inf
-            shapes = random_shapes(TASKS * each, count, spread, rng)
-            if shortlist is not None:
-                # On a small site the edge matters as much as the lattice, so the shortlist is trusted less.
-                trusted = rng.random(len(shapes)) < (0.9 if count > 100 else 0.5)
-                shapes[trusted] = shortlist.draw(shapes[trusted, 0], rng)
-                if not found and problem.turbines is None and len(shapes) > 8 * TASKS:
-                    # The best density may lie far from the first guess, so each gets its chance.
-                    shapes = rng.permutation(np.resize(shortlist.best_near(count), shapes.shape))
+            loss_to_beat = max(map(_loss, elites)) if len(elites) == _ELITES else math.inf
+            shapes = _sampled_shapes(problem, TASKS * per_task, count, shortlist, not elites, rng)
             designs = [placed_at_random(shape, pull, rng) for shape in shapes]
-            batches = problem.map(_sample, [(designs[k::TASKS], bar) for k in range(TASKS)], each)
-            found = _varied([*found, *(one for batch in batches for one in batch)], problem.site)
-            if found and problem.turbines is None:
-                count = max(round(math.exp(np.median([one.design.log_count for one in found[:TASKS]]))), 1)
+            tasks = [(designs[task::TASKS], loss_to_beat) for task in range(TASKS)]
+            found = [lattice for batch in problem.map(_score_all, tasks, per_task) for lattice in batch]
+            elites = _diverse_best(elites + found, problem.rules)
+            if elites and problem.turbines is None:
+                log_count = np.median([lattice.design.log_count for lattice in elites[:TASKS]])
+                count = max(round(math.exp(log_count)), 1)
+
     if problem.best is None and problem.remaining >= 1:
-        problem.evaluate(problem.random_layout(rng, problem.turbines or 1))  # No lattice holds this many.
-    if not found or problem.progress >= 1:
-        return found
+        # No lattice holds the fixed count, but an irregular layout may.
+        problem.evaluate(problem.random_layout(rng, problem.turbines or 1))
+    if not elites or problem.progress >= 1:
+        return elites
+
     with problem.stage():
         while True:
-            leaders = found[: TASKS * math.ceil(_REFINED / TASKS * (1 - problem.progress) ** 1.5 + 1e-9)]
-            climbs = list(zip(leaders, rng.spawn(len(leaders)), strict=True))
-            better = list(problem.map(_climb, climbs, max(each * TASKS // max(len(leaders), 2 * TASKS), 4)))
-            found = _varied(better + found[len(better) :], problem.site)
-    return found
+            # Ever fewer lattices climb, always in whole rounds of tasks.
+            rounds = math.ceil(_ELITES / TASKS * (1 - problem.progress) ** 1.5 + 1e-9)
+            starts = elites[: TASKS * rounds]
+            climbs = list(zip(starts, rng.spawn(len(starts)), strict=True))
+            per_climb = max(per_task * TASKS // max(len(starts), 2 * TASKS), 4)
+            climbed = list(problem.map(_climb, climbs, per_climb))
+            elites = _diverse_best(climbed + elites[len(climbed) :], problem.rules)
+    return elites
 
 
-def _loss(found: Found) -> float:
-    return found.loss
+def _loss(lattice: ScoredLattice) -> float:
+    return lattice.loss
 
 
-def _varied(found: list[Found], site: Site) -> list[Found]:
-    """The best, with each lattice's near copies set back: which lattice relaxes best shows only later."""
-    found = sorted(found, key=_loss)[: 3 * _REFINED]
-    if not found:
-        return found
-    bases = bases_of(np.array([one.design[:4] for one in found]), site)
-    # Two bases span one lattice if each is a whole combination of the other, of the same area.
-    steps = bases[:, None] @ np.linalg.inv(bases)
-    is_same = (np.abs(steps - np.rint(steps)).max(axis=(2, 3)) < _SAME_LATTICE) & (
-        np.abs(np.linalg.det(np.rint(steps))).round() == 1
-    )
-    copies = np.tril(is_same, -1).sum(axis=1)
-    return [
-        found[k] for k in np.argsort(np.arange(len(found)) + _SETBACK * copies**2, kind="stable")[:_REFINED]
-    ]
+def _sampled_shapes(
+    problem: Problem, size: int, count: int, shortlist: Shortlist | None, is_first: bool, rng: Generator
+) -> FloatArray:
+    """The shapes [size, 4] of one round of sampling, some at random and some from the shortlist."""
+    spread = 0.1 if problem.turbines else 0.25
+    shapes = random_shapes(size, count, spread, rng)
+    if shortlist is None:
+        return shapes
+    # On a small site the edge matters as much as the lattice, so the shortlist is trusted less.
+    is_from_shortlist = rng.random(size) < (0.9 if count > 100 else 0.5)
+    shapes[is_from_shortlist] = shortlist.draw(shapes[is_from_shortlist, 0], rng)
+    if is_first and problem.turbines is None and size > 8 * TASKS:
+        # The best density may lie far from the first guess, so each gets its chance.
+        return rng.permutation(np.resize(shortlist.best_near(count), shapes.shape))
+    return shapes
 
 
-def _try(problem: Problem, design: Design, bar: float) -> list[Found]:
-    """Score a design in one or two evaluations. Nothing comes back if it has no hope of passing `bar`."""
-    xy = enough_points(design, problem.site, problem.turbines)
+def _diverse_best(lattices: list[ScoredLattice], rules: Rules) -> list[ScoredLattice]:
+    """The best lattices, with near copies ranked lower, since which one anneals best shows only later."""
+    lattices = sorted(lattices, key=_loss)[: 3 * _ELITES]
+    if not lattices:
+        return lattices
+    bases = bases_of(np.array([lattice.design[:4] for lattice in lattices]), rules)
+    # Two bases span one lattice if the matrix from one to the other is whole, and keeps areas.
+    transforms = bases[:, None] @ np.linalg.inv(bases)
+    is_whole = np.abs(transforms - np.rint(transforms)).max(axis=(2, 3)) < _COPY_TOLERANCE
+    keeps_area = np.abs(np.linalg.det(np.rint(transforms))).round() == 1
+    better_copies = np.tril(is_whole & keeps_area, -1).sum(axis=1)
+    ranks = np.arange(len(lattices)) + _COPY_PENALTY * better_copies**2
+    return [lattices[index] for index in np.argsort(ranks, kind="stable")[:_ELITES]]
+
+
+def _scored(problem: Problem, design: Design, loss_to_beat: float) -> ScoredLattice | None:
+    """Score a design in one or two evaluations. None unless its ranked loss is below `loss_to_beat`."""
+    xy = layout_of(design, problem.rules, problem.turbines)
     score = problem.evaluate(xy)
     if len(xy) < (problem.turbines or 1):
-        return []
-    estimate, fewer = trimmed(problem, score)
-    if len(fewer) < len(xy) and estimate < bar + _ESTIMATE_ERROR * abs(bar) and problem.remaining >= 1:
-        score = min(score, problem.evaluate(fewer), key=lambda one: one.loss)
-    return [Found(score.loss, score.power_kw, design, score.layout)] if score.loss < bar else []
+        return None
+
+    def rank(score: Score) -> float:
+        return score.ranked_loss if problem.rules.admits(score.turbines) else math.inf
+
+    # A score that breaks any rule but the count does not tell which turbines are weakest.
+    if all(violation.rule == "count" for violation in score.violations):
+        estimate, fewer = trimmed(problem, score)
+        is_promising = estimate < loss_to_beat + _ESTIMATE_ERROR * abs(loss_to_beat)
+        if len(fewer) < len(xy) and is_promising and problem.remaining >= 1:
+            score = min(score, problem.evaluate(fewer), key=rank)
+    if rank(score) < loss_to_beat:
+        return ScoredLattice(rank(score), score.power_kw, design, score.layout)
+    return None
 
 
-def _sample(problem: Problem, order: tuple[list[Design], float]) -> list[Found]:
-    designs, bar = order
-    found = [one for design in designs if problem.remaining >= 1 for one in _try(problem, design, bar)]
-    return sorted(found, key=_loss)[:_REFINED]
+def _score_all(problem: Problem, task: tuple[list[Design], float]) -> list[ScoredLattice]:
+    """The best of some designs that beat a loss, as far as the task's budget goes."""
+    designs, loss_to_beat = task
+    lattices = []
+    for design in designs:
+        if problem.remaining >= 1 and (lattice := _scored(problem, design, loss_to_beat)):
+            lattices.append(lattice)
+    return sorted(lattices, key=_loss)[:_ELITES]
 
 
-def _climb(problem: Problem, order: tuple[Found, Generator]) -> Found:
-    best, rng = order
+def _climb(problem: Problem, task: tuple[ScoredLattice, Generator]) -> ScoredLattice:
+    """Hill-climb from one lattice until the task's budget is spent."""
+    best, rng = task
     while problem.remaining >= 1:
-        best = (_try(problem, nudged(best.design, rng), best.loss) or [best])[0]
+        best = _scored(problem, mutated(best.design, rng), best.loss) or best
     return best

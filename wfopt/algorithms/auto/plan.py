@@ -1,33 +1,66 @@
-"""How `auto` shares out its work. Work is in nominal seconds, so that no result depends on the machine."""
+"""How `auto` shares out its work.
+
+Work is measured in nominal seconds, which `Problem.timing` states for a full evaluation and for a move. They
+are the same on every machine, so no result depends on the machine. Each stage's work is then turned into a
+number of evaluations.
+"""
 
 import math
 from typing import NamedTuple
 
-from wfopt.algorithms.auto.lattice import lattice_seconds
+from wfopt.algorithms.auto.lattice import TASKS, lattice_seconds
 from wfopt.algorithms.base import is_limited, some_count
-from wfopt.algorithms.classic.gradient import is_smooth
+from wfopt.algorithms.classic.descent import is_smooth
 from wfopt.problem.problem import Problem
 from wfopt.problem.search import GRADIENT_COST
 
-CORES = 2  # Assumed, where a time limit has to be turned into work.
-LATTICE_SHARE = 0.3  # Of the work. Lattices find the pattern, but most of the gain is in bending it.
-_LATTICES_WITH_DESCENTS = 0.35  # Of those. A descent fits a lattice to the edge far sooner than nudges do.
-_OF_A_FIRST_SEARCH = 0.5  # Of the work. An approximation's own optimum is not worth much of it.
-_FIRST_SEARCH_OF_A_TIME = 0.4
-_LAST_OF_TWO = 0.25  # Of the work of two refinements. The first leaves only a few short descents to make.
-_SLOWED = 3  # Times, by the objective. Beyond this, a search without it sees far more patterns.
-_POLISHING_MOVES = 100  # Where each is a full evaluation, and there is no gradient.
-_FEWEST_TRUE = 600  # Of a budget, the evaluations that are kept for the true model.
-_APPROXIMATE_MOVE = 1.5e-6  # Seconds.
+# This many cores are assumed where a time limit has to be turned into work.
+CORES = 2
+
+# Lattices get this share of the exploration. They find the pattern, but most of the gain is in bending it.
+LATTICE_SHARE = 0.3
+# Screening gets a small share, since its estimate ignores the site's edge.
 _SCREENING_SHARE = 0.05
-_MOST_LATTICES, _WORK_FOR_MOST = 60_000, 300  # Beyond these, more samples find the same shapes.
-_LATTICES_OF_A_BUDGET = 0.6, 3000  # Share, and cap. Charged alike, a lattice gains far more than a move.
-_FEWEST_LATTICES = 8  # One for each task.
-_MOST_SHAPES, _TURBINES_IN_A_SHAPE = 10**6, 150  # Screening a shape costs as much as a move in such a farm.
+# Both shares shrink by this factor under a smooth model, where a descent fits a lattice to the edge sooner.
+_LATTICE_FACTOR_WITH_GRADIENTS = 0.35
+# Beyond this many lattices, more mostly find the same shapes. The cap grows slowly past the given work.
+_MOST_LATTICES = 60_000
+_WORK_FOR_MOST_LATTICES = 300
+# A budget charges a lattice like a move, though it gains far more. So lattices get this share, up to a cap.
+_LATTICE_SHARE_OF_A_BUDGET = 0.6
+_LATTICE_CAP_UNDER_A_BUDGET = 3000
+# The cap is lower under added constraints, which make each lattice slow to lay.
+_LATTICE_CAP_UNDER_CONSTRAINTS = 500
+# Screening more shapes than this finds no new ones.
+_MOST_SHAPES = 10**6
+# Screening one shape takes as long as a move in a farm of this many turbines.
+_TURBINES_IN_A_SHAPE = 150
+
+# The optimum of an approximation is only a start, so its exploration gets part of the usual work or time.
+_APPROXIMATE_SHARE_OF_WORK = 0.5
+_APPROXIMATE_SHARE_OF_TIME = 0.4
+# Where the true model is too slow to refine anything, the approximation gets nearly all of the time.
+_SHARE_WITHOUT_REFINEMENT = 0.95
+# The last of two refinements gets this share of their work, since only a few short descents are left to make.
+_LAST_REFINEMENT_SHARE = 0.25
+# A model with neither a gradient nor quick moves gets only this many moves, since each is a full evaluation.
+_POLISHING_MOVES = 100
+# This many evaluations of a budget are kept for the true model, which is enough for a few descents.
+_FEWEST_TRUE_EVALUATIONS = 600
+# A move under an approximation takes about this long, which sets its share of a budget.
+_APPROXIMATE_MOVE_SECONDS = 1.5e-6
+# If the objective slows a move by more than this factor, a search without it sees far more patterns.
+_SLOW_OBJECTIVE_FACTOR = 3
 
 
 class Plan(NamedTuple):
-    """The evaluations of each stage."""
+    """The evaluations of each stage of an exploration.
+
+    Attributes:
+        shapes: For screening lattice shapes.
+        lattices: For laying lattices on the site.
+        moves: For improving the population.
+    """
 
     shapes: float
     lattices: float
@@ -35,71 +68,101 @@ class Plan(NamedTuple):
 
 
 def exploration(problem: Problem, count: int, effort: float, is_final: bool) -> Plan:
-    """`is_final` unless a truer model will refine what is found."""
-    lattice, move, limited = lattice_seconds(problem, count), problem.timing(count).move, is_limited(problem)
-    per_second = LATTICE_SHARE / lattice + (1 - LATTICE_SHARE) / move
-    work = min(problem.remaining / per_second, problem.seconds_left * CORES)
-    work = work if limited else effort * _default_work(count) * (1 if is_final else _OF_A_FIRST_SEARCH)
-    fewer = _LATTICES_WITH_DESCENTS if is_smooth(problem) else 1
-    lattices = min(
-        fewer * LATTICE_SHARE * work / lattice, _MOST_LATTICES * max(work / _WORK_FOR_MOST, 1) ** 0.5
+    """Share out the evaluations of a search that starts from nothing.
+
+    Args:
+        problem: The problem at the lowest fidelity.
+        count: About how many turbines a layout has.
+        effort: Multiplies the default work, where there is no limit.
+        is_final: False if a truer model will refine what is found.
+    """
+    seconds_per_lattice = lattice_seconds(problem, count)
+    seconds_per_move = problem.timing(count).move
+    if is_limited(problem):
+        evaluations_per_second = LATTICE_SHARE / seconds_per_lattice + (1 - LATTICE_SHARE) / seconds_per_move
+        work = min(problem.remaining / evaluations_per_second, problem.seconds_left * CORES)
+        cap = _LATTICE_CAP_UNDER_CONSTRAINTS if problem.rules.added else _LATTICE_CAP_UNDER_A_BUDGET
+        fewest_lattices = min(_LATTICE_SHARE_OF_A_BUDGET * problem.remaining, cap)
+    else:
+        work = effort * _default_work(count) * (1 if is_final else _APPROXIMATE_SHARE_OF_WORK)
+        fewest_lattices = TASKS
+
+    factor = _LATTICE_FACTOR_WITH_GRADIENTS if is_smooth(problem) else 1
+    lattices = factor * LATTICE_SHARE * work / seconds_per_lattice
+    most_lattices = _MOST_LATTICES * max(work / _WORK_FOR_MOST_LATTICES, 1) ** 0.5
+    shapes = factor * _SCREENING_SHARE * work / problem.timing(_TURBINES_IN_A_SHAPE).move
+    return Plan(
+        shapes=min(shapes, _MOST_SHAPES),
+        lattices=max(min(lattices, most_lattices), fewest_lattices),
+        moves=(1 - _SCREENING_SHARE - LATTICE_SHARE) * work / seconds_per_move,
     )
-    share, cap = _LATTICES_OF_A_BUDGET
-    lattices = max(lattices, min(share * problem.remaining, cap) if limited else _FEWEST_LATTICES)
-    shapes = min(fewer * _SCREENING_SHARE * work / problem.timing(_TURBINES_IN_A_SHAPE).move, _MOST_SHAPES)
-    return Plan(shapes, lattices, (1 - _SCREENING_SHARE - LATTICE_SHARE) * work / move)
+
+
+def refinement(problem: Problem, count: int, effort: float, is_final: bool) -> int:
+    """The default evaluations of a model after a search on its approximation. See `exploration`."""
+    timing = problem.timing(count)
+    if not _can_refine(problem, count):
+        return math.ceil(effort * min(_POLISHING_MOVES, _default_work(count) / timing.full))
+
+    # Large farms need more work to converge than to explore.
+    work = effort * max(_default_work(count), min(count / 2, 250))
+    seconds = timing.move
+    if is_smooth(problem):
+        if _is_refined_twice(problem):
+            work *= _LAST_REFINEMENT_SHARE
+        elif not is_final:
+            work *= 1 - _LAST_REFINEMENT_SHARE
+        if problem.objective.approximation():
+            # A gradient is charged as several evaluations, but calls a slow objective only once.
+            seconds -= problem.objective.seconds(count) * (1 - 1 / GRADIENT_COST)
+    return math.ceil(work / seconds)
+
+
+def approximate_share(problem: Problem, is_final: bool) -> float:
+    """The share of the time or the budget that goes to the problem's approximation."""
+    count = some_count(problem)
+    if problem.remaining < math.inf:
+        # The budget is split so that both models take about as long.
+        for_equal_time = problem.remaining * _APPROXIMATE_MOVE_SECONDS / problem.timing(count).move
+        kept = max(min(problem.remaining / 2, _FEWEST_TRUE_EVALUATIONS), for_equal_time)
+        return max(1 - kept / max(problem.remaining, 1), 0.5)
+    if not _can_refine(problem, count):
+        return _SHARE_WITHOUT_REFINEMENT
+    if _is_refined_twice(problem):
+        return 1 - _LAST_REFINEMENT_SHARE
+    if is_final:
+        return _APPROXIMATE_SHARE_OF_TIME
+    return _APPROXIMATE_SHARE_OF_TIME / (1 - _LAST_REFINEMENT_SHARE)
+
+
+def is_energy_first_worthwhile(problem: Problem) -> bool:
+    """Whether the objective is so slow that a search for energy alone should supply initial solutions."""
+    count = problem.turbines
+    # A budget charges quick moves like slow ones, and energy alone would drive a free count up.
+    if problem.blind or problem.remaining < math.inf or not count:
+        return False
+    # Added constraints slow both searches alike.
+    move_seconds = problem.timing(count).move
+    return move_seconds > _SLOW_OBJECTIVE_FACTOR * (move_seconds - problem.objective.seconds(count))
+
+
+def moves_ahead(problem: Problem, count: int) -> float:
+    """About how many moves the current stage still allows in a farm of `count` turbines."""
+    return min(problem.remaining, CORES * problem.seconds_left / problem.timing(count).move)
 
 
 def _can_refine(problem: Problem, count: int) -> bool:
-    return is_smooth(problem) or problem.timing(count).move < problem.timing(count).full / 4
+    """Whether the model has a gradient, or moves that are much quicker than full evaluations."""
+    timing = problem.timing(count)
+    return is_smooth(problem) or timing.move < timing.full / 4
 
 
 def _is_refined_twice(problem: Problem) -> bool:
+    """Whether the model's approximation has an approximation of its own."""
     cheaper = None if problem.blind else problem.evaluator.approximation()
     return cheaper is not None and cheaper.approximation() is not None
 
 
-def does_energy_first_pay(problem: Problem) -> bool:
-    """Not under a budget, which charges quick moves like slow ones, nor where energy would add turbines."""
-    count = problem.turbines
-    if problem.blind or problem.remaining < math.inf or not count:
-        return False
-    return problem.timing(count).move > _SLOWED * problem.evaluator.timing(count).move
-
-
-def approximate_share(problem: Problem, is_final: bool) -> float:
-    """Of the time or the budget, what an approximation gets. Under a budget, both get about as much time."""
-    count = some_count(problem)
-    if problem.remaining == math.inf:
-        if not _can_refine(problem, count):
-            return 0.95
-        if _is_refined_twice(problem):
-            return 1 - _LAST_OF_TWO
-        return _FIRST_SEARCH_OF_A_TIME / (1 if is_final else 1 - _LAST_OF_TWO)
-    kept = max(
-        min(problem.remaining / 2, _FEWEST_TRUE),
-        problem.remaining * _APPROXIMATE_MOVE / problem.timing(count).move,
-    )
-    return max(1 - kept / max(problem.remaining, 1), 0.5)
-
-
-def refinement(problem: Problem, count: int, effort: float, is_final: bool) -> int:
-    """The default evaluations of a model, after a search on its approximation."""
-    if not _can_refine(problem, count):
-        return math.ceil(effort * min(_POLISHING_MOVES, _default_work(count) / problem.timing(count).full))
-    work = effort * max(_default_work(count), min(count / 2, 250))
-    if is_smooth(problem):
-        work *= _LAST_OF_TWO if _is_refined_twice(problem) else 1 if is_final else 1 - _LAST_OF_TWO
-    seconds, objective = problem.timing(count).move, problem.objective
-    if is_smooth(problem) and objective.approximation():  # A gradient asks such a slow objective only once.
-        seconds -= objective.seconds(count) * (1 - 1 / GRADIENT_COST)
-    return math.ceil(work / seconds)
-
-
-def moves_ahead(problem: Problem, count: int) -> float:
-    return min(problem.remaining, CORES * problem.seconds_left / problem.timing(count).move)
-
-
 def _default_work(count: int) -> float:
-    """Under a minute of waiting for most farms, seconds for a handful, and a few minutes for thousands."""
+    """Nominal seconds: a few for a handful of turbines, 45 for most farms, and 150 for thousands."""
     return min(max(count / 10, 45), 3 * count + 6, 150)

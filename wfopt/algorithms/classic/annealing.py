@@ -1,4 +1,9 @@
-"""Simulated annealing."""
+"""Simulated annealing.
+
+One walk runs from a legal layout under a temperature that falls geometrically over the budget or the time.
+The schedule is a staircase. Where the count is free, a turbine may be added or removed after each stair.
+The moves are in `cooling.py`.
+"""
 
 from dataclasses import dataclass
 
@@ -10,8 +15,17 @@ from wfopt.algorithms.classic.cooling import Mix, cool, recount, recount_cost, w
 from wfopt.problem.problem import Problem
 from wfopt.support.settings import setting
 
+# Without a limit, the walk takes this many nominal seconds, and a slow model still gets some moves.
 _DEFAULT_SECONDS = 8.0
-_STEPS = 400  # Of the cooling schedule. The count may change after each.
+_FEWEST_DEFAULT_MOVES = 2000
+# The schedule has at least this many stairs, and none takes long, so that it is smooth under a clock too.
+_STAIRS = 400
+_STAIR_SECONDS = 0.03
+# Each stair costs an evaluation to begin, which this many moves make negligible.
+_SHORTEST_STAIR = 32
+# A random layout must melt, but a given one should keep its pattern. Both are multiples of the wake loss.
+_HEAT_FROM_RANDOM = 0.1
+_HEAT_FROM_GIVEN = 0.005
 
 
 @dataclass(frozen=True)
@@ -30,15 +44,19 @@ class Annealing(Algorithm):
     jumps: float = setting(0.15, "share of moves that go anywhere on the site", low=0, high=1)
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
-        heat = self.heat or (0.005 if problem.best else 0.1)
+        heat = self.heat or (_HEAT_FROM_GIVEN if problem.best else _HEAT_FROM_RANDOM)
         # One turbine at a time, a free count would take too long to grow to a dense farm's.
-        score = problem.best or best_or_any(problem, rng, promising_count(problem))
-        xy, first = score.layout, heat * wake_loss(score)
-        change_seconds = problem.timing(len(xy)).move
-        with problem.stage(default=max(int(_DEFAULT_SECONDS / change_seconds), 2000)):
-            length = int(min(problem.remaining / _STEPS, 0.03 / change_seconds))
+        start = problem.best or best_or_any(problem, rng, promising_count(problem))
+        first_temperature = heat * wake_loss(start)
+        move_seconds = problem.timing(start.turbines).move
+        xy = start.layout
+        with problem.stage(default=max(int(_DEFAULT_SECONDS / move_seconds), _FEWEST_DEFAULT_MOVES)):
+            stair = int(min(problem.remaining / _STAIRS, _STAIR_SECONDS / move_seconds))
             while True:
-                temperature = first * self.cooling**problem.progress
-                evaluations = max(length, 4 * recount_cost(len(xy)) if problem.turbines is None else 32)
-                now = cool(problem, xy, rng, evaluations, temperature, temperature, Mix(self.jumps))
-                xy = now.layout if problem.turbines else recount(problem, now, temperature, rng)
+                temperature = first_temperature * self.cooling**problem.progress
+                # Changes of count get at most a fifth of the evaluations.
+                fewest = _SHORTEST_STAIR if problem.turbines else 4 * recount_cost(len(xy))
+                current = cool(
+                    problem, xy, rng, max(stair, fewest), temperature, temperature, Mix(self.jumps)
+                )
+                xy = current.layout if problem.turbines else recount(problem, current, temperature, rng)
