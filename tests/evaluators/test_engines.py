@@ -9,7 +9,7 @@ from pytest import approx
 import wfopt
 from tests.support import ROOT
 from tests.support.sites import curved, real_farm
-from wfopt.algorithms.classic.gradient import is_smooth
+from wfopt.algorithms.classic.descent import is_smooth
 from wfopt.evaluators.bastankhah import Bastankhah, Iea37, gaussian_wake
 from wfopt.evaluators.engine.downwind_engine import DownwindEngine
 from wfopt.evaluators.engine.pairwise_engine import PairwiseEngine
