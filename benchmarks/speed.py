@@ -170,6 +170,21 @@ def long_series() -> Rows:
     yield "Importing ten years of ten-minute data in 17 columns", figures
 
 
+def ellipse() -> Rows:
+    """The ellipse has the area of the circle, so that the farm is equally crowded under both."""
+    for name, turbines in (("iea37-64", 64), ("demo", 200)):
+        scenario = wfopt.load_scenario(name)
+        radius = scenario.site.spacing
+        rule = f"{radius * (5 / 3) ** 0.5}x{radius * (3 / 5) ** 0.5}@250"
+        stretched = replace(scenario, site=replace(scenario.site, spacing=rule))  # type: ignore[arg-type]
+
+        def anneal(one: wfopt.Scenario, turbines: int = turbines) -> None:
+            wfopt.optimize(wfopt.Problem(one, turbines=turbines, budget=300_000, jobs=1), "annealing")
+
+        circle, oval = fastest(partial(anneal, scenario), partial(anneal, stretched), rounds=5)
+        yield f"Moves a second of `annealing` on `{name}`, an ellipse over a circle", f"{circle / oval:.2f} ×"
+
+
 def starting() -> Rows:
     yield "`wfopt --help`", f"{command('--help', 5)[0]:.2f} s"
     wfopt.save_layout(_problem_and_layout("demo", 200)[1], "layout.csv")
@@ -236,6 +251,7 @@ def main(*names: str) -> None:
         large_grid,
         master_slave,
         drop_in,
+        ellipse,
         large,
         long_series,
         starting,

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 from wfopt.errors import BudgetExhausted, require
 
-_TRIES_PAST_THE_TIME = 1000  # Compiling may take all of a short limit, and a search should end with a layout.
+# Compiling may take all of a short time limit, so a search that has no layout yet may try this many more.
+_TRIES_PAST_THE_TIME = 1000
 
 
 class Stage(NamedTuple):
-    """From evaluation `first` to `last`, and from `start` to `deadline` on the clock."""
+    """A part of a search: from evaluation `first` to `last`, and from `start` to `deadline` on the clock."""
 
     first: float
     last: float
@@ -21,39 +22,61 @@ class Stage(NamedTuple):
 
     @property
     def limited(self) -> bool:
+        """Whether the stage has an end."""
         return math.isfinite(self.last) or math.isfinite(self.deadline)
 
     def progress(self, evaluations: float) -> float:
+        """The share that is spent after so many `evaluations` in all: of the count or the time, if more."""
         by_count = (evaluations - self.first) / max(self.last - self.first, 1)
         by_clock = (time.perf_counter() - self.start) / max(self.deadline - self.start, 1e-9)
         return min(max(by_count, by_clock), 1.0)
 
 
 class Budget:
-    """`stages` are nested, the outermost first. None means no limit."""
+    """Counts evaluations, and raises `BudgetExhausted` when no more may be made.
+
+    Args:
+        evaluations: The most that may be made, or None for no limit.
+        seconds: The most time that may pass, or None for no limit.
+
+    Attributes:
+        spent: The evaluations so far. Whoever makes one adds it here.
+        stages: The stages that are open, each within the one before. The first is the whole search.
+        stopped: Is set to end the search from outside, as Ctrl-C does.
+        has_result: Whether there is a legal layout to show.
+        has_enough: Whether the target is reached.
+    """
 
     def __init__(self, evaluations: int | None, seconds: float | None) -> None:
         is_count = evaluations is None or (hasattr(evaluations, "__index__") and evaluations >= 1)
         require(is_count, f"the budget is {evaluations}; it must be a whole number, at least 1")
         require(seconds is None or 0 < seconds < math.inf, "the time limit must be above 0 seconds")
-        self.limit, self.time_limit, self.spent = evaluations, seconds, 0
-        self.stopped = self.has_result = self.has_enough = False
+        self.limit = evaluations
+        self.time_limit = seconds
+        self.spent = 0
+        self.stopped = False
+        self.has_result = False
+        self.has_enough = False
         self.start_clock()
 
     def start_clock(self) -> None:
+        """Count the time from now."""
         now = time.perf_counter()
         self.stages = [Stage(0, self.limit or math.inf, now, now + (self.time_limit or math.inf))]
 
     @property
     def seconds(self) -> float:
+        """The time since the search began."""
         return time.perf_counter() - self.stages[0].start
 
     @property
     def remaining(self) -> float:
+        """The evaluations left in the innermost stage."""
         return self.stages[-1].last - self.spent
 
     @property
     def seconds_left(self) -> float:
+        """The time left in the innermost stage."""
         return self.stages[-1].deadline - time.perf_counter()
 
     def overall_progress(self) -> float:
@@ -74,8 +97,9 @@ class Budget:
 
     @contextmanager
     def stage(self, evaluations: float, seconds: float) -> Iterator[None]:
-        """Limits for a block, which is left quietly when they are reached."""
-        now, last = time.perf_counter(), min(self.stages[-1].last, self.spent + evaluations)
+        """A `with` block that is left quietly after so many `evaluations` or `seconds`."""
+        now = time.perf_counter()
+        last = min(self.stages[-1].last, self.spent + evaluations)
         self.stages.append(Stage(self.spent, last, now, now + seconds))
         try:
             with suppress(BudgetExhausted):

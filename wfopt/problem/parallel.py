@@ -9,15 +9,17 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any
 
 from wfopt.errors import require
 from wfopt.plugins.modules import pack, unpack
 from wfopt.support import limits
 
-_PATIENCE = 0.4  # Seconds of work before a pool is started. The work goes on meanwhile.
-_SMALLEST_BATCH = 0.05  # Seconds. A round trip to the workers costs a fifth of this.
+# Workers are started after this much work has been done here. The work goes on while they start.
+_SECONDS_BEFORE_STARTING = 0.4
+# A shorter batch is not worth sending, since a round trip to the workers takes a fifth of this.
+_SMALLEST_BATCH_SECONDS = 0.05
 
 
 def core_count(jobs: int | None) -> int:
@@ -52,7 +54,8 @@ def _waited_on_windows(process: int) -> bool:
     """Wait for a process to end. False, at once, if it cannot be watched."""
     if not (libraries := getattr(ctypes, "windll", None)):
         return False
-    may_wait, for_ever = 0x100000, -1
+    may_wait = 0x100000  # The access right SYNCHRONIZE.
+    for_ever = -1
     handle = libraries.kernel32.OpenProcess(may_wait, False, process)
     return bool(handle) and libraries.kernel32.WaitForSingleObject(handle, for_ever) == 0
 
@@ -71,17 +74,23 @@ def children_ignore_interrupts(starting: bool = True) -> Iterator[None]:
 
 
 def process_executor(jobs: int, idle_seconds: float | None = None) -> Any:
-    """Workers of one's own. joblib expects to have made its shared executor itself."""
+    """An executor with `jobs` workers of its own, which end after `idle_seconds` without work.
+
+    It is not joblib's shared one, since joblib fails if that was made by anyone else.
+    """
     from joblib.externals.loky import ProcessPoolExecutor
 
     return ProcessPoolExecutor(jobs, timeout=idle_seconds, initializer=follow_parent, initargs=(os.getpid(),))
 
 
-_started: set[int] = set()
+_started: set[int] = set()  # The numbers of workers for which joblib has made a pool in this process.
 
 
 def _dispatched(function: Callable[..., Any], calls: Iterable[tuple[Any, ...]], jobs: int) -> Any:
-    """joblib keeps the same workers alive from one use to the next."""
+    """Start `function(*call)` for each call, and return a generator of the results in order.
+
+    joblib keeps the same workers alive from one use to the next.
+    """
     import joblib
 
     options = {"return_as": "generator", "max_nbytes": None, "batch_size": 1, "backend": "loky"}
@@ -96,10 +105,12 @@ def _run_on_workers(
 ) -> Iterator[Any]:
     """Yield `function(*call)` for each call."""
     if jobs not in _started:
+        # Ctrl-C is ignored while workers start, so they start on a call that takes no time.
         list(_dispatched(int, [()], jobs))
     results = _dispatched(function, calls, jobs)
     try:
-        while (result := next(results, results)) is not results:
+        # `yield from` would close the generator before the warning below is silenced.
+        for result in results:  # noqa: UP028
             yield result
     finally:
         with warnings.catch_warnings():
@@ -107,6 +118,7 @@ def _run_on_workers(
             results.close()
 
 
+# A worker keeps the shared object from call to call, and with it the tables that it has built.
 _unpack_once = lru_cache(maxsize=1)(unpack)
 
 
@@ -125,68 +137,87 @@ def _await(results: Iterator[Any]) -> None:
 
 
 def finished(result: Any) -> Future[Any]:
+    """A future that has its `result` already."""
     future: Future[Any] = Future()
     future.set_result(result)
     return future
 
 
 class Pool:
-    """Maps `function(shared, item)`. Each worker unpacks `shared` once, and keeps its tables.
+    """Calls `function(shared, item)` for many items, here or on worker processes.
 
-    With `jobs` None, work stays in this process until it has shown itself heavy enough to send away.
+    Args:
+        shared: The first argument of every call. Each worker unpacks it only once.
+        jobs: The number of processes. With None, work stays in this process until it has proved heavy
+            enough, and then goes to all cores.
+
+    Attributes:
+        width: The number of processes that work is shared among at present.
     """
 
     def __init__(self, shared: Any, jobs: int | None) -> None:
-        self._shared, self._packed = shared, b""
-        self._undecided = jobs is None
-        self._executor: Any = None
         self.width = 1 if jobs is None else core_count(jobs)
-        self._spent = self._previous_batch = 0.0
-        self._was_warm = bool(_started)
-        self._starting: threading.Thread | None = None
+        self._shared = shared
+        self._is_undecided = jobs is None
+        self._executor: Any = None
+        self._seconds_of_work = 0.0
+        self._previous_batch_seconds = 0.0
+        self._has_warm_workers = bool(_started)  # An earlier pool has left its workers running.
+        self._starter: threading.Thread | None = None  # It ends when the workers are ready.
+
+    @cached_property
+    def _packed(self) -> bytes:
+        return pack(self._shared)
 
     def map(self, function: Callable[[Any, Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+        """Yield `function(shared, item)` for each of the `items`, in order."""
         for done, item in enumerate(items):
-            if self._starting:
-                self._starting.join(_SMALLEST_BATCH * self._was_warm)
-            if self._starting and not self._starting.is_alive():
-                self._starting, self._undecided, self.width = None, False, core_count(None)
+            self._widen_if_ready()
             if self.width > 1 and len(items) - done > 1:
-                self._packed = self._packed or pack(self._shared)
                 calls = [(self._packed, pack((function, item))) for item in items[done:]]
                 yield from map(unpack, _run_on_workers(_call_with_shared, calls, self.width))
                 return
             started = time.perf_counter()
             result = function(self._shared, item)
-            self._weigh(time.perf_counter() - started, len(items))
+            self._start_workers_if_heavy(time.perf_counter() - started, len(items))
             yield result
 
     def submit(self, function: Callable[[Any, Any], Any], item: Any) -> Future[Any]:
-        """Start one call on a worker, unless the pool is one process wide."""
-        if self.width == 1 and not self._undecided:
+        """Start `function(shared, item)` on a worker. A pool of one process makes the call at once."""
+        if self.width == 1 and not self._is_undecided:
             return finished(function(self._shared, item))
-        self._packed = self._packed or pack(self._shared)
-        self._executor = self._executor or process_executor(
-            core_count(None) if self._undecided else self.width, 30
-        )
-        future: Future[Any] = self._executor.submit(
-            _call_for_plain_result, self._packed, pack((function, item))
-        )
+        if self._executor is None:
+            jobs = core_count(None) if self._is_undecided else self.width
+            self._executor = process_executor(jobs, idle_seconds=30)
+        call = pack((function, item))
+        future: Future[Any] = self._executor.submit(_call_for_plain_result, self._packed, call)
         return future
 
-    def _weigh(self, seconds: float, items: int) -> None:
-        # Two heavy batches in a row: one alone may have been compiling.
-        lighter, self._previous_batch = min(seconds * items, self._previous_batch), seconds * items
-        self._spent += min(seconds, lighter)
-        is_heavy = self._spent > _PATIENCE and lighter > _SMALLEST_BATCH
-        if (
-            self._undecided
-            and not self._starting
-            and (is_heavy or (self._was_warm and seconds > _SMALLEST_BATCH))
-        ):
-            self._packed, jobs = self._packed or pack(self._shared), core_count(None)
+    def _widen_if_ready(self) -> None:
+        if self._starter is None:
+            return
+        if self._has_warm_workers:
+            self._starter.join(_SMALLEST_BATCH_SECONDS)
+        if not self._starter.is_alive():
+            self._starter = None
+            self._is_undecided = False
+            self.width = core_count(None)
+
+    def _start_workers_if_heavy(self, item_seconds: float, items: int) -> None:
+        """`item_seconds` is what one of a batch of so many `items` has just taken."""
+        # The shorter of the last two batches counts, since one long one may only have been compiling.
+        batch_seconds = min(item_seconds * items, self._previous_batch_seconds)
+        self._previous_batch_seconds = item_seconds * items
+        self._seconds_of_work += min(item_seconds, batch_seconds)
+        is_heavy = (
+            self._seconds_of_work > _SECONDS_BEFORE_STARTING and batch_seconds > _SMALLEST_BATCH_SECONDS
+        )
+        is_free_to_try = self._has_warm_workers and item_seconds > _SMALLEST_BATCH_SECONDS
+        if self._is_undecided and self._starter is None and (is_heavy or is_free_to_try):
+            # A call that does nothing makes each worker import the package and unpack the shared object.
+            jobs = core_count(None)
             calls = [(self._packed, pack((isinstance, object)))] * jobs
-            self._starting = threading.Thread(
+            self._starter = threading.Thread(
                 target=_await, args=[_dispatched(_call_with_shared, calls, jobs)]
             )
-            self._starting.start()
+            self._starter.start()
