@@ -88,7 +88,9 @@ class Editor:
 
         excess = self._added_excess(layout_of, np.full(count, count > 1))
         if not tracker.incremental:
-            losses = np.array([walk.measured(search, tracker, layout_of(row)).loss for row in range(count)])
+            losses = np.array(
+                [walk.evaluate_once(search, tracker, layout_of(row)).loss for row in range(count)]
+            )
             return _with_illegal_marked(losses, excess, ranked)
 
         powers = np.empty(search.budget.allow(count))
@@ -234,7 +236,7 @@ class Editor:
                 losses[part] = search.charge(powers[part], counts, layout_of, done)
                 done = part.stop
             else:
-                _, powers[done], losses[done] = walk.measured(search, tracker, layout_of(done))
+                _, powers[done], losses[done] = walk.evaluate_once(search, tracker, layout_of(done))
                 done += 1
 
         losses[~fits] = math.inf

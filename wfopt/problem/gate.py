@@ -1,8 +1,9 @@
 """How the compiled loop of a walk asks the added constraints, which are Python, about a move.
 
 The loop writes the layout that it would like to move to into a `Gate`, and calls back through a C function
-pointer. The `Gatekeeper` on the other side admits the move if the total excess does not grow. The loop asks
-only about moves that it would otherwise keep, so most moves never leave compiled code.
+pointer. The `Gatekeeper` on the other side admits the move if the total excess does not grow. Once the
+layout is legal, the loop asks only about moves that it would otherwise keep, so most never leave compiled
+code.
 """
 
 import ctypes

@@ -1,4 +1,8 @@
-"""Runs the loop of `walk_loop.py` for a search, and charges its budget."""
+"""Runs the loop of `walk_loop.py` for a search, and charges its budget.
+
+Losses here are *ranked* (see `score.py`): that of an illegal layout is huge but finite, and grows with its
+excess. An infinite loss is that of a legal layout which the objective cannot price.
+"""
 
 import math
 from typing import Any
@@ -17,13 +21,13 @@ from wfopt.problem.walk_loop import JUMP, SHOVE, SLIDE, STEP, Moves, compiled_wa
 from wfopt.rules.added import AddedConstraints
 from wfopt.support.arrays import FloatArray
 
-__all__ = ["JUMP", "SHOVE", "SLIDE", "STEP", "Walker", "checked_moves", "measured"]
+__all__ = ["JUMP", "SHOVE", "SLIDE", "STEP", "Walker", "checked_moves", "evaluate_once"]
 
 
 def checked_moves(count: int, turbines: Any, vectors: Any, slack: Any, kinds: Any, reach: Any) -> Moves:
     """The arguments of `Editor.walk` for a layout of `count` turbines. A kernel would trust them blindly."""
     try:
-        x, y = np.asarray(vectors, dtype=float).T
+        x, y = np.asarray(vectors, dtype=float).reshape(len(vectors), 2).T
         # NumPy takes an empty list for one of floats.
         casting: Any = "same_kind" if len(x) else "unsafe"
         moves = Moves(
@@ -39,17 +43,22 @@ def checked_moves(count: int, turbines: Any, vectors: Any, slack: Any, kinds: An
             "walk takes k turbine numbers, vectors of shape (k, 2), and 1 or k of the rest"
         ) from None
     is_known = (moves.turbine >= 0) & (moves.turbine < count)
-    require(count and is_known.all(), f"turbines must be 0 to {count - 1}")
+    require(count, "a walk needs a layout with at least 1 turbine")
+    require(not (np.isnan(moves.slack) | np.isnan(moves.reach)).any(), "slack and reach must be numbers")
+    require(is_known.all(), f"turbines must be 0 to {count - 1}")
     require(((moves.kind >= STEP) & (moves.kind <= SLIDE)).all(), "kinds must be STEP, JUMP, SHOVE or SLIDE")
     require((np.abs(x) + np.abs(y) < 1e15).all(), "the vectors of a walk must be finite")
     return moves
 
 
-def measured(search: Search, tracker: Tracker, xy: FloatArray, power_kw: float | None = None) -> Solution:
-    """One evaluation of a layout [n, 2], whose count need not be the right one.
+def evaluate_once(
+    search: Search, tracker: Tracker, xy: FloatArray, power_kw: float | None = None
+) -> Solution:
+    """Spend one evaluation on a layout [n, 2], whose count need not be the right one.
 
-    An incremental tracker must hold `xy`, unless its `power_kw` is given, and is trusted to hold a legal
-    layout. Under any other, the layout is scored in full, and the loss is ranked.
+    An incremental tracker must hold `xy`, unless its `power_kw` is given. The loss then ignores the rules,
+    which the search checks only before it keeps a layout as its best. Under any other tracker the layout is
+    scored in full, and the loss is ranked.
     """
     if tracker.incremental:
         search.budget.allow(1)
@@ -78,10 +87,12 @@ class Walker:
         self._ground = ground_for(search.scorer.site, start)
 
         # A full evaluation asks the constraints anyway, so only incremental updates need the gate.
+        # A layout of the wrong count is not shown to them, since they may have been written for the right
+        # one.
         rules = search.scorer.rules
         needs_gate = tracker.incremental and rules.admits(len(start))
         self._keeper = Gatekeeper(rules.added if needs_gate else AddedConstraints(()), start)
-        self._current = measured(search, tracker, start)
+        self._current = evaluate_once(search, tracker, start)
         self._set_scale()
         self._best_layout = np.array(start)
         self._best_merit = self._merit if self._keeper.total_excess == 0 else -self._sense * math.inf
@@ -95,7 +106,7 @@ class Walker:
         self.ask_gatekeeper = self._keeper.answer
 
     def _set_scale(self) -> None:
-        """Find what one kW is worth to the objective at the current layout, which defines the merit."""
+        """Find what one kW is worth to the objective here, which is never 0 and defines the merit."""
         layout = self._search.scorer.rules.with_types(self._current.layout)
         self._worth = worth_of_a_kilowatt(self._objective, self._current.power_kw, layout)
         self._sense = math.copysign(1.0, self._worth)
@@ -126,7 +137,8 @@ class Walker:
         if math.isfinite(self._best_merit):
             layout = with_types(self._best_layout, self._types)
             best = Solution(layout, self._best_merit, search.scorer.loss(self._best_merit, count))
-            if not search.offer(best):
+            proved_illegal = not search.offer(best)
+            if proved_illegal:
                 # Rounding in a quick update let it through, and it must not hide the legal layouts to come.
                 self._best_merit = -self._sense * math.inf
         self._keeper.finish_batch()
@@ -143,7 +155,8 @@ class Walker:
             # As in the compiled loop, a move that finds no place is charged too.
             budget.spent = spent_before + len(moves.kind)
         elif len(moves.kind) and budget.spent == spent_before:
-            # A server counts only what it is sent. With free batches, a jammed search would never end.
+            # Without updates, only the layouts that are scored cost anything, as on a contest's server. So
+            # one is scored here, or a search in which no move finds a place would never end.
             self._search.evaluate(self._tracker.layout)
         self._keeper.finish_batch()
 
@@ -158,7 +171,7 @@ class Walker:
         xy = np.column_stack([self.xs, self.ys])
         xy[self.present.argmin()] = x, y
         power_kw = float(tracker.probe(np.array([[x, y]]))[0]) if tracker.incremental else None
-        trial = measured(self._search, tracker, with_types(xy, self._types), power_kw)
+        trial = evaluate_once(self._search, tracker, with_types(xy, self._types), power_kw)
         merit = self._merit_of(trial)
         self._trials[merit] = trial
         return merit

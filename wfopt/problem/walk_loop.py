@@ -1,13 +1,20 @@
 """The inner loop of annealing: many moves in a row, each kept or dropped by its own threshold.
 
-The loop climbs a *merit* in kW. That is the farm's power, or for an objective that sees the layout, what its
-loss is worth in kW. `sense` is 1 if more merit is better, and −1 if less is. A move is kept if it loses at
-most its *slack*, which makes this the Metropolis rule when slacks are drawn from an exponential distribution.
+There are four kinds of move. A `STEP` shifts one turbine, and a `JUMP` sends it to a given place. A `SHOVE`
+is a step that pushes the neighbours on, and a `SLIDE` shifts a turbine's whole row. The kernels in `moves.py`
+fit each move to the site's rules: `settle` for one turbine, and the `draft_…` kernels for several, which they
+move in a scratch copy of the layout, the *draft*.
+
+The loop climbs a *merit* in kW. That is the farm's power, or, if the objective depends on the turbines'
+places too, what its loss is worth in kW. `sense` is 1 if more merit is better, and −1 if less is. A move is
+kept if it loses at most its *slack*, which is the Metropolis rule when slacks are drawn from an exponential
+distribution. Users' constraints come first, and are asked through the `Gate` of `gate.py`: no move may add to
+their *excess*, the amount by which they are broken, and while there is any excess the merit does not count.
 
 A *farm* holds the layout, and keeps its power up to date. It has the arrays `xs`, `ys` and `present` [n], and
-three operations: `lift` takes a turbine out, `probe` gives the merit with the lifted turbine at some place,
-and `put` stands it there. The loop is written once. It is compiled for the farms of the built-in engines, and
-runs as plain Python over any other.
+three operations. `lift` takes a turbine out. `probe` needs exactly one turbine to be out, and gives the merit
+if that stood at some place. `put` stands a turbine at a place. The loop is written once. It is compiled for
+the farms of the built-in engines, and runs as plain Python over any other.
 """
 
 import sys
@@ -28,7 +35,11 @@ _shared = register_jitable(**NO_ALLOCATION)  # Marks a function that both forms 
 
 
 class Moves(NamedTuple):
-    """The arguments of `Editor.walk`, each as an array [k]."""
+    """The arguments of `Editor.walk`, each as an array [k].
+
+    `x` and `y` are a place for a `JUMP`, and a shift for the other kinds. `reach` is how far along its row a
+    `SLIDE` goes. All three are in metres, and `slack` is in kW.
+    """
 
     turbine: Array
     kind: Array
@@ -72,10 +83,11 @@ def walk_in_python(
             if kind == STEP:
                 x += xs[turbine]
                 y += ys[turbine]
-            # The turbine is only hidden here, so that a move which finds no place costs no lifting.
+            # The turbine is only hidden from `settle`, so that a move which finds no place costs no lifting.
+            was_present = farm.present[turbine]
             farm.present[turbine] = 0
             fits, x, y = settle(ground, xs, ys, farm.present, turbine, x, y)
-            farm.present[turbine] = lifted == _NONE
+            farm.present[turbine] = was_present
             if not fits or (x == xs[turbine] and y == ys[turbine]):
                 continue
             if lifted == _NONE:
@@ -84,6 +96,7 @@ def walk_in_python(
             trial_merit = _probe(farm, x, y)
             if not _is_kept(farm, gate, sense * trial_merit >= threshold, turbine, x, y, turbine):
                 continue
+            # The turbine stays lifted. This only notes where it is to be put down later.
             xs[turbine] = x
             ys[turbine] = y
         else:
@@ -195,8 +208,15 @@ def _compile_as_kernel_of_farm(function: Callable[..., Any], name: str) -> None:
 _compile_as_kernel_of_farm(_lift, "lift")
 _compile_as_kernel_of_farm(_put, "put")
 _compile_as_kernel_of_farm(_probe, "probe")
-overload(_ask_gatekeeper, strict=False, jit_options=NO_ALLOCATION)(
-    lambda farm, address: lambda farm, address: call_formula(address, (0,))
-)
+
+
+@overload(_ask_gatekeeper, strict=False, jit_options=NO_ALLOCATION)  # type: ignore[untyped-decorator]
+def _compiled_ask_gatekeeper(farm: Any, address: Any) -> Any:
+    def call_back(farm: Any, address: int) -> None:
+        # The callback is a generator's `send`, which needs one argument and ignores it.
+        call_formula(address, (0,))
+
+    return call_back
+
 
 compiled_walk = kernel(walk_in_python)

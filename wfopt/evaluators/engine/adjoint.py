@@ -5,10 +5,16 @@ the opposite order. By a turbine's turn, the derivative of the farm's power by t
 targets is known. The chain rule leads from there, through its wake, to the positions of source and targets
 and to its own Ct, turbulence and weight. With its own power added, it leads on to the wakes that reach it.
 So the whole gradient costs a few evaluations, however many turbines there are.
+The one step that is not analytic is the model's own deficit formula, which is differentiated by finite
+differences, so that a new model needs no derivatives of its own.
 
-Notation and the shared arguments are those of `downwind.py`. A name `by_y` is the derivative of the farm's
-expected power, in kW, by y. A turbine's *adjoint* [3, LANES] holds the derivatives by the wakes that reach
-it, in the rows that `formulas.gradient_side_by_side` describes.
+Notation and the shared arguments are those of `downwind.py`. In short, a *lane* is one free wind speed, and a
+turbine's *rank* is its place in the downwind order. A wake's *weight* is the speed that its deficit is a
+share of, and its *strength* is the weighted deficit to the power `norm`, which is what adds up at a target.
+
+A name `by_y` is the derivative of the farm's expected power, in kW, by y. A turbine's *adjoint* [3, LANES]
+holds the derivatives by the summed strengths and by the added turbulence that reach it. Its third row holds
+that added turbulence itself, by which each source tells whether it is the strongest.
 """
 
 from typing import NamedTuple
@@ -63,7 +69,8 @@ class Derivatives(NamedTuple):
         ambient: By the ambient turbulence intensity [sectors, turbines, lanes].
         adjoints: Each turbine's adjoint in the current direction [ranks, 3, LANES].
         target_adjoints: Those of the current source's targets, side by side [targets, 3, LANES].
-        by_source: The derivatives by the logarithms of the current source's rows [4, LANES].
+        by_source: The derivatives by the logarithms of the current source's rows [4, LANES]. In the row
+            `WEIGHT` it is by the logarithm of the weight to the power `norm`.
         formula: The address of the model's copy of `gradient_side_by_side`.
         rows: Has the bit 1 << row set for each row of a source that can change.
     """
@@ -88,7 +95,7 @@ def derivatives_for(
     Args:
         directions: The number of directions.
         sectors: The number of sectors of the inflow, or 0 if it is the same all over the site.
-        turbines: The number of turbines, with the standing ones.
+        turbines: The number of turbines, with the fixed ones and the neighbours.
         lanes: The number of speeds in the inflow.
         formula: The address of the model's copy of `gradient_side_by_side`.
         rows: Those of `CT`, `TI` and `AMBIENT` that the model uses and that a move can change.
@@ -130,7 +137,7 @@ def _back_through_wake(
     can_change = _inflow_varies(derivatives)
     for lane in range(lanes):
         can_change |= flow.sums[rank, lane] > 0
-    rows = derivatives.rows if can_change else 0
+    changing_rows = derivatives.rows if can_change else 0
     adjoint_rows = ADJOINT_ROWS if solver.adds_turbulence else 1  # The later rows are about turbulence.
     for k in range(count):
         for row in range(adjoint_rows):
@@ -145,7 +152,7 @@ def _back_through_wake(
         lanes,
         solver.numbers,
         derivatives.target_adjoints,
-        rows,
+        changing_rows,
         derivatives.by_source,
     )
     call_formula(derivatives.formula, arguments)
@@ -203,7 +210,7 @@ def _back_through_turbine(
         by_weight[lane] = norm * by_log[WEIGHT, lane] / max(source[WEIGHT, lane], 1e-300)
         through_weight = by_weight[lane] if solver.scaling == WAKED else 0.0
         # Where the wakes have stopped the wind, a small change in them changes nothing.
-        by_speed[lane] = by_speed[lane] + through_weight if speeds[lane] > 0 else 0.0
+        by_speed[lane] = (by_speed[lane] + through_weight) if speeds[lane] > 0 else 0.0
         by_ti_over_ti[lane] = by_log[TI, lane] / max(source[TI, lane], LEAST_TI) ** 2
 
     # The speed is free − scale × deficit, and the deficit is the norm-th root of the sum of strengths.
@@ -228,6 +235,7 @@ def _back_through_turbine(
             by_ambient = by_ti_over_ti[lane] * ambient + by_log[AMBIENT, lane] / ambient
             derivatives.ambient[sector, turbine, lane] += by_ambient
         if earns:
+            # The lanes that were not solved are at rated power, and their probability counts too.
             for lane in range(len(probability)):
                 derivatives.probability[sector, turbine, lane] += flow.power[rank, lane]
 
@@ -262,6 +270,7 @@ def add_derivatives(
         for rank in range(len(kinds) - 1, -1, -1):
             turbine = ordered.turbine[direction, rank]
             count = list_targets(solver, ordered, kinds, flow, direction, rank, active)
+            # This clears the whole array. It runs past the first row on purpose: see `downwind.py`.
             for k in range(derivatives.by_source.size):
                 derivatives.by_source[0, k] = 0.0
             if count and active:
