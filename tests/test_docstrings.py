@@ -8,29 +8,6 @@ import pytest
 import wfopt
 
 PUBLIC = [name for name in wfopt.__all__ if callable(getattr(wfopt, name))]
-# These are still to be written. Take a name out once it passes, and never add one.
-NOT_YET_EXPLAINED = {
-    "AdultSelection",
-    "Algorithm",
-    "Crossover",
-    "GeneticAlgorithm",
-    "Mutation",
-    "ParentSelection",
-    "Run",
-    "Scenario",
-    "Site",
-    "Sweep",
-    "WakeModel",
-    "connect",
-    "import_site",
-    "load_layout",
-    "load_run",
-    "load_scenario",
-    "load_sweep",
-    "optimize",
-    "save_layout",
-    "save_scenario",
-}
 
 
 def unexplained(part):
@@ -62,7 +39,7 @@ def gaps_in(name):
     return gaps
 
 
-@pytest.mark.parametrize("name", sorted(set(PUBLIC) - NOT_YET_EXPLAINED))
+@pytest.mark.parametrize("name", PUBLIC)
 def test_each_argument_is_explained(name):
     assert gaps_in(name) == []
 

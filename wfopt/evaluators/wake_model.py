@@ -77,7 +77,9 @@ class WakeModel(LayoutEvaluator):
     @staticmethod
     @abstractmethod
     def deficit(*given: Any, **named: Any) -> tuple[float, float]:
-        """One wake at one distance downwind. The class's description lists the parameters that it may take.
+        """One wake at one distance downwind. Yours names its own parameters in place of `given` and `named`.
+
+        The class's description lists those that it may take.
 
         Returns:
             The share of the speed that is lost on the wake's axis, from 0 to 1; and the wake's width in

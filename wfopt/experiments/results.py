@@ -24,7 +24,13 @@ _NAMES = ("run", "scenario", "algorithm", "error", "problem", "study", "variant"
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """`runs` has one row per run. A *problem* is what was solved, and a *variant* is how."""
+    """A sweep's folder, read back. A *problem* is what was solved, and a *variant* is how.
+
+    Attributes:
+        path: The folder.
+        manifest: The content of its `sweep.json`.
+        runs: A DataFrame with one row for each run.
+    """
 
     path: Path
     runs: pd.DataFrame = field(repr=False)
@@ -73,7 +79,7 @@ class Sweep:
 
 
 def load_sweep(folder: str | os.PathLike[str]) -> Sweep:
-    """Open the folder that `wfopt sweep` wrote."""
+    """Open the `folder` that `wfopt sweep` wrote."""
     path = Path(folder)
     manifest = read_manifest(path)
     runs = read_frame(path / "runs.csv", _NAMES)

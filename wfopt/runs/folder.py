@@ -145,7 +145,14 @@ class RunFolder:
 
 @dataclass(frozen=True, eq=False)
 class Run:
-    """A run folder. `result` is the content of its `result.json`, and `layout` is metres [n, 2]."""
+    """A run's folder, read back.
+
+    Attributes:
+        path: The folder.
+        result: The content of its `result.json`.
+        scenario: The scenario as the run had it, with all the inputs that it was given.
+        layout: The best layout [n, 2] in metres.
+    """
 
     path: Path
     result: dict[str, Any]

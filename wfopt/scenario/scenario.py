@@ -27,8 +27,7 @@ from wfopt.support.arrays import FloatArray, IndexArray
 
 # The competition multiplies its 15° sector width into every energy figure.
 COMPETITION_FACTOR = 15.0
-HOURS_PER_YEAR = 8760.0
-MEASURED_STEP = 2.0
+MEASURED_STEP = 2.0  # Degrees. The sectors of a real wind are split this finely by default.
 REAL_SPACING_IN_DIAMETERS = 2  # As in IEA Wind Task 37.
 REAL_DEFAULTS: dict[str, Any] = {
     "name": "site",
@@ -50,56 +49,79 @@ class Choice:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Scenario:
-    """Frozen data that knows nothing of files or search. Change a copy with `dataclasses.replace`."""
+    """A site, its wind and its turbines. It is frozen data: change a copy with `dataclasses.replace`.
+
+    Coordinates are metres on the site's map. For a real site, `Scenario.real` has better defaults.
+
+    Attributes:
+        name: What results call the scenario.
+        site: Where turbines may stand. Its lengths in diameters and tip heights get their metres here.
+        wind: The wind at the hub of `turbine`.
+        turbine: The farm's turbine. In a mixed farm, it is the one at whose hub the wind is given.
+        turbines: The count, for objectives and methods that need one.
+        evaluator: The default wake model, as a name or a `Choice`.
+        objective: The default objective, likewise.
+        wake_free_energy: A lone turbine's `energy_output` as the file states it. Ratios divide by it.
+        roughness: The surface roughness length z₀ in metres.
+        measured: Whether the directions are sectors of a real wind, which are split finely by default.
+        direction_step: Degrees to split the sectors into, whatever `measured` says.
+        projection: The coordinate reference system of x and y, for turning them into longitude and latitude.
+        user_system: The system of layout files, where its units or axes are unfit to compute in.
+        north: On a projected site, whether bearings that a user gives are from "true" or "grid" north.
+        layout: The layout [n, 2] that came with the scenario.
+        fleet: In a farm of mixed types, the turbine of each row of a layout. They fix the count.
+        standing: Neighbours, and turbines of the farm that stay where they are.
+        shear: The exponent of the power law that takes the wind from the hub of `turbine` to other hubs.
+        wind_map: The wind at each place, of which `wind` is the mean.
+        turbulence: The ambient turbulence intensity, as a fraction.
+        named_model: The wake model that the scenario's file names. It is only reported.
+        substations: Their places [k, 2].
+        cable_types: The cables that a network may use.
+        cables: The network that came with `layout`.
+        depth: The depth of the water.
+    """
 
     name: str
     site: Site
     wind: Wind
     turbine: Turbine
     turbines: int | None = None
-    """The count for objectives and methods that need one."""
     evaluator: Choice = field(default_factory=lambda: Choice("kusiak"))
     objective: Choice = field(default_factory=lambda: Choice("coe"))
     wake_free_energy: float | None = None
-    """A lone turbine's `energy_output` as the file states it. Ratios divide by it."""
     roughness: float | None = None
-    """The surface roughness length z₀ in metres."""
     measured: bool = False
-    """Whether the directions are sectors of a real wind, to be split finely by default."""
     direction_step: float | None = None
-    """Degrees to split the sectors into, whatever `measured` says."""
     projection: str | None = None
-    """The coordinate reference system of x and y, for turning them into longitude and latitude."""
     user_system: str | None = None
-    """The system of layout files, where its units or axes are unfit to compute in."""
     north: str = "true"
-    """On a projected site, whether bearings that a user gives are from "true" or "grid" north."""
     layout: FloatArray | None = None
-    """The layout [n, 2] that came with the scenario."""
     fleet: tuple[Turbine, ...] = ()
-    """In a farm of mixed types, the turbine of each row of a layout. They fix the count."""
     standing: tuple[Standing, ...] = ()
-    """Neighbours, and turbines of our own that stay where they are."""
     shear: float = 0.0
-    """The exponent that takes the wind from the hub of `turbine` to other hubs."""
     wind_map: WindMap | None = None
-    """The wind at each place, of which `wind` is the mean."""
     turbulence: Field | float | None = None
-    """The ambient turbulence intensity, as a fraction."""
     named_model: str | None = None
-    """The wake model that the scenario's file names. It chooses nothing."""
     substations: FloatArray = field(default_factory=lambda: np.empty((0, 2)))
-    """Metres [k, 2]."""
     cable_types: tuple[CableType, ...] = ()
     cables: tuple[Cable, ...] = ()
-    """The network that came with the scenario's layout."""
     depth: Depth | None = None
 
     @staticmethod
     def real(
         site: Site, wind: Wind, turbine: Turbine, turbines: int | None = None, **fields: Any
     ) -> "Scenario":
-        """With the defaults of a real site: the most energy, under a Gaussian wake and finely split wind."""
+        """A scenario with the defaults of a real site: the most energy, a Gaussian wake, and fine sectors.
+
+        The wind and the turbine are checked for sense, as those from files are.
+
+        Args:
+            site: Where turbines may stand.
+            wind: The wind at the hub.
+            turbine: The farm's turbine.
+            turbines: How many to place.
+            **fields: Any other attribute of a `Scenario`.
+        """
         scenario = Scenario(
             site=site, wind=wind, turbine=turbine, turbines=turbines, **REAL_DEFAULTS | fields
         )
@@ -113,58 +135,63 @@ class Scenario:
         for name in ("evaluator", "objective"):
             if isinstance(choice := getattr(self, name), str):
                 object.__setattr__(self, name, Choice(choice))
+        self._check_farm()
+        self._check_wind()
+        self._check_plant()
+        object.__setattr__(self, "site", self._fitted_site())
+
+    def _check_farm(self) -> None:
         require(isinstance(self.turbines, Integral | None), "the turbine count must be a whole number")
         count_is_valid = self.turbines is None or 1 <= self.turbines <= limits.TURBINES
         require(count_is_valid, f"the turbine count is {self.turbines}; it must be 1 to {limits.TURBINES:,}")
+        require((self.wake_free_energy or 1) > 1e-9, "the wake-free energy must be 0, or above 1e-9")
+
+        fleet = tuple(self.fleet)
+        standing = tuple(Standing(*one) for one in self.standing)
+        types = list(dict.fromkeys([*fleet, *(one.turbine for one in standing)]))
+        require(all(isinstance(one, Turbine) for one in types), "fleet and standing must hold wfopt.Turbine")
+        require(len(types) <= limits.TYPES, f"the limit is {limits.TYPES} turbine types")
+        require(len(standing) <= limits.TURBINES, f"the limit is {limits.TURBINES:,} turbines")
+        require(
+            not fleet or self.turbines in (None, len(fleet)),
+            f"the farm has {len(fleet)} turbines of stated types, so their count cannot be {self.turbines}",
+        )
+        standing_xy = np.array([(one.x, one.y) for one in standing], dtype=float).reshape(-1, 2)
+        check_coordinates(standing_xy)
+        require(
+            len(np.unique(standing_xy, axis=0)) == len(standing),
+            "two standing turbines are on one spot; is a file given twice?",
+        )
+        object.__setattr__(self, "fleet", _named(fleet))
+        object.__setattr__(self, "standing", standing)
+        object.__setattr__(self, "turbines", len(fleet) or self.turbines)
+
+    def _check_wind(self) -> None:
         roughness_is_valid = self.roughness is None or 0 < self.roughness < self.turbine.hub_height
         require(roughness_is_valid, "the roughness length must lie between 0 and the hub height")
-        require((self.wake_free_energy or 1) > 1e-9, "the wake-free energy must be 0, or above 1e-9")
         finest = 360 / limits.DIRECTIONS
         step_is_valid = self.direction_step is None or finest <= self.direction_step <= 360
         require(step_is_valid, f"the direction step must be from {finest:g} to 360 degrees")
         require(self.north in ("true", "grid"), "north must be true or grid")
-        self._check_farm()
+        is_weibull = isinstance(self.wind, WeibullWind)
+        require(is_weibull or not self.wind_map, "a wind map goes with a wind of Weibull sectors")
+        require(abs(self.shear) <= 1, "the shear exponent must be from -1 to 1")
+
+        if self.turbulence is None:
+            return
+        levels = self.turbulence.values if isinstance(self.turbulence, Field) else np.array(self.turbulence)
+        require(((levels >= 0) & (levels <= 1)).all(), "turbulence intensity is a fraction: 0.08, and not 8")
+        if not isinstance(self.turbulence, Field):
+            object.__setattr__(self, "turbulence", float(self.turbulence))
+
+    def _check_plant(self) -> None:
         substations = np.array(self.substations, dtype=float).reshape(-1, 2)
         check_coordinates(substations)
         require(len(substations) <= limits.SUBSTATIONS, f"the limit is {limits.SUBSTATIONS} substations")
         require(len(np.unique(substations, axis=0)) == len(substations), "two substations stand on one spot")
         require(isinstance(self.depth, Depth | None), "depth must be a wfopt.Depth")
-        vars(self).update(substations=substations, cable_types=checked_types(self.cable_types))
-
-    def _check_farm(self) -> None:
-        fleet, standing = tuple(self.fleet), tuple(Standing(*one) for one in self.standing)
-        kinds = list(dict.fromkeys([*fleet, *(one.turbine for one in standing)]))
-        require(
-            all(isinstance(kind, Turbine) for kind in kinds), "fleet and standing must hold wfopt.Turbine"
-        )
-        require(len(kinds) <= limits.TYPES, f"the limit is {limits.TYPES} turbine types")
-        require(len(standing) <= limits.TURBINES, f"the limit is {limits.TURBINES:,} turbines")
-        counts = (
-            f"the farm has {len(fleet)} turbines of stated types, so their count cannot be {self.turbines}"
-        )
-        require(not fleet or self.turbines in (None, len(fleet)), counts)
-        xy = np.array([one[:2] for one in standing], dtype=float).reshape(-1, 2)
-        check_coordinates(xy)
-        require(
-            len(np.unique(xy, axis=0)) == len(xy),
-            "two standing turbines are on one spot; is a file given twice?",
-        )
-        is_weibull = isinstance(self.wind, WeibullWind)
-        require(is_weibull or not self.wind_map, "a wind map goes with a wind of Weibull sectors")
-        require(abs(self.shear) <= 1, "the shear exponent must be from -1 to 1")
-        if self.turbulence is not None:
-            levels = (
-                self.turbulence.values if isinstance(self.turbulence, Field) else np.array(self.turbulence)
-            )
-            require(
-                ((levels >= 0) & (levels <= 1)).all(), "turbulence intensity is a fraction: 0.08, and not 8"
-            )
-            if not isinstance(self.turbulence, Field):
-                vars(self).update(turbulence=float(self.turbulence))
-        object.__setattr__(self, "fleet", _named(fleet))
-        object.__setattr__(self, "standing", standing)
-        object.__setattr__(self, "turbines", len(fleet) or self.turbines)
-        object.__setattr__(self, "site", self._fitted_site())
+        object.__setattr__(self, "substations", substations)
+        object.__setattr__(self, "cable_types", checked_types(self.cable_types))
 
     def _fitted_site(self) -> Site:
         """The site with all that its rules need to know of the turbines and the wind."""
@@ -207,9 +234,8 @@ class Scenario:
             factor == 1 or not is_placed,
             f"{self.name}: a site with neighbours or a wind map cannot be scaled",
         )
-        return replace(
-            self, site=self.site.scaled(factor), layout=None, **WITHOUT_PLANT if factor != 1 else {}
-        )
+        scaled = replace(self, site=self.site.scaled(factor), layout=None)
+        return scaled if factor == 1 else replace(scaled, **WITHOUT_PLANT)
 
 
 def _size_of(turbine: Turbine) -> TurbineSize:
@@ -217,10 +243,11 @@ def _size_of(turbine: Turbine) -> TurbineSize:
 
 
 def _named(fleet: tuple[Turbine, ...]) -> tuple[Turbine, ...]:
-    """With names that are safe in any file. Types that lack distinct ones are numbered."""
+    """The fleet with names that are safe in any file. If its types lack distinct ones, they are numbered."""
     kinds = list(dict.fromkeys(fleet))
     names = [re.sub(r"[^\w. +-]+", "_", kind.name).strip(" +-") for kind in kinds]
-    names = names if len(set(names) - {""}) == len(kinds) else list(map(str, range(len(kinds))))
+    if len(set(names) - {""}) < len(kinds):
+        names = [str(number) for number in range(len(kinds))]
     named = {kind: replace(kind, name=name) for kind, name in zip(kinds, names, strict=True)}
     return tuple(named[kind] for kind in fleet)
 
@@ -236,7 +263,7 @@ def turbines_of(scenario: Scenario, xy: FloatArray) -> list[Turbine]:
 
 
 def fixed_turbines(scenario: Scenario) -> list[Standing]:
-    """Those that stand already and earn."""
+    """The turbines that stand already and belong to the farm, as opposed to neighbours."""
     return [one for one in scenario.standing if one.earns]
 
 

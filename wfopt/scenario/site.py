@@ -202,7 +202,7 @@ class Site:
         return placed(outline_of(self), xy)
 
     def sample(self, count: int, rng: Generator) -> FloatArray:
-        """Legal places [count, 2], drawn uniformly by `rng`, with no regard to spacing."""
+        """`count` legal places [count, 2], drawn uniformly by `rng`, with no regard to spacing."""
         if self.discrete:
             return self.grid[rng.integers(len(self.grid), size=count)]
         corners, running_shares = _triangles(self)

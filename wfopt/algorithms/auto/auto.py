@@ -1,17 +1,23 @@
-"""The default algorithm: a memetic search that starts from lattices and works at several fidelities.
+"""The default algorithm: a population of layouts, each improved by local search, at several fidelities.
 
 The search explores under the cheapest approximation of the model that there is:
 
-1. Two short anneals from random layouts give initial solutions, and a standard for lattices to meet.
+1. If the work allows, two short anneals from random layouts give initial solutions, and a standard for
+   lattices to meet. Under a slow objective, a search for energy alone gives further ones.
 2. Lattice shapes are screened by an estimate (`screening.py`), and the best are fitted to the site
-   (`lattice.py`).
+   (`lattice.py`). With a free count and a user's constraints, turbines are then added while they gain.
 3. The best layouts form a population, which `improver.py` takes further by annealing, gradient descent and
    breeding.
 
 The population then passes to each truer model in turn, which repeats step 3. `plan.py` shares out the work.
 
-Layouts are compared by their ranked loss, so legal ones come first and the rest follow by their excess. Every
-scale, such as a temperature, is taken from a legal layout, since an illegal one is given no power.
+Most steps run in a `with problem.stage(...)` or `with problem.approximation(...)` block. When the block's
+share of the budget or the time is spent, the next evaluation leaves it quietly, wherever the code then is.
+That is why results are set before a block begins, or are written in place.
+
+Layouts are compared by their ranked loss: legal ones come first, and the rest follow by how far they break
+the rules. Every scale, such as a temperature, is taken from a legal layout, since an illegal one is given no
+power.
 """
 
 import math
@@ -55,7 +61,8 @@ class Auto(Algorithm):
 
     def optimize(self, problem: Problem, rng: Generator) -> None:
         if problem.turbines or problem.rules.has_added:
-            # A run that is stopped early then has a result, and one that can have none ends here.
+            # This finds a first legal layout, so that a run which is stopped early has a result. If there is
+            # none to be found, it raises.
             best_or_any(problem, rng)
         self._search(problem, [], rng, is_final=True)
 
@@ -121,6 +128,7 @@ class Auto(Algorithm):
         if not plan.is_energy_first_worthwhile(problem):
             return []
         population: list[Solution] = []
+        # Energy costs no time of its own, so the inner exploration does not start yet another.
         with problem.approximation(share=_SHARE_FOR_ENERGY_ALONE, objective=Energy()) as energy_problem:
             self._explore(energy_problem, population, rng, is_final=False)
         return [problem.evaluate(member.layout) for member in population]
@@ -161,6 +169,7 @@ def _solutions(*scores: Score | None) -> list[Solution]:
 
 def _is_unbeatable(problem: Problem, score: Score) -> bool:
     """Whether no turbine of a legal layout is waked, and nothing but wakes could change its loss."""
+    # A score states its unwaked power only where that differs from turbine to turbine.
     is_wind_uneven = bool(score.unwaked_kw)
     if not problem.turbines or problem.objective.sees_layout or is_wind_uneven:
         return False

@@ -1,12 +1,18 @@
 """The stages that take a population of good layouts further.
 
-1. Each layout gets a short local search, which shows how much it has to gain. Where annealing is too slow,
-   gradient descents are raced instead. With a free count, lattices are first filled up (`filling.py`).
+1. Each layout gets a short anneal, which shows how much it has to gain. With a free count, lattices are first
+   filled up (`filling.py`). Where annealing is too slow, gradient descents are raced instead of both.
 2. The layouts are bred (`breeding.py`), if there is enough work for many generations.
-3. The best are polished by a last descent, or by annealing down to a very low temperature.
+3. The best are polished by a last descent if there is a gradient. Without one, or while a limit is not yet
+   reached, they are annealed down to a very low temperature.
 
-The first population may hold lattices that break added constraints. Stage 1 repairs them, and only legal
-layouts go on from there.
+The first population may hold lattices that break added constraints. Stage 1 repairs those that it has
+the work for, and only legal layouts go on from there.
+
+Work is counted in moves here. `LocalSearch` states what things cost in that unit: `cycle_moves` for one round
+of heating and cooling, `task_moves` for the longest task that a worker gets, `descent_cost` for one
+evaluation of a descent, and `descent_work` for a whole one. A *heat* is a temperature as a share of the
+average turbine's wake loss. Tasks go out `TASKS` at a time.
 """
 
 import math
@@ -115,12 +121,15 @@ class Improver:
                 self._settle(population)
         population[:] = without_illegal(population)
 
-        # Short descents gain more than polishing does, so they are bred even where the work is little.
-        if self._can_breed or (search.descends and (search.anneals or not may_end_early)):
+        # Short descents gain more than polishing does, so they are bred even where the work is little. Only a
+        # race without any limit is left at that.
+        is_race_enough = not search.anneals and may_end_early
+        if self._can_breed or (search.descends and not is_race_enough):
             with problem.stage(share=_BREEDING_SHARE if is_final and search.anneals else 1):
                 self._breed(population, may_end_early)
         if search.descends:
             with problem.stage(2 * DESCENT_EVALUATIONS):
+                # A descent from the best legal layout ends at a legal one that is no worse.
                 population.insert(0, descend(problem, population[0].layout))
 
         is_polished_elsewhere = search.descends or (self._can_breed and not is_final)
@@ -148,10 +157,11 @@ class Improver:
                 starts = [Start(member.layout, len(member.layout), COLD_HEAT) for member in field]
                 field = self._search.run(starts, moves=0, descent_evaluations=each)
             self._merge(population, field)
-            field = population[: max(len(field) // 6 * 2, min(len(field), CORES), 1)]
+            even_third = len(field) // 6 * 2
+            field = population[: max(even_third, min(len(field), CORES), 1)]
 
     def _fill(self, population: list[Solution]) -> None:
-        """Add the lattices, filled up to the next step in the cost."""
+        """Add the lattices, filled up to just below the count at which the cost jumps, as for a substation."""
         search = self._search
         moves = min(search.cycle_moves // 4, search.task_moves) // 3
 
@@ -201,6 +211,7 @@ class Improver:
             first_heat = last_heat
         moves = int(min(search.task_moves, max(self._moves / 200, 16)))
         chains = [population[rank % len(population)] for rank in (0, 1, 0, 2)]
+        # The end of the stage ends this loop.
         while True:
             heat = first_heat * (last_heat / first_heat) ** problem.progress
             if problem.progress > 0.25:

@@ -1,8 +1,8 @@
 """How `auto` shares out its work.
 
 Work is measured in nominal seconds, which `Problem.timing` states for a full evaluation and for a move. They
-are the same on every machine, so no result depends on the machine. Each stage's work is then turned into a
-number of evaluations.
+are the same on every machine, so a result depends on the machine only under a time limit. Each stage's work
+is then turned into a number of evaluations. A *budget* is a limit on those.
 """
 
 import math
@@ -22,15 +22,17 @@ LATTICE_SHARE = 0.3
 # Screening gets a small share, since its estimate ignores the site's edge.
 _SCREENING_SHARE = 0.05
 # Both shares shrink by this factor under a smooth model, where a descent fits a lattice to the edge sooner.
+# The work that this saves is not given to any other stage.
 _LATTICE_FACTOR_WITH_GRADIENTS = 0.35
 # Beyond this many lattices, more mostly find the same shapes. The cap grows slowly past the given work.
 _MOST_LATTICES = 60_000
 _WORK_FOR_MOST_LATTICES = 300
-# A budget charges a lattice like a move, though it gains far more. So lattices get this share, up to a cap.
+# A budget charges a lattice like a move, though it gains far more. So under any limit, the lattices are
+# at least this share of the evaluations, or this many if that is fewer. A time limit may end them sooner.
 _LATTICE_SHARE_OF_A_BUDGET = 0.6
-_LATTICE_CAP_UNDER_A_BUDGET = 3000
-# The cap is lower under added constraints, which make each lattice slow to lay.
-_LATTICE_CAP_UNDER_CONSTRAINTS = 500
+_ASSURED_LATTICES = 3000
+# Fewer are assured where a user's constraints can be called, since those make each lattice slow to lay.
+_ASSURED_LATTICES_UNDER_CONSTRAINTS = 500
 # Screening more shapes than this finds no new ones.
 _MOST_SHAPES = 10**6
 # Screening one shape takes as long as a move in a farm of this many turbines.
@@ -81,8 +83,8 @@ def exploration(problem: Problem, count: int, effort: float, is_final: bool) -> 
     if is_limited(problem):
         evaluations_per_second = LATTICE_SHARE / seconds_per_lattice + (1 - LATTICE_SHARE) / seconds_per_move
         work = min(problem.remaining / evaluations_per_second, problem.seconds_left * CORES)
-        cap = _LATTICE_CAP_UNDER_CONSTRAINTS if problem.rules.added else _LATTICE_CAP_UNDER_A_BUDGET
-        fewest_lattices = min(_LATTICE_SHARE_OF_A_BUDGET * problem.remaining, cap)
+        assured = _ASSURED_LATTICES_UNDER_CONSTRAINTS if problem.rules.added else _ASSURED_LATTICES
+        fewest_lattices = min(_LATTICE_SHARE_OF_A_BUDGET * problem.remaining, assured)
     else:
         work = effort * _default_work(count) * (1 if is_final else _APPROXIMATE_SHARE_OF_WORK)
         fewest_lattices = TASKS
@@ -104,11 +106,11 @@ def refinement(problem: Problem, count: int, effort: float, is_final: bool) -> i
     if not _can_refine(problem, count):
         return math.ceil(effort * min(_POLISHING_MOVES, _default_work(count) / timing.full))
 
-    # Large farms need more work to converge than to explore.
+    # Large farms need more work to converge than to explore: half a second for each turbine, up to 500.
     work = effort * max(_default_work(count), min(count / 2, 250))
     seconds = timing.move
     if is_smooth(problem):
-        if _is_refined_twice(problem):
+        if _has_two_approximations(problem):
             work *= _LAST_REFINEMENT_SHARE
         elif not is_final:
             work *= 1 - _LAST_REFINEMENT_SHARE
@@ -128,10 +130,12 @@ def approximate_share(problem: Problem, is_final: bool) -> float:
         return max(1 - kept / max(problem.remaining, 1), 0.5)
     if not _can_refine(problem, count):
         return _SHARE_WITHOUT_REFINEMENT
-    if _is_refined_twice(problem):
+    if _has_two_approximations(problem):
         return 1 - _LAST_REFINEMENT_SHARE
     if is_final:
         return _APPROXIMATE_SHARE_OF_TIME
+    # This problem has only part of the whole time, and its approximation is to get the usual share of the
+    # whole.
     return _APPROXIMATE_SHARE_OF_TIME / (1 - _LAST_REFINEMENT_SHARE)
 
 
@@ -157,7 +161,7 @@ def _can_refine(problem: Problem, count: int) -> bool:
     return is_smooth(problem) or timing.move < timing.full / 4
 
 
-def _is_refined_twice(problem: Problem) -> bool:
+def _has_two_approximations(problem: Problem) -> bool:
     """Whether the model's approximation has an approximation of its own."""
     cheaper = None if problem.blind else problem.evaluator.approximation()
     return cheaper is not None and cheaper.approximation() is not None

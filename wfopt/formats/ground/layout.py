@@ -29,9 +29,12 @@ _EXACT = ("working_1", "working_2")  # Beside the user's x and y, from which the
 
 
 def load_layout(path: str | os.PathLike[str], projection: str | Scenario | None = None) -> FloatArray:
-    """The turbines [n, 2] of a file, in metres. Give the scenario, or its projection, for other systems.
+    """The places [n, 2] of the turbines in a file, in metres.
 
-    With a mixed farm's scenario, the rows are sorted to match its `fleet`.
+    Args:
+        path: A table, a GIS file or XML.
+        projection: The scenario, or its projection, if the file may be in another coordinate system. With a
+            mixed farm's scenario, the rows are sorted to match its `fleet`.
     """
     if not isinstance(projection, Scenario):
         return read_points(Path(path), projection, None)[0]
@@ -132,7 +135,13 @@ def layout_of_children(node: Node) -> FloatArray:
 
 
 def save_layout(xy: FloatArray, path: str | os.PathLike[str], scenario: Scenario | None = None) -> None:
-    """Write a layout [n, 2] as CSV, at full precision. With its scenario, it is in the user's own system."""
+    """Write a layout as CSV, at full precision.
+
+    Args:
+        xy: The turbines' places [n, 2] in metres.
+        path: The file to write.
+        scenario: If it is given, the file is in the user's own coordinate system, and has the types.
+    """
     write_atomically(Path(path), layout_text(xy, scenario))
 
 
