@@ -40,12 +40,12 @@ class TimeIsUp(Exception):
 
 
 def in_topfarm(scenario: wfopt.Scenario, driver: str, rng: np.random.Generator) -> Trace:
-    farm, xy, trace = peers.model_in_pywake(scenario, "bastankhah"), np.array(scenario.layout), Trace()
-    wind, origin, started = (
-        scenario.wind.speed_table(scenario.turbine.power),
-        xy.mean(axis=0),
-        time.process_time(),
-    )
+    farm = peers.model_in_pywake(scenario, "bastankhah")
+    xy = np.array(scenario.layout)
+    trace = Trace()
+    wind = scenario.wind.speed_table(scenario.turbine.power)
+    origin = xy.mean(axis=0)
+    started = time.process_time()
 
     def slopes(x: FloatArray, y: FloatArray, **_: Any) -> Any:
         trace.append((time.process_time() - started, np.column_stack([x, y]) + origin))
@@ -63,9 +63,11 @@ def in_topfarm(scenario: wfopt.Scenario, driver: str, rng: np.random.Generator) 
         return float(farm.aep(x, y)) if driver == "SLSQP" else 0.0  # SGD looks at gradients alone.
 
     edge = XYBoundaryConstraint(shapely.get_coordinates(scenario.site.region)[:-1] - origin, "polygon")
-    spacing, diameter = scenario.site.spacing, scenario.turbine.diameter
+    spacing = scenario.site.spacing
+    diameter = scenario.turbine.diameter
     if driver == "SLSQP":
-        method, rules = EasyScipyOptimizeDriver(maxiter=200, disp=False), [SpacingConstraint(spacing), edge]
+        method = EasyScipyOptimizeDriver(maxiter=200, disp=False)
+        rules = [SpacingConstraint(spacing), edge]
     else:
         method = EasySGDDriver(maxiter=STEPS, learning_rate=diameter, gamma_min_factor=0.1)
         rules = DistanceConstraintAggregation(edge, len(xy), spacing, farm.windTurbines)
@@ -101,10 +103,8 @@ def in_wfopt(scenario: wfopt.Scenario) -> FloatArray:
 
 
 def main() -> None:
-    scenario, rng = (
-        wfopt.load_scenario(peers.reference_plant() or "WFOPT_TEST_DATA is not set"),
-        np.random.default_rng(0),
-    )
+    scenario = wfopt.load_scenario(peers.reference_plant() or "WFOPT_TEST_DATA is not set")
+    rng = np.random.default_rng(0)
     curves = {"wfopt, auto": in_wfopt(scenario)}
     for driver in ("SGD", "SLSQP"):
         with tempfile.TemporaryDirectory() as folder, chdir(folder):

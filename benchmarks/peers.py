@@ -40,7 +40,8 @@ def reference_plant() -> Path | None:
 
 def horns_rev() -> Scenario:
     """80 turbines under 360 directions and the 23 speeds from 3 to 25 m/s."""
-    climate, (speeds, watts) = hornsrev1.Hornsrev1Site().ds.isel(wd=slice(12)), hornsrev1.power_curve.T
+    climate = hornsrev1.Hornsrev1Site().ds.isel(wd=slice(12))
+    (speeds, watts) = hornsrev1.power_curve.T
     columns = (climate[name].to_numpy() for name in ("Sector_frequency", "Weibull_A", "Weibull_k"))
     wind = WeibullWind(flip_convention(climate["wd"].to_numpy().astype(float)), *columns)
     turbine = Turbine(40.0, 70.0, TabulatedCurve(speeds, watts / 1000), ThrustCurve(*hornsrev1.ct_curve.T))
@@ -101,7 +102,8 @@ def turbine_in_pywake(turbine: Turbine) -> Any:
 
 def model_in_pywake(scenario: Scenario, name: str) -> Any:
     """One of our models, on a scenario with one type of turbine and a table of wind."""
-    wind, turbulence = scenario.wind.speed_table(scenario.turbine.power), scenario.turbulence or 0.0
+    wind = scenario.wind.speed_table(scenario.turbine.power)
+    turbulence = scenario.turbulence or 0.0
     order = np.argsort(directions := flip_convention(wind.directions))
     if isinstance(turbulence, Field):
         levels = turbulence.at(wind.directions[order], wind.speeds, np.zeros((1, 3)))[:, 0]
@@ -109,7 +111,8 @@ def model_in_pywake(scenario: Scenario, name: str) -> Any:
         levels = np.full(wind.table.shape, turbulence)
     values = {"P": (("wd", "ws"), wind.table[order]), "TI": (("wd", "ws"), levels)}
     site = XRSite(xarray.Dataset(values, {"wd": directions[order], "ws": wind.speeds}))
-    site.default_wd, site.default_ws = directions[order], wind.speeds
+    site.default_wd = directions[order]
+    site.default_ws = wind.speeds
     turbine = turbine_in_pywake(scenario.turbine)
     if name == "park2":
         deficit = NOJLocalDeficit(ct2a=ct2a_mom1d, a=[0, 0.09], use_effective_ws=True, use_effective_ti=False)

@@ -55,7 +55,8 @@ def kernels() -> Rows:
         ("jensen", "jensen", {"evaluator.decay": 0.1}),
         ("bastankhah", "gauss", {}),
     ):
-        problem, xy = wfopt.Problem(scenario, name, settings=settings), np.array(scenario.layout)
+        problem = wfopt.Problem(scenario, name, settings=settings)
+        xy = np.array(scenario.layout)
         ours, pywake = fastest(partial(problem.evaluate, xy), peers.horns_rev_in_pywake(name), rounds=8)
         floris = seconds_of(peers.in_floris(in_floris, xy, np.arange(0.5, 360), range(3, 26)))
         yield f"Horns Rev 1 under `{name}`", _ratio(ours, PyWake=pywake, FLORIS=floris)
@@ -66,7 +67,8 @@ def plant() -> Rows:
         return
     scenario = wfopt.load_scenario(path)
     for name in ("bastankhah", "park2", "niayifar", "turbopark"):
-        model, xy = wfopt.Problem(scenario, name).evaluator, np.array(scenario.layout)
+        model = wfopt.Problem(scenario, name).evaluator
+        xy = np.array(scenario.layout)
         calls = (
             partial(model.power, xy),
             partial(model.gradient, xy),
@@ -80,10 +82,8 @@ def plant() -> Rows:
 
 
 def genetic() -> Rows:
-    line, noj = (
-        "run gecco/00 --algorithm ga --jobs 1",
-        peers.noj_in_pywake(_problem_and_layout("gecco/00", 400)[1]),
-    )
+    line = "run gecco/00 --algorithm ga --jobs 1"
+    noj = peers.noj_in_pywake(_problem_and_layout("gecco/00", 400)[1])
     seconds, pywake = fastest(partial(command, line), noj, rounds=5)
     megabytes = command(line)[1]
     calls = f"{seconds / pywake:.1f} calls ({seconds:.2f} s; PyWake {pywake:.2f} s), {megabytes:.0f} MB"
@@ -117,10 +117,8 @@ def drop_in() -> Rows:
     def search(algorithm: str, jobs: int) -> None:
         wfopt.optimize(wfopt.Problem(scenario, turbines=200, budget=3_000_000, jobs=jobs), algorithm)
 
-    scenario, path = (
-        wfopt.load_scenario("demo"),
-        Path(__file__).parents[1] / "algorithms/parallel_annealing.py",
-    )
+    scenario = wfopt.load_scenario("demo")
+    path = Path(__file__).parents[1] / "algorithms/parallel_annealing.py"
     calls = partial(search, "annealing", 1), partial(search, str(path), 1), partial(search, str(path), 2)
     built_in, one, two = fastest(*calls, rounds=3)
     ratios = f"{built_in / one:.2f} × on one core, {built_in / two:.2f} × on two"
@@ -131,7 +129,8 @@ def drop_in() -> Rows:
 
 
 def large() -> Rows:
-    calls, megabytes = [], []
+    calls = []
+    megabytes = []
     for count in (2000, 20_000):
         scenario = replace(wfopt.load_scenario("square-2047").scaled((count / 20) ** 0.5), turbines=count)
         problem = wfopt.Problem(scenario)
@@ -148,8 +147,10 @@ def large() -> Rows:
 
 
 def long_series() -> Rows:
-    rng, times = np.random.default_rng(0), pd.date_range("2010", "2020", freq="10min")
-    speeds, mast = 9 * rng.weibull(2, len(times)), dict[str, object](Timestamp=times)
+    rng = np.random.default_rng(0)
+    times = pd.date_range("2010", "2020", freq="10min")
+    speeds = 9 * rng.weibull(2, len(times))
+    mast = dict[str, object](Timestamp=times)
     for height in (40, 60, 80, 120):
         mean = speeds * (height / 100) ** 0.14
         columns = {
@@ -231,7 +232,8 @@ def sweeps() -> Rows:
 
 
 def server() -> Rows:
-    program, xy = [sys.executable, "-m", "wfopt"], _problem_and_layout("gecco/00", 400)[1]
+    program = [sys.executable, "-m", "wfopt"]
+    xy = _problem_and_layout("gecco/00", 400)[1]
     token = subprocess.check_output([*program, "token", "team", "--db", "ledger.db"], text=True).strip()
     serve = [*program, "serve", "--scenario=gecco/00", "--budget=2000", "--db=ledger.db", "--port=0"]
     with subprocess.Popen(serve, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:

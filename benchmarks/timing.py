@@ -29,7 +29,8 @@ def fastest(*calls: Callable[[], object], rounds: int = 6) -> list[float]:
 
 def command(line: str, repeats: int = 1, environment: Mapping[str, str] | None = None) -> tuple[float, float]:
     """The fewest seconds that a wfopt command takes, and the most megabytes that it and its workers hold."""
-    seconds, peak = [], 0
+    seconds = []
+    peak = 0
     for _ in range(repeats):
         started = time.perf_counter()
         quiet = subprocess.DEVNULL

@@ -58,7 +58,8 @@ def main(folder: Path) -> None:
                 row["item"]: row["capital"] / 1e6
                 for row in judge.objective.details(score.power_kw, score.layout)["costs"]
             }
-            energy, costs_paid = score.aep_mwh / 1000, f"{parts['foundations']:.1f} | {parts['cables']:.1f}"
+            energy = score.aep_mwh / 1000
+            costs_paid = f"{parts['foundations']:.1f} | {parts['cables']:.1f}"
             figures = f"{score.value:.3f} | {energy:,.1f} | {costs_paid}"
             print(f"| {name} | {label} | {figures} |", flush=True)
 

@@ -143,7 +143,8 @@ def haugland_1() -> Summary:
 
 
 def haugland_2_and_3() -> Summary:
-    masks, shaken = _sweep("haugland-2").runs, _sweep("haugland-3").runs
+    masks = _sweep("haugland-2").runs
+    shaken = _sweep("haugland-3").runs
     best = shaken.loc[shaken.groupby("scenario")["value"].idxmax()]
     runs = pd.concat(
         [masks, best.assign(seconds=best["scenario"].map(shaken.groupby("scenario")["seconds"].sum()))]

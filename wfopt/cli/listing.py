@@ -33,7 +33,8 @@ def command(kind: str | None) -> None:
 def _list_scenarios() -> None:
     from wfopt.formats.scenario.catalog import named_scenarios, read_scenario
 
-    rows, official = [], {}
+    rows = []
+    official = {}
     for name, path in named_scenarios().items():
         if name.startswith("gecco/"):
             official[name] = path.is_file()

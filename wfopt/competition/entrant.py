@@ -9,7 +9,8 @@ from wfopt.plugins.modules import describe_failure
 from wfopt.problem.parallel import follow_parent
 from wfopt.runs.optimization import generator_for, make_algorithm, pursue
 
-STOPPED_AT_BUDGET, FOUND_NOTHING = 3, 4
+STOPPED_AT_BUDGET = 3
+FOUND_NOTHING = 4
 
 
 def main(choice: str) -> int:

@@ -28,7 +28,8 @@ class Entry(NamedTuple):
 
 
 def entries_of(sources: Sequence[str]) -> list[Entry]:
-    entries, uses = [], Counter[str]()
+    entries = []
+    uses = Counter[str]()
     for name, command in (entry for source in sources for entry in _entries(source)):
         name = "".join(letter if letter.isprintable() else " " for letter in name).strip()[:90] or "unnamed"
         uses[name] += 1
@@ -63,9 +64,11 @@ def _entries(source: str) -> list[Entry]:
 def words_of(command: str, on_windows: bool) -> list[str]:
     """On Windows a backslash is part of a path, and only double quotes quote."""
     lexer = shlex.shlex(command, posix=True)
-    lexer.whitespace_split, lexer.commenters = True, ""
+    lexer.whitespace_split = True
+    lexer.commenters = ""
     if on_windows:
-        lexer.escape, lexer.quotes = "", '"'
+        lexer.escape = ""
+        lexer.quotes = '"'
     return list(lexer)
 
 

@@ -73,7 +73,8 @@ def points_for(losses: Sequence[float], points: Sequence[float]) -> list[float]:
 
 def standings(ledger: Ledger) -> Standings:
     """The teams, best first."""
-    scenarios, records = ledger.scenarios(), defaultdict(list)
+    scenarios = ledger.scenarios()
+    records = defaultdict(list)
     table = Standings(
         ledger, ledger.rules(), [one.name for one in scenarios], list(map(scorer_of, scenarios))
     )

@@ -47,7 +47,9 @@ def on_processes(orders: Iterable[Order], jobs: int) -> Outcomes:
 
 
 def _until_one_dies(orders: Iterator[Order], jobs: int, ahead: int) -> Attempt:
-    executor, running, started = process_executor(jobs), dict[Future[Outcome], Order](), False
+    executor = process_executor(jobs)
+    running = dict[Future[Outcome], Order]()
+    started = False
     try:
         while True:
             for order in itertools.islice(orders, ahead - len(running)):
@@ -76,11 +78,9 @@ def on_dask(orders: Iterable[Order], address: str) -> Outcomes:
         raise InputError(f"--dask {address}: no scheduler answers there: {one_line(error)}") from None
 
     def attempt(waiting: Iterator[Order], alone: bool) -> Attempt:
-        running, lost, finishing = (
-            dict[Any, Order](),
-            list[Order](),
-            distributed.as_completed(loop=client.loop),
-        )
+        running = dict[Any, Order]()
+        lost = list[Order]()
+        finishing = distributed.as_completed(loop=client.loop)
         while True:
             room = 1 if alone else _AHEAD * max(sum(client.nthreads().values()), 1)
             for order in itertools.islice(waiting, 0 if lost else max(room - len(running), 0)):

@@ -21,7 +21,8 @@ def export_ioh(sweep: Sweep, out: Path) -> None:
     for count, (variant, own) in enumerate(runs.groupby("variant", sort=False), 1):
         folder = out / f"{count}-{file_name_for(str(variant))}"
         for problem, group in own.groupby("problem", sort=False):
-            number, dimension = numbers[problem], int(dimensions[str(problem)])
+            number = numbers[problem]
+            dimension = int(dimensions[str(problem)])
             stem = f"f{number}_{file_name_for(str(problem))}"
             data = f"data_{stem}/IOHprofiler_f{number}_DIM{dimension}.dat"
             lines, summaries = _runs(sweep, group)
@@ -40,7 +41,8 @@ def export_ioh(sweep: Sweep, out: Path) -> None:
 
 
 def _runs(sweep: Sweep, group: pd.DataFrame) -> tuple[list[str], list[dict[str, Any]]]:
-    lines, summaries = [], []
+    lines = []
+    summaries = []
     for run, spent in zip(group["run"], group["evaluations"], strict=True):
         history = sweep.history(run)
         gains = history.drop_duplicates("value")
@@ -49,7 +51,8 @@ def _runs(sweep: Sweep, group: pd.DataFrame) -> tuple[list[str], list[dict[str, 
         if kept["evaluations"].iloc[0] > 1:  # Readers begin a run at evaluation 1, which had no legal layout.
             lines.append("1 -inf" if group["maximise"].iloc[0] else "1 inf")
         lines += [f"{at} {value!r}" for at, value in zip(kept["evaluations"], kept["value"], strict=True)]
-        last_gain, place = gains.iloc[-1], sweep.layout(run).ravel().tolist()
+        last_gain = gains.iloc[-1]
+        place = sweep.layout(run).ravel().tolist()
         best = {"evals": int(last_gain["evaluations"]), "y": float(last_gain["value"]), "x": place}
         summaries.append({"instance": 1, "evals": int(spent), "best": best})
     return lines, summaries

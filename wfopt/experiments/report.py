@@ -11,7 +11,11 @@ from wfopt.reports.maps import gallery_figure
 from wfopt.reports.pages import Block, Heading, Table, page, picture
 
 # A page stays readable however large the sweep is. `runs.csv` has everything.
-_PROBLEMS, _VARIANTS, _CURVES, _SEEDS, _LAYOUTS = 12, 30, 10, 30, 3
+_PROBLEMS = 12
+_VARIANTS = 30
+_CURVES = 10
+_SEEDS = 30
+_LAYOUTS = 3
 
 
 def sweep_page(sweep: Sweep) -> str:
@@ -23,7 +27,8 @@ def _table(frame: pd.DataFrame, titles: dict[str, str]) -> Table:
 
 
 def _blocks(sweep: Sweep) -> Iterator[Block]:
-    runs, failed = sweep.finished, sweep.runs[sweep.runs["error"].notna()]
+    runs = sweep.finished
+    failed = sweep.runs[sweep.runs["error"].notna()]
     planned = sweep.manifest.get("planned_runs", len(sweep.runs))
     yield (
         f"{len(runs):,} of {planned:,} runs finished, with {runs['evaluations'].sum():,.0f} evaluations. "

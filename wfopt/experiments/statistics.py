@@ -70,7 +70,8 @@ def shown_p(p: float) -> str:
 
 def holm(p: FloatArray) -> FloatArray:
     """p-values adjusted for having been tested together."""
-    order, adjusted = np.argsort(p, kind="stable"), np.empty(len(p))
+    order = np.argsort(p, kind="stable")
+    adjusted = np.empty(len(p))
     adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
     return np.minimum(adjusted, 1.0)
 
@@ -86,7 +87,8 @@ def comparisons(runs: pd.DataFrame) -> pd.DataFrame:
         tests = [scipy.stats.mannwhitneyu(samples[second], samples[first]) for first, second in pairs]
         raw = np.nan_to_num([test.pvalue for test in tests], nan=1.0)
         for (first, second), test, p, adjusted in zip(pairs, tests, raw, holm(raw), strict=True):
-            n, m = len(samples[first]), len(samples[second])
+            n = len(samples[first])
+            m = len(samples[second])
             effect = test.statistic / (n * m)
             if 2 * len(pairs) / math.comb(n + m, n) >= LEVEL:  # Not even a clean sweep would be enough.
                 verdict = TOO_FEW

@@ -31,7 +31,10 @@ class Editor:
     With `ranked=True`, an illegal candidate gets its `Score.ranked_loss` instead of an infinite loss.
     """
 
-    STEP, JUMP, SHOVE, SLIDE = walk.STEP, walk.JUMP, walk.SHOVE, walk.SLIDE
+    STEP = walk.STEP
+    JUMP = walk.JUMP
+    SHOVE = walk.SHOVE
+    SLIDE = walk.SLIDE
 
     def __init__(self, search: Search, xy: FloatArray) -> None:
         self._search = search

@@ -181,7 +181,7 @@ def _even_numbers(count: int, skip: int = 0) -> FloatArray:
 def _even_places(site: Site, count: int, skip: int = 0) -> FloatArray:
     shares = _even_numbers(count, skip)
     if site.discrete:
-        return site.grid[(shares[:, 0] * len(site.grid)).astype(int)]
+        return np.asarray(site.grid[(shares[:, 0] * len(site.grid)).astype(int)])
     return places_at(site, shares)
 
 

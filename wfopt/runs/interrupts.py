@@ -12,7 +12,8 @@ from wfopt.errors import warn
 if TYPE_CHECKING:
     from wfopt.problem.problem import Problem
 
-_LOOK_SECONDS, _GRACE_SECONDS = 0.5, 2.0
+_LOOK_SECONDS = 0.5
+_GRACE_SECONDS = 2.0
 
 
 @contextmanager

@@ -18,7 +18,8 @@ _DEFICITS = {
 
 def windio_model(evaluator: LayoutEvaluator) -> tuple[dict[str, Any], str]:
     """The analysis, and a remark for the file. Where windIO has no such model, it is the nearest."""
-    name, is_top_hat = EVALUATORS.name_of(evaluator), getattr(evaluator, "profile", "") == "top-hat"
+    name = EVALUATORS.name_of(evaluator)
+    is_top_hat = getattr(evaluator, "profile", "") == "top-hat"
     deficit = _DEFICITS.get(name, "Jensen" if is_top_hat else _GAUSSIAN)
     rates = (getattr(evaluator, key, None) for key in ("kappa", "decay" if is_top_hat else "expansion"))
     rate = next((float(one) for one in rates if isinstance(one, float)), 0.075 if is_top_hat else 0.0324555)

@@ -161,7 +161,7 @@ class Improver:
             field = population[: max(even_third, min(len(field), CORES), 1)]
 
     def _fill(self, population: list[Solution]) -> None:
-        """Add the lattices, filled up to just below the count at which the cost jumps, as for a substation."""
+        """Add the lattices, filled up to just below a count at which the cost jumps."""
         search = self._search
         moves = min(search.cycle_moves // 4, search.task_moves) // 3
 

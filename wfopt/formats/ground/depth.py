@@ -35,7 +35,8 @@ def depth_of(xy: FloatArray, values: FloatArray, site: Site, sign: str | None, r
     """
     known = np.abs(values) < _NO_DATA
     require(known.any(), "holds no depth")
-    xy, values = xy[known], values[known]
+    xy = xy[known]
+    values = values[known]
     hull = shapely.convex_hull(shapely.multipoints(xy[:: len(xy) // 20_000 + 1]))
     covered = shapely.buffer(hull, 1.5 * math.sqrt(shapely.area(hull) / min(len(xy), 20_000)) + 1)
     share = shapely.area(shapely.intersection(covered, site.region)) / shapely.area(site.region)
@@ -91,7 +92,8 @@ def _of_table(path: Path, scenario: Scenario) -> tuple[FloatArray, FloatArray]:
 
 def _of_netcdf(data: bytes, path: Path, scenario: Scenario) -> tuple[FloatArray, FloatArray]:
     dataset = dataset_of(data, path)
-    part, names = split_part(path)[1], [str(name) for name in dataset.data_vars]
+    part = split_part(path)[1]
+    names = [str(name) for name in dataset.data_vars]
     found = [
         name
         for name in names
@@ -100,7 +102,8 @@ def _of_netcdf(data: bytes, path: Path, scenario: Scenario) -> tuple[FloatArray,
     require(
         len(found) == 1, f"has the variables {', '.join(map(quoted, names[:12]))}; choose as in {path}:NAME"
     )
-    depth, by_name = dataset[found[0]].squeeze(), {str(name).lower(): name for name in dataset.variables}
+    depth = dataset[found[0]].squeeze()
+    by_name = {str(name).lower(): name for name in dataset.variables}
     pairs = [("x", "y"), ("easting", "northing"), ("lon", "lat"), ("longitude", "latitude")]
     pair = next((pair for pair in pairs if set(pair) <= set(by_name)), None)
     if pair is None:
@@ -121,10 +124,8 @@ def _of_netcdf(data: bytes, path: Path, scenario: Scenario) -> tuple[FloatArray,
             x.dims == y.dims == depth.dims and depth.size <= limits.GRID_POINTS,
             "is neither a grid nor a list of points",
         )
-        xy, values = (
-            _in_metres(np.column_stack([x.to_numpy().ravel(), y.to_numpy().ravel()]), system, scenario),
-            depth.to_numpy(),
-        )
+        xy = _in_metres(np.column_stack([x.to_numpy().ravel(), y.to_numpy().ravel()]), system, scenario)
+        values = depth.to_numpy()
     return xy, np.ravel(values).astype(float) * factor
 
 
@@ -142,10 +143,8 @@ def _of_geotiff(data: bytes, scenario: Scenario) -> tuple[FloatArray, FloatArray
             )
             require(image.count == 1, f"has {image.count} bands; give one of depths, not a picture")
             require(max(image.shape) <= limits.ROWS, f"the limit is {limits.ROWS:,} rows or columns")
-            x, y = (
-                corner.c + corner.a * (np.arange(image.width) + 0.5),
-                corner.f + corner.e * (np.arange(image.height) + 0.5),
-            )
+            x = corner.c + corner.a * (np.arange(image.width) + 0.5)
+            y = corner.f + corner.e * (np.arange(image.height) + 0.5)
 
             def cells(i: slice, j: slice) -> Any:
                 window = image.read(1, window=((j.start, j.stop), (i.start, i.stop)), masked=True)
@@ -163,7 +162,8 @@ def _of_grid(
     """The part of a grid that lies about the site. One that is in another system, or very fine, is sampled
     anew.
     """
-    system, projection = system or scenario.user_system, scenario.projection
+    system = system or scenario.user_system
+    projection = scenario.projection
     require(projection or not system, "states a coordinate system, but the site has none; give --crs")
 
     def as_stated(points: FloatArray) -> FloatArray:
@@ -173,7 +173,8 @@ def _of_grid(
     places = np.vstack(
         [np.reshape(scenario.site.bounds, (2, 2)), *(one[:2] for one in fixed_turbines(scenario))]
     )
-    low, high = places.min(axis=0), places.max(axis=0)
+    low = places.min(axis=0)
+    high = places.max(axis=0)
     outline = as_stated(own := _mesh(*np.linspace(low, high, 9).T))
     window = []
     for axis, wanted in zip((x, y), outline.T, strict=True):
@@ -181,7 +182,8 @@ def _of_grid(
         near = np.flatnonzero((axis >= wanted.min() - cell) & (axis <= wanted.max() + cell))
         require(len(near), "its depths miss the site; are they in the site's system?")
         window.append(slice(int(near[0]), int(near[-1]) + 1))
-    x, y = x[window[0]].astype(float), y[window[1]].astype(float)
+    x = x[window[0]].astype(float)
+    y = y[window[1]].astype(float)
     require(
         len(x) * len(y) <= 5 * limits.TABLE_CELLS, "has too many cells over the site; give a coarser grid"
     )

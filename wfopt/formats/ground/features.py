@@ -71,7 +71,8 @@ def read_features(path: Path, crs: str | None, dimension: int | None = None) -> 
 def _checked(
     path: Path, shapes: list[Any], facts: list[dict[str, Any]], system: str | None, crs: str | None
 ) -> Features:
-    parts, owners = np.array(shapes, dtype=object), np.arange(len(shapes))
+    parts = np.array(shapes, dtype=object)
+    owners = np.arange(len(shapes))
     while (shapely.get_type_id(parts) > shapely.GeometryType.POLYGON).any():
         parts, index = shapely.get_parts(parts, return_index=True)
         owners = owners[index]
@@ -104,9 +105,12 @@ def _of_table(table: Table, crs: str | None) -> Features:
 
 def _of_wkt(text: str, path: Path, crs: str | None) -> Features:
     """Each geometry in the text, which may stand alone or in a column of a table."""
-    shapes, systems, end = [], set(), 0
+    shapes = []
+    systems = set()
+    end = 0
     while found := _WKT.search(text, end):
-        depth, end = 0, len(text)
+        depth = 0
+        end = len(text)
         for bracket in re.compile("[()]").finditer(text, found.start()):
             depth += 1 if bracket[0] == "(" else -1
             require(depth < 20, f"{path}: the WKT is nested too deeply")

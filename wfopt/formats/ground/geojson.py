@@ -57,7 +57,8 @@ def _positions(items: Any, path: Path) -> FloatArray:
 
 def features_of(document: Any, path: Path) -> tuple[list[Any], list[dict[str, Any]], str | None]:
     """Each point, line and polygon; its properties; and the system, if one is stated."""
-    shapes, facts = list[Any](), []
+    shapes = list[Any]()
+    facts = []
     for kind, part, properties in _geometries(document, path, {}):
         require(kind == "point" or (isinstance(part, list) and part), f"{path}: a geometry is empty")
         rings = [

@@ -43,7 +43,8 @@ def layers_of(data: bytes, path: Path) -> dict[str, Layer]:
         for number, (name, content) in enumerate(files.items()):
             if (suffix := suffix_for(content)) is None or name.lower().endswith(".shx"):
                 continue
-            stem, copy = name.rpartition(".")[0], Path(folder, f"{number}{suffix}")
+            stem = name.rpartition(".")[0]
+            copy = Path(folder, f"{number}{suffix}")
             copy.write_bytes(_as_utf8(content, path) if suffix == ".kml" else content)
             for other, part in files.items() if suffix == ".shp" else ():
                 if other[:-4] == stem and other[-4:].lower() in _SHAPEFILE_PARTS:
@@ -69,7 +70,8 @@ def _as_utf8(content: bytes, path: Path) -> bytes:
 
 
 def _read(copy: Path, path: Path) -> dict[str, Layer]:
-    pyogrio, layers = import_extra("pyogrio", "gis"), {}
+    pyogrio = import_extra("pyogrio", "gis")
+    layers = {}
     try:
         with warnings.catch_warnings(action="ignore"):
             for name, kind in pyogrio.list_layers(copy):

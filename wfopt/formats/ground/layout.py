@@ -146,12 +146,11 @@ def save_layout(xy: FloatArray, path: str | os.PathLike[str], scenario: Scenario
 
 
 def layout_text(xy: FloatArray, scenario: Scenario | None = None) -> str:
-    header, rows = ["x", "y"], np.asarray(xy, float).reshape(-1, 2)
+    header = ["x", "y"]
+    rows = np.asarray(xy, float).reshape(-1, 2)
     if scenario and scenario.projection and scenario.user_system:
-        header, rows = (
-            [*header, *_EXACT],
-            np.hstack([transformed(rows, scenario.projection, scenario.user_system), rows]),
-        )
+        header = [*header, *_EXACT]
+        rows = np.hstack([transformed(rows, scenario.projection, scenario.user_system), rows])
     if scenario and scenario.fleet:
         types = turbines_of(scenario, with_types(rows, stated_types(xy)))
         return csv_text(

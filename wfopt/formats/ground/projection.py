@@ -11,7 +11,8 @@ from wfopt.errors import InputError, import_extra, quoted, require
 from wfopt.geometry.shapes import shapes_of
 from wfopt.support.arrays import FloatArray
 
-DEGREES, LOCAL = "EPSG:4326", "local"
+DEGREES = "EPSG:4326"
+LOCAL = "local"
 _MOST_DISTORTION = 0.005
 _REACH = 15.0  # Degrees. Countries stretch one UTM zone over all their land.
 _STRAIGHT_ENOUGH = 0.01  # Metres.
@@ -117,7 +118,8 @@ def projected(geometry: Any, source: str, projection: str) -> Any:
     step = 500 / metres_per_unit(source)
     if is_geographic(source):
         to_metres(corners := shapely.get_coordinates(geometry), source, projection)
-        west, step = corners[0, 0] - 180, 0.005
+        west = corners[0, 0] - 180
+        step = 0.005
         geometry = shapely.transform(geometry, lambda xy: xy - np.outer((xy[:, 0] - west) // 360, [360, 0]))
     if isinstance(geometry, shapely.Polygon):
         shapes_of(geometry)  # Checked now, since GEOS would mend it in silence.

@@ -9,7 +9,8 @@ from wfopt.formats.text.files import read_bytes, write_atomically
 from wfopt.support.user_cache import user_cache
 
 UPSTREAM = "https://raw.githubusercontent.com/d9w/WindFLO/9e85a67bb2ca019768ea51dd0b634a46c8406ba2"
-_LARGEST_FILE, _TRIES = 2**20, 3
+_LARGEST_FILE = 2**20
+_TRIES = 3
 _OTHERWISE = "with a copy of the repository, use --from DIR"
 
 CHECKSUMS = {

@@ -28,12 +28,15 @@ def _optional(what: str) -> Iterator[None]:
 
 def plant_of(root: Branch, counts: list[int], frame: "Frame", site: Site) -> dict[str, Any]:
     """The fields of a `Scenario` that the file states. `counts` are the turbines of each of its farms."""
-    facts, farms, places = dict[str, Any](), root["wind_farm"].items(), list[FloatArray]()
+    facts = dict[str, Any]()
+    farms = root["wind_farm"].items()
+    places = list[FloatArray]()
     with _optional("substations are"):
         places = [_substations(farm, frame) for farm in farms]
         facts["substations"] = np.vstack(places)
     with _optional("cables are"):
-        types, cables = list[CableType](), list[Cable]()
+        types = list[CableType]()
+        cables = list[Cable]()
         for k, farm in enumerate(farms):
             if (array := farm.get("electrical_collection_array")) and array.get("cables"):
                 own, names = _types(array["cables"])
@@ -91,7 +94,8 @@ def _soundings(node: Branch, frame: "Frame") -> tuple[FloatArray, FloatArray]:
         return one["data"] if isinstance(one.value, dict) else one
 
     key = next((key for key in ("depth", "elevation", "Depth") if node.get(key)), "depth")
-    values, places = data(node[key]).numbers(None, gaps=True), node.get("coordinates") or node
+    values = data(node[key]).numbers(None, gaps=True)
+    places = node.get("coordinates") or node
     x, y = (data(places[axis]).numbers() for axis in "xy")
     if values.ndim == 2:
         dims = node[key].value.get("dims") if isinstance(node[key].value, dict) else None

@@ -25,7 +25,8 @@ class Column(NamedTuple):
 
     def factor(self, given: str | None = None, option: str = "") -> float | None:
         """From the column's unit to wfopt's, or None if it states none. `option` would have `given` one."""
-        says, remedy = self.says, f"give {option}" if option else "convert it"
+        says = self.says
+        remedy = f"give {option}" if option else "convert it"
         if given:
             if units.spelled(given) not in self.quantity.units:
                 multiple = meaning(f"({given})", (), self.quantity) or _UNTITLED
@@ -79,16 +80,16 @@ def columns(table: Table, quantity: Quantity, option: str = "", chosen: str | No
 
 
 def one_of(found: list[Column], option: str = "", chosen: str | None = None) -> Column:
-    first, remedy = found[0], f"choose with {option}" if option else "keep one"
-    rivals, path = " and ".join(one.title for one in found[:4]), first.table.path
+    first = found[0]
+    remedy = f"choose with {option}" if option else "keep one"
+    rivals = " and ".join(one.title for one in found[:4])
+    path = first.table.path
     require(
         len(found) == 1, f"{path}: the columns {rivals} could each be the {first.quantity.what}; {remedy}"
     )
     if chosen is None and first.says.unexplained and not first.says.odd_unit:
-        words, remedy = (
-            quoted(" ".join(first.says.unexplained)),
-            f"confirm it with {option}" if option else "drop that",
-        )
+        words = quoted(" ".join(first.says.unexplained))
+        remedy = f"confirm it with {option}" if option else "drop that"
         raise InputError(
             f"{path}: {first.title} may be the {first.quantity.what}, but {words} is not understood; {remedy}"
         )

@@ -26,7 +26,8 @@ def read_table(path: Path, limit: int = limits.FILE_BYTES) -> Table:
     header = head[top] if top < start else []
     below = [head[k] for k in range(top + 1, start) if is_comment[k] == is_comment[top]]
     if _is_srw(header, below, path):
-        below, start = [*below, [f"{height} m" for height in head[start]]], start + 1
+        below = [*below, [f"{height} m" for height in head[start]]]
+        start = start + 1
     repeated = set(records[top:start])
     rows = [
         k for k in range(start, len(records)) if records[k] not in repeated and not COMMENT.match(records[k])
@@ -36,7 +37,8 @@ def read_table(path: Path, limit: int = limits.FILE_BYTES) -> Table:
     preamble = [(", " if " " in "".join(cells) else " ").join(filter(None, cells)) for cells in head[:top]]
     table = Table(path, header, [records[k] for k in rows], [lines[k] for k in rows], ".", below, preamble)
     _check_rows(table)
-    table.decimal, table.usual_decimal = _decimal_mark(table, usual_decimal), usual_decimal
+    table.decimal = _decimal_mark(table, usual_decimal)
+    table.usual_decimal = usual_decimal
     return table
 
 
@@ -75,7 +77,8 @@ def _first_data(head: list[list[str]], is_comment: list[bool], path: Path) -> in
 
 def _heading(head: list[list[str]], is_comment: list[bool], start: int) -> tuple[int, int]:
     """The row of titles and the first row of data. They are the same where there are no titles."""
-    first, width = head[start], len(head[start])
+    first = head[start]
+    width = len(head[start])
 
     def is_damaged_data(cells: list[str]) -> bool:
         if any(all(map(TIME_STAMP.search, pair)) for pair in zip(cells, first, strict=False)):
@@ -121,7 +124,8 @@ def _is_srw(header: list[str], below: list[list[str]], path: Path) -> bool:
 
 
 def _check_rows(table: Table) -> None:
-    width, path = len(table.header), table.path
+    width = len(table.header)
+    path = table.path
     for line, record in zip(table.lines, table.records, strict=True) if width else ():
         if record.count(APART) >= width and any(map(looks_numeric, (cells := _cells(record))[width:])):
             raise InputError(

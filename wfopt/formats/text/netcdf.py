@@ -17,7 +17,8 @@ def is_netcdf(data: bytes) -> bool:
 
 def dataset_of(data: bytes, path: Path) -> Any:
     """The whole file, in memory."""
-    xarray, engine = import_extra("xarray", "netcdf"), "scipy" if data.startswith(b"CDF") else "h5netcdf"
+    xarray = import_extra("xarray", "netcdf")
+    engine = "scipy" if data.startswith(b"CDF") else "h5netcdf"
     import_extra(engine, "netcdf")
     try:
         with (

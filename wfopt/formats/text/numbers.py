@@ -44,7 +44,8 @@ def decimal_mark(cells: Iterable[str], usual: str | None) -> str | None:
     doubtful = False
     for cell in cells:
         if "," in cell or "." in cell:
-            as_point, as_comma = parse_number(cell), parse_number(cell, ",")
+            as_point = parse_number(cell)
+            as_comma = parse_number(cell, ",")
             if (as_point is None) != (as_comma is None):
                 return "." if as_comma is None else ","
             doubtful |= as_point is not None and "," in cell

@@ -59,7 +59,8 @@ class Table:
 
     def keep(self, wanted: Sequence[bool] | Array) -> None:
         rows = np.flatnonzero(wanted).tolist()
-        self.records, self.lines = [self.records[k] for k in rows], [self.lines[k] for k in rows]
+        self.records = [self.records[k] for k in rows]
+        self.lines = [self.lines[k] for k in rows]
 
 
 def table_of(frame: Any, name: str) -> Table:

@@ -125,7 +125,8 @@ def _plain(text: str) -> str:
 
 def _parsed(part: str) -> tuple[list[str], float, float | None]:
     """The words of a part of a title, the multiple of its unit, and the height that it states."""
-    text, multiple = _ASIDE.sub(" ", _plain(part.strip("()[]{} "))), 1.0
+    text = _ASIDE.sub(" ", _plain(part.strip("()[]{} ")))
+    multiple = 1.0
     for pattern, factor in _MULTIPLES.items():
         text, found = re.subn(pattern, " ", text)
         multiple *= factor if found else 1
@@ -150,11 +151,15 @@ def is_about(words: list[str], quantity: Quantity, title: str) -> bool:
 
 def meaning(title: str, below: Sequence[str], quantity: Quantity) -> Meaning | None:
     """The title, with the cells `below` it in the heading, read as `quantity`. None for another statistic."""
-    height, multiple, unit, odd_unit = None, 1.0, "", ""
+    height = None
+    multiple = 1.0
+    unit = ""
+    odd_unit = ""
     groups: list[list[str]] = []
     for part in (_BRACKETS.sub(" ", title[:200]), *_BRACKETS.findall(title[:200]), *below):
         words, times, stated = _parsed(part)
-        multiple, height = multiple * times, height if stated is None else stated
+        multiple = multiple * times
+        height = height if stated is None else stated
         groups.append(words)
     if not any(re.fullmatch(quantity.names, word) for word in groups[0]):
         groups[0] = _unglued(groups[0], quantity)
@@ -186,7 +191,8 @@ def _unglued(words: list[str], quantity: Quantity) -> list[str]:
         if found and (
             len(found[found.re.groups]) + len(found[1]) > 1 or len(word) > 5 or word in ("xm", "ym")
         ):
-            lead, unit = found[1], found[found.re.groups]
+            lead = found[1]
+            unit = found[found.re.groups]
             name = word[len(lead) : len(word) - len(unit)]
             if len(name) > 1 or (not lead and name in "xyp"):
                 return [part for one in words for part in ((name, unit) if one == word else (one,)) if part]
@@ -197,7 +203,8 @@ def _split_off_name(words: list[str], quantity: Quantity) -> tuple[bool, list[st
     """Whether some of the words name the quantity, and the others."""
     for size in range(min(len(words), 3), 0, -1):
         for start in reversed(range(len(words) - size + 1)):
-            name, rest = "".join(words[start : start + size]), words[:start] + words[start + size :]
+            name = "".join(words[start : start + size])
+            rest = words[:start] + words[start + size :]
             # A letter, or "wind", names a quantity only where nothing else does.
             is_weak = len(name) == 1 or name in ("wind", "dd")
             others = [word for word in rest if not (word.isdigit() or re.fullmatch(quantity.filler, word))]

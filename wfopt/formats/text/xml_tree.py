@@ -40,7 +40,8 @@ class Node:
     """An element. Names are asked for in any case."""
 
     def __init__(self, element: Any, path: Path) -> None:
-        self._element, self._path = element, path
+        self._element = element
+        self._path = path
         self.tag = str(element.tag).rpartition("}")[2]
         self.name = self.tag.lower()
         own = {name: value for name, value in element.attrib.items() if not name.startswith("{")}

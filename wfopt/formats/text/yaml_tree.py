@@ -17,12 +17,14 @@ from wfopt.support.arrays import FloatArray
 YAML_SUFFIXES = (".yaml", ".yml")
 _MOST_VALUES = 20_000_000
 _DEEPEST = 40
-_LONG_LIST, _LINE_START = re.compile(r"\[[-+\d.eE,\s]{60,}\]"), r"\n *"
+_LONG_LIST = re.compile(r"\[[-+\d.eE,\s]{60,}\]")
+_LINE_START = r"\n *"
 
 
 def load_yaml(path: Path, includers: tuple[Path, ...] = ()) -> Any:
     """Included files are decoded like any other, which windIO's own loader would leave to chance."""
-    windio, yaml = import_extra("windIO", "windio"), import_extra("ruamel.yaml", "windio")
+    windio = import_extra("windIO", "windio")
+    yaml = import_extra("ruamel.yaml", "windio")
     require(path.resolve() not in includers and len(includers) < _DEEPEST, f"{path}: includes itself")
 
     def include(_constructor: Any, node: Any) -> Any:
@@ -36,7 +38,9 @@ def load_yaml(path: Path, includers: tuple[Path, ...] = ()) -> Any:
     loader = yaml.YAML(typ="safe", pure=True)
     loader.Constructor = type("WithIncludes", (yaml.constructor.SafeConstructor,), {})
     loader.Constructor.add_constructor("!include", include)
-    text, lists, is_read = read_text(path), dict[str, list[float]](), False
+    text = read_text(path)
+    lists = dict[str, list[float]]()
+    is_read = False
     loader.Constructor.add_constructor("!numbers", lambda _constructor, node: lists.pop(node.value[0].value))
 
     def set_aside(found: re.Match[str]) -> str:
@@ -69,7 +73,8 @@ def load_yaml(path: Path, includers: tuple[Path, ...] = ()) -> Any:
 
 def save_yaml(document: Any, path: Path, remark: str = "") -> None:
     """Lists of numbers are put in afterwards, for speed."""
-    lists, mark = list[str](), f"numbers{id(document)}x"
+    lists = list[str]()
+    mark = f"numbers{id(document)}x"
 
     def without_numbers(item: Any) -> Any:
         if isinstance(item, dict):
@@ -112,7 +117,9 @@ class Branch:
     """A value in a document, which knows the keys that lead to it."""
 
     def __init__(self, value: Any, path: Path, keys: str = "") -> None:
-        self.value, self.path, self.keys = value, path, keys
+        self.value = value
+        self.path = path
+        self.keys = keys
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.path}: {self.keys or 'the file'} {cause}")

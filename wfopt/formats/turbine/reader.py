@@ -71,8 +71,10 @@ def _until(turbine: Turbine, hints: Hints) -> Turbine:
 
 
 def turbine_of_table(table: Table, hints: Hints) -> Turbine:
-    speed, power = needed(table, titles.SPEED), needed(table, titles.POWER)
-    speeds, powers = speed.values(), table.numbers(power.number, "the power")
+    speed = needed(table, titles.SPEED)
+    power = needed(table, titles.POWER)
+    speeds = speed.values()
+    powers = table.numbers(power.number, "the power")
     speed.check((speeds >= 0) & (speeds <= 1000), "from 0 to 1000 m/s")
     power.check((powers >= -_STANDBY * powers.max()) & (powers < 1e15), "at least 0, and of a sane size")
     # A force is told from its coefficient by its unit.
@@ -109,7 +111,8 @@ def _rising(rows: FloatArray, speed: Column) -> FloatArray:
         np.append(True, ~np.isclose(rows[1:], rows[:-1], rtol=1e-3 * np.array([0, 1, 1]), atol=0).all(axis=1))
     ]
     for k in np.flatnonzero(np.diff(rows[:, 0]) == 0):
-        at, (stopped, running) = rows[k, 0], rows[k + np.argsort(rows[k : k + 2, 1])]
+        at = rows[k, 0]
+        (stopped, running) = rows[k + np.argsort(rows[k : k + 2, 1])]
         require(not stopped[1] and at > 0, f"{speed.title} has {at:g} twice, with different values; keep one")
         is_start = not rows[:k, 1].any()
         stopped[0] += -_STEP if is_start else _STEP

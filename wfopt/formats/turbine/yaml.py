@@ -38,7 +38,8 @@ def _floris_curves(table: Branch, node: Branch, radius: float) -> tuple[PowerCur
         raise table.error(
             "has no wind_speed; tables of several dimensions are not read, so give one of them as CSV"
         )
-    speeds, power = table["wind_speed"].numbers(), table["power"].numbers()
+    speeds = table["wind_speed"].numbers()
+    power = table["power"].numbers()
     if (thrust := table.get("thrust")) and len(power) == len(speeds):  # Version 3, whose "power" is Cp.
         density = stated.number() if (stated := node.get("ref_density_cp_ct")) else AIR_DENSITY
         efficiency = stated.number() if (stated := node.get("generator_efficiency")) else 1.0

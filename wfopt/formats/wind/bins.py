@@ -26,7 +26,8 @@ def as_cases(table: Table) -> Table | None:
     if len(kept) < 3 or not is_numbered:
         return None
     drop_totals(table)
-    corner, sides = re.split(r"\s[/\\]\s?|\\|(?<=[a-z]{3})/", table.header[0]), table.cells(0)
+    corner = re.split(r"\s[/\\]\s?|\\|(?<=[a-z]{3})/", table.header[0])
+    sides = table.cells(0)
     says = (
         column_at(table, 0, titles.SPEED).says
         if len(corner) == 1
@@ -38,7 +39,8 @@ def as_cases(table: Table) -> Table | None:
     unit = _BIN.sub("", max(speeds, key=len), count=1).strip("()[] ")
     speed_title = corner[0] if by_speed and corner[0] else corner[-1] if len(corner) > 1 else "speed"
     middles = [_spelled(speed, table) for speed in _middles(speeds)]
-    records, lines = [], []
+    records = []
+    lines = []
     for place, k in enumerate(kept):
         for row, cell in enumerate(table.cells(k)):
             direction, speed = (place, row) if by_speed else (row, place)
@@ -78,7 +80,8 @@ def with_middles(table: Table, hints: Hints) -> Table:
         ):
             continue
         end = words.index(upper)
-        low, high = table.numbers_or_gaps(k), table.numbers_or_gaps(end)
+        low = table.numbers_or_gaps(k)
+        high = table.numbers_or_gaps(end)
         name = re.sub(bound, " ", table.header[k], count=1, flags=re.IGNORECASE).strip(" _")
         is_angle = bool((high > 100).any())
         quantity = titles.DIRECTION if is_angle else titles.SPEED

@@ -38,7 +38,8 @@ def angle_of(cell: str, decimal: str) -> float:
 
 def degrees(column: Column, hints: Hints) -> FloatArray:
     """Where the wind comes from, clockwise from north, with NaN for gaps."""
-    table, (title, *said) = column.table, _said_of(column)
+    table = column.table
+    (title, *said) = _said_of(column)
     _check_zero(column, [title, *said], hints)
     if is_reversed := _is_reversed(title, said):
         hints.note("Directions", "stated as where the wind blows to, so turned by 180°")
@@ -88,10 +89,8 @@ def _is_reversed(title: str, said: list[str]) -> bool:
 
 def metres_per_second(column: Column, hints: Hints) -> FloatArray:
     """Speeds or components, with NaN for gaps."""
-    values, factor = (
-        column.table.numbers_or_gaps(column.number),
-        column.factor(hints.speed_unit, "--speed-unit"),
-    )
+    values = column.table.numbers_or_gaps(column.number)
+    factor = column.factor(hints.speed_unit, "--speed-unit")
     if np.isnan(values).any():
         values[[cell.lower() == "calm" for cell in column.table.cells(column.number)]] = 0
     # In slower units than m/s, a logger's 99.9 would pass for a storm.

@@ -49,7 +49,8 @@ def wind_of(table: Table, wanted_height: float | None, hints: Hints) -> tuple[Wi
     shares = _shares(needed(table, titles.WEIGHT, "--weight-column", hints.weight_column), hints)
     wind: Wind
     if is_weibull:
-        speed, shape = column(table, titles.SCALE) or one_of(_means(table)), needed(table, titles.SHAPE)
+        speed = column(table, titles.SCALE) or one_of(_means(table))
+        shape = needed(table, titles.SHAPE)
         speed.check((scales := speed.values(hints.speed_unit, "--speed-unit")) >= 0, "at least 0")
         shape.check((shapes := shape.values()) > 0, "above 0")
         if speed.quantity is titles.SPEED:

@@ -66,10 +66,12 @@ def wind_of(table: Table, wanted: float | None, hints: Hints, cut_out: float) ->
     speeds, height = _profile_at(levels, wanted, speeds_at, hints, table)
     level = min(vanes or vectors, key=lambda level: abs((level or 0) - (height or wanted or 0)))
     if vanes:
-        directions, source = degrees(vanes[level][0], hints), vanes[level][0].title
+        directions = degrees(vanes[level][0], hints)
+        source = vanes[level][0].title
     else:
         east, north = (metres_per_second(one, hints) for one in vectors[level])
-        directions, source = np.degrees(np.arctan2(-east, -north)) % 360, "the components"
+        directions = np.degrees(np.arctan2(-east, -north)) % 360
+        source = "the components"
     hints.note(
         "Wind", f"{table.path}: a time series; speed from {' and '.join(used)}, direction from {source}"
     )
@@ -80,11 +82,13 @@ def wind_of(table: Table, wanted: float | None, hints: Hints, cut_out: float) ->
 def _side_by_side(table: Table, wanted: float, hints: Hints) -> Table:
     """Where each time has rows of heights below and above the `wanted` one, join the nearest two."""
     number, heights = row_heights(table)
-    below, above = heights[(heights > 0) & (heights < wanted)], heights[heights > wanted]
+    below = heights[(heights > 0) & (heights < wanted)]
+    above = heights[heights > wanted]
     is_between = len(below) and len(above) and np.nanmin(np.abs(heights / wanted - 1)) > 0.01
     if not is_between or hints.speed_column or hints.direction_column or table.below:
         return table
-    levels, seconds = (below.max(), above.min()), times.seconds_of(table)
+    levels = (below.max(), above.min())
+    seconds = times.seconds_of(table)
     lower, upper = (np.flatnonzero(heights == level) for level in levels)
     if seconds is None or not np.array_equal(seconds[lower], seconds[upper]):
         return table
@@ -150,7 +154,9 @@ def _profile_at(
         return speeds_at(nearest), nearest
     above = min(max(int(np.searchsorted(heights, hub)), 1), len(heights) - 1)
     low, high = heights[above - 1 : above + 1]
-    lower, upper, share = speeds_at(low), speeds_at(high), math.log(hub / low) / math.log(high / low)
+    lower = speeds_at(low)
+    upper = speeds_at(high)
+    share = math.log(hub / low) / math.log(high / low)
     if is_within:
         hints.note("Height", f"{hub:g} m, by a power law between {low:g} and {high:g} m in each row")
         return np.asarray(lower ** (1 - share) * upper**share), hub
@@ -166,7 +172,8 @@ def _profile_at(
 
 
 def _counted(table: Table, directions: FloatArray, speeds: FloatArray, hints: Hints, cut_out: float) -> Wind:
-    calm, sound = is_calm(directions, speeds), usable(directions, speeds)
+    calm = is_calm(directions, speeds)
+    sound = usable(directions, speeds)
     kept = sound | calm
     if not kept.any():
         cells = quoted(", ".join(table.records[0].split(APART)))
@@ -182,7 +189,8 @@ def _counted(table: Table, directions: FloatArray, speeds: FloatArray, hints: Hi
     weights = None
     if (seconds := times.seconds_of(table)) is not None:
         quality.check_times(table, seconds)
-        days, weights = (np.nanmax(seconds) - np.nanmin(seconds)) / times.DAY, times.durations(seconds)
+        days = (np.nanmax(seconds) - np.nanmin(seconds)) / times.DAY
+        weights = times.durations(seconds)
         hints.note("Period", f"{days:,.1f} days" + ", which is less than a year's seasons" * bool(days < 360))
     if weights is not None:
         hints.note("Time steps", "uneven or repeated, so each time counts once, until the next")

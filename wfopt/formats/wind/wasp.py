@@ -53,7 +53,8 @@ def parse_tab(text: str, path: Path) -> tuple[TableWind, float]:
     bins = np.array(
         [checked(row, (sectors + 1,), f"a speed and {sectors:g} frequencies") for row in range(3, len(rows))]
     )
-    edges, totals = np.append(0, bins[:, 0]), bins[:, 1:].sum(axis=0)
+    edges = np.append(0, bins[:, 0])
+    totals = bins[:, 1:].sum(axis=0)
     with located(str(path)):
         require((np.diff(edges[1:]) > 0).all() and factor > 0, "the speeds of the bins must rise")
         # Counts of samples need no common total, but must give the sectors' frequencies.

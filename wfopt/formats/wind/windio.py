@@ -55,7 +55,8 @@ def _data(node: Branch) -> Branch:
 
 
 def _field(resource: Branch, key: str) -> Field:
-    node, axes = resource[key], {}
+    node = resource[key]
+    axes = {}
     for name in _dims(node):
         if name not in _AXES:
             raise node.error(f"varies with {name[:40]}; give it over wind_direction, x, y and height")
@@ -68,15 +69,14 @@ def _field(resource: Branch, key: str) -> Field:
 def _as_stated(resource: Branch, hub_height: float) -> tuple[Wind, WindMap | None]:
     if resource.get("time") and not resource.get("probability"):
         return _series(resource, hub_height), None
-    towards, hub = (
-        flip_convention(_data(resource["wind_direction"]).numbers()),
-        np.array([[0, 0, hub_height]]),
-    )
+    towards = flip_convention(_data(resource["wind_direction"]).numbers())
+    hub = np.array([[0, 0, hub_height]])
     if resource.get("weibull_a"):
         fields = WindMap(*(_field(resource, key) for key in _WEIBULL))
         wind: WeibullWind = fields.typical(towards, hub_height)
         return wind, fields if any(field.varies_in_space for field in fields) else None
-    speeds, chances = _data(resource["wind_speed"]).numbers(), _field(resource, "probability")
+    speeds = _data(resource["wind_speed"]).numbers()
+    chances = _field(resource, "probability")
     if max(chances.values.shape[2:4]) > 1:
         raise resource["probability"].error(
             "varies over the site, which wfopt models only for Weibull sectors"
@@ -95,12 +95,11 @@ def _as_stated(resource: Branch, hub_height: float) -> tuple[Wind, WindMap | Non
 
 def _series(resource: Branch, hub_height: float) -> Wind:
     def at_the_hub(key: str, is_angle: bool) -> FloatArray:
-        dims, values = _dims(resource[key]), _data(resource[key]).numbers(None, gaps=True)
+        dims = _dims(resource[key])
+        values = _data(resource[key]).numbers(None, gaps=True)
         if values.ndim == 2 and "height" in dims[:2]:
-            heights, values = (
-                _data(resource["height"]).numbers(),
-                np.moveaxis(values, dims.index("height"), 0),
-            )
+            heights = _data(resource["height"]).numbers()
+            values = np.moveaxis(values, dims.index("height"), 0)
             if len(heights) == len(values):
                 shares = Field.of(
                     np.eye(len(heights)), speed=np.arange(len(heights), dtype=float), height=heights
@@ -111,7 +110,8 @@ def _series(resource: Branch, hub_height: float) -> Wind:
             raise resource[key].error("varies over the site, which wfopt models only for Weibull sectors")
         return values
 
-    directions, speeds = at_the_hub("wind_direction", True), at_the_hub("wind_speed", False)
+    directions = at_the_hub("wind_direction", True)
+    speeds = at_the_hub("wind_speed", False)
     if len(directions) != len(speeds):
         raise resource.error(f"has {len(directions)} directions for {len(speeds)} speeds")
     calm = is_calm(directions, speeds)

@@ -76,7 +76,8 @@ def parse_wrg(text: str, path: Path) -> WindMap:
         )
     sectors[:, :, 2][sectors[:, :, 2] == 0] = 2  # Of a sector in which no wind blows.
     axes, cells = zip(*(np.unique(table[:, k], return_inverse=True) for k in (0, 1, 3)), strict=True)
-    sizes, stated = tuple(map(len, axes)), (int(head[1]), int(head[2]))
+    sizes = tuple(map(len, axes))
+    stated = (int(head[1]), int(head[2]))
     is_whole = sizes[:2] == stated and len(table) == np.prod(sizes) == len(
         np.unique(np.ravel_multi_index(cells, sizes))
     )
