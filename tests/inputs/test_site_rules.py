@@ -10,11 +10,13 @@ import shapely
 from pytest import approx
 
 import wfopt
+from tests.rules.test_site_rules import LARGE, SMALL, farm
 from tests.support import site_files, written
 from tests.support.hosts import hosted
 from wfopt.competition.protocol import scenario_reply
 from wfopt.competition.site_json import site_of
 from wfopt.experiments.plan import read_plan
+from wfopt.formats.scenario.windio_writer import save_windio
 from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.problem.scorer import build_scorer
 from wfopt.scenario.site import cable_obstacles
@@ -136,3 +138,40 @@ def test_windio_is_written_with_the_inputs_that_changed_its_source():
     assert (again.turbulence, again.site.spacing) == (0.12, 240)
     assert again.site.area == approx(2000 * 1800, rel=1e-3)
     assert "5Dx3D@" in Path("second.yaml").read_text(encoding="utf-8").splitlines()[0]
+
+
+def test_new_setback_from_the_same_features_replaces_the_old_one(cli):
+    wfopt.save_scenario(with_rules(), "site.xml")
+    scenario = wfopt.load_scenario("site.xml", setback={"road.wkt": 20})
+    assert [str(zone.setback) for zone in scenario.site.exclusions if isinstance(zone, wfopt.Zone)] == ["20"]
+    written("one.csv", "x,y\n1000,840\n")
+    reply = cli("evaluate site.xml one.csv --setback road.wkt 20")
+    assert reply.status == 0 and "(1 line)" in reply.out + reply.err
+
+
+def test_mixed_farm_is_legal_in_its_windio_file():
+    scenario = farm([LARGE, SMALL, SMALL])
+    xy = np.array([[300.0, 1400], [1000, 2370], [1000, 2630]])
+    assert scenario.site.is_legal(xy)
+    save_windio(scenario, xy, None, Path("out.yaml"))
+    read = wfopt.load_scenario("out.yaml")
+    assert read.site.is_legal(read.layout) and read.site.spacing == 240
+
+
+LATE_BUG = """import wfopt
+calls = []
+class Late(wfopt.Constraint):
+    def excess(self, xy):
+        calls.append(1)
+        return -1 / (len(calls) < 100)
+"""
+
+
+def test_run_survives_a_failing_constraint_and_says_when_it_is_dropped(cli):
+    written("late.py", LATE_BUG)
+    reply = cli("run demo --turbines 6 --algorithm random --budget 300 --constraint late.py --out out")
+    assert reply.status == 1 and "late.py, line 6" in reply.err
+    assert wfopt.load_run("out").result["status"] == "failed"
+    for line in ("evaluate demo out", "run demo --start out --budget 5 --algorithm random"):
+        reply = cli(line)
+        assert reply.status == 0 and 'had the constraint "late"' in reply.err

@@ -33,18 +33,21 @@ def command(
     as_json: bool,
     **inputs: Any,
 ) -> int:
-    """Score a layout, or the scenario's own. An illegal one is scored too, and exits with 1."""
+    """Score a layout, that of a run's folder, or the scenario's own.
+
+    An illegal one is scored too, and exits with 1."""
     from wfopt.formats.ground.layout import read_layout
     from wfopt.geometry.layout import as_layout
     from wfopt.problem.scorer import build_scorer
     from wfopt.runs.figures import figures_of
+    from wfopt.runs.folder import layout_file
 
     console.announce_compilation()
     with console.chatter_to_stderr():
         scenario, given = options.opened(source, inputs)
         xy = scenario.layout
         if layout:
-            xy, scenario = read_layout(layout, scenario)
+            xy, scenario = read_layout(layout_file(layout, constraints), scenario)
         if xy is None:
             raise InputError(f"{source}: holds no layout of its own; name a layout file after it")
         scorer = build_scorer(scenario, evaluator, objective, settings, constraints)

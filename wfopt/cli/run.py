@@ -62,6 +62,7 @@ def command(
     from wfopt.problem.search import Search
     from wfopt.rules.packing import vouch_for
     from wfopt.runs.driver import Source, run_to_folder
+    from wfopt.runs.folder import layout_file
     from wfopt.runs.optimization import make_algorithm
     from wfopt.runs.own_code import NamedConstraints
 
@@ -72,7 +73,7 @@ def command(
         method = make_algorithm(algorithm, of_algorithm)
         first = None
         if start:
-            first = load_layout(start / "layout.csv" if start.is_dir() else start, scenario)
+            first = load_layout(layout_file(start, constraints), scenario)
         vouch_for(scenario.site, first)
         scorer = build_scorer(scenario, evaluator, objective, of_problem, constraints).fix_count(turbines)
         state = Search(scorer, Budget(budget, seconds), blind, target)

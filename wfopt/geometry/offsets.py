@@ -39,13 +39,13 @@ class Features(Shape):
 
     @cached_property
     def _areas(self) -> shapely.Geometry:
-        return shapely.union_all(_parts_of(self.features, dimension=2))
+        return shapely.union_all(parts_of(self.features, dimension=2))
 
     @cached_property
     def edges(self) -> list[shapely.Geometry]:
         """The points as one geometry, and the lines and the outlines of the areas as another."""
-        points = _parts_of(self.features, dimension=0)
-        lines = [*_parts_of(self.features, dimension=1), *_parts_of(shapely.boundary(self._areas), 1)]
+        points = parts_of(self.features, dimension=0)
+        lines = [*parts_of(self.features, dimension=1), *parts_of(shapely.boundary(self._areas), 1)]
         edges = [shapely.MultiPoint(points), shapely.MultiLineString([line.coords for line in lines])]
         return [one for one in edges if not one.is_empty]
 
@@ -64,12 +64,12 @@ class Features(Shape):
         return Features(shapely.transform(self.features, lambda xy: xy * factor))
 
 
-def _parts_of(geometry: Any, dimension: int) -> list[Any]:
+def parts_of(geometry: Any, dimension: int) -> list[Any]:
     """The single points (0), lines (1) or polygons (2) of a geometry, however deeply they are nested."""
     if geometry is None or geometry.is_empty:
         return []
     if hasattr(geometry, "geoms"):
-        return [part for member in geometry.geoms for part in _parts_of(member, dimension)]
+        return [part for member in geometry.geoms for part in parts_of(member, dimension)]
     return [geometry] if shapely.get_dimensions(geometry) == dimension else []
 
 

@@ -12,6 +12,8 @@ from wfopt.inputs.options import Files, FilesWithLengths
 
 if TYPE_CHECKING:
     from wfopt.formats.xml.document import Draft, Stored
+    from wfopt.geometry.shapes import Shape
+    from wfopt.geometry.zones import Zone
     from wfopt.scenario.scenario import Scenario
 
 _NAMES_SHOWN = 4
@@ -35,12 +37,17 @@ class Zones(Input):
 
         files = [(path, None) for path in given["exclude"] or ()]
         files += given["setback"] or ()
-        zones = drawn_exclusions(scenario.site)
+        added = []
         for path, setback in files:
             crs = given.hints.crs if given.hints else system_for(path, scenario)
-            zones += read_zones(path, setback, scenario, crs)
+            added += read_zones(path, setback, scenario, crs)
+        # A new setback from the same features replaces the old one, or it could never be made shorter.
+        renewed = {_features_set_back_from(zone) for zone in added} - {None}
+        kept = [
+            zone for zone in drawn_exclusions(scenario.site) if _features_set_back_from(zone) not in renewed
+        ]
         with located(", ".join(str(path) for path, _ in files)):
-            return replace(scenario, site=replace(scenario.site, exclusions=tuple(zones)))
+            return replace(scenario, site=replace(scenario.site, exclusions=(*kept, *added)))
 
     def write(self, scenario: Scenario, draft: Draft) -> None:
         from wfopt.formats.xml.shapes import write_exclusion
@@ -60,16 +67,42 @@ class Zones(Input):
     def summary(self, scenario: Scenario) -> list[Row]:
         from wfopt.geometry.zones import Zone
 
-        names_by_setback: dict[str, list[str]] = {}
+        zones_by_setback: dict[str, list[Zone]] = {}
         for zone in scenario.site.exclusions:
             if isinstance(zone, Zone):
                 setback = "" if zone.setback is None else in_words(zone.setback)
-                names_by_setback.setdefault(setback, []).append(zone.name or "a zone")
+                zones_by_setback.setdefault(setback, []).append(zone)
         rows = []
-        for setback, names in names_by_setback.items():
-            listing = _listing(list(dict.fromkeys(names)))
-            rows.append(("Setback", f"{setback} from {listing}") if setback else ("Excluded", listing))
+        for setback, zones in zones_by_setback.items():
+            listing = _listing(list(dict.fromkeys(zone.name or "a zone" for zone in zones)))
+            if setback:
+                rows.append(("Setback", f"{setback} from {listing} ({_census(zones)})"))
+            else:
+                rows.append(("Excluded", listing))
         return rows
+
+
+def _features_set_back_from(zone: Shape) -> frozenset[tuple[float, ...]] | None:
+    """The vertices of what a setback is measured from, to the millimetre. None for any other exclusion."""
+    import shapely
+
+    from wfopt.geometry.zones import Zone
+
+    if not isinstance(zone, Zone) or zone.setback is None:
+        return None
+    return frozenset(map(tuple, shapely.get_coordinates(zone.shape.geometry).round(3).tolist()))
+
+
+def _census(zones: list[Zone]) -> str:
+    """Such as "3 points, 1 line". It shows a road whose table was read as single points."""
+    from wfopt.geometry.offsets import parts_of
+
+    counts = []
+    for dimension, kind in enumerate(("point", "line", "area")):
+        count = sum(len(parts_of(zone.shape.geometry, dimension)) for zone in zones)
+        if count:
+            counts.append(f"{count:,} {kind}" if count == 1 else f"{count:,} {kind}s")
+    return ", ".join(counts)
 
 
 def _listing(names: list[str]) -> str:

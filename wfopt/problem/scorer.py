@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from wfopt.constraints.base import Constraint
+from wfopt.constraints.base import Constraint, Violation
 from wfopt.errors import InputError, located, require, unknown
 from wfopt.evaluators.base import LayoutEvaluator, checked_power
 from wfopt.objectives.base import Objective
@@ -59,6 +59,10 @@ class Scorer(ABC):
     @abstractmethod
     def score(self, xy: FloatArray) -> Score:
         """The figures of a layout [n, 2], which the score keeps as its own."""
+
+    def score_of_legal(self, xy: FloatArray) -> Score:
+        """`score` for a layout that has been checked already."""
+        return self.score(xy)
 
     def loss(self, power_kw: float, farm: FloatArray | int) -> float:
         """The objective's loss, whether or not the farm is legal.
@@ -119,8 +123,14 @@ class ModelScorer(Scorer):
         `tolerance` forgives so many metres. With `even_if_illegal`, an illegal layout gets its power and its
         value too.
         """
+        return self._score(xy, tuple(self.rules.violations(xy, tolerance)), even_if_illegal)
+
+    def score_of_legal(self, xy: FloatArray) -> Score:
+        # Asking the constraints again would lose the layout, should one of them have begun to fail.
+        return self._score(xy, (), even_if_illegal=False)
+
+    def _score(self, xy: FloatArray, violations: tuple[Violation, ...], even_if_illegal: bool) -> Score:
         count = len(xy)
-        violations = tuple(self.rules.violations(xy, tolerance))
         # Methods that build a layout turbine by turbine need the power at the wrong count too.
         is_well_placed = all(violation.rule == "count" for violation in violations)
         if count and (is_well_placed or even_if_illegal):

@@ -162,7 +162,7 @@ class Search:
     def best(self) -> Score | None:
         """The incumbent, scored in full."""
         if self.incumbent and self._incumbent_score is None:
-            self._incumbent_score = self.scorer.score(self.incumbent.layout)
+            self._incumbent_score = self.scorer.score_of_legal(self.incumbent.layout)
         return self._incumbent_score
 
     def end_generation(self, losses: FloatArray) -> None:

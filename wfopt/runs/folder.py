@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wfopt.constraints.base import Violation
-from wfopt.errors import InputError, require
+from wfopt.errors import InputError, quoted, require, warn
 from wfopt.formats.ground.layout import load_layout, save_layout
 from wfopt.formats.scenario.xml import read_scenario_xml
 from wfopt.formats.text.files import (
@@ -167,6 +167,22 @@ class Run:
 def scenario_of(run: Run) -> Scenario:
     """The scenario as it was searched. Earlier releases kept `--direction-step` only in `result.json`."""
     return replace(run.scenario, direction_step=run.result.get("direction_step"))
+
+
+def layout_file(path: Path, constraints: Sequence[str]) -> Path:
+    """The file of a layout that a user names by itself or by its run's folder.
+
+    It warns if that run had constraints that are not among the `constraints` that are given now.
+    """
+    if not path.is_dir():
+        return path
+    result = read_json(path / "result.json") if (path / "result.json").is_file() else {}
+    recorded = result.get("constraints", []) if isinstance(result, dict) else []
+    given = {record["name"] for record in NamedConstraints(constraints).records()}
+    dropped = [quoted(record["name"]) for record in recorded if record["name"] not in given]
+    if dropped:
+        warn(f"{path}: that run had the constraint {' and '.join(dropped)}; give --constraint to keep it")
+    return path / "layout.csv"
 
 
 def scorer_of(

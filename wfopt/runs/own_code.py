@@ -40,11 +40,19 @@ class NamedConstraints:
     def fingerprint(self) -> tuple[str, ...]:
         """Words that change with the code or the settings, but not with their order or the files' places."""
         code = [f"{record['name']} ({record['sha256'][:12]})" for record in self.records()]
-        settings = [f"{key.replace('-', '_')}={value}" for key, value in self.settings.items()]
+        settings = [f"{key.replace('-', '_')}={_canonical(value)}" for key, value in self.settings.items()]
         return (*sorted(code), *sorted(settings))
 
 
 NO_CONSTRAINTS = NamedConstraints()
+
+
+def _canonical(value: Any) -> str:
+    """A setting as text, in which 36 and 36.0 are the same."""
+    try:
+        return repr(float(value)).removesuffix(".0")
+    except (TypeError, ValueError):
+        return str(value)
 
 
 def source_digests(parts: list[Any]) -> list[str]:

@@ -219,6 +219,6 @@ def _site_rows(scenario: Scenario) -> list[tuple[str, str]]:
     parts = f"parcels: {parcels}, exclusions: {len(drawn_exclusions(site))}"
     system = (scenario.projection or "local metres")[:60]
     return [
-        ("Area", f"{site.area / 1e6:,.3f} km² ({parts}), in {system}"),
+        ("Area", f"{site.area / 1e6:,.3f} km² open to every turbine ({parts}), in {system}"),
         ("Layout", f"{scenario.turbines} turbines"),
     ]

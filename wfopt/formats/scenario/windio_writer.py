@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +13,9 @@ from wfopt.errors import InputWarning
 from wfopt.formats.plant.windio import Frame, layout_of, outlines_in
 from wfopt.formats.scenario.windio import PLACEHOLDER_MARK, PLACEHOLDER_TURBULENCE, read_windio
 from wfopt.formats.text.yaml_tree import Branch, load_yaml, save_yaml
+from wfopt.geometry.lengths import TurbineSize
 from wfopt.geometry.shapes import Circle, Polygons, Shape, triangles_of
+from wfopt.geometry.sizes import FarmSizes
 from wfopt.geometry.zones import Zone, bars_turbines
 from wfopt.scenario.fields import Field, nearest_direction
 from wfopt.scenario.scenario import Scenario
@@ -87,14 +90,15 @@ def _update_site(document: dict[str, Any], source: Path, scenario: Scenario, crs
         resource["wind_resource"] = wind | density
         if scenario.turbulence is not None and isinstance(resource.get("name"), str):
             resource["name"] = resource["name"].replace(f" {PLACEHOLDER_MARK}", "")
-    ground = _ground(scenario.site, crs)
+    rules = _for_smallest_turbine(scenario.site)
+    ground = _ground(rules, crs)
     if crs or ground != _ground(original.site, crs):
         site.pop("exclusions", None)
         site |= ground
         document.get("optimisation", {}).get("constraints", {}).pop("area_constraints", None)
-    if scenario.site.spacing != original.site.spacing:
+    if rules.spacing != original.site.spacing:
         constraints = document.setdefault("optimisation", {}).setdefault("constraints", {})
-        constraints["minimum_spacing"] = {"radius": float(scenario.site.spacing)}
+        constraints["minimum_spacing"] = {"radius": rules.spacing}
 
 
 def _put_layout(
@@ -144,11 +148,23 @@ def _put_network(
         }
 
 
+def _for_smallest_turbine(site: Site) -> Site:
+    """windIO has one spacing and one set of exclusions, so it gets those that every type of turbine keeps."""
+    sizes = site.turbine_sizes
+    if sizes.is_uniform:
+        return site
+    diameters, tip_heights = zip(*sizes.by_type, strict=True)
+    smallest = FarmSizes((TurbineSize(min(diameters), min(tip_heights)),))
+    return replace(site, spacing=site.spacing_rule, turbine_sizes=smallest)  # type: ignore[arg-type]
+
+
 def _remark_on_rules(site: Site) -> str:
     """The rules that the file does not hold as they are, in words."""
     remarks = []
     if not site.spacing_rule.is_circle:
         remarks.append(f"The spacing was {site.spacing_rule}; minimum_spacing is its shorter axis.")
+    if not site.turbine_sizes.is_uniform:
+        remarks.append("Each turbine kept the rules for its own size; those for the smallest are given.")
     if site.margin.value:
         remarks.append(f"A margin of {site.margin} was kept from the boundary and the exclusions.")
     if any(isinstance(zone, Zone) and zone.bars == "turbines" for zone in site.exclusions):
@@ -179,11 +195,12 @@ def _cable_types(scenario: Scenario) -> dict[str, Any]:
 
 def _described(scenario: Scenario, crs: dict[str, str]) -> dict[str, Any]:
     resource = {"name": scenario.name, "wind_resource": _resource(scenario)}
+    rules = _for_smallest_turbine(scenario.site)
     return {
         "name": scenario.name,
-        "site": {"name": scenario.name, **_ground(scenario.site, crs), "energy_resource": resource},
+        "site": {"name": scenario.name, **_ground(rules, crs), "energy_resource": resource},
         "wind_farm": {"name": scenario.name, "turbines": _turbine(scenario.turbine)},
-        "optimisation": {"constraints": {"minimum_spacing": {"radius": float(scenario.site.spacing)}}},
+        "optimisation": {"constraints": {"minimum_spacing": {"radius": rules.spacing}}},
     }
 
 
