@@ -113,8 +113,13 @@ def test_errors_and_ctrl_c_come_out_of_the_compiled_loop(error, rng):
             return 1 / 0 if error is ZeroDivisionError else os.kill(os.getpid(), signal.SIGINT)
 
     problem = problem_with(Failing(2000))
-    with pytest.raises(error):
-        problem.edit(problem.random_layout(rng)).walk(*random_moves(rng))
+    # A shell starts background jobs with Ctrl-C ignored.
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(error):
+            problem.edit(problem.random_layout(rng)).walk(*random_moves(rng))
+    finally:
+        signal.signal(signal.SIGINT, previous)
 
 
 @pytest.mark.parametrize("constraint", [West, QuickWest])
