@@ -21,7 +21,7 @@ from .evaluators.wake_model import WakeModel as WakeModel
 from .experiments.results import Sweep as Sweep
 from .experiments.results import load_sweep as load_sweep
 from .formats.ground.layout import load_layout as load_layout
-from .formats.ground.layout import save_layout as save_layout
+from .formats.ground.layout_writer import save_layout as save_layout
 from .formats.scenario.assembly import import_site as import_site
 from .formats.scenario.catalog import load_scenario as load_scenario
 from .formats.scenario.xml_writer import save_scenario as save_scenario

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from wfopt.competition.scoring import Attempt, Standing, Standings
-from wfopt.formats.ground.layout import save_layout
+from wfopt.formats.ground.layout_writer import save_layout
 from wfopt.formats.text.files import csv_text, write_atomically
 from wfopt.runs.folder import file_name_for
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wfopt.errors import InputWarning, require
-from wfopt.formats.ground.layout import layout_text
+from wfopt.formats.ground.layout_writer import layout_text
 from wfopt.formats.scenario.xml import parse_scenario_xml
 from wfopt.formats.text.files import csv_text
 from wfopt.plugins.modules import describe_failure, unpack

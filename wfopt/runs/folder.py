@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 from wfopt.constraints.base import Violation
 from wfopt.errors import InputError, quoted, require, warn
-from wfopt.formats.ground.layout import load_layout, save_layout
+from wfopt.formats.ground.layout import load_layout
+from wfopt.formats.ground.layout_writer import save_layout
 from wfopt.formats.scenario.xml import read_scenario_xml
 from wfopt.formats.text.files import (
     NotWritten,

@@ -9,7 +9,7 @@ import numpy as np
 from wfopt.cables.network import Seabed, lengths_of
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.formats.ground.geojson import layout_geojson, network_geojson
-from wfopt.formats.ground.layout import save_layout
+from wfopt.formats.ground.layout_writer import save_layout
 from wfopt.formats.text.files import csv_text, noting_failure, write_atomically
 from wfopt.problem.history import History
 from wfopt.problem.result import Result

@@ -11,21 +11,19 @@ import shapely
 from wfopt.errors import InputError, located, quoted, require, unknown
 from wfopt.formats.ground import gis
 from wfopt.formats.ground.features import Features, read_features
-from wfopt.formats.ground.projection import LOCAL, to_metres, transformed
+from wfopt.formats.ground.projection import LOCAL, to_metres
 from wfopt.formats.text.archives import ZIP
 from wfopt.formats.text.columns import titled
-from wfopt.formats.text.files import csv_text, decoded, read_bytes, split_part, write_atomically
+from wfopt.formats.text.files import decoded, read_bytes, split_part
 from wfopt.formats.text.xml_tree import Node, parse_xml
-from wfopt.geometry.layout import stated_types, with_types
 from wfopt.geometry.shapes import check_coordinates
-from wfopt.scenario.scenario import Scenario, turbines_of
+from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.sense import check_layout
 from wfopt.scenario.turbine import Turbine
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 
 TYPE = "(turbine|wtg?)?(type|model)s?"
-_EXACT = ("working_1", "working_2")  # Beside the user's x and y, from which the way back is not exact.
 
 
 def load_layout(path: str | os.PathLike[str], projection: str | Scenario | None = None) -> FloatArray:
@@ -132,28 +130,3 @@ def layout_of_children(node: Node) -> FloatArray:
     if not turbines:
         raise node.error("holds no turbines")
     return np.array([[coordinate(turbine, "x"), coordinate(turbine, "y")] for turbine in turbines])
-
-
-def save_layout(xy: FloatArray, path: str | os.PathLike[str], scenario: Scenario | None = None) -> None:
-    """Write a layout as CSV, at full precision.
-
-    Args:
-        xy: The turbines' places [n, 2] in metres.
-        path: The file to write.
-        scenario: If it is given, the file is in the user's own coordinate system, and has the types.
-    """
-    write_atomically(Path(path), layout_text(xy, scenario))
-
-
-def layout_text(xy: FloatArray, scenario: Scenario | None = None) -> str:
-    header = ["x", "y"]
-    rows = np.asarray(xy, float).reshape(-1, 2)
-    if scenario and scenario.projection and scenario.user_system:
-        header = [*header, *_EXACT]
-        rows = np.hstack([transformed(rows, scenario.projection, scenario.user_system), rows])
-    if scenario and scenario.fleet:
-        types = turbines_of(scenario, with_types(rows, stated_types(xy)))
-        return csv_text(
-            [*header, "type"], ([*row, one.name] for row, one in zip(rows.tolist(), types, strict=True))
-        )
-    return csv_text(header, rows.tolist())
