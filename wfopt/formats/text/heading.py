@@ -5,20 +5,24 @@ from itertools import islice, pairwise
 from pathlib import Path
 
 from wfopt.errors import InputError, quoted, require
+from wfopt.formats.text.cells import note_missing_codes, settle_units, take_units_out
 from wfopt.formats.text.numbers import COMPASS, decimal_mark, looks_numeric, parse_angle
 from wfopt.formats.text.sheets import COMMENT, read_sheet
 from wfopt.formats.text.table import APART, Table
+from wfopt.formats.text.table import GAPS as GAPS
 from wfopt.formats.text.titles import DIRECTION, SECTOR, SPEED, is_unit, meaning, simplified, telling_titles
 from wfopt.support import limits
 
 TIME_STAMP = re.compile(r"\d+([-/.])\w+\1\d+|\d:\d\d|\w \d\d?,? \d{4}|\d [A-Za-z]+ \d{4}")
 _HEAD = 1000  # Rows in which the data must begin.
 _MOST_FACTS = 2  # Rows of numbers in a preamble, such as the place of a mast.
-GAPS = ("nan", "inf", "-inf", "na", "n/a", "null")
+_MOST_COMMENTS = 100  # Of those within and after the data, that are kept as remarks.
 
 
 def read_table(path: Path, limit: int = limits.FILE_BYTES) -> Table:
+    """The table in a text file or a workbook of at most `limit` bytes."""
     records, lines, usual_decimal = read_sheet(path, limit)
+    cell_units = take_units_out(records, lines)
     is_comment = [bool(COMMENT.match(record)) for record in records[:_HEAD]]
     head = [_cells(COMMENT.sub("", record, count=1)) for record in records[:_HEAD]]
     start = _first_data(head, is_comment, path)
@@ -33,13 +37,22 @@ def read_table(path: Path, limit: int = limits.FILE_BYTES) -> Table:
         k for k in range(start, len(records)) if records[k] not in repeated and not COMMENT.match(records[k])
     ]
     require(rows, f"{path}: found no rows of numbers")
-    # Cells of several words were parted by a mark, and not by spaces.
-    preamble = [(", " if " " in "".join(cells) else " ").join(filter(None, cells)) for cells in head[:top]]
+    passed_over = [head[k] for k in range(top + 1, start) if is_comment[k] != is_comment[top]]
+    comments = islice(filter(COMMENT.match, records[start:]), _MOST_COMMENTS)
+    later = [_cells(COMMENT.sub("", record, count=1)) for record in comments if record not in repeated]
+    preamble = [_remark(cells) for cells in (*head[:top], *passed_over, *later)]
     table = Table(path, header, [records[k] for k in rows], [lines[k] for k in rows], ".", below, preamble)
     _check_rows(table)
     table.decimal = _decimal_mark(table, usual_decimal)
     table.usual_decimal = usual_decimal
+    settle_units(table, cell_units)
+    note_missing_codes(table)
     return table
+
+
+def _remark(cells: list[str]) -> str:
+    # Cells of several words were parted by a mark, and not by spaces.
+    return (", " if " " in "".join(cells) else " ").join(filter(None, cells))
 
 
 def _cells(record: str) -> list[str]:

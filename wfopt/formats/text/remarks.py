@@ -1,9 +1,10 @@
-"""What a table says of a column outside its title: in the preamble, or in a column of units."""
+"""What a table says of a column outside its title: in its cells, in remarks, or in a column of units."""
 
 import re
 from collections.abc import Iterable
 
 from wfopt.formats.text import units
+from wfopt.formats.text.money import PER_METRE, price_factor, price_unit
 from wfopt.formats.text.table import Table
 from wfopt.formats.text.titles import Meaning, Quantity, is_about, meaning, simplified, words_of
 
@@ -19,8 +20,12 @@ _HEIGHT = re.compile(
 
 def remarks(table: Table, quantity: Quantity, title: str) -> list[str]:
     """The phrases of the preamble that speak of a quantity, of a column's `title`, or of all units."""
+    return [phrase for line in table.preamble for phrase in _phrases(line, quantity, title)]
+
+
+def _phrases(line: str, quantity: Quantity, title: str) -> list[str]:
     found = []
-    for clause in (clause for line in table.preamble for clause in re.split(r";|\. ", line[:500])):
+    for clause in re.split(r";|\. ", line[:500]):
         phrase = ""
         for part in re.split(r",(?!\d)| and ", clause):
             phrase += " " + part
@@ -34,27 +39,94 @@ def remarks(table: Table, quantity: Quantity, title: str) -> list[str]:
 
 
 def with_unit(says: Meaning, table: Table, index: int, quantity: Quantity) -> Meaning:
-    """Where a title states no unit, give it the one that the table states elsewhere."""
-    if says.factor is not None or says.odd_unit:
-        return says
+    """What a title `says`, with the unit that the table states elsewhere, and the remarks that agree."""
+    if quantity.units is PER_METRE:
+        return _with_price_unit(says, table, index, quantity)
+    if index in table.cell_units:
+        says = _with_cell_unit(says, table.cell_units[index], quantity)
+    elif says.factor is None and not says.odd_unit:
+        says = _with_stated_unit(says, table, index, quantity)
+    title = table.title(index)
+    agreeing = []
+    for line in table.preamble:
+        phrases = _phrases(line, quantity, title) + _in_legend([line], title)
+        if set(_units_in(phrases, quantity)) == {says.factor or 1}:
+            agreeing.append(line)
+    return says._replace(remarks=tuple(agreeing))
+
+
+def _with_cell_unit(says: Meaning, unit: str, quantity: Quantity) -> Meaning:
+    spelled = units.spelled(unit.replace("²", "2"))
+    factor = quantity.units.get(spelled)
+    if factor is None:
+        return says._replace(odd_unit=unit)
+    if says.factor not in (None, factor):
+        return says._replace(doubt=f"{says.unit or 'a multiple'} in the title and {unit} in the cells")
+    return says._replace(factor=factor, unit=spelled)
+
+
+def _with_price_unit(says: Meaning, table: Table, index: int, quantity: Quantity) -> Meaning:
+    """A price's multiple and its length may each come from the heading, the cells or a remark."""
+    title = table.title(index)
+    own = [title, *table.cells_below(index), table.cell_units.get(index, ""), *_in_column(table, quantity)]
+    statements = [price_unit(text) for text in own]
+    is_complete = any(one.is_money and one.metres and one.multiples for one in statements)
+    heeded = []
+    for line in table.preamble:
+        price = price_unit(line)
+        words = words_of(price.rest)
+        is_about_prices = price.is_money or _OF_ALL.match(line) or is_about(words, quantity, title)
+        # A figure, as in "the substation costs 5 MEUR", says nothing of the column. A year is no figure.
+        has_figure = any(word[0].isdigit() and not re.fullmatch(r"(19|20)\d\d", word) for word in words)
+        is_overruled = is_complete and price_factor([*statements, price])[1]
+        if price.is_stated and is_about_prices and not has_figure and not is_overruled:
+            statements.append(price)
+            heeded.append(line)
+    factor, doubt = price_factor(statements)
+    in_cells = table.cell_units.get(index, "")
+    odd_unit = in_cells if price_unit(in_cells).rest.strip() else says.odd_unit
+    return says._replace(factor=factor, doubt=doubt, odd_unit=odd_unit, remarks=tuple(heeded))
+
+
+def _with_stated_unit(says: Meaning, table: Table, index: int, quantity: Quantity) -> Meaning:
+    """For a title that states no unit: that of a legend, of a column of units, or of a remark."""
     title = table.title(index)
     said = remarks(table, quantity, title)
     figures = [phrase for phrase in said if any(word[0].isdigit() for word in words_of(phrase))]
     statements = [phrase for phrase in said if phrase not in figures]
-    for phrases in (_in_legend(table, title), _in_column(table, quantity), statements):
+    for phrases in (_in_legend(table.preamble, title), _in_column(table, quantity), statements):
         found = _units_in(phrases, quantity)
         if len(found) > 1 or None in found:
             return says._replace(doubt=" and ".join(sorted(found.values())))
         for factor, unit in found.items():
             return says._replace(factor=factor, unit=unit)
+    if foreign := _foreign_unit(table, quantity, title):
+        return says._replace(odd_unit=foreign)
     # The unit of a figure, as in "mean speed: 15 knots", need not be that of the column.
     found = _units_in(figures, quantity) if quantity.units is units.METRES_PER_SECOND else {}
     return says if 1 in found else says._replace(doubt=" and ".join(sorted(found.values())))
 
 
-def _in_legend(table: Table, title: str) -> list[str]:
+def _foreign_unit(table: Table, quantity: Quantity, title: str) -> str:
+    """A unit of power or current that the table states for a count, as in "capacity in MW"."""
+    if quantity.units is not units.TURBINES:
+        return ""
+    phrases = (
+        *_in_legend(table.preamble, title),
+        *_in_column(table, quantity),
+        *remarks(table, quantity, title),
+    )
+    ratings = {*units.KILOWATTS, *units.AMPERES, *units.VOLT_AMPERES}
+    for phrase in phrases:
+        for word in re.findall(r"(?<![\w/])(?<!\d )[^\W\d]+", phrase):
+            if word.lower() in ratings and word != "a":
+                return str(word)
+    return ""
+
+
+def _in_legend(lines: list[str], title: str) -> list[str]:
     """From a line such as "FF : wind speed (in 0.1 m/s)"."""
-    legends = (re.match(rf"\W*{re.escape(title)}\s*[:=](.*)", line) for line in table.preamble if title)
+    legends = (re.match(rf"\W*{re.escape(title)}\s*[:=](.*)", line) for line in lines if title)
     phrases = (re.findall(r"[(\[][^)\]]*|\bin [^;,(]*", legend[1]) for legend in legends if legend)
     return [phrase for found in phrases for phrase in found]
 
@@ -78,10 +150,16 @@ def _units_in(phrases: Iterable[str], quantity: Quantity) -> dict[float | None, 
 
 def height_of(table: Table) -> float | None:
     """The metres above the ground that the preamble gives for the measurements, if it gives only one."""
-    heights = {
-        float(one["number"].replace(",", ".")) * units.METRES[(one["unit"] or one["lead"] or "m").lower()]
-        for line in table.preamble
-        for one in _HEIGHT.finditer(line[:500])
-        if one["unit"] or "height" in one[0].lower()
-    }
-    return (heights.pop() or None) if len(heights) == 1 else None
+    heights: dict[float, list[str]] = {}
+    for line in table.preamble:
+        for one in _HEIGHT.finditer(line[:500]):
+            if one["unit"] or "height" in one[0].lower():
+                unit = (one["unit"] or one["lead"] or "m").lower()
+                metres = float(one["number"].replace(",", ".")) * units.METRES[unit]
+                heights.setdefault(metres, []).append(line)
+    if len(heights) != 1:
+        return None
+    height, lines = heights.popitem()
+    for line in lines:
+        table.use_remark(line)
+    return height or None

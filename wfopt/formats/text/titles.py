@@ -6,23 +6,62 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from wfopt.formats.text import units
+from wfopt.formats.text.money import PER_METRE, price_unit
 from wfopt.formats.text.units import Units
+from wfopt.support.ranges import Range
 
 
 class Quantity(NamedTuple):
-    """`names` matches a title's words, run together. `filler` are words that add nothing to them."""
+    """Something that a column can hold.
+
+    Attributes:
+        what: Its name in messages.
+        names: A pattern for the words of its titles, in small letters and run together.
+        units: The factor from each unit to wfopt's own, which comes first.
+        filler: A pattern for words that add nothing to a title.
+        key: Its name in `--column`, if that is not `what` with underscores.
+        plausible: The values that it can have, and is likely to have, in wfopt's unit.
+        is_text: Whether its cells are names, and not numbers.
+        may_have_gaps: Whether a row may leave it out.
+        adds_up: Whether the user may give it as the sum of several columns.
+        needs_clear_title: Whether a title with words that are not understood is passed over, and so is
+            warned of as unused. Otherwise it is refused until the user confirms it.
+    """
 
     what: str
     names: str
     units: Units
     filler: str = ""
+    key: str = ""
+    plausible: Range | None = None
+    is_text: bool = False
+    may_have_gaps: bool = False
+    adds_up: bool = False
+    needs_clear_title: bool = False
+
+    @property
+    def option_key(self) -> str:
+        """Its name in `--column`."""
+        return self.key or self.what.lower().replace(" ", "_")
+
+    @property
+    def unit(self) -> str:
+        """The unit in which wfopt holds it, for messages."""
+        if self.units is PER_METRE:
+            return "a metre"
+        return next((name for name, factor in self.units.items() if factor == 1), "")
+
+
+def text_quantity(what: str, names: str, filler: str = "", key: str = "") -> Quantity:
+    """A column of names or labels. The arguments are those of `Quantity`."""
+    return Quantity(what, names, {}, filler, key, is_text=True, needs_clear_title=True)
 
 
 class Meaning(NamedTuple):
     """`factor` is None where no unit is stated.
 
     `odd_unit` is one that is stated, but not of this quantity. `doubt` names units that the table mentions
-    elsewhere, without settling on one.
+    elsewhere, without settling on one. `remarks` are the lines of the preamble that the unit came from.
     """
 
     is_named: bool
@@ -32,6 +71,7 @@ class Meaning(NamedTuple):
     height: float | None
     unexplained: tuple[str, ...]
     doubt: str = ""
+    remarks: tuple[str, ...] = ()
 
 
 _OF_A_SENSOR = (
@@ -52,9 +92,11 @@ DIRECTION = Quantity(
     _OF_A_SENSOR + "|from|to|towards?|true|sector",
 )
 EASTWARD = Quantity(
-    "u component", "u|ugrd|uwnd|eastward|zonal", units.METRES_PER_SECOND, "wind|component|comp"
+    "u component", "u|ugrd|uwnd|eastward|zonal", units.METRES_PER_SECOND, "wind|component|comp", key="u"
 )
-NORTHWARD = Quantity("v component", "v|vgrd|vwnd|northward|meridional", EASTWARD.units, EASTWARD.filler)
+NORTHWARD = Quantity(
+    "v component", "v|vgrd|vwnd|northward|meridional", EASTWARD.units, EASTWARD.filler, key="v"
+)
 HEIGHT = Quantity("height", "height|z|level|range", units.METRES, "measurement|agl|sensor")
 SECTOR = Quantity("sector", "sector(centre|center)?", units.DEGREES)
 WEIGHT = Quantity(
@@ -62,11 +104,16 @@ WEIGHT = Quantity(
     "weights?|prob|probability|freq|frequency|freqval|f|share|percent|counts?|hours|occurrences?|samples",
     {**units.SHARES, "h": 1, "hours": 1},
     "sector|relative|rel|wind",
+    key="weight",
 )
 SCALE = Quantity(
-    "Weibull scale", "(weibull)?(a|c|scale)", units.METRES_PER_SECOND, "weibull|param|parameter|factor"
+    "Weibull scale",
+    "(weibull)?(a|c|scale)",
+    units.METRES_PER_SECOND,
+    "weibull|param|parameter|factor",
+    key="scale",
 )
-SHAPE = Quantity("Weibull shape", "(weibull)?(k|shape)", units.SHARES, SCALE.filler)
+SHAPE = Quantity("Weibull shape", "(weibull)?(k|shape)", units.SHARES, SCALE.filler, key="shape")
 POWER = Quantity(
     "power",
     "p|pel|pwr|power|output|leistung",
@@ -79,15 +126,19 @@ X = Quantity(
     "xs?|e|east|easting|eastings|ost|rechtswert|(utm|pos)x|x(coord|pos)",
     units.METRES,
     _OF_A_PLACE,
+    key="x",
 )
 Y = Quantity(
     "y coordinate",
     "ys?|n|north|northing|northings|nord|hochwert|(utm|pos)y|y(coord|pos)",
     units.METRES,
     _OF_A_PLACE,
+    key="y",
 )
-LONGITUDE = Quantity("longitude", "lon|long|lng|longitude", units.DEGREES, _OF_A_PLACE + "|e|east")
-LATITUDE = Quantity("latitude", "lat|latitude", units.DEGREES, _OF_A_PLACE + "|n|north")
+LONGITUDE = Quantity(
+    "longitude", "x?(lon|long|lng|longitude)x?", units.DEGREES, _OF_A_PLACE + "|e|east|x", key="lon"
+)
+LATITUDE = Quantity("latitude", "y?(lat|latitude)y?", units.DEGREES, _OF_A_PLACE + "|n|north|y", key="lat")
 RADIUS = Quantity("radius", "radius|buffer|setback", units.METRES, "distance|exclusion|zone")
 DEPTH = Quantity(
     "depth",
@@ -151,6 +202,10 @@ def is_about(words: list[str], quantity: Quantity, title: str) -> bool:
 
 def meaning(title: str, below: Sequence[str], quantity: Quantity) -> Meaning | None:
     """The title, with the cells `below` it in the heading, read as `quantity`. None for another statistic."""
+    if quantity.units is PER_METRE:
+        # The unit of a price has several parts, which `with_unit` gathers.
+        title = price_unit(title).rest
+        below = [price_unit(cell).rest for cell in below]
     height = None
     multiple = 1.0
     unit = ""
@@ -172,9 +227,9 @@ def meaning(title: str, below: Sequence[str], quantity: Quantity) -> Meaning | N
     if named and rest and rest[0].isdigit() and height is None and int(rest[0]) in range(10, 505, 5):
         height = float(rest.pop(0))  # As in u100. Any other number may be a channel's.
     noted = [word for group in groups[1:] for word in group if not re.fullmatch(quantity.names, word)]
-    if any(map(_OTHER_STATISTIC.fullmatch, rest + noted)):
-        return None
     left = [word for word in rest + noted if not re.fullmatch(quantity.filler, word)]
+    if any(map(_OTHER_STATISTIC.fullmatch, left)):
+        return None
     if not unit:
         odd = [word for word in left if word in noted or "/" in word or word in units.KNOWN | units.OTHERS]
         odd_unit = next((word for word in odd if word != "-"), "")
@@ -223,4 +278,13 @@ def is_unit(cell: str) -> bool:
     """Whether a cell of a heading holds a unit, or says how a logger averaged."""
     word = _plain(cell).strip("()[]{} ")
     statistic = word in ("avg", "smp", "wvc", "w vc", "tot", "std", "max", "min")
-    return statistic or word in units.KNOWN or word in units.OTHERS or bool(_BRACKETS.fullmatch(cell))
+    price = price_unit(cell)
+    if price.is_stated and not price.rest.strip():
+        return True
+    return (
+        statistic
+        or word in units.KNOWN
+        or word in units.SQUARE_MILLIMETRES
+        or word in units.OTHERS
+        or bool(_BRACKETS.fullmatch(cell))
+    )

@@ -28,10 +28,26 @@ DEGREES = _table({
 })  # fmt: skip
 KILOWATTS = _table({"w watt watts": 1e-3, "kw kilowatt kilowatts": 1, "mw megawatt megawatts": 1e3})
 SHARES = _table({"- 1 pu fraction normalised normalized": 1, "% pct percent": 0.01, "‰ permille": 0.001})
+SQUARE_MILLIMETRES = _table({"mm2 sqmm": 1, "cm2": 100, "kcmil mcm": 0.5067})
+TURBINES = _table({"turbines turbine wtg wtgs wt": 1})
+AMPERES = _table({"a amp amps ampere amperes": 1, "ka": 1000})
+VOLT_AMPERES = _table({"kva": 1, "mva": 1000})
+# A unit of any of these is known as one, in a cell or in a remark.
+DIMENSIONS: dict[str, Units] = {
+    "length": METRES,
+    "speed": METRES_PER_SECOND,
+    "angle": DEGREES,
+    "power": KILOWATTS,
+    "share": SHARES,
+    "cross section": SQUARE_MILLIMETRES,
+    "current": AMPERES,
+    "count": TURBINES,
+    "apparent power": VOLT_AMPERES,
+}
 KNOWN = {*METRES, *METRES_PER_SECOND, *DEGREES, *KILOWATTS, *SHARES} - {"1"}
 # These tell a row of units, and a column that is not what its name suggests. Nothing is converted from them.
 _OTHERS = "bft beaufort kg/m3 c °c degc celsius celcius hpa pa mbar millibars atm mm volts ts rn yr mo dy mn"
-OTHERS = {*_OTHERS.split(), "hr"}
+OTHERS = {*_OTHERS.split(), "hr", *VOLT_AMPERES, *AMPERES} - {"a"}
 
 
 def spelled(text: str) -> str:
