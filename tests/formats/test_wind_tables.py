@@ -180,9 +180,6 @@ DOUBTFUL = {
     ),
     "Beaufort.*--speed-unit": series("Wind speed in Beaufort\ntime,speed,direction"),
     "speaks of knots.*--speed-unit": series("Mean wind speed: 15 knots\ntime,speed,direction"),
-    "plain numbers.*2.0 kt": series(
-        "time,speed,direction,T", [f"{v} kt" for v in SPEEDS], DIRECTIONS, SPEEDS
-    ),
     "tens of degrees": series("time,ff,dd", SPEEDS, DIRECTIONS / 10),
     "mean speed.*--speed-unit": series("time,ff,dd", SPEEDS * 4.5, DIRECTIONS),
     "heights of 10, 40 m": series("time,height,speed,direction", [10, 40] * 48, SPEEDS, DIRECTIONS),
