@@ -64,6 +64,7 @@ def _incidence(sets: Sequence[Any], items: int) -> Any:
     """A sparse matrix [items, sets] with a 1 where a set holds an item."""
     from scipy import sparse
 
-    rows = np.concatenate(sets)
-    columns = np.repeat(range(len(sets)), [len(one) for one in sets])
+    # The solver in SciPy 1.14 takes only 32-bit indices, and a sparse array keeps those that it is given.
+    rows = np.concatenate(sets).astype(np.int32)
+    columns = np.repeat(np.arange(len(sets), dtype=np.int32), [len(one) for one in sets])
     return sparse.csr_array((np.ones(len(rows)), (rows, columns)), (items, len(sets)))
