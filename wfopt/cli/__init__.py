@@ -27,6 +27,7 @@ from wfopt.cli import (
     token,
 )
 from wfopt.cli.console import BAD_INPUT, FAILED, INTERRUPTED, note, warnings_as_lines
+from wfopt.cli.repeats import refuse_conflicts
 from wfopt.errors import InputError, WfoptError
 from wfopt.version import __version__
 
@@ -50,6 +51,14 @@ _COMMANDS = (
 
 
 class _Group(click.Group):
+    def resolve_command(
+        self, context: click.Context, arguments: list[str]
+    ) -> tuple[str | None, click.Command | None, list[str]]:
+        name, command, rest = super().resolve_command(context, arguments)
+        if command and not context.resilient_parsing:
+            refuse_conflicts(command, rest, context)
+        return name, command, rest
+
     def invoke(self, context: click.Context) -> Any:
         try:
             return super().invoke(context)

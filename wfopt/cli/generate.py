@@ -38,7 +38,7 @@ def command(
     """Make a random scenario, in the manner of the competition or of Haugland's instances."""
     import numpy as np
 
-    from wfopt.formats.scenario.xml_writer import scenario_text
+    from wfopt.formats.scenario.xml_writer import check_scenario_name, scenario_text
     from wfopt.formats.text.files import write_atomically
     from wfopt.scenario.generate import generated, with_drawn_model, with_wind_of
 
@@ -57,6 +57,7 @@ def command(
     if out is None:
         click.echo(text, nl=False)
         return
+    check_scenario_name(out)
     options.check_unused(out, overwrite)
     write_atomically(out, text)
     click.echo(out)

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from wfopt.cli import console, options
+from wfopt.cli.repeats import distinct, given_twice
 from wfopt.formats.hints import Hints
 
 _FILE: dict[str, Any] = {"type": options.PATH, "metavar": "FILE"}
@@ -13,7 +14,12 @@ _FILE: dict[str, Any] = {"type": options.PATH, "metavar": "FILE"}
 
 @click.command("import")
 @click.option(
-    "--boundary", required=True, help="GeoJSON, shapefile, GeoPackage, KML, WKT or a table.", **_FILE
+    "--boundary",
+    required=True,
+    multiple=True,
+    callback=distinct,
+    help="GeoJSON, shapefile, GeoPackage, KML, WKT or a table. Repeats, and the areas are joined.",
+    **_FILE,
 )
 @click.option(
     "--wind", required=True, help="WAsP .tab, .lib or .wrg, netCDF, or a table: a rose or a series.", **_FILE
@@ -38,7 +44,7 @@ _FILE: dict[str, Any] = {"type": options.PATH, "metavar": "FILE"}
 @options.from_settings(Hints)
 @options.inputs
 def command(
-    boundary: Path,
+    boundary: tuple[Path, ...],
     wind: Path,
     turbine: tuple[Path, ...],
     turbines: tuple[int, ...],
@@ -48,13 +54,18 @@ def command(
 ) -> None:
     """Build a scenario from a boundary, a wind and a turbine, and say what was understood."""
     from wfopt.formats.scenario.assembly import Files, imported
-    from wfopt.formats.scenario.xml_writer import save_scenario
+    from wfopt.formats.scenario.xml_writer import check_scenario_name, save_scenario
     from wfopt.reports.figures import save_figure
     from wfopt.reports.inputs import inputs_figure
 
     picture = out.with_name(f"{out.stem}.import.png")
     options.check_unused(out, overwrite)
-    counts = turbines[-1:] if len(turbine) == 1 else turbines
+    check_scenario_name(out)
+    counts = turbines
+    if len(turbine) == 1:
+        counts = tuple(dict.fromkeys(turbines))
+        if len(counts) > 1:
+            raise given_twice("with one --turbine, --turbines", *counts[:2])
     scenario, understood = imported(out.stem, Files(boundary, wind, turbine), counts, given)
     save_scenario(scenario, out)
     save_figure(inputs_figure(scenario), picture)

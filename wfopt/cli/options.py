@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 import click
 
+from wfopt.cli.repeats import distinct, given_twice, is_same
 from wfopt.errors import quoted, require
 from wfopt.inputs.base import Given
 from wfopt.inputs.registry import all_options, apply_inputs, parse_options
@@ -37,14 +38,25 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON o
 jobs = click.option("--jobs", type=int, metavar="N", help="Processes. By default all cores, where that pays.")
 overwrite = click.option("--overwrite", is_flag=True, help="Replace what is at --out.")
 constraints = click.option(
-    "--constraint", "constraints", multiple=True, metavar="FILE.py", help="A rule of your own. Repeats."
+    "--constraint",
+    "constraints",
+    multiple=True,
+    callback=distinct,
+    metavar="FILE.py",
+    help="A rule of your own. Repeats.",
 )
 
 
 def _pairs(_context: click.Context, _option: click.Parameter, items: tuple[str, ...]) -> dict[str, str]:
+    settings: dict[str, str] = {}
     for item in items:
         require("=" in item, f"--set {quoted(item)}: write KEY=VALUE")
-    return {key.strip(): value.strip() for key, _, value in (item.partition("=") for item in items)}
+        key, value = (part.strip() for part in item.split("=", 1))
+        for earlier_key, earlier in settings.items():
+            if earlier_key.replace("-", "_") == key.replace("-", "_") and not is_same(earlier, value):
+                raise given_twice(f"--set {quoted(key)}", earlier, value)
+        settings[key] = value
+    return settings
 
 
 def _settings(about: str) -> Callable[[Command], Command]:
@@ -68,6 +80,7 @@ def inputs(command: Command) -> Command:
                 "metavar": option.metavar,
                 "nargs": len(option.metavar.split()),
                 "multiple": option.repeats,
+                "callback": distinct if option.repeats else None,
             }
         flags.append(click.option(option.flag, help=option.about, **form))
     return _with_all(command, *flags)

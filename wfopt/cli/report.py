@@ -18,7 +18,10 @@ from wfopt.errors import InputError, require
 def command(folder: Path, out: Path | None, ioh: Path | None, constraints: tuple[str, ...]) -> None:
     """Write one self-contained HTML page for a run or a sweep."""
     from wfopt.formats.text.files import write_atomically
+    from wfopt.formats.text.output_names import check_output_name
 
+    out = out or folder / "report.html"
+    check_output_name(out, "a report", (".html", ".htm"))
     if (folder / "sweep.json").is_file():
         from wfopt.experiments.ioh import export_ioh
         from wfopt.experiments.report import sweep_page
@@ -37,6 +40,5 @@ def command(folder: Path, out: Path | None, ioh: Path | None, constraints: tuple
         text = run_page(load_run(folder), constraints)
     else:
         raise InputError(f"{folder}: not the folder of a run or a sweep; it has no result.json or sweep.json")
-    out = out or folder / "report.html"
     write_atomically(out, text)
     click.echo(out)

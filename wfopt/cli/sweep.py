@@ -42,7 +42,7 @@ def command(
                 progress.ended / progress.wanted, f"{progress.ended:,} of {progress.wanted:,} runs{failures}"
             )
 
-        progress = run_sweep(plan, out, jobs, dask_address, show)
+        progress = run_sweep(plan, out, jobs, dask_address, show, console.note)
     _print_ranking(out)
     click.echo(
         f"{progress.ended:,} new runs and {progress.kept:,} kept are in {out / 'runs.csv'}. "

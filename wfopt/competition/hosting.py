@@ -12,6 +12,7 @@ from wfopt.errors import InputError, require, warn
 from wfopt.runs.own_code import NO_CONSTRAINTS, NamedConstraints
 
 NEEDS_RULES = "holds no competition yet; give --scenario and --budget"
+_READ_WHOLE = "the scenarios hold all that their files stated"
 
 
 @contextmanager
@@ -41,7 +42,8 @@ def hosting(
         )
         has_results = bool(ledger.value("SELECT 1 FROM evaluations LIMIT 1"))
         old_scenarios = ledger.scenarios()
-        if has_results and len(scenarios) == len(old_scenarios):
+        are_read_whole = bool(scenarios) and not has_results
+        if has_results and len(scenarios) == len(old_scenarios) and not ledger.has_note(_READ_WHOLE):
             scenarios = list(map(_as_it_was_scored, scenarios, old_scenarios))
         scenarios = scenarios or old_scenarios
         changes = _changes(old_rules, rules)
@@ -64,6 +66,9 @@ def hosting(
             scorer_of(scenario, constraints)
         if is_alone:
             ledger.hold(scenarios, rules)
+            if are_read_whole:
+                # From now on, a difference from these scenarios can only be an edit of the files.
+                ledger.add_note(_READ_WHOLE)
         yield changes
 
 

@@ -96,7 +96,6 @@ def write_results(table: Standings, folder: Path) -> None:
     for number, name in enumerate(table.scenarios):
         for team, best in _scorers(table, number):
             own = f"{table.teams.index(team) + 1}-{file_name_for(team.name)}.csv"
-            save_layout(
-                table.layout(best.run, number), folder / "layouts" / f"{number}-{file_name_for(name)}" / own
-            )
+            path = folder / "layouts" / f"{number}-{file_name_for(name)}" / own
+            save_layout(table.layout(best.run, number), path, table.scorers[number].scenario)
     write_atomically(folder / "leaderboard.html", leaderboard_page(table, closed=True))

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from wfopt.errors import InputError, WfoptError, quoted, require
 from wfopt.formats.text.files import atomically, check_version
+from wfopt.formats.text.output_names import check_output_name
 from wfopt.support.arrays import FloatArray
 
 # Version 2 adds `closed` to the rules, and the table of requests. Version 3 adds `constraints` to the rules.
@@ -21,6 +22,7 @@ FORMAT_VERSION = 3
 _VERSION_WITHOUT_CONSTRAINTS = 2
 _APPLICATION = int.from_bytes(b"wfop")
 _LONGEST_NAME = 100
+_SUFFIXES = (".db", ".sqlite", ".sqlite3")
 _TABLES = (
     "rules (json TEXT NOT NULL)",
     "scenarios (number INTEGER PRIMARY KEY, name TEXT NOT NULL, xml TEXT NOT NULL, official TEXT)",
@@ -33,6 +35,8 @@ _TABLES = (
     """records (run INTEGER, scenario INTEGER, number INTEGER, loss REAL, layout BLOB,
         PRIMARY KEY (run, scenario, number))""",
     "requests (run INTEGER, digest BLOB, PRIMARY KEY (run, digest)) WITHOUT ROWID",
+    # Notes change no result, and a release that knows none passes over them, so they need no new version.
+    "notes (note TEXT PRIMARY KEY)",
 )
 
 
@@ -78,6 +82,7 @@ class Ledger:
             require(create or path.is_file(), f"{path}: no such file")
             path.parent.mkdir(parents=True, exist_ok=True)
             if not path.exists():
+                check_output_name(path, "a ledger", _SUFFIXES)
                 path.touch(mode=0o600)  # It holds the hidden wind.
             self._db = sqlite3.connect(path, timeout=30, isolation_level=None, check_same_thread=False)
             self._prepare(create)
@@ -117,6 +122,7 @@ class Ledger:
 
     def copy_to(self, path: Path) -> None:
         """One whole file, even while a server writes."""
+        check_output_name(path, "a ledger", _SUFFIXES)
         with atomically(path) as draft:
             draft.touch(mode=0o600)
             try:
@@ -173,6 +179,16 @@ class Ledger:
                 row = (number, scenario.name, scenario.xml, scenario.official)
                 self.query("INSERT INTO scenarios VALUES (?, ?, ?, ?)", *row)
         self.flush()
+
+    def add_note(self, note: str) -> None:
+        """Record a fact about a competition that is held here."""
+        self.query("INSERT OR IGNORE INTO notes VALUES (?)", note)
+        self.flush()
+
+    def has_note(self, note: str) -> bool:
+        """Whether `add_note` has recorded this fact."""
+        has_table = self.value("SELECT 1 FROM sqlite_master WHERE name = 'notes'")
+        return bool(has_table and self.value("SELECT 1 FROM notes WHERE note = ?", note))
 
     def issue_token(self, team: str, renew: bool = False) -> str:
         """A new team's token, or with `renew`, one that replaces an existing team's."""

@@ -43,7 +43,9 @@ def sealed(
         scenario = apply_inputs(read_scenario(path, name), given)
         # The published figures are no yardstick for a scenario with other rules.
         official = official_names.get(hashlib.sha256(read_bytes(path)).hexdigest()) if is_unchanged else None
-        first_xml = _as_first_read(scenario) if is_windio(path) and not given.values else None
+        # Version 1.0 knew neither inputs nor mixed farms.
+        could_be_from_first = is_windio(path) and not given.values and not scenario.fleet
+        first_xml = _as_first_read(scenario) if could_be_from_first else None
         scenarios.append(Sealed(name, scenario_text(scenario), official, first_xml))
         with located(str(path)):
             scorer_of(scenarios[-1], constraints)

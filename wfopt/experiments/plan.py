@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wfopt.errors import located, quoted, require, unknown
+from wfopt.errors import InputError, located, quoted, require, unknown
 from wfopt.experiments.identity import run_key
 from wfopt.experiments.sites import SCENARIO_KEYS, SHARED_KEYS, Case, cases_of, numbered
 from wfopt.experiments.toml_table import TomlTable, listed, read_toml
@@ -20,6 +20,7 @@ from wfopt.plugins.registry import ALGORITHMS, CONSTRAINTS, EVALUATORS
 from wfopt.problem.scorer import build_scorer, split_settings
 from wfopt.runs.optimization import algorithm_settings, make_algorithm, stages_of
 from wfopt.runs.own_code import NamedConstraints
+from wfopt.scenario.scenario import has_plant
 from wfopt.support import limits
 
 FORMAT_VERSION = 1
@@ -168,7 +169,18 @@ def _cell(
     """One case under one model and one variant. `by_evaluator` puts the evaluator in the problem's label."""
     stated = case.settings | variant.problem_settings
     constraints = NamedConstraints(case.constraints).classes()
-    scorer = build_scorer(case.scenario, evaluator, objective, stated, constraints).fix_count(case.turbines)
+    try:
+        scorer = build_scorer(case.scenario, evaluator, objective, stated, constraints)
+    except InputError:
+        if case.scale == 1 or not has_plant(case.unscaled):
+            raise
+        # Scaling drops the plant. That is the cause, unless the site at its own size fails too.
+        build_scorer(case.unscaled, evaluator, objective, stated, constraints)
+        raise InputError(
+            f"{case.scenario.name}: a priced site cannot be scaled, since its substations and depths stay "
+            "where they are; leave out scale, or choose another objective"
+        ) from None
+    scorer = scorer.fix_count(case.turbines)
     model = Model(EVALUATORS.name_of(scorer.evaluator), scorer.objective.sees_layout)
     limits_of_search = {"budget": variant.budget, "time_limit": variant.time_limit}
     target = {} if variant.target is None else {"target": variant.target}

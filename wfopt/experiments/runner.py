@@ -27,9 +27,23 @@ class Progress:
 
 
 def run_sweep(
-    plan: Plan, out: Path, jobs: int | None, dask_address: str | None, show: Callable[[Progress], None]
+    plan: Plan,
+    out: Path,
+    jobs: int | None,
+    dask_address: str | None,
+    show: Callable[[Progress], None],
+    note: Callable[[str], None],
 ) -> Progress:
-    """However it ends, `runs.csv` is left holding every run that finished."""
+    """Make the runs that are missing. However it ends, `runs.csv` is left holding every run that finished.
+
+    Args:
+        plan: All the runs of the sweep.
+        out: Its folder.
+        jobs: Local processes, or None for one on each core.
+        dask_address: A scheduler to send the runs to instead.
+        show: Called after each run.
+        note: Tells the user a line at once.
+    """
     cores = core_count(jobs)
     with claimed(out, plan) as folder, on_interrupt(interrupt):
         wanted = sum(1 for _ in _missing(plan, folder))
@@ -38,7 +52,9 @@ def run_sweep(
         due = 0.0
         orders = _missing(plan, folder)
         outcomes = (
-            on_dask(orders, dask_address) if dask_address else on_processes(orders, min(cores, wanted or 1))
+            on_dask(orders, dask_address, note)
+            if dask_address
+            else on_processes(orders, min(cores, wanted or 1))
         )
         try:
             with closing(outcomes):

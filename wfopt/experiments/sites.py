@@ -28,6 +28,7 @@ class Case(NamedTuple):
 
     Attributes:
         scenario: With its inputs, and at its scale.
+        unscaled: The same at scale 1, where it still has any substations, cables and depths.
         label: Tells it from the other cases of its scenario.
         xml: All that a worker needs of the scenario.
         turbines: The fixed count, if the file gives one.
@@ -38,6 +39,7 @@ class Case(NamedTuple):
     """
 
     scenario: Scenario
+    unscaled: Scenario
     label: str
     xml: str
     turbines: int | None
@@ -66,7 +68,17 @@ def cases_of(entry: TomlTable, top: TomlTable, folder: Path) -> Iterator[Case]:
                 xml = scenario_text(scenario)
                 for count in counts:
                     label = _label(scenario.name, varied, count, scale)
-                    yield Case(scenario, label, xml, count, scale, entry.settings("set"), constraints, varied)
+                    yield Case(
+                        scenario,
+                        amended,
+                        label,
+                        xml,
+                        count,
+                        scale,
+                        entry.settings("set"),
+                        constraints,
+                        varied,
+                    )
 
 
 def _alternatives(entry: TomlTable, top: TomlTable) -> dict[str, list[Any]]:

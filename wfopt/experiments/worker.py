@@ -1,12 +1,12 @@
 """One run of a sweep, on a worker that shares nothing with the sweep but this package."""
 
 import threading
-import warnings
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from wfopt.errors import InputWarning, require
+from wfopt.errors import require
+from wfopt.experiments.run_warnings import input_warnings
 from wfopt.formats.ground.layout_writer import layout_text
 from wfopt.formats.scenario.xml import parse_scenario_xml
 from wfopt.formats.text.files import csv_text
@@ -49,12 +49,19 @@ def _scenario(xml: str, name: str, _thread: int) -> Scenario:
 
 
 def carry_out(packed_job: bytes, seed: int, version: str) -> Outcome:
+    """Make one run. Any failure comes back as the outcome's `error`.
+
+    Args:
+        packed_job: A `Job`, as `pack` made it.
+        seed: Of the random generator.
+        version: That of the sweep's wfopt, which must be this worker's too.
+    """
     try:
         require(version == __version__, f"this worker has wfopt {__version__}, but the sweep has {version}")
         job: Job = unpack(packed_job)
         scenario = _scenario(job.scenario_xml, job.scenario_name, threading.get_ident())
         problem = Problem(scenario, job.evaluator, job.objective, jobs=1, **job.options)
-        with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        with input_warnings() as messages:
             search(problem, job.algorithm, generator_for(seed))
         result = problem.result()
     except (Exception, SystemExit) as error:
@@ -65,8 +72,8 @@ def carry_out(packed_job: bytes, seed: int, version: str) -> Outcome:
         "seconds": round(result.seconds, 4),
     }
     figures = {name: own[name] if name in own else getattr(result.score, name) for name in FIGURES}
-    if said := dict.fromkeys(str(one.message) for one in caught if one.category is InputWarning):
-        figures["warning"] = "; ".join(said)
+    if messages:
+        figures["warning"] = "; ".join(dict.fromkeys(messages))
     return Outcome(
         figures,
         layout_text(result.layout, scenario),

@@ -150,7 +150,7 @@ def needs_scenario(objective: Objective) -> bool:
 def loss_of_nothing(objective: Objective) -> float:
     """The loss of a farm with no turbines. It is infinite where there is no such value, as for a ratio."""
     try:
-        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore"):
+        with np.errstate(all="ignore"), warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             loss = objective.layout_loss(0.0, np.empty((0, 2)))
     except Exception:
         return math.inf

@@ -87,7 +87,7 @@ def run_to_folder(
         if not was_stopped:
             raise KeyboardInterrupt
 
-    with on_interrupt(stop):
+    with folder, on_interrupt(stop):
         try:
             with _checkpoints(state, scorer, folder, show):
                 front = search(problem, algorithm, rng, start)

@@ -4,12 +4,12 @@ import hashlib
 import itertools
 import os
 import re
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 from wfopt.constraints.base import Violation
 from wfopt.errors import InputError, quoted, require, warn
@@ -28,6 +28,7 @@ from wfopt.formats.text.files import (
 from wfopt.plugins.registry import EVALUATORS, OBJECTIVES
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer, build_scorer
+from wfopt.runs.folder_lock import FolderLock, discarding
 from wfopt.runs.own_code import NamedConstraints
 from wfopt.scenario.scenario import Scenario
 from wfopt.support.arrays import FloatArray
@@ -63,8 +64,25 @@ def unused_folder(stem: str) -> Path:
     raise AssertionError
 
 
+@contextmanager
+def _refusing_unusable(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be used as a run folder: {str(error.strerror).lower()}") from None
+
+
 class RunFolder:
-    """`facts` describe the run. An older run is left whole until the new one has a layout."""
+    """The folder of a run, locked against other runs until its `with` block ends.
+
+    An older run is left whole until the new one has a layout.
+
+    Args:
+        path: The folder. It is made if need be.
+        scenario_file: The content of `scenario.xml`.
+        facts: What is known of the run before it starts, for `result.json`.
+        overwrite: Whether a run that is there may be replaced.
+    """
 
     def __init__(self, path: Path, scenario_file: bytes, facts: dict[str, Any], overwrite: bool) -> None:
         self.path = path
@@ -78,35 +96,44 @@ class RunFolder:
             **facts,
             "scenario_sha256": checksum,
         }
-        try:
-            present = [name for name in _FILES if (path / name).exists()]
-            require(
-                overwrite or not present,
-                f"{path}: holds a run's {present and present[0]}; give another --out, or --overwrite",
-            )
+        with _refusing_unusable(path):
             path.mkdir(parents=True, exist_ok=True)
-            self._claimed = "result.json" not in present
-            if self._claimed:
-                # Of two runs that start together, one fails here.
-                (path / "result.json").touch(exist_ok=False)
-        except OSError as error:
-            raise InputError(
-                f"{path}: cannot be used as a run folder: {str(error.strerror).lower()}"
-            ) from None
+            self._lock = FolderLock(path)
+        self._claimed = False
+        try:
+            self._claim(overwrite)
+        except BaseException:
+            self.abandon()
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_error: object) -> None:
+        self._lock.release()
+
+    def _claim(self, overwrite: bool) -> None:
+        """Mark the folder as that of a run which has begun, unless it holds an older run."""
+        with _refusing_unusable(self.path):
+            present = [name for name in _FILES if (self.path / name).exists()]
+        if present and not overwrite:
+            raise InputError(f"{self.path}: holds a run's {present[0]}; give another --out, or --overwrite")
+        self._claimed = "result.json" not in present
         if self._claimed:
-            try:
-                write_atomically(path / "result.json", strict_json(self._facts | {"status": "running"}))
-            except NotWritten:
-                self.abandon()
-                raise
+            write_atomically(self.path / "result.json", strict_json(self._facts | {"status": "running"}))
+
+    def _older_files(self) -> list[Path]:
+        """What another run has left here."""
+        paths = [*(self.path / name for name in _FILES), *self.path.glob("front/layout-*.csv")]
+        if self._claimed:
+            paths.remove(self.path / "result.json")
+        return [path for path in paths if path.is_file()]
 
     def save(self, xy: FloatArray, scenario: Scenario, figures: dict[str, Any]) -> dict[str, Any]:
         """Write the layout and `result.json`, and return the content of the latter."""
-        save_layout(xy, self.path / "layout.csv", scenario)
-        if not self._begun:
-            for stale in (*(self.path / name for name in _FILES[2:]), *self.path.glob("front/layout-*.csv")):
-                stale.unlink(missing_ok=True)
-            self._begun = True
+        with discarding([] if self._begun else self._older_files()):
+            save_layout(xy, self.path / "layout.csv", scenario)
+        self._begun = True
         self._layout = xy
         if not (self.path / "scenario.xml").exists():
             write_atomically(self.path / "scenario.xml", self._scenario_file)
@@ -130,17 +157,22 @@ class RunFolder:
                 brief = {key: value for key, value in record.items() if not isinstance(value, list)}
                 brief["error"] = failures[0]
             brief["status"] = "failed"
-            (self.path / "result.json").unlink(missing_ok=True)
-            with suppress(NotWritten):
+            with suppress(NotWritten, OSError):
+                (self.path / "result.json").unlink(missing_ok=True)
                 write_atomically(self.path / "result.json", strict_json(brief))
-        self.abandon()
+        else:
+            self.abandon()
         return record | ({"layout": xy.tolist()} if self._layout is None else {}), failures
 
     def abandon(self) -> None:
-        """Leave no trace of a run that found nothing."""
-        if self._claimed and not self._begun:
+        """Free the folder, and leave no trace of a run that found nothing."""
+        is_untouched = self._claimed and not self._begun
+        if is_untouched:
             with suppress(OSError):
                 (self.path / "result.json").unlink()
+        self._lock.release()
+        if is_untouched:
+            with suppress(OSError):
                 self.path.rmdir()
 
 

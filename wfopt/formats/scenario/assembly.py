@@ -10,8 +10,9 @@ import numpy as np
 import shapely
 
 from wfopt.errors import require, warn
+from wfopt.formats.ground.joined_sites import read_joined_site
 from wfopt.formats.ground.projection import to_degrees
-from wfopt.formats.ground.site import Ground, centre_of, read_site, true_north_of
+from wfopt.formats.ground.site import Ground, centre_of, true_north_of
 from wfopt.formats.hints import Hints, hints_of
 from wfopt.formats.scenario.xml_writer import save_scenario
 from wfopt.formats.turbine.reader import read_turbine
@@ -33,7 +34,7 @@ _ROUGHNESS_OF_WATER = 0.0002  # Metres. A wind atlas calls it 0.
 class Files(NamedTuple):
     """The files that every import needs."""
 
-    boundary: Path
+    boundaries: Sequence[Path]
     wind: Path
     turbines: Sequence[Path]
 
@@ -61,7 +62,7 @@ def import_site(
     """Build a scenario from your own files, as `wfopt import` does. Doubts come as `InputWarning`.
 
     Args:
-        boundary: The file of the site's outline.
+        boundary: The file of the site's outline, or a list of them, whose areas are joined.
         wind: The file of a wind rose, a time series or a resource grid.
         turbine: The file of a turbine, or a list of them for a mixed farm.
         turbines: How many to place, or a list with a count for each type.
@@ -74,7 +75,8 @@ def import_site(
         **options: Any other option of `wfopt import`, such as `hub_height=100` or `spacing="5Dx3D@250"`.
     """
     turbine_files = [turbine] if isinstance(turbine, str | os.PathLike) else turbine
-    files = Files(Path(boundary), Path(wind), [Path(path) for path in turbine_files])
+    boundary_files = [boundary] if isinstance(boundary, str | os.PathLike) else boundary
+    files = Files([Path(path) for path in boundary_files], Path(wind), [Path(path) for path in turbine_files])
     options |= {"exclude": exclude, "setback": setback, "neighbours": neighbours, "fixed": fixed}
     scenario = imported(Path(out or "site").stem, files, np.ravel(turbines).tolist(), options).scenario
     if out is not None:
@@ -99,7 +101,7 @@ def imported(name: str, files: Files, counts: Sequence[int], options: Mapping[st
     types = _read_types(files.turbines, counts, hints)
     tallest = max(types, key=lambda turbine: turbine.hub_height)
     usual_spacing = REAL_SPACING_IN_DIAMETERS * max(turbine.diameter for turbine in types)
-    ground = read_site(files.boundary, usual_spacing, hints.crs)
+    ground = read_joined_site(files.boundaries, usual_spacing, hints.crs)
     _note_place(ground, hints)
     wind, wind_map = _read_wind(files.wind, ground, tallest, given["north"], hints)
     fleet = [turbine for turbine, count in zip(types, counts, strict=True) for _ in range(count)]

@@ -10,6 +10,7 @@ import numpy as np
 
 from wfopt.errors import require
 from wfopt.formats.text.files import write_atomically
+from wfopt.formats.text.output_names import check_output_name
 from wfopt.formats.xml.document import Draft
 from wfopt.formats.xml.shapes import write_boundary
 from wfopt.formats.xml.wind import write_wind
@@ -27,9 +28,15 @@ def save_scenario(scenario: Scenario, path: str | os.PathLike[str]) -> None:
 
     Args:
         scenario: What to write.
-        path: The file. One that exists is replaced.
+        path: The file. One that exists is replaced. The name of another format, such as `.yaml`, is refused.
     """
+    check_scenario_name(Path(path))
     write_atomically(Path(path), scenario_text(scenario))
+
+
+def check_scenario_name(path: Path) -> None:
+    """Refuse to save a scenario under the name of a format other than XML."""
+    check_output_name(path, "a scenario", (".xml",))
 
 
 def scenario_text(scenario: Scenario, comment: str = "", inputs: Iterable[Input] | None = None) -> str:

@@ -24,8 +24,6 @@ _SUFFIXES_BY_FORMAT = {
     "an archive": ".zip .gz .tgz .bz2 .xz .zst .tar .7z",
 }
 
-LEDGER_SUFFIXES = (".db", ".sqlite", ".sqlite3")
-
 
 def check_output_name(path: Path, what: str, suffixes: Collection[str]) -> None:
     """Refuse a name that promises a format which is not written.
