@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from ruamel.yaml import YAML
 
 import wfopt
 from tests.support.site_files import BOUNDARY, ROSE, WTG
@@ -30,10 +31,14 @@ def farm(*types):
 def save(scenario, name):
     if name.endswith(".xml"):
         wfopt.save_scenario(scenario, name)
-    else:
-        save_windio(
-            scenario, scenario.site.sample(scenario.turbines, np.random.default_rng(0)), None, Path(name)
-        )
+        return
+    xy = scenario.site.sample(scenario.turbines, np.random.default_rng(0))
+    save_windio(replace(scenario, shear=0.0), xy, None, Path(name))
+    if scenario.shear:  # It is added as a user would add it.
+        document = YAML().load(Path(name))
+        resource = document["site"]["energy_resource"]["wind_resource"]
+        resource["shear"] = {"alpha": scenario.shear, "h_ref": 70.0}
+        YAML().dump(document, Path(name))
 
 
 def test_layouts_of_a_mixed_farm_score_as_on_the_leaderboard(cli):

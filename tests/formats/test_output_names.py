@@ -54,6 +54,13 @@ def test_a_layout_reads_back_with_its_types(suffix, boundary, rng):
     np.testing.assert_allclose(wfopt.load_layout(path, scenario), xy, rtol=0, atol=1e-6)
 
 
+def test_degrees_read_back_on_another_datum(rng):
+    scenario = mixed_farm(f"SRID=27700;{shapely.box(400e3, 300e3, 403e3, 303e3).wkt}")
+    xy = scenario.site.sample(3, rng)
+    wfopt.save_layout(xy, "a.geojson", scenario)
+    np.testing.assert_allclose(wfopt.load_layout("a.geojson", scenario), xy, rtol=0, atol=1e-6)
+
+
 def test_a_shapefile_does_not_inherit_a_projection():
     save_layers(LAYERS[:1], Path("a.shp"), "EPSG:32632")
     save_layers(LAYERS[:1], Path("a.shp"), None)

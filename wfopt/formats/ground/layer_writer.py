@@ -12,9 +12,10 @@ import numpy as np
 import shapely
 
 from wfopt.errors import InputError, import_extra, one_line, quoted, require
-from wfopt.formats.ground.projection import DEGREES, to_degrees
+from wfopt.formats.ground.projection import DEGREES, to_degrees, transformed
 from wfopt.formats.text.files import NotWritten, csv_text, strict_json, write_atomically
 from wfopt.formats.text.output_names import check_output_name
+from wfopt.support.arrays import FloatArray
 
 GIS_SUFFIXES = (".geojson", ".json", ".gpkg", ".kml", ".shp")
 """These formats state their coordinate system. The others are tables, which do not."""
@@ -51,7 +52,7 @@ def save_layers(layers: Sequence[Layer], path: Path, projection: str | None) -> 
         path: The file. A name that promises no format gets CSV.
         projection: The system of the geometries, or None for local metres.
     """
-    check_output_name(path, "this", SUFFIXES)
+    check_output_name(path, "a map layer", SUFFIXES)
     suffix = path.suffix.lower()
     holds_several = suffix in (".xlsx", ".geojson", ".json", ".gpkg", ".kml")
     require(holds_several or len(layers) == 1, f"{path}: holds only one layer; end the name in .gpkg")
@@ -85,7 +86,12 @@ def table_of(layer: Layer) -> tuple[list[str], list[tuple[Any, ...]]]:
 
 
 def _in_degrees(layer: Layer, projection: str) -> Layer:
-    geometries = shapely.transform(np.array(layer.geometries), lambda xy: to_degrees(xy, projection))
+    def exact_degrees(xy: FloatArray) -> FloatArray:
+        # There and back between two datums misses by a millimetre, which can put a turbine over the boundary.
+        miss = transformed(to_degrees(xy, projection), DEGREES, projection) - xy
+        return to_degrees(xy - miss, projection)
+
+    geometries = shapely.transform(np.array(layer.geometries), exact_degrees)
     return layer._replace(geometries=list(geometries))
 
 
