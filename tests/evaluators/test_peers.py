@@ -71,11 +71,11 @@ def test_adapter_takes_the_decay_of_our_jensen(cli):
 @pytest.mark.parametrize(
     ("model", "named", "rates"),
     [
-        ("jensen", "Jensen", (0.075, 0)),
-        ("park2", "Jensen", (0.09, 0)),
-        ("bastankhah", "Bastankhah2014", (0.0324555, 0)),
-        ("niayifar", "Bastankhah2014", (0.003678, 0.3837)),
-        ("turbopark", "TurbOPark", (0, 0.04)),
+        ("jensen", "Jensen", (0, 0.075)),
+        ("park2", "Jensen", (0, 0.09)),
+        ("bastankhah", "Bastankhah2014", (0, 0.0324555)),
+        ("niayifar", "Bastankhah2014", (0.3837, 0.003678)),
+        ("turbopark", "TurbOPark", (0.04, 0)),
     ],
 )
 def test_foxes_runs_the_windio_file_under_the_model_used(cli, model, named, rates):
@@ -83,7 +83,7 @@ def test_foxes_runs_the_windio_file_under_the_model_used(cli, model, named, rate
 
     reader, foxes = pytest.importorskip("foxes.input.yaml.windio"), pytest.importorskip("foxes")
     imported_site(cli)
-    stated = ["--turbulence", "0.08"] * bool(rates[1])
+    stated = ["--turbulence", "0.08"] * bool(rates[0])
     assert (
         cli(f"run site.xml --algorithm random --budget 1 --evaluator {model} --out best", *stated).status == 0
     )
@@ -94,6 +94,9 @@ def test_foxes_runs_the_windio_file_under_the_model_used(cli, model, named, rate
     assert model in path.read_text().splitlines()[0] and scenario.turbulence == (0.08 if stated else None)
     with foxes.Engine.new("single", verbosity=0):
         found = (algorithm := reader.read_windio_file(path, verbosity=0)[1]).calc_farm()
-    assert list(algorithm.wake_models) == [named, *["CrespoHernandez"] * (model == "niayifar")]
+    assert list(algorithm.wake_models) == [
+        named,
+        *["CrespoHernandez"] * (model == "niayifar" or named == "Jensen"),
+    ]
     assert found["X"][0].to_numpy() == approx(scenario.layout[:, 0])
     assert found["P"].to_numpy() / 1000 == approx(scenario.turbine.power(found["REWS"].to_numpy()), abs=1)

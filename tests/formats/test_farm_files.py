@@ -43,7 +43,6 @@ def test_run_of_a_mixed_farm_reads_back_from_each_file(cli):
     assert wfopt.Problem(scenario, "turbopark").evaluate(
         wfopt.load_layout("reversed.csv", scenario)
     ).value == approx(run["value"])
-    Path("near.csv").write_text("x,y,type,hub\n-200,900,0,120.5\n")
     assert cli(f"evaluate run/wind_energy_system.yaml {options}").json["value"] == approx(
         run["value"], rel=1e-9
     )

@@ -10,6 +10,7 @@ from wfopt.cables.network import Seabed, lengths_of
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.formats.ground.geojson import layout_geojson, network_geojson
 from wfopt.formats.ground.layout_writer import save_layout
+from wfopt.formats.scenario.windio_writer import save_windio
 from wfopt.formats.text.files import csv_text, noting_failure, write_atomically
 from wfopt.problem.history import History
 from wfopt.problem.result import Result
@@ -21,7 +22,7 @@ from wfopt.reports.maps import layout_figure
 from wfopt.runs.windio_model import windio_model
 from wfopt.scenario.energy import annual_mwh
 from wfopt.scenario.plant import Cable
-from wfopt.scenario.scenario import Scenario
+from wfopt.scenario.scenario import Scenario, fixed_turbines, turbines_of
 from wfopt.support.arrays import FloatArray
 
 
@@ -33,7 +34,19 @@ def write_outputs(
     title: str,
     windio_source: Path | None,
 ) -> list[str]:
-    """Returns a line for each file that could not be written."""
+    """Write the tables, pictures and exchange files of a run.
+
+    Args:
+        folder: The run's folder.
+        scorer: What scored the layout.
+        result: What the search found.
+        record: The content of `result.json`.
+        title: Of the pictures.
+        windio_source: The windIO file that the scenario came from, if it did.
+
+    Returns:
+        A line for each file that could not be written.
+    """
     scenario = scorer.scenario
     rows = result.milestones
     cables = record.get("cables", ())
@@ -54,8 +67,10 @@ def write_outputs(
     with noting_failure(failures):
         save_figure(layout_figure(scenario, result.score, cables), folder / "layout.png")
     with noting_failure(failures):
-        curve = [row.evaluations for row in rows], [row.value for row in rows]
-        save_figure(convergence_figure(*curve, scorer.objective_name, title), folder / "convergence.png")
+        evaluations = [row.evaluations for row in rows]
+        values = [row.value for row in rows]
+        figure = convergence_figure(evaluations, values, scorer.objective_name, title)
+        save_figure(figure, folder / "convergence.png")
     return failures
 
 
@@ -85,16 +100,25 @@ def _write_front(folder: Path, scorer: ModelScorer, front: tuple[FloatArray, ...
 
 
 def _write_turbines(folder: Path, scenario: Scenario, score: Score) -> None:
-    facts = [
+    """The layout with each turbine's energy, and after it the fixed turbines, which are marked."""
+    facts: list[dict[str, Any]] = [
         {"turbine": number, "x": x, "y": y, "aep_mwh": annual_mwh(power), "efficiency": ratio}
         for number, (x, y, power, ratio) in enumerate(
             np.column_stack([score.layout, score.turbine_power, score.turbine_ratios]).tolist()
         )
     ]
-    for row, turbine in zip(facts, scenario.fleet, strict=False):
-        row["type"] = turbine.name
+    fixed = fixed_turbines(scenario)
+    facts += [
+        {"turbine": number, "x": one.x, "y": one.y, "fixed": True}
+        for number, one in enumerate(fixed, len(facts))
+    ]
+    if scenario.fleet:
+        turbines = [*turbines_of(scenario, score.layout), *(one.turbine for one in fixed)]
+        for row, turbine in zip(facts, turbines, strict=True):
+            row["type"] = turbine.name
+    xy = np.array([[row["x"], row["y"]] for row in facts])
     projection = scenario.projection if find_spec("pyproj") else None
-    write_atomically(folder / "layout.geojson", layout_geojson(score.layout, facts, projection))
+    write_atomically(folder / "layout.geojson", layout_geojson(xy, facts, projection))
 
 
 def write_exchange_files(
@@ -105,6 +129,16 @@ def write_exchange_files(
     windio_source: Path | None,
     evaluator: LayoutEvaluator | None = None,
 ) -> None:
+    """Write a layout for other tools: its network as GeoJSON, and the whole plant as windIO.
+
+    Args:
+        folder: Where the files go.
+        scenario: The scenario as it was scored.
+        xy: The layout [n, 2] in metres.
+        cables: Its network, which may be empty.
+        windio_source: The windIO file that the scenario came from, if it did.
+        evaluator: The wake model that scored the layout, if one did.
+    """
     if cables:
         seabed = Seabed.of(scenario)
         projection = scenario.projection if find_spec("pyproj") else None
@@ -125,7 +159,5 @@ def write_exchange_files(
             network_geojson(seabed.nodes(xy), len(seabed.substations), facts, projection),
         )
     if find_spec("windIO") and not scenario.site.discrete:
-        from wfopt.formats.scenario.windio_writer import save_windio
-
         model = windio_model(evaluator) if evaluator else None
         save_windio(scenario, xy, windio_source, folder / "wind_energy_system.yaml", cables, model)

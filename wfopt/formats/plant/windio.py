@@ -1,6 +1,6 @@
 """The farms of a windIO file: their layouts, their types, and the system of their coordinates."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -99,7 +99,7 @@ def layout_of(farm: Branch) -> Branch | None:
 
 
 def turbines_in(
-    farms: list[Branch], frame: Frame, density: float = AIR_DENSITY
+    farms: list[Branch], frame: Frame, density: float = AIR_DENSITY, names: Mapping[str, str] | None = None
 ) -> tuple[FloatArray, list[Turbine]]:
     """The places [n, 2] in metres, and the type of each. With no layout, the one type of the farm.
 
@@ -107,6 +107,7 @@ def turbines_in(
         farms: Nodes of `wind_farm`, which are read as one.
         frame: Their coordinate system.
         density: Of the air in kg/m³, for a turbine that states its Cp.
+        names: What to call the type under each key of `turbine_types`. By default it is the key.
     """
     places = [np.empty((0, 2))]
     fleet = []
@@ -120,27 +121,30 @@ def turbines_in(
                 raise z.error("puts turbines at different heights; wfopt does not model terrain")
         elif len(farms) > 1:
             raise farm.error("needs the key layouts")
-        nodes = _type_nodes(farm, layout, len(places[-1]) or 1)
+        nodes = type_nodes(farm, layout, len(places[-1]) or 1)
         texts = {key: repr(node.value) for key, node in dict(nodes).items()}
         for key, node in nodes:
             if texts[key] not in known:
-                known[texts[key]] = replace(turbine_of(node, density), name=key)
+                known[texts[key]] = replace(turbine_of(node, density), name=(names or {}).get(key, key))
             fleet.append(known[texts[key]])
     return np.vstack(places), fleet
 
 
-def _type_nodes(farm: Branch, layout: Branch | None, count: int) -> list[tuple[str, Branch]]:
+def type_nodes(farm: Branch, layout: Branch | None, count: int) -> list[tuple[str, Branch]]:
     """For each of `count` turbines, the name and the node of its type."""
     types = farm.get("turbine_types")
     if types is None:
-        return [("", farm["turbines"])] * count
+        # The singular is not in the schema, but windIO's validator lets it pass, and some tools write it.
+        return [("", farm.get("turbines") or farm.get("turbine") or farm["turbines"])] * count
     if not isinstance(types.value, dict):
         raise types.error("must hold a turbine under each key")
-    by_name = Branch({str(key): value for key, value in types.value.items()}, types.path, types.keys)
+    by_key = types.members()
     listed = layout.get("turbine_types") if layout else None
-    if not listed and len(by_name.value) != 1:
-        raise types.error(f"has {len(by_name.value)} types; give the layout a list turbine_types")
-    keys = [str(item.value) for item in listed.items()] if listed else list(by_name.value) * count
+    if not listed and len(by_key) != 1:
+        raise types.error(f"has {len(by_key)} types; give the layout a list turbine_types")
+    keys = [str(item.value) for item in listed.items()] if listed else list(by_key) * count
     if listed and len(keys) != count:
         raise listed.error(f"has {len(keys)} entries for {count} turbines")
-    return [(key, by_name[key]) for key in keys]
+    if missing := set(keys) - set(by_key):
+        raise types.error(f"needs the key {min(missing)}")
+    return [(key, by_key[key]) for key in keys]

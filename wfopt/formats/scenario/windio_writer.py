@@ -4,27 +4,49 @@ import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-import shapely
 
 from wfopt.errors import InputWarning
-from wfopt.formats.plant.windio import Frame, layout_of, outlines_in
-from wfopt.formats.scenario.windio import PLACEHOLDER_MARK, PLACEHOLDER_TURBULENCE, read_windio
+from wfopt.formats.plant.windio import Frame, as_written, layout_of, outlines_in, type_nodes
+from wfopt.formats.plant.windio_note import Note, checksum, read_note
+from wfopt.formats.scenario.windio import PLACEHOLDER_MARK, PLACEHOLDER_TURBULENCE, density_of, read_windio
+from wfopt.formats.scenario.windio_parts import (
+    describe_cable_types,
+    describe_ground,
+    describe_points,
+    describe_resource,
+    describe_turbine,
+    for_smallest_turbine,
+)
 from wfopt.formats.text.yaml_tree import Branch, load_yaml, save_yaml
-from wfopt.geometry.lengths import TurbineSize
-from wfopt.geometry.shapes import Circle, Polygons, Shape, triangles_of
-from wfopt.geometry.sizes import FarmSizes
-from wfopt.geometry.zones import Zone, bars_turbines
-from wfopt.scenario.fields import Field, nearest_direction
-from wfopt.scenario.scenario import Scenario
-from wfopt.scenario.site import Site, drawn_exclusions
-from wfopt.scenario.turbine import ThrustCurve, Turbine
-from wfopt.scenario.wind import TableWind, WeibullWind, Wind, flip_convention
+from wfopt.formats.turbine.yaml import turbine_of
+from wfopt.geometry.zones import bars_turbines
+from wfopt.scenario.fields import Field
+from wfopt.scenario.scenario import Scenario, fixed_turbines, turbines_of
+from wfopt.scenario.turbine import Turbine
 from wfopt.support.arrays import FloatArray
 
-_STEP = 1e-9  # m/s. A table can only approach a jump.
+Document = dict[str, Any]
+
+
+class WakeDescription(NamedTuple):
+    """A wake model for a windIO file.
+
+    Attributes:
+        analysis: The content of `attributes.analysis`.
+        remark: The model in words.
+        name: What wfopt calls it.
+        settings: Its settings, as JSON values.
+        is_built_in: Whether wfopt can make it again from `name` and `settings`.
+    """
+
+    analysis: dict[str, Any]
+    remark: str
+    name: str
+    settings: dict[str, Any]
+    is_built_in: bool
 
 
 def save_windio(
@@ -33,260 +55,262 @@ def save_windio(
     source: Path | None,
     path: Path,
     cables: Sequence[Sequence[int]] = (),
-    model: tuple[dict[str, Any], str] | None = None,
+    model: WakeDescription | None = None,
 ) -> None:
-    """Write a layout with its scenario.
+    """Write a layout with its scenario. Comments at the top hold what windIO cannot, or say that it is lost.
 
     Args:
         scenario: The scenario as it was scored, with all of its inputs.
-        xy: The layout [n, 2] in metres.
+        xy: The layout [n, 2] in metres. The scenario's fixed turbines are written after it.
         source: The windIO file that the scenario came from, if it did. What still holds of it is kept.
         path: The file to write.
         cables: The network, as rows of from, to and type.
-        model: The `analysis` of the file's attributes, and a remark on it.
+        model: The wake model that scored the layout.
     """
     crs = {"crs": scenario.projection} if scenario.projection else {}
-    document = load_yaml(source) if source else _described(scenario, crs)
-    if source:
-        _update_site(document, source, scenario, crs)
-    _put_layout(document, path, scenario, xy, crs, keeps_types=source is not None)
-    _put_network(document["wind_farm"], scenario, xy, cables, crs)
-    site = document["site"]
-    if scenario.depth and (cables or not source):
-        site.pop("Bathymetry", None)
-        site["bathymetry"] = {
-            "coordinates": _coordinates(scenario.depth.xy) | crs,
-            "depth": scenario.depth.metres.tolist(),
-        }
+    document = _updated(source, scenario, crs) if source else _described(scenario, crs)
+    type_names = _put_turbines(document, source, scenario, xy, crs)
+    _put_network(document["wind_farm"], scenario, cables, crs)
     # These describe the old positions.
     for key in ("simulation_output", "scada_data"):
         document.pop(key, None)
-    remarks = [_remark_on_rules(scenario.site)]
-    if model:
-        attributes = document["attributes"] if isinstance(document.get("attributes"), dict) else {}
-        attributes.pop("analyses", None)
-        document["attributes"] = {"flow_model": {"name": "pywake"}, **attributes, "analysis": model[0]}
-        remarks.insert(0, model[1])
-    resource = site["energy_resource"]
+    resource = document["site"]["energy_resource"]
     if "turbulence_intensity" not in resource["wind_resource"]:
         resource["wind_resource"]["turbulence_intensity"] = {"data": PLACEHOLDER_TURBULENCE, "dims": []}
         resource["name"] = f"{resource.get('name', scenario.name)} {PLACEHOLDER_MARK}"
-    save_yaml(document, path, " ".join(filter(None, remarks)))
+    if model:
+        attributes = document["attributes"] if isinstance(document.get("attributes"), dict) else {}
+        attributes.pop("analyses", None)
+        document["attributes"] = {"flow_model": {"name": "pywake"}, **attributes, "analysis": model.analysis}
+    note = _note(scenario, document, type_names, model)
+    if source and model is None:  # The source's analysis stays, and so does the model that it stands for.
+        old = read_note(source)
+        note = replace(note, evaluator=old.evaluator, settings=old.settings, analysis=old.analysis)
+    save_yaml(document, path, f"{_remarks(note, model)}\n{note.comment()}")
 
 
-def _update_site(document: dict[str, Any], source: Path, scenario: Scenario, crs: dict[str, str]) -> None:
-    """Describe anew each part of the source that an input has changed, or that is not in our metres."""
+def _described(scenario: Scenario, crs: dict[str, str]) -> Document:
+    """A new document, as yet without turbines and cables."""
+    rules = for_smallest_turbine(scenario.site)
+    resource = {"name": scenario.name, "wind_resource": describe_resource(scenario)}
+    document = {
+        "name": scenario.name,
+        "site": {"name": scenario.name, "energy_resource": resource},
+        "wind_farm": {"name": scenario.name},
+        "optimisation": {"constraints": {"minimum_spacing": {"radius": rules.spacing}}},
+    }
+    _put_ground(document, describe_ground(rules, crs))
+    _put_depth(document, scenario, crs)
+    return document
+
+
+def _updated(source: Path, scenario: Scenario, crs: dict[str, str]) -> Document:
+    """The source, with each part described anew that an input has changed, or that is not in our metres."""
+    document: Document = load_yaml(source)
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # They have been given once.
         original = read_windio(source, scenario.name)
     site = document["site"]
     farms = Branch(document["wind_farm"], source).items()
     layouts = [layout["coordinates"] for layout in map(layout_of, farms) if layout]
     frame = Frame.of([*outlines_in(Branch(site["boundaries"], source)), *layouts])
+    is_reprojected = frame.system != scenario.projection
+
     resource = site["energy_resource"]
-    wind = _resource(scenario)
-    if frame.system != scenario.projection or wind != _resource(original):
+    wind = describe_resource(scenario)
+    if is_reprojected or wind != describe_resource(original):
         # The source's turbines may state Cp, so that their power depends on the density.
-        density = {key: value for key, value in resource["wind_resource"].items() if key == "density"}
-        resource["wind_resource"] = wind | density
-        if scenario.turbulence is not None and isinstance(resource.get("name"), str):
+        if "density" in resource["wind_resource"]:
+            wind["density"] = {"data": density_of(Branch(resource["wind_resource"], source)), "dims": []}
+        resource["wind_resource"] = wind
+        if isinstance(resource.get("name"), str):
             resource["name"] = resource["name"].replace(f" {PLACEHOLDER_MARK}", "")
-    rules = _for_smallest_turbine(scenario.site)
-    ground = _ground(rules, crs)
-    if crs or ground != _ground(original.site, crs):
-        site.pop("exclusions", None)
-        site |= ground
-        document.get("optimisation", {}).get("constraints", {}).pop("area_constraints", None)
+
+    rules = for_smallest_turbine(scenario.site)
+    ground = describe_ground(rules, crs)
+    if crs or ground != describe_ground(original.site, crs):
+        _put_ground(document, ground)
     if rules.spacing != original.site.spacing:
-        constraints = document.setdefault("optimisation", {}).setdefault("constraints", {})
-        constraints["minimum_spacing"] = {"radius": rules.spacing}
+        _constraints(document)["minimum_spacing"] = {"radius": rules.spacing}
+    if is_reprojected or not _has_same_depth(scenario, original):
+        _put_depth(document, scenario, crs)
+    return document
 
 
-def _put_layout(
-    document: dict[str, Any],
-    path: Path,
-    scenario: Scenario,
-    xy: FloatArray,
-    crs: dict[str, str],
-    keeps_types: bool,
-) -> None:
-    """Make the document's first farm its only one, with the layout `xy` [n, 2]."""
-    old_farms = Branch(document["wind_farm"], path).items()
+def _constraints(document: Document) -> dict[str, Any]:
+    constraints: dict[str, Any] = document.setdefault("optimisation", {}).setdefault("constraints", {})
+    return constraints
+
+
+def _put_ground(document: Document, ground: dict[str, Any]) -> None:
+    site = document["site"]
+    site["boundaries"] = ground["boundaries"]
+    site.pop("exclusions", None)
+    if "exclusions" in ground:
+        site["exclusions"] = ground["exclusions"]
+    document.get("optimisation", {}).get("constraints", {}).pop("area_constraints", None)
+    if "exclusion_zones" in ground:
+        _constraints(document)["area_constraints"] = {"exclusion_zones": ground["exclusion_zones"]}
+
+
+def _has_same_depth(one: Scenario, other: Scenario) -> bool:
+    if one.depth is None or other.depth is None:
+        return one.depth is other.depth
+    return np.array_equal(one.depth.xy, other.depth.xy) and np.array_equal(
+        one.depth.metres, other.depth.metres
+    )
+
+
+def _put_depth(document: Document, scenario: Scenario, crs: dict[str, str]) -> None:
+    if depth := scenario.depth:
+        site = document["site"]
+        site.pop("Bathymetry", None)
+        site["bathymetry"] = {"coordinates": describe_points(depth.xy, crs), "depth": depth.metres.tolist()}
+
+
+def _put_turbines(
+    document: Document, source: Path | None, scenario: Scenario, xy: FloatArray, crs: dict[str, str]
+) -> dict[str, str]:
+    """Make the document's first farm its only one, with the layout `xy` [n, 2] and the fixed turbines.
+
+    Returns:
+        The name of the type under each key of `turbine_types`.
+    """
+    fixed = fixed_turbines(scenario)
+    turbines = [*turbines_of(scenario, xy), *(one.turbine for one in fixed)]
+    places = np.vstack([np.asarray(xy), *([one.x, one.y] for one in fixed)])
+    old_farms = Branch(document["wind_farm"], source or Path()).items()
     old_layouts = [layout.value for layout in map(layout_of, old_farms) if layout]
-    first = old_layouts[0] if old_layouts else {"coordinates": {}}
+    stated = _stated_turbines(document, old_farms) if source else {}
+
+    layout: dict[str, Any] = {"coordinates": describe_points(places, crs)}
+    identifiers = [name for old in old_layouts for name in old.get("turbine_identifiers") or []]
+    if len(identifiers) == len(places):
+        layout["turbine_identifiers"] = identifiers
+    if old_layouts and (z := old_layouts[0]["coordinates"].get("z")):
+        layout["coordinates"]["z"] = np.ravel(z)[:1].tolist() * len(places)  # The ground is flat.
     farm = old_farms[0].value
-    layout: dict[str, Any] = {"coordinates": _coordinates(xy) | crs}
-    names = [name for old in old_layouts for name in old.get("turbine_identifiers") or []]
-    if len(names) == len(xy):
-        layout["turbine_identifiers"] = names
-    if z := first["coordinates"].get("z"):
-        layout["coordinates"]["z"] = np.ravel(z)[:1].tolist() * len(xy)  # The ground is flat.
-    if scenario.fleet and (len(old_farms) > 1 or not keeps_types):
-        farm.pop("turbines", None)
-        farm["turbine_types"] = dict(enumerate(map(_turbine, scenario.turbine_types)))
-        layout["turbine_types"] = scenario.types_of(xy).tolist()
-    elif types := first.get("turbine_types"):
-        layout["turbine_types"] = types if scenario.fleet else types[:1] * len(xy)
+    for key in ("turbine", "turbines", "turbine_types"):
+        farm.pop(key, None)
     farm["layouts"] = [layout]
     document["wind_farm"] = farm
 
+    # Each standing turbine may be an object of its own, so types are told apart by their content.
+    texts = {one: repr(describe_turbine(one)) for one in set(turbines)}
+    types = {texts[one]: one for one in turbines}
+    nodes = [stated.get(_content(one)) or describe_turbine(one) for one in types.values()]
+    if len(types) == 1:
+        farm["turbines"] = nodes[0]
+        return {}
+    names = [one.name for one in types.values()]
+    keys = _type_keys(names)
+    key_of = dict(zip(types, keys, strict=True))
+    farm["turbine_types"] = dict(zip(keys, nodes, strict=True))
+    layout["turbine_types"] = [key_of[texts[one]] for one in turbines]
+    return {str(key): name for key, name in zip(keys, names, strict=True) if str(key) != name}
+
+
+def _type_keys(names: list[str]) -> list[int]:
+    """The keys of types must be whole numbers. Names that are such numbers serve as they are."""
+    numbers = [int(name) for name in names if name.isascii() and name.isdigit()]
+    return numbers if len(set(numbers)) == len(names) else list(range(len(names)))
+
+
+def _content(turbine: Turbine) -> str:
+    return repr(describe_turbine(replace(turbine, name="")))
+
+
+def _stated_turbines(document: Document, farms: list[Branch]) -> dict[str, Any]:
+    """The source's own node for each of its types, by `_content`, since it may say more than wfopt reads."""
+    density = density_of(Branch(document["site"]["energy_resource"]["wind_resource"], farms[0].path))
+    stated = {}
+    for farm in farms:
+        layout = layout_of(farm)
+        count = len(as_written(layout["coordinates"])) if layout else 1
+        for node in dict(type_nodes(farm, layout, count)).values():
+            with warnings.catch_warnings(action="ignore", category=InputWarning):
+                stated[_content(turbine_of(node, density))] = node.value
+    return stated
+
 
 def _put_network(
-    farm: dict[str, Any],
-    scenario: Scenario,
-    xy: FloatArray,
-    cables: Sequence[Sequence[int]],
-    crs: dict[str, str],
+    farm: dict[str, Any], scenario: Scenario, cables: Sequence[Sequence[int]], crs: dict[str, str]
 ) -> None:
-    farm.pop("electrical_collection_array", None)
     if len(scenario.substations):
-        places = [{"coordinates": _coordinates(place[None]) | crs} for place in scenario.substations]
+        places = [{"coordinates": describe_points(place[None], crs)} for place in scenario.substations]
         farm["electrical_substations"] = _substations(farm, places)
-    if len(cables) == len(xy):  # Fixed turbines are not in this file, so a network that has them cannot be.
+    farm.pop("electrical_collection_array", None)
+    if scenario.cable_types:
         farm["electrical_collection_array"] = {
             "edges": list(map(list, cables)),
-            "cables": _cable_types(scenario),
+            "cables": describe_cable_types(scenario.cable_types),
         }
-
-
-def _for_smallest_turbine(site: Site) -> Site:
-    """windIO has one spacing and one set of exclusions, so it gets those that every type of turbine keeps."""
-    sizes = site.turbine_sizes
-    if sizes.is_uniform:
-        return site
-    diameters, tip_heights = zip(*sizes.by_type, strict=True)
-    smallest = FarmSizes((TurbineSize(min(diameters), min(tip_heights)),))
-    return replace(site, spacing=site.spacing_rule, turbine_sizes=smallest)  # type: ignore[arg-type]
-
-
-def _remark_on_rules(site: Site) -> str:
-    """The rules that the file does not hold as they are, in words."""
-    remarks = []
-    if not site.spacing_rule.is_circle:
-        remarks.append(f"The spacing was {site.spacing_rule}; minimum_spacing is its shorter axis.")
-    if not site.turbine_sizes.is_uniform:
-        remarks.append("Each turbine kept the rules for its own size; those for the smallest are given.")
-    if site.margin.value:
-        remarks.append(f"A margin of {site.margin} was kept from the boundary and the exclusions.")
-    if any(isinstance(zone, Zone) and zone.bars == "turbines" for zone in site.exclusions):
-        remarks.append("Setbacks are drawn as exclusions, though cables may cross them.")
-    return " ".join(remarks)
 
 
 def _substations(farm: dict[str, Any], places: list[dict[str, Any]]) -> list[dict[str, Any]]:
     """With whatever else the file says of each."""
     old = farm.get("electrical_substations")
-    facts = (
-        [one.get("electrical_substation", {}) for one in old]
-        if isinstance(old, list) and len(old) == len(places)
-        else [{}] * len(places)
+    if not isinstance(old, list) or len(old) != len(places):
+        old = [{} for _ in places]
+    return [
+        {"electrical_substation": known.get("electrical_substation", {}) | place}
+        for known, place in zip(old, places, strict=True)
+    ]
+
+
+def _note(
+    scenario: Scenario, document: Document, type_names: dict[str, str], model: WakeDescription | None
+) -> Note:
+    ground = describe_ground(for_smallest_turbine(scenario.site), {})
+    note = Note(
+        measured=scenario.measured,
+        direction_step=float(scenario.direction_step or 0),
+        hub_height=float(scenario.turbine.hub_height) if scenario.fleet else 0.0,
+        type_names=type_names,
+        fixed=len(fixed_turbines(scenario)),
+        cables_cross_zones="exclusion_zones" in ground,
+        left_out=_left_out(scenario, document),
     )
-    return [{"electrical_substation": known | place} for known, place in zip(facts, places, strict=True)]
+    if model is None:
+        return note
+    if not model.is_built_in:
+        return replace(note, left_out=[*note.left_out, "a wake model of your own (--evaluator)"])
+    return replace(note, evaluator=model.name, settings=model.settings, analysis=checksum(model.analysis))
 
 
-def _cable_types(scenario: Scenario) -> dict[str, Any]:
-    capacities, costs, sections = map(list, zip(*scenario.cable_types, strict=True))
-    stated = {
-        "cable_type": list(range(len(costs))),
-        "cross_section": [one or 0 for one in sections],
-        "capacity": capacities,
-    }
-    return stated | ({} if None in costs else {"cost": costs})
+def _left_out(scenario: Scenario, document: Document) -> list[str]:
+    """What the scenario has and the document has not, in words, with any option that gives it back."""
+    site = scenario.site
+    lost = []
+    if neighbours := len(scenario.standing) - len(fixed_turbines(scenario)):
+        lost.append(f"the wakes of neighbours, {neighbours} in all (--neighbours)")
+    if not site.spacing_rule.is_circle:
+        lost.append(
+            f"the spacing {site.spacing_rule}, of which minimum_spacing is the shorter axis (--spacing)"
+        )
+    if site.margin.value:
+        lost.append(f"a margin of {site.margin} from the boundary and the exclusions (--margin)")
+    if not site.turbine_sizes.is_uniform:
+        lost.append("the rules for each size of turbine, of which it has those for the smallest")
+    if not all(map(bars_turbines, site.exclusions)):
+        lost.append("the zones that bar only cables")
+    if scenario.wind_map and scenario.shear and len(scenario.wind_map.scale.axes[4]) > 1:
+        lost.append("the shear on top of a wind map that has several heights")
+    if isinstance(scenario.turbulence, Field):
+        axes = sum(len(axis) > 1 for axis in scenario.turbulence.axes)
+        written = document["site"]["energy_resource"]["wind_resource"]["turbulence_intensity"]
+        if isinstance(written, dict) and len(written.get("dims") or ()) < axes:
+            lost.append("the turbulence on axes other than the wind's, over which it has the mean")
+    return lost
 
 
-def _described(scenario: Scenario, crs: dict[str, str]) -> dict[str, Any]:
-    resource = {"name": scenario.name, "wind_resource": _resource(scenario)}
-    rules = _for_smallest_turbine(scenario.site)
-    return {
-        "name": scenario.name,
-        "site": {"name": scenario.name, **_ground(rules, crs), "energy_resource": resource},
-        "wind_farm": {"name": scenario.name, "turbines": _turbine(scenario.turbine)},
-        "optimisation": {"constraints": {"minimum_spacing": {"radius": rules.spacing}}},
-    }
-
-
-def _coordinates(xy: FloatArray) -> dict[str, Any]:
-    return {"x": xy[:, 0].tolist(), "y": xy[:, 1].tolist()}
-
-
-def _parts(shape: Shape) -> list[Any]:
-    return list(shape.parts) if isinstance(shape, Polygons) else list(shapely.get_parts(shape.geometry))
-
-
-def _ground(site: Site, crs: dict[str, str]) -> dict[str, Any]:
-    """windIO's polygons have no holes: a parcel's become exclusions, and an exclusion with some is cut up."""
-
-    def outlines(rings: list[Any]) -> dict[str, Any]:
-        return {"polygons": [_coordinates(shapely.get_coordinates(ring)[:-1]) | crs for ring in rings]}
-
-    boundary = site.boundary
-    parcels = _parts(boundary)
-    zones = [hole for parcel in parcels for hole in parcel.interiors]
-    barred = filter(bars_turbines, drawn_exclusions(site))
-    for part in (part for zone in barred for part in _parts(zone)):
-        pieces = triangles_of(part) if part.interiors else [part]
-        zones += [piece.exterior for piece in pieces]
-    if isinstance(boundary, Circle):
-        ground: dict[str, Any] = {
-            "circle": {"center": {"x": boundary.x, "y": boundary.y} | crs, "radius": boundary.radius}
-        }
-    else:
-        ground = outlines([parcel.exterior for parcel in parcels])
-    return {"boundaries": ground} | ({"exclusions": outlines(zones)} if zones else {})
-
-
-def _resource(scenario: Scenario) -> dict[str, Any]:
-    """windIO has one set of axes, so a field that is on others is given by its mean."""
-    resource = _wind(scenario.wind)
-    order = np.argsort(flip_convention(scenario.wind.directions))
-    fields = dict(
-        zip(("sector_probability", "weibull_a", "weibull_k"), scenario.wind_map or (), strict=False)
-    )
-    if isinstance(turbulence := scenario.turbulence, Field):
-        fields["turbulence_intensity"] = turbulence
-    elif turbulence is not None:
-        resource["turbulence_intensity"] = {"data": turbulence, "dims": []}
-    for key, field in fields.items():
-        values = field.values[nearest_direction(field.axes[0], scenario.wind.directions[order])]
-        dims = ["wind_direction"]
-        for name, axis in zip(("wind_speed", "x", "y", "height"), field.axes[1:], strict=True):
-            if len(axis) > 1 and resource.setdefault(name, axis.tolist()) == axis.tolist():
-                dims.append(name)
-            else:
-                values = values.mean(axis=len(dims))
-        resource[key] = {"data": values.tolist(), "dims": dims}
-    # The wind is that at the hub, so only other hubs need the shear, which not every tool reads.
-    shear = {"alpha": scenario.shear, "h_ref": float(scenario.turbine.hub_height)}
-    return resource | ({"shear": shear} if scenario.shear and scenario.fleet else {})
-
-
-def _wind(wind: Wind) -> dict[str, Any]:
-    directions = flip_convention(wind.directions)
-    order = np.argsort(directions)
-    resource: dict[str, Any] = {"wind_direction": directions[order].tolist()}
-    if isinstance(wind, TableWind):
-        table = {"data": wind.table[order].tolist(), "dims": ["wind_direction", "wind_speed"]}
-        resource |= {"wind_speed": wind.speeds.tolist(), "probability": table}
-    elif isinstance(wind, WeibullWind):
-        columns = {"sector_probability": wind.probabilities, "weibull_a": wind.scale, "weibull_k": wind.shape}
-        resource |= {
-            key: {"data": data[order].tolist(), "dims": ["wind_direction"]} for key, data in columns.items()
-        }
-    return resource
-
-
-def _turbine(turbine: Turbine) -> dict[str, Any]:
-    power = turbine.power.tabulated()
-    thrust = turbine.thrust
-    speeds = thrust.speeds if isinstance(thrust, ThrustCurve) else np.array([0.0, 100.0])
-    if isinstance(thrust, ThrustCurve) and thrust.idle:
-        speeds = np.unique(np.maximum([0, speeds[0] - _STEP, *speeds, speeds[-1] + _STEP, 100], 0))
-    performance: dict[str, Any] = {
-        "power_curve": {
-            "power_values": (1000 * power.power).tolist(),
-            "power_wind_speeds": power.speeds.tolist(),
-        },
-        "Ct_curve": {"Ct_values": turbine.thrust_at(speeds).tolist(), "Ct_wind_speeds": speeds.tolist()},
-    }
-    performance |= {"rated_power": 1000 * turbine.nameplate_kw} if turbine.nameplate_kw else {}
-    sizes = {"hub_height": float(turbine.hub_height), "rotor_diameter": float(turbine.diameter)}
-    return {"name": turbine.name or "turbine", "performance": performance, **sizes}
+def _remarks(note: Note, model: WakeDescription | None) -> str:
+    """What a reader of the file should know, in words."""
+    remarks = [model.remark] if model else []
+    if note.fixed:
+        remarks.append(f"The layout ends with the turbines that were fixed, {note.fixed} in all.")
+    if note.cables_cross_zones:
+        remarks.append("The exclusion_zones, such as setbacks and deep water, bar turbines but not cables.")
+    if note.left_out:
+        remarks.append(f"Left out: {'; '.join(note.left_out)}.")
+    remarks.append("The objective, and any constraints of your own, are not in this file.")
+    return " ".join(remarks)

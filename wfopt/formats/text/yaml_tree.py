@@ -4,6 +4,7 @@ import io
 import json
 import math
 import re
+from collections.abc import Collection, Iterator
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any
@@ -45,9 +46,11 @@ def load_yaml(path: Path, includers: tuple[Path, ...] = ()) -> Any:
 
     def set_aside(found: re.Match[str]) -> str:
         try:
-            lists[key := str(len(lists))] = json.loads(found[0])
+            numbers = json.loads(found[0])
         except ValueError:
             return found[0]
+        key = str(len(lists))
+        lists[key] = numbers
         return f"!numbers [{key}{''.join(re.findall(_LINE_START, found[0]))}]"
 
     try:
@@ -72,7 +75,7 @@ def load_yaml(path: Path, includers: tuple[Path, ...] = ()) -> Any:
 
 
 def save_yaml(document: Any, path: Path, remark: str = "") -> None:
-    """Lists of numbers are put in afterwards, for speed."""
+    """Write a document under a `remark`, each line of which becomes a comment."""
     lists = list[str]()
     mark = f"numbers{id(document)}x"
 
@@ -86,15 +89,20 @@ def save_yaml(document: Any, path: Path, remark: str = "") -> None:
         lists.append(json.dumps(item))
         return f"{mark}{len(lists) - 1}"
 
+    # The YAML writer is slow over long lists of numbers, so they are put in afterwards.
     with atomically(path) as draft:
         import_extra("windIO", "windio").write_yaml(without_numbers(document), str(draft))
-        comment = "".join(letter if letter.isprintable() else " " for letter in remark)
-        draft.write_bytes(
-            f"# {comment}\n".encode() * bool(remark)
-            + re.sub(
-                f"{mark}(\\d+)".encode(), lambda found: lists[int(found[1])].encode(), draft.read_bytes()
-            )
+        body = re.sub(
+            f"{mark}(\\d+)".encode(), lambda found: lists[int(found[1])].encode(), draft.read_bytes()
         )
+        draft.write_bytes(_as_comments(remark).encode() + body)
+
+
+def _as_comments(remark: str) -> str:
+    lines = [
+        "".join(letter if letter.isprintable() else " " for letter in line) for line in remark.split("\n")
+    ]
+    return "".join(f"# {line}\n" for line in lines if line)
 
 
 def _quoted_for_yaml(text: str) -> str:
@@ -114,14 +122,25 @@ def _size(item: Any, known: dict[int, int], depth: int) -> int:
 
 
 class Branch:
-    """A value in a document, which knows the keys that lead to it."""
+    """A value in a document, which knows the keys that lead to it, and which keys were asked for.
 
-    def __init__(self, value: Any, path: Path, keys: str = "") -> None:
+    Attributes:
+        value: What the parser gave.
+        path: The document's file.
+        keys: The way from the document's root, as in `site.boundaries.polygons[0]`.
+    """
+
+    def __init__(
+        self, value: Any, path: Path, keys: str = "", asked: dict[int, set[str]] | None = None
+    ) -> None:
         self.value = value
         self.path = path
         self.keys = keys
+        # All branches of a document share this record, which goes by the identity of each mapping.
+        self._asked = {} if asked is None else asked
 
     def error(self, cause: str) -> InputError:
+        """An error that names the file and this place in it."""
         return InputError(f"{self.path}: {self.keys or 'the file'} {cause}")
 
     def blamed(self) -> AbstractContextManager[None]:
@@ -132,10 +151,31 @@ class Branch:
         """The branch under these keys in turn, if there is one."""
         if not isinstance(self.value, dict):
             raise self.error("must hold keys and values")
+        self._asked.setdefault(id(self.value), set()).add(keys[0])
         if self.value.get(keys[0]) is None:
             return None
-        branch = Branch(self.value[keys[0]], self.path, f"{self.keys}.{keys[0]}".lstrip("."))
+        branch = self._under(keys[0])
         return branch.get(*keys[1:]) if keys[1:] else branch
+
+    def _under(self, key: Any) -> "Branch":
+        return Branch(self.value[key], self.path, f"{self.keys}.{key}".lstrip("."), self._asked)
+
+    def members(self) -> dict[str, "Branch"]:
+        """Each branch of a mapping whose keys are the user's own, by the key as text."""
+        return {str(key): self._under(key) for key in self.value}
+
+    def unused(self, harmless: Collection[str]) -> Iterator["Branch"]:
+        """The branches that nobody asked for, in mappings that were read, but for `harmless` keys."""
+        if isinstance(self.value, list) and self.value and isinstance(self.value[0], dict):
+            for item in self.items():
+                yield from item.unused(harmless)
+        elif isinstance(self.value, dict):
+            asked = self._asked.get(id(self.value))
+            for key, value in self.value.items():
+                if asked is None or key in asked:
+                    yield from self._under(key).unused(harmless)
+                elif key not in harmless and value not in (None, [], {}):
+                    yield self._under(key)
 
     def __getitem__(self, key: str) -> "Branch":
         if (branch := self.get(key)) is None:
@@ -148,9 +188,12 @@ class Branch:
             return [self]
         if not self.value:
             raise self.error("is an empty list")
-        return [Branch(item, self.path, f"{self.keys}[{k}]") for k, item in enumerate(self.value)]
+        return [
+            Branch(item, self.path, f"{self.keys}[{k}]", self._asked) for k, item in enumerate(self.value)
+        ]
 
     def numbers(self, dimensions: int | None = 1, gaps: bool = False) -> FloatArray:
+        """The value as an array of so many `dimensions`, or of any. With `gaps`, it may hold NaN."""
         try:
             values = np.array(self.value, dtype=float, ndmin=dimensions or 0)
         except (TypeError, ValueError, OverflowError):
@@ -166,6 +209,7 @@ class Branch:
         return values
 
     def number(self, low: float = 0.0, high: float = 1e12) -> float:
+        """The value as one number, which must be from `low` to `high`."""
         if not low <= (value := float(self.numbers(0))) <= high:
             raise self.error(f"is {quoted(self.value)}; it must be from {low:g} to {high:g}")
         return value
