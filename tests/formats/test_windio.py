@@ -8,6 +8,7 @@ from pytest import approx
 
 import wfopt
 from tests.support import windio_example, written
+from wfopt.errors import InputWarning
 
 
 def changed(key, value):
@@ -129,3 +130,82 @@ def test_identifiers_stay(cli):
         windIO.load_yaml("out/wind_energy_system.yaml")["wind_farm"]["layouts"][0]["turbine_identifiers"]
         == names
     )
+
+
+def sectors(**more):
+    """Case 3 with four Weibull sectors, and `more` keys in its resource."""
+    columns = {"sector_probability": [0.1, 0.2, 0.3, 0.4], "weibull_a": [8, 9, 10, 11], "weibull_k": [2] * 4}
+    resource = {key: {"data": data, "dims": ["wind_direction"]} for key, data in columns.items()}
+    return changed(WIND, {"wind_direction": [0, 90, 180, 270], **resource, **more})
+
+
+def closed_circle(shares, last_scale=8):
+    columns = {"sector_probability": shares, "weibull_a": [8, 9, 10, 11, last_scale], "weibull_k": [2] * 5}
+    resource = {key: {"data": data, "dims": ["wind_direction"]} for key, data in columns.items()}
+    return sectors(wind_direction=[0, 90, 180, 270, 360], **resource)
+
+
+@pytest.mark.parametrize("shares", [[0.1, 0.2, 0.3, 0.4, 0.1], [0.05, 0.2, 0.3, 0.4, 0.05]])
+def test_sector_at_360_degrees_counts_once(shares):
+    plain = wfopt.load_scenario(sectors()).wind
+    closed = wfopt.load_scenario(closed_circle(shares)).wind
+    assert closed.probabilities == approx(plain.probabilities) and closed.scale == approx(plain.scale)
+    with pytest.raises(wfopt.InputError, match="first and the last direction"):
+        wfopt.load_scenario(closed_circle(shares, last_scale=12))
+
+
+@pytest.mark.parametrize("top", [100, 150])
+def test_shear_serves_only_beyond_the_stated_heights(top):
+    scale = {"data": [[9, 9]] * 4, "dims": ["wind_direction", "height"]}
+    path = sectors(height=[50, top], weibull_a=scale, shear={"alpha": 0.2, "h_ref": 50})
+    scenario = wfopt.load_scenario(path)
+    assert scenario.wind.scale == approx(9 * max(scenario.turbine.hub_height / top, 1) ** 0.2)
+
+
+def test_roughness_is_the_geometric_mean():
+    path = sectors(z0={"data": [0.1, 0.001, 0.1, 0.001], "dims": ["wind_direction"]})
+    assert wfopt.load_scenario(path).roughness == approx(0.01)
+
+
+def test_turbulence_that_is_no_fraction_is_left_out():
+    with pytest.warns(InputWarning, match="not a fraction"):
+        assert wfopt.load_scenario(sectors(turbulence_intensity={"data": 8, "dims": []})).turbulence is None
+
+
+def test_unused_keys_get_one_warning():
+    with pytest.warns(InputWarning) as caught:
+        wfopt.load_scenario(sectors(LMO={"data": 50, "dims": []}, density=1.0, description="Harmless"))
+    [message] = [str(one.message) for one in caught]
+    assert "LMO" in message and "density" in message and "description" not in message
+
+
+@pytest.mark.parametrize("case", ["1_2", "3", "4"])
+def test_task_37_examples_use_every_key(case, recwarn):
+    wfopt.load_scenario(windio_example(case))
+    assert not [one for one in recwarn if "did not use" in str(one.message)]
+
+
+def test_capacity_in_amperes_is_warned_of():
+    cables = {"cable_type": [0], "cross_section": [95], "capacity": [340], "cost": [180]}
+    with pytest.warns(InputWarning, match="amperes"):
+        wfopt.load_scenario(changed("wind_farm.electrical_collection_array", {"edges": [], "cables": cables}))
+
+
+def test_key_turbine_stands_for_turbines():
+    document = windIO.load_yaml(windio_example("3"))
+    document["wind_farm"]["turbine"] = document["wind_farm"].pop("turbines")
+    assert wfopt.load_scenario(written("system.yaml", json.dumps(document))).turbine.diameter == 198
+
+
+@pytest.mark.parametrize("items", ["{xc: [0., 650], yc: [10, 20]}", "[[0., 10], [650, 20]]"])
+def test_task_37_layouts(items):
+    text = f"definitions:\n  position:\n    items: {items}\n    units: m\n"
+    assert wfopt.load_layout(written("layout.yaml", text)).tolist() == [[0, 10], [650, 20]]
+    with pytest.raises(wfopt.InputError, match="must be in m"):
+        wfopt.load_layout(written("layout.yaml", text.replace("units: m", "units: ft")))
+
+
+@pytest.mark.parametrize("note", ['1: {"evaluator": "model.py"}', '1: {"fixed": "2"}', "1: [", "2: {}"])
+def test_damaged_or_newer_note_is_refused(cli, note):
+    path = written("system.yaml", f"# wfopt note {note}\n{sectors().read_text()}")
+    cli("evaluate", path).refuses("system.yaml", "wfopt")

@@ -108,10 +108,10 @@ def _write_turbines(folder: Path, scenario: Scenario, score: Score) -> None:
         )
     ]
     fixed = fixed_turbines(scenario)
-    facts += [
-        {"turbine": number, "x": one.x, "y": one.y, "fixed": True}
-        for number, one in enumerate(fixed, len(facts))
-    ]
+    for one, power in zip(fixed, score.fixed_power.sum(axis=0).tolist(), strict=True):
+        facts.append(
+            {"turbine": len(facts), "x": one.x, "y": one.y, "aep_mwh": annual_mwh(power), "fixed": True}
+        )
     if scenario.fleet:
         turbines = [*turbines_of(scenario, score.layout), *(one.turbine for one in fixed)]
         for row, turbine in zip(facts, turbines, strict=True):

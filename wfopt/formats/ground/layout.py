@@ -12,12 +12,14 @@ from wfopt.errors import InputError, located, quoted, require, unknown
 from wfopt.formats.ground import gis
 from wfopt.formats.ground.features import Features, read_features
 from wfopt.formats.ground.projection import LOCAL, to_metres
+from wfopt.formats.plant.yaml_layout import read_yaml_layout
 from wfopt.formats.text.archives import ZIP
 from wfopt.formats.text.columns import titled
 from wfopt.formats.text.files import decoded, read_bytes, split_part
 from wfopt.formats.text.xml_tree import Node, parse_xml
+from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
 from wfopt.geometry.shapes import check_coordinates
-from wfopt.scenario.scenario import Scenario
+from wfopt.scenario.scenario import Scenario, fixed_turbines
 from wfopt.scenario.sense import check_layout
 from wfopt.scenario.turbine import Turbine
 from wfopt.support import limits
@@ -30,7 +32,7 @@ def load_layout(path: str | os.PathLike[str], projection: str | Scenario | None 
     """The places [n, 2] of the turbines in a file, in metres.
 
     Args:
-        path: A table, a GIS file or XML.
+        path: A table, a GIS file, XML or YAML.
         projection: The scenario, or its projection, if the file may be in another coordinate system. With a
             mixed farm's scenario, the rows are sorted to match its `fleet`.
     """
@@ -48,6 +50,12 @@ def load_layout(path: str | os.PathLike[str], projection: str | Scenario | None 
 def read_layout(path: Path, scenario: Scenario) -> tuple[FloatArray, Scenario]:
     """The turbines [n, 2] in the file's order, and the scenario with the file's types as its fleet."""
     xy, features = read_points(path, scenario.projection, scenario.user_system)
+    if fixed_turbines(scenario):
+        # A run's GeoJSON and windIO mark its fixed turbines, which this scenario has already.
+        rows = [row for row, facts in enumerate(features.facts) if facts.get("fixed") is not True]
+        if 0 < len(rows) < len(features.facts):
+            xy = xy[rows]
+            features = features._replace(facts=[features.facts[row] for row in rows])
     check_layout(scenario.site, xy, path)
     if not scenario.fleet:
         return xy, scenario
@@ -83,8 +91,12 @@ def types_in(features: Features, scenario: Scenario) -> list[Turbine]:
 
 def read_points(path: Path, projection: str | None, user_system: str | None) -> tuple[FloatArray, Features]:
     """Points [n, 2] in the metres of `projection`, and all that the file says of them."""
-    data = read_bytes(split_part(path)[0])
     too_many = f"{path}: the limit is {limits.TURBINES:,} turbines"
+    if path.suffix.lower() in YAML_SUFFIXES:
+        xy, facts = read_yaml_layout(path, projection, user_system)
+        require(len(xy) <= limits.TURBINES, too_many)
+        return xy, Features(path, list(shapely.points(xy)), facts, projection)
+    data = read_bytes(split_part(path)[0])
     is_text = not data.startswith((ZIP, b"\xd0\xcf")) and not gis.suffix_for(data)
     require(not is_text or data.count(b"\n") <= 30 * limits.TURBINES, too_many)
     if is_text and (text := decoded(data, path)).lstrip().startswith("<"):

@@ -83,9 +83,7 @@ def read_windio(path: Path, name: str) -> Scenario:
     scenario = _with_model(scenario, root, note)
     warn_of_unused_keys(root, _idle_density(resource, farms))
     if note.left_out:
-        warn(
-            f"{path}: leaves out what its run had: {'; '.join(note.left_out)}. The run's scenario.xml is whole"
-        )
+        warn(f"{path}: leaves out what its run had: {'; '.join(note.left_out)}; see the run's scenario.xml")
     return scenario
 
 

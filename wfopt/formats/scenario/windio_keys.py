@@ -15,5 +15,5 @@ _SWITCHED_OFF = ({"name": "None"}, {"name": None})
 def warn_of_unused_keys(root: Branch, more: list[str]) -> None:
     """Give one warning for all the keys under `root` that no reader asked for, and for `more` keys."""
     unused = [one.keys for one in root.unused(_HARMLESS) if one.value not in _SWITCHED_OFF]
-    if unused or more:
-        warn_of_unused(root.path, "keys", [*unused, *more])
+    # A key with its parent is enough to find it, and short enough to list.
+    warn_of_unused(root.path, "key", [".".join(keys.split(".")[-2:]) for keys in [*unused, *more]])
