@@ -12,7 +12,7 @@ from wfopt.errors import InputError, located, quoted, require, unknown
 from wfopt.formats.ground import gis
 from wfopt.formats.ground.features import Features, read_features
 from wfopt.formats.ground.projection import LOCAL, to_metres
-from wfopt.formats.plant.yaml_layout import read_yaml_layout
+from wfopt.formats.ground.yaml_layout import read_yaml_layout
 from wfopt.formats.text.archives import ZIP
 from wfopt.formats.text.columns import titled
 from wfopt.formats.text.files import decoded, read_bytes, split_part
@@ -95,7 +95,7 @@ def read_points(path: Path, projection: str | None, user_system: str | None) -> 
     if path.suffix.lower() in YAML_SUFFIXES:
         xy, facts = read_yaml_layout(path, projection, user_system)
         require(len(xy) <= limits.TURBINES, too_many)
-        return xy, Features(path, list(shapely.points(xy)), facts, projection)
+        return xy, Features(path, [shapely.Point(place) for place in xy], facts, projection)
     data = read_bytes(split_part(path)[0])
     is_text = not data.startswith((ZIP, b"\xd0\xcf")) and not gis.suffix_for(data)
     require(not is_text or data.count(b"\n") <= 30 * limits.TURBINES, too_many)

@@ -9,7 +9,8 @@ from wfopt.errors import InputError, located, quoted, require, warn
 from wfopt.formats.ground.features import Features
 from wfopt.formats.ground.layout import TYPE, read_points, stated, types_in
 from wfopt.formats.ground.site import farthest_from
-from wfopt.formats.plant.windio import Frame, turbines_in
+from wfopt.formats.ground.windio import Frame
+from wfopt.formats.plant.windio import turbines_in
 from wfopt.formats.text.numbers import parse_number
 from wfopt.formats.text.yaml_tree import YAML_SUFFIXES, Branch, load_yaml
 from wfopt.scenario.scenario import Scenario

@@ -10,8 +10,9 @@ from wfopt.errors import warn
 from wfopt.formats.ground import projection as maps
 from wfopt.formats.ground.projection import could_be_degrees
 from wfopt.formats.ground.site import centre_of
-from wfopt.formats.plant.windio import Frame, as_written, layout_of, outlines_in, turbines_in, type_nodes
-from wfopt.formats.plant.windio_note import Note, checksum, movable_count, read_note
+from wfopt.formats.ground.windio import Frame, as_written, layout_of, outlines_in
+from wfopt.formats.ground.windio_note import Note, checksum, movable_count, read_note
+from wfopt.formats.plant.windio import turbines_in, type_nodes
 from wfopt.formats.scenario.windio_keys import warn_of_unused_keys
 from wfopt.formats.scenario.windio_plant import plant_of
 from wfopt.formats.text.yaml_tree import Branch, load_yaml

@@ -2,20 +2,18 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from wfopt.errors import InputError, warn
 from wfopt.formats.ground.depth import depth_of
+from wfopt.formats.ground.windio import Frame
 from wfopt.formats.text.yaml_tree import Branch
 from wfopt.formats.wind.windio import data_of
 from wfopt.scenario.plant import Cable, CableType, checked_types
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray
-
-if TYPE_CHECKING:
-    from wfopt.formats.plant.windio import Frame
 
 _MOST_TURBINES_ON_A_CABLE = 50  # Real array cables carry far fewer, and hundreds of amperes.
 
@@ -29,7 +27,7 @@ def _optional(what: str) -> Iterator[None]:
         warn(f"{error}; so the {what} left out")
 
 
-def plant_of(root: Branch, counts: list[int], frame: "Frame", site: Site) -> dict[str, Any]:
+def plant_of(root: Branch, counts: list[int], frame: Frame, site: Site) -> dict[str, Any]:
     """The fields of a `Scenario` that the file states. `counts` are the turbines of each of its farms."""
     facts = dict[str, Any]()
     farms = root["wind_farm"].items()
@@ -60,7 +58,7 @@ def _network(farms: list[Branch], turbines: list[int], substations: list[int]) -
     return {"cable_types": tuple(types), "cables": tuple(cables)}
 
 
-def _substations(farm: Branch, frame: "Frame") -> FloatArray:
+def _substations(farm: Branch, frame: Frame) -> FloatArray:
     listed = node.items() if (node := farm.get("electrical_substations")) and node.value else []
     places = [frame.points((one.get("electrical_substation") or one)["coordinates"]) for one in listed]
     return np.vstack([np.empty((0, 2)), *places])
@@ -111,7 +109,7 @@ def _edges(array: Branch, kinds: dict[str, int], turbines: int, substations: int
         return []
 
 
-def _soundings(node: Branch, frame: "Frame") -> tuple[FloatArray, FloatArray]:
+def _soundings(node: Branch, frame: Frame) -> tuple[FloatArray, FloatArray]:
     key = next((key for key in ("depth", "elevation", "Depth") if node.get(key)), "depth")
     values = data_of(node[key]).numbers(None, gaps=True)
     places = node.get("coordinates") or node

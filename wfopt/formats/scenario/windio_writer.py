@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wfopt.errors import InputWarning
-from wfopt.formats.plant.windio import Frame, as_written, layout_of, outlines_in, type_nodes
-from wfopt.formats.plant.windio_note import Note, checksum, read_note
+from wfopt.formats.ground.windio import Frame, as_written, layout_of, outlines_in
+from wfopt.formats.ground.windio_note import Note, checksum, read_note
+from wfopt.formats.plant.windio import type_nodes
 from wfopt.formats.scenario.windio import PLACEHOLDER_MARK, PLACEHOLDER_TURBULENCE, density_of, read_windio
 from wfopt.formats.scenario.windio_parts import (
     describe_cable_types,

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from wfopt.errors import quoted
-from wfopt.formats.plant.windio import Frame, layout_of, outlines_in
-from wfopt.formats.plant.windio_note import movable_count, read_note
+from wfopt.formats.ground.windio import Frame, layout_of, outlines_in
+from wfopt.formats.ground.windio_note import movable_count, read_note
 from wfopt.formats.text.yaml_tree import Branch, load_yaml
 from wfopt.support.arrays import FloatArray
 
