@@ -60,7 +60,7 @@ def _blocks(table: Standings, closed: bool) -> Iterator[Any]:
         unit = f" ({scorer.objective.unit})" if scorer.objective.unit else ""
         better = "higher" if scorer.objective.maximise else "lower"
         yield f"{scorer.objective_name}{unit}; {better} is better."
-        leaders = sorted(_scorers(table, number), key=lambda scorer: scorer[0].losses[number])[:_DRAWN]
+        leaders = sorted(_legal_teams(table, number), key=lambda pair: pair[0].losses[number])[:_DRAWN]
         curves = {
             team.name: [
                 pd.DataFrame(
@@ -82,7 +82,7 @@ def _blocks(table: Standings, closed: bool) -> Iterator[Any]:
             yield picture(gallery_figure(scorer.site, layouts), "Each entry's best layout")
 
 
-def _scorers(table: Standings, scenario: int) -> Iterator[tuple[Standing, Attempt]]:
+def _legal_teams(table: Standings, scenario: int) -> Iterator[tuple[Standing, Attempt]]:
     """The teams that have a legal layout on a scenario, each with its best attempt."""
     for team in table.teams:
         best = min(team.attempts[scenario], key=lambda attempt: attempt.loss, default=None)
@@ -94,8 +94,8 @@ def write_results(table: Standings, folder: Path) -> None:
     """The final leaderboard, and each entry's best layout on each scenario."""
     write_atomically(folder / "leaderboard.csv", leaderboard_csv(table))
     for number, name in enumerate(table.scenarios):
-        for team, best in _scorers(table, number):
-            own = f"{table.teams.index(team) + 1}-{file_name_for(team.name)}.csv"
-            path = folder / "layouts" / f"{number}-{file_name_for(name)}" / own
+        layouts = folder / "layouts" / f"{number}-{file_name_for(name)}"
+        for team, best in _legal_teams(table, number):
+            path = layouts / f"{table.teams.index(team) + 1}-{file_name_for(team.name)}.csv"
             save_layout(table.layout(best.run, number), path, table.scorers[number].scenario)
     write_atomically(folder / "leaderboard.html", leaderboard_page(table, closed=True))

@@ -12,7 +12,7 @@ import numpy as np
 from wfopt.competition.ledger import Ledger, Rules
 from wfopt.competition.sealing import scorer_of
 from wfopt.objectives.base import rounded_for_ties
-from wfopt.problem.scorer import Scorer
+from wfopt.problem.scorer import ModelScorer
 from wfopt.support.arrays import FloatArray
 
 # The finals of GECCO 2015, with hidden wind and 2,000 evaluations per scenario (Wilson et al. 2018).
@@ -53,7 +53,7 @@ class Standings:
     ledger: Ledger
     rules: Rules
     scenarios: list[str]
-    scorers: Sequence[Scorer]
+    scorers: Sequence[ModelScorer]
     teams: list[Standing] = field(default_factory=list)
     references: dict[str, list[float | None]] = field(default_factory=dict)
 

@@ -51,11 +51,10 @@ def run_sweep(
         progress = Progress(planned - wanted, wanted)
         due = 0.0
         orders = _missing(plan, folder)
-        outcomes = (
-            on_dask(orders, dask_address, note)
-            if dask_address
-            else on_processes(orders, min(cores, wanted or 1))
-        )
+        if dask_address:
+            outcomes = on_dask(orders, dask_address, note)
+        else:
+            outcomes = on_processes(orders, min(cores, wanted or 1))
         try:
             with closing(outcomes):
                 for order, outcome in outcomes:
@@ -65,6 +64,7 @@ def run_sweep(
                     show(progress)
                     if (now := time.monotonic()) >= due:
                         folder.write_table()
+                        # However long the table grows, writing it takes at most a fiftieth of the time.
                         due = now + max(_TABLE_SECONDS, 50 * (time.monotonic() - now))
         finally:
             with on_interrupt(lambda: None):
