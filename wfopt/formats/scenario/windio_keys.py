@@ -5,10 +5,11 @@ from wfopt.formats.text.yaml_tree import Branch
 
 _LABELS = {"name", "description", "title", "attrs", "units", "turbine_identifiers", "time", "wind_turbine"}
 _OUTPUTS = {"simulation_output", "scada_data", "outputs", "model_outputs_specification", "final_design"}
+_RESULTS = {"net_AEP", "gross_AEP"}
 _HOW_OTHER_TOOLS_RUN = {"flow_model", "HPC_config", "mesh", "run_type", "method", "design_variables"}
-# The curves in use already hold what these say, and a deflection needs a yaw, which no turbine has.
-_REDUNDANT = {"TSR", "Cp_curve", "rated_wind_speed", "deflection_model"}
-_HARMLESS = _LABELS | _OUTPUTS | _HOW_OTHER_TOOLS_RUN | _REDUNDANT
+# The keys in use already hold what these say, and a deflection needs a yaw, which no turbine has.
+_REDUNDANT = {"TSR", "Cp_curve", "rated_wind_speed", "current_capacity", "deflection_model"}
+_HARMLESS = _LABELS | _OUTPUTS | _RESULTS | _HOW_OTHER_TOOLS_RUN | _REDUNDANT
 _SWITCHED_OFF = ({"name": "None"}, {"name": None})
 
 
