@@ -121,17 +121,35 @@ class Circle(Shape):
 
 
 def polygon(outline: FloatArray, holes: tuple[FloatArray, ...] = ()) -> shapely.Polygon:
-    """A checked polygon from its vertices [m, 2], in either order, closed or not."""
+    """A checked polygon in one piece. The arguments are those of `enclosed_by`."""
+    pieces = enclosed_by(outline, holes)
+    require(len(pieces) == 1, f"the polygon falls into {len(pieces)} pieces; give each its own outline")
+    return pieces[0]
+
+
+def enclosed_by(outline: FloatArray, holes: tuple[FloatArray, ...] = ()) -> tuple[shapely.Polygon, ...]:
+    """The valid polygons within an outline. It may touch itself, as Esri's tools allow, but not cross itself.
+
+    Args:
+        outline: Vertices [m, 2], in either order, closed or not.
+        holes: The vertices of each hole, likewise.
+    """
     for ring in (outline, *holes):
         check_coordinates(ring)
         require(len(ring) <= limits.VERTICES, f"a polygon may have at most {limits.VERTICES:,} vertices")
         require(len(np.unique(ring, axis=0)) >= 3, "a polygon needs at least three distinct vertices")
     shape = shapely.Polygon(outline, holes)
-    if not shape.is_valid:
-        cause, _, place = str(shapely.is_valid_reason(shape)).rstrip("]").partition("[")
-        cause = "crosses itself" if "self-intersection" in cause.lower() else f"is invalid ({cause.lower()})"
-        raise InputError(f"the polygon {cause} at ({place.replace(' ', ', ')}); list its vertices in order")
-    return shape
+    if shape.is_valid:
+        return (shape,)
+    # The area of the shape as drawn counts ground as often as the outline winds round it, with a sign. So it
+    # equals the mended area only if the outline never crosses itself.
+    parts = shapely.get_parts(shapely.get_parts(shapely.make_valid(shape)))
+    pieces = tuple(part for part in parts if isinstance(part, shapely.Polygon))
+    if pieces and math.isclose(sum(piece.area for piece in pieces), shape.area, rel_tol=1e-9):
+        return pieces
+    cause, _, place = str(shapely.is_valid_reason(shape)).rstrip("]").partition("[")
+    cause = "crosses itself" if "self-intersection" in cause.lower() else f"is invalid ({cause.lower()})"
+    raise InputError(f"the polygon {cause} at ({place.replace(' ', ', ')}); list its vertices in order")
 
 
 @dataclass(frozen=True)
@@ -247,13 +265,13 @@ def shapes_of(ground: Any) -> list[Shape]:
         is_area = isinstance(ground, shapely.Polygon) and not ground.is_empty
         require(is_area, f"this {type(ground).__name__} encloses no area; give it one with .buffer(metres)")
         outline, *holes = map(shapely.get_coordinates, shapely.get_rings(ground))
-        return [Polygons((polygon(outline, tuple(holes)),))]
+        return [Polygons(enclosed_by(outline, tuple(holes)))]
     try:
         corners = np.array(ground, dtype=float)
     except (TypeError, ValueError):
         corners = None
     if corners is not None and corners.shape[1:] == (2,):
-        return [Polygons((polygon(corners),))]
+        return [Polygons(enclosed_by(corners))]
     is_many = isinstance(ground, Iterable) and not isinstance(ground, str | Mapping)
     require(is_many, "ground must be shapely polygons, or corners of shape (m, 2); import_site reads files")
     return [shape for part in ground for shape in shapes_of(part)]

@@ -18,7 +18,7 @@ class WaterDepth(Input):
     """The limit is stored as the boundary that it leaves."""
 
     options = (
-        File("depth", "Of the water: GeoTIFF, netCDF, or a table of x, y and depth."),
+        File("depth", "Of the water: GeoTIFF, an Esri or Surfer grid, netCDF, or a table of x, y and depth."),
         Word("depth_sign", "Of water, in a file that has land too.", "positive|negative"),
         Number("max_depth", "No turbine stands in deeper water.", "METRES", above=0),
     )

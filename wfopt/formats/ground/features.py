@@ -12,6 +12,7 @@ from wfopt.formats.ground import gis
 from wfopt.formats.ground.coordinates import coordinates_of
 from wfopt.formats.ground.geojson import features_of
 from wfopt.formats.ground.projection import DEGREES, LOCAL, could_be_degrees
+from wfopt.formats.text.accounting import warn_of_unused
 from wfopt.formats.text.archives import ZIP
 from wfopt.formats.text.files import decoded, parse_json, read_bytes, split_part
 from wfopt.formats.text.heading import read_table
@@ -26,7 +27,15 @@ _WKT = re.compile(
 
 
 class Features(NamedTuple):
-    """Single `shapes`, each with its `facts`. `system` is None for local metres. A `table` gives points."""
+    """One layer of a file.
+
+    Attributes:
+        path: The file.
+        shapes: Single shapely points, lines and polygons.
+        facts: The attributes of each shape.
+        system: Their coordinate system, or None for local metres.
+        table: If the file is a table, that table. Each of its rows is then one point.
+    """
 
     path: Path
     shapes: list[Any]
@@ -36,36 +45,53 @@ class Features(NamedTuple):
 
 
 def read_features(path: Path, crs: str | None, dimension: int | None = None) -> list[Features]:
-    """Each layer of a file. `crs` is for coordinates that state none.
+    """The layers of a file.
 
-    With a `dimension`, there is just one: the only layer with points (0) or with areas (2).
+    Args:
+        path: A GIS file, WKT or a table. FILE:NAME chooses a layer or a sheet.
+        crs: The system of coordinates that state none.
+        dimension: If it is given, just one layer is read: the only one with points (0) or with areas (2).
     """
-    file, part = split_part(path)
+    file = split_part(path)[0]
     data = read_bytes(file)
     if is_workbook(data):
         return [_of_table(read_table(path), crs)]
     if data.startswith(ZIP) or gis.suffix_for(data):
-        layers = gis.layers_of(data, file)
-        if part is not None and part not in layers:
-            raise InputError(f"{file}: {unknown('layer', part, layers)}")
-        found = {name: _checked(path, *layer, crs) for name, layer in layers.items() if part in (None, name)}
-        fitting = [
-            name for name, one in found.items() if dimension in shapely.get_dimensions(one.shapes)
-        ] or list(found)
-        choose = f"{file}: has the layers {', '.join(map(quoted, fitting[:12]))}; choose as in {file}:LAYER"
-        require(dimension is None or len(fitting) == 1, choose)
-        return [found[name] for name in fitting]
+        return _of_layers(gis.layers_of(data, file), path, crs, dimension)
     text = decoded(data, path)
     if text.lstrip().startswith("{"):
-        shapes, facts, system = features_of(parse_json(text, path), path)
-        # The standard says degrees, but older programs wrote anything.
-        is_standard = (
-            shapes and could_be_degrees(shapely.get_coordinates(shapes)) and (crs or "").lower() != LOCAL
-        )
-        return [_checked(path, shapes, facts, system or (DEGREES if is_standard else None), crs)]
+        return [_of_geojson(text, path, crs)]
     if _WKT.search(text):
         return [_of_wkt(text, path, crs)]
     return [_of_table(read_table(path), crs)]
+
+
+def _of_layers(
+    layers: dict[str, gis.Layer], path: Path, crs: str | None, dimension: int | None
+) -> list[Features]:
+    file, chosen = split_part(path)
+    if chosen is not None:
+        if chosen not in layers:
+            raise InputError(f"{file}: {unknown('layer', chosen, layers)}")
+        return [_checked(path, *layers[chosen], crs)]
+    found = {name: _checked(path, *layer, crs) for name, layer in layers.items()}
+    if dimension is None:
+        return list(found.values())
+    fitting = [name for name, one in found.items() if dimension in shapely.get_dimensions(one.shapes)]
+    fitting = fitting or list(found)
+    listing = ", ".join(map(quoted, fitting[:12]))
+    require(len(fitting) == 1, f"{file}: has the layers {listing}; choose as in {file}:LAYER")
+    warn_of_unused(path, "layer", [name for name in found if name not in fitting])
+    return [found[fitting[0]]]
+
+
+def _of_geojson(text: str, path: Path, crs: str | None) -> Features:
+    shapes, facts, system = features_of(parse_json(text, path), path)
+    # The standard says degrees, but older programs wrote anything.
+    is_local = (crs or "").lower() == LOCAL
+    if not system and not is_local and shapes and could_be_degrees(shapely.get_coordinates(shapes)):
+        system = DEGREES
+    return _checked(path, shapes, facts, system, crs)
 
 
 def _checked(

@@ -1,19 +1,21 @@
 """From the features of a file to shapes in metres. The rows of a table are the corners of polygons."""
 
+import re
 from typing import Any
 
 import numpy as np
 import shapely
 
-from wfopt.errors import located, require, warn
+from wfopt.errors import InputError, located, require, warn
 from wfopt.formats.ground import projection as maps
 from wfopt.formats.ground.features import Features
 from wfopt.formats.text.columns import titled
 from wfopt.formats.text.table import Table
-from wfopt.geometry.shapes import polygon, shapes_of
-from wfopt.support.arrays import FloatArray
+from wfopt.geometry.shapes import enclosed_by, shapes_of
+from wfopt.support.arrays import Array, FloatArray
 
 _PARCEL = "(polygon|parcel|part|ring|zone|area|region)(id|name|no|number)?"
+_CORNER = "(corner|vertex|point|pt|node)(id|no|nr|num|number|index|order)?|id|no|nr|number|order|seq(uence)?"
 
 
 def outlines_of(features: Features, may_be_points: bool = False) -> list[Any]:
@@ -40,16 +42,64 @@ def named_outlines(features: Features, may_be_points: bool = False) -> list[tupl
     if may_be_points and parcel_column is None and not comes_back:
         return unchanged
     parcels = [""] * len(xy) if parcel_column is None else table.cells(parcel_column)
-    rings = [
-        (name, ring) for name in dict.fromkeys(parcels) for ring in _rings(xy[np.array(parcels) == name])
-    ]
-    if len(rings) == 1:
+    numbers = _corner_numbers(table)
+    rings = []
+    is_renumbered = False
+    for name in dict.fromkeys(parcels):
+        rows = np.flatnonzero(np.array(parcels) == name)
+        by_number = None if numbers is None else _in_order_of_numbers(table, rows, xy, numbers)
+        is_renumbered |= by_number is not None
+        rings += [(name, ring) for ring in _rings(xy[rows] if by_number is None else by_number)]
+    if len(rings) == 1 and not is_renumbered:
         rings = [(parcels[0], ring) for ring in _parted_by_gaps(table, xy)]
     require(
         all(len(ring) >= 3 for _, ring in rings),
         f"{features.path}: a polygon needs three corners; for points, use --setback",
     )
     return [(name, shapely.Polygon(ring)) for name, ring in rings]
+
+
+def _corner_numbers(table: Table) -> FloatArray | None:
+    """The number [m] of each row's corner, from labels such as 3, P3 or C, if the table has them."""
+    column = titled(table, _CORNER)
+    if column is None:
+        return None
+    labels = table.cells(column)
+    if all(re.fullmatch("[A-Z]", label) for label in labels):
+        return np.array([ord(label) for label in labels], dtype=float)
+    numbered = [found for label in labels if (found := re.fullmatch(r"(\D*)(\d{1,9})(\.0)?", label))]
+    if len(numbered) < len(labels):
+        return None
+    return np.array([found[2] for found in numbered], dtype=float)
+
+
+def _in_order_of_numbers(table: Table, rows: Array, xy: FloatArray, numbers: FloatArray) -> FloatArray | None:
+    """The corners [k, 2] of one parcel by their numbers, or None if the order of its `rows` stands.
+
+    A table that was sorted by another column, or by its numbers as text, has its corners out of order.
+    """
+    numbered = np.unique(np.column_stack([numbers[rows], xy[rows]]), axis=0)
+    is_each_once = (np.diff(numbered[:, 0]) > 0).all()
+    is_sorted = (np.diff(numbers[rows]) > 0).all()
+    if len(numbered) < 4 or is_sorted or not is_each_once:
+        return None
+    by_number = _area_within(numbered[:, 1:])
+    by_row = _area_within(xy[rows])
+    if by_number is None or (by_row is not None and by_row.equals(by_number)):
+        return None
+    if by_row is not None:
+        line = table.lines[rows[np.argmin(np.diff(numbers[rows]) > 0) + 1]]
+        cause = "the corners are numbered out of order, and are joined by their numbers"
+        warn(f"{table.path}, line {line}: {cause}; to join them row by row, take the numbers out")
+    return numbered[:, 1:]
+
+
+def _area_within(corners: FloatArray) -> Any:
+    """The shapely area that the corners [m, 2] enclose in this order, or None if their outline crosses itself."""
+    try:
+        return shapely.union_all([piece for ring in _rings(corners) for piece in enclosed_by(ring)])
+    except InputError:
+        return None
 
 
 def _rings(corners: FloatArray) -> list[FloatArray]:
@@ -102,7 +152,8 @@ def in_metres(features: Features, shapes: list[Any], projection: str | None, rem
 
 def _as_area(shape: Any, remedy: str) -> Any:
     if isinstance(shape, shapely.LineString) and shape.is_closed:
-        return polygon(shapely.get_coordinates(shape))
+        require(len(shape.coords) > 3, "a polygon needs at least three distinct vertices")
+        return shapely.Polygon(shape.coords)
     kind = "a point" if isinstance(shape, shapely.Point) else "an open line"
     require(isinstance(shape, shapely.Polygon), f"{kind} encloses no area; {remedy}")
     return shape

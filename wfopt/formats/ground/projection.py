@@ -70,6 +70,24 @@ def metres_per_unit(system: str) -> float:
     return float(_system(system).axis_info[0].unit_conversion_factor)
 
 
+def metres_per_vertical_unit(system: str) -> float | None:
+    """The metres in the unit of a system's heights or depths, or None if it has no such axis."""
+    vertical = [axis for axis in _system(system).axis_info if axis.direction in ("up", "down")]
+    return float(vertical[0].unit_conversion_factor) if vertical else None
+
+
+def system_of_cf(grid_mapping: dict[str, Any]) -> str:
+    """The system that the attributes of a netCDF grid mapping describe, by the CF conventions."""
+    pyproj = import_extra("pyproj", "gis")
+    try:
+        return str(pyproj.CRS.from_cf(grid_mapping).to_wkt())
+    except (pyproj.exceptions.CRSError, KeyError, TypeError, ValueError):
+        for key in ("epsg_code", "epsg", "EPSG_code", "proj4", "proj4text", "proj4_params"):
+            if key in grid_mapping:
+                return str(_system(str(grid_mapping[key])).to_wkt())
+        raise InputError("its grid_mapping describes no known coordinate system; give it a crs_wkt") from None
+
+
 def _compass(point: FloatArray, projection: str) -> FloatArray:
     """The steps [2, 2] on the map of a metre to the east and of one to the north."""
     longitude, latitude = transformed(point[None], projection, DEGREES)[0]
@@ -122,7 +140,9 @@ def projected(geometry: Any, source: str, projection: str) -> Any:
         step = 0.005
         geometry = shapely.transform(geometry, lambda xy: xy - np.outer((xy[:, 0] - west) // 360, [360, 0]))
     if isinstance(geometry, shapely.Polygon):
-        shapes_of(geometry)  # Checked now, since GEOS would mend it in silence.
+        [checked] = shapes_of(geometry)  # It is checked now, since GEOS would mend it in silence.
+        if not geometry.is_valid:
+            geometry = checked.geometry
     fine = shapely.segmentize(geometry, max(step, shapely.length(geometry) / 2000))
     return shapely.simplify(
         shapely.transform(fine, lambda xy: transformed(xy, source, projection)), _STRAIGHT_ENOUGH

@@ -42,7 +42,8 @@ def read_site(path: Path, spacing: float, crs: str | None) -> Ground:
     require(areas, f"{path}: found no Polygon")
     system = layer.system
     projection = _projection_for(path, shapely.get_coordinates(areas)[0], system) if system else None
-    parcels = Polygons(tuple(in_metres(layer, areas, projection, "buffer or close it")))
+    # An outline that touches itself may enclose several pieces.
+    parcels = Polygons(tuple(shapely.get_parts(in_metres(layer, areas, projection, "buffer or close it"))))
     outer, inner = shapely.STRtree(parcels.parts).query(parcels.parts, "contains_properly")
     if len(inner):
         cause = f"polygon {inner[0] + 1} lies inside polygon {outer[0] + 1}, and so adds nothing"

@@ -67,8 +67,11 @@ def read_zones(path: Path, setback: Length | None, scenario: Scenario, crs: str 
         ]
         if metres:
             return zones + _joined_by_name(others, setback, _name_of_file(path))
-        areas = [one for one in others if isinstance(one.geometry, shapely.Polygon)]
-        return zones + [Zone(one.geometry, one.name, setback=setback) for one in areas]
+        for one in others:
+            # An outline that touches itself may enclose several pieces.
+            areas = [part for part in shapely.get_parts(one.geometry) if isinstance(part, shapely.Polygon)]
+            zones += [Zone(area, one.name, setback=setback) for area in areas]
+        return zones
 
 
 def _longest(length: Length, scenario: Scenario) -> float:

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from wfopt.errors import InputError, one_line, require
+from wfopt.formats.text.signatures import refuse_known_format
 from wfopt.support import limits
 
 if TYPE_CHECKING:
@@ -35,7 +36,8 @@ def read_bytes(path: Path, limit: int = limits.FILE_BYTES) -> bytes:
         with path.open("rb") as file:
             zipped = file.peek(2)[:2] == b"\x1f\x8b"
             too_large = os.fstat(file.fileno()).st_size > limit
-            data = b"" if too_large else (gzip.GzipFile(fileobj=file) if zipped else file).read(limit + 1)
+            source = gzip.GzipFile(fileobj=file) if zipped else file
+            data = b"" if too_large else source.read(limit + 1)
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError(f"{path}: the gzip data is damaged or cut short") from None
     except (OSError, ValueError) as error:
@@ -48,6 +50,13 @@ def read_text(path: Path, limit: int = limits.FILE_BYTES) -> str:
     return decoded(read_bytes(path, limit), path)
 
 
+def files_beside(path: Path, suffixes: Sequence[str]) -> dict[str, bytes]:
+    """The files that differ from `path` only in having one of the `suffixes`, in any case, by their names."""
+    stem = Path(path.name.removesuffix(".gz")).stem
+    beside = (one for one in path.parent.iterdir() if one.stem == stem and one.suffix.lower() in suffixes)
+    return {one.name: read_bytes(one) for one in beside}
+
+
 def split_part(path: Path) -> tuple[Path, str | None]:
     """The file, and the sheet or layer that FILE:PART names."""
     name, colon, part = path.name.partition(":")
@@ -55,15 +64,16 @@ def split_part(path: Path) -> tuple[Path, str | None]:
 
 
 def decoded(data: bytes, path: Path) -> str:
-    """A file's text, with every line ending as "\\n"."""
+    """A file's text, with every line ending as "\\n".
+
+    Every reader ends here with what it did not recognise, so here other formats are refused by their names.
+    """
+    refuse_known_format(data, path)
     require(
         not data.startswith(b"PK\x03\x04"),
         f"{path}: a zip archive or a damaged workbook; unpack it, or save it as text",
     )
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    head = data[:200]
-    if encoding == "utf-8" and head.count(0) > len(head) // 3:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    encoding = _encoding_of(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
@@ -74,6 +84,17 @@ def decoded(data: bytes, path: Path) -> str:
     require("\x00" not in text, f"{path}: not a text file")
     require(text.strip(), f"{path}: the file is empty")
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding_of(data: bytes) -> str:
+    for mark, name in _MARKS:
+        if data.startswith(mark):
+            return name
+    # Without a mark, UTF-16 shows in the zero that goes with each Latin letter.
+    head = data[:200]
+    if head.count(0) <= len(head) // 3:
+        return "utf-8"
+    return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
 
 
 def read_json(path: Path) -> Any:

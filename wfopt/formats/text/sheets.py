@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wfopt.errors import InputError, import_extra, one_line, quoted, require
-from wfopt.formats.text.archives import ZIP, members
+from wfopt.formats.text.archives import ZIP, member_names, members
 from wfopt.formats.text.files import decoded, read_bytes, split_part
 from wfopt.formats.text.numbers import looks_numeric
 from wfopt.formats.text.table import APART
+from wfopt.formats.text.units import KNOWN
+from wfopt.formats.text.accounting import warn_of_unused
 from wfopt.support import limits
 
 # A spreadsheet's #DIV/0! or #N/A is a damaged value, and no comment.
@@ -27,9 +29,10 @@ class Sheet(NamedTuple):
 
 
 def is_workbook(data: bytes) -> bool:
-    return data.startswith(_OLD_EXCEL) or (
-        data.startswith(ZIP) and bool(re.search(b"xl/workbook|content.xml", data))
-    )
+    """Whether a file's content is that of a workbook, and not of an archive that only holds one."""
+    if not data.startswith(ZIP):
+        return data.startswith(_OLD_EXCEL)
+    return any(name.startswith(("xl/workbook", "content.xml")) for name in member_names(data) or ())
 
 
 def read_sheet(path: Path, limit: int = limits.FILE_BYTES) -> Sheet:
@@ -112,22 +115,32 @@ def _workbook_sheet(path: Path, data: bytes, name: str | None) -> Sheet:
     require(
         len(tables) == 1, f"{path}: has the sheets {', '.join(map(quoted, names))}; choose as in {path}:SHEET"
     )
+    if name is None:
+        others = [one for one in grids if one != tables[0] and any(map(_may_matter, grids[one][:500]))]
+        warn_of_unused(path, "sheet", others)
     rows = [APART.join(map(_text, row)).rstrip(APART + " ") for row in grids[tables[0]]]
     return Sheet([row for row in rows if row], [number for number, row in enumerate(rows, 1) if row], ".")
 
 
 def _check_extent(xml: bytes, path: Path) -> None:
     """A sheet is read as a full rectangle, however few of its cells are filled."""
-    letters = set(re.findall(rb'<c r="([A-Z]{1,3})', xml))
+    # A cell that only has a style closes its own tag, and does not widen the sheet.
+    letters = set(re.findall(rb'<c r="([A-Z]{1,3})[^>]*(?<!/)>(?!</c>)', xml))
     columns = max(
         (sum((code - 64) * 26**k for k, code in enumerate(one[::-1])) for one in letters), default=0
     )
-    rows = max(map(int, re.findall(rb'<row r="(\d{1,9})', xml)), default=0)
+    rows = max(map(int, re.findall(rb'<c r="[A-Z]{1,3}(\d{1,9})[^>]*(?<!/)>(?!</c>)', xml)), default=0)
     require(rows * columns <= limits.TABLE_CELLS, f"{path}: the limit is {limits.TABLE_CELLS:,} cells")
 
 
 def _holds_numbers(row: list[Any]) -> bool:
     return any(looks_numeric(str(cell)) or "°" in str(cell) for cell in row)
+
+
+def _may_matter(row: list[Any]) -> bool:
+    """Whether a row of a sheet that is not read holds a number, or a note with a unit."""
+    words = re.findall(r"[^\W\d_]{2,}(?:/\w+)?|\bm/s\b", " ".join(map(str, row)).lower())
+    return _holds_numbers(row) or not KNOWN.isdisjoint(words)
 
 
 def _text(cell: Any) -> str:
