@@ -1,5 +1,6 @@
 """Outlines as GIS tools and people write them, and files that are refused by their format's name."""
 
+import json
 import sqlite3
 import zipfile
 from contextlib import closing
@@ -81,8 +82,21 @@ def test_numbers_that_are_only_names():
     assert imported(corners(range(5), "13245")).site.area == approx(4.5e6)
 
 
+def test_unused_columns_and_attributes():
+    with pytest.warns(wfopt.InputWarning, match='did not use the column 3 ."offset"'):
+        imported(written("site.csv", "x,y,offset" + "".join(f"\n{x},{y},50" for x, y in NOTCHED)))
+    site = corners(range(5), "12345")
+    point = {"type": "Point", "coordinates": [1500, 500]}
+    facts = {"name": "mast", "radius": 100, "Shape_Area": 0}
+    mast = written("mast.geojson", json.dumps({"type": "Feature", "geometry": point, "properties": facts}))
+    assert imported(site, exclude=mast).site.area == approx(4.5e6 - np.pi * 100**2, rel=1e-5)
+    with pytest.warns(wfopt.InputWarning, match='did not use the column 2 ."radius"'):
+        imported(site, setback={mast: 200})
+
+
 def test_picture_in_kml_is_no_ground():
-    ring = "<outerBoundaryIs><LinearRing><coordinates>9,54 9.1,54 9,54.1 9,54</coordinates></LinearRing></outerBoundaryIs>"
+    ring = "<LinearRing><coordinates>9,54 9.1,54 9,54.1 9,54</coordinates></LinearRing>"
+    ring = f"<outerBoundaryIs>{ring}</outerBoundaryIs>"
     frame = "<LatLonBox><north>55</north><south>54</south><east>10</east><west>9</west></LatLonBox>"
     places = f"<GroundOverlay>{frame}</GroundOverlay><Placemark><Polygon>{ring}</Polygon></Placemark>"
     written("site.kml", f'<kml xmlns="http://www.opengis.net/kml/2.2"><Document>{places}</Document></kml>')

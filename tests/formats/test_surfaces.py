@@ -13,9 +13,10 @@ from pytest import approx
 
 import wfopt
 from tests.support import written
-from wfopt.formats.ground.depth import DEPTH
+from wfopt.formats.ground.kinds import DEPTHS
 from wfopt.formats.ground.surface.area import Area
 from wfopt.formats.ground.surface.reader import read_surface
+from wfopt.formats.text.choices import choosing
 
 SYSTEM = "EPSG:32619"
 ORIGIN = np.array([400_000, 4_500_000])
@@ -37,7 +38,7 @@ def levels(x=X, y=Y, system=SYSTEM):
 
 
 def assert_is_the_seabed(name):
-    surface = read_surface(Path(name), DEPTH, AREA)
+    surface = read_surface(Path(name), DEPTHS, AREA)
     is_known = ~np.isnan(surface.metres)
     found = wfopt.Depth(surface.xy[is_known], -surface.metres[is_known]).at(PLACES)
     assert found == approx(50 + (PLACES - ORIGIN) @ [1 / 400, 1 / 1000], abs=0.01)
@@ -93,7 +94,7 @@ def test_damaged_text_grid(last_row, cause):
         "z.asc", f"ncols 2\nnrows 2\nxllcorner 400000\nyllcorner 4500000\ncellsize 1000\n1 2\n{last_row}\n"
     )
     with pytest.raises(wfopt.InputError, match=cause):
-        read_surface(Path("z.asc"), DEPTH, AREA)
+        read_surface(Path("z.asc"), DEPTHS, AREA)
 
 
 @pytest.mark.parametrize(("code", "unit", "metres"), [(-999, "m", 1), (999.9, "m", 1), (-999, "ft", 0.3048)])
@@ -105,14 +106,14 @@ def test_undeclared_code_for_no_value(code, unit, metres):
 
 
 def test_999_among_its_like_is_a_depth():
-    assert -999 in read_surface(Path(table(levels().round() - 945)), DEPTH, AREA).metres
+    assert -999 in read_surface(Path(table(levels().round() - 945)), DEPTHS, AREA).metres
 
 
 def test_spike_is_kept_with_a_warning():
     values = levels()
     values[10, 10] = -5000
     with pytest.warns(wfopt.InputWarning, match="-5000 lies far"):
-        assert read_surface(Path(table(values)), DEPTH, AREA).metres.min() == -5000
+        assert read_surface(Path(table(values)), DEPTHS, AREA).metres.min() == -5000
 
 
 def test_unit_of_soundings():
@@ -157,3 +158,12 @@ def test_positive_up_is_land():
     with pytest.warns(wfopt.InputWarning, match="dry land"):
         assert not wfopt.load_scenario("iea37-16", depth="z.nc").depth.metres.any()
     assert wfopt.load_scenario("iea37-16", depth="z.nc", depth_sign="positive").depth.metres.min() == 30
+
+
+def test_columns_are_accounted_for_and_can_be_chosen():
+    rows = "".join(f"\n{x},{y},7,100" for x in (-2000, 2000) for y in (-2000, 2000))
+    written("z.csv", "x,y,depth,survey" + rows)
+    with pytest.warns(wfopt.InputWarning, match="did not use the column 4"):
+        wfopt.load_scenario("iea37-16", depth="z.csv")
+    with choosing(["z.csv:depth=survey:ft", "z.csv:ignore=3"]):
+        assert wfopt.load_scenario("iea37-16", depth="z.csv").depth.metres == approx(30.48)

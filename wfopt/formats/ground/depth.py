@@ -7,21 +7,13 @@ import numpy as np
 import shapely
 
 from wfopt.errors import located, require, warn
+from wfopt.formats.ground.kinds import DEPTHS
 from wfopt.formats.ground.surface.area import MISSES, Area
 from wfopt.formats.ground.surface.reader import read_surface
-from wfopt.formats.text import units
-from wfopt.formats.text.titles import Quantity
 from wfopt.scenario.plant import Depth
 from wfopt.scenario.scenario import Scenario, fixed_turbines
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray
-
-DEPTH = Quantity(
-    "depth",
-    "(water|sea(bed|floor)?)?(depth|elev(ation)?|bathy(metry)?)|soundings?|z|band|level|height",
-    {**units.METRES, "mlat": 1, "mmsl": 1},
-    "water|sea|seabed|seafloor|below|lat|msl|1",
-)
 
 _SIGN_OF_WATER = {"up": "negative", "down": "positive"}
 _NO_DATA = 9000  # Metres. Codes such as −9999 and −32767 lie beyond.
@@ -41,7 +33,7 @@ def read_depth(path: Path, scenario: Scenario, sign: str | None) -> Depth:
     xmin, ymin = places.min(axis=0)
     xmax, ymax = places.max(axis=0)
     surface = read_surface(
-        path, DEPTH, Area((xmin, ymin, xmax, ymax), scenario.projection, scenario.user_system)
+        path, DEPTHS, Area((xmin, ymin, xmax, ymax), scenario.projection, scenario.user_system)
     )
     sign = sign or _SIGN_OF_WATER.get(surface.positive or "")
     with located(str(path)):

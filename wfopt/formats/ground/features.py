@@ -81,7 +81,8 @@ def _of_layers(
     fitting = fitting or list(found)
     listing = ", ".join(map(quoted, fitting[:12]))
     require(len(fitting) == 1, f"{file}: has the layers {listing}; choose as in {file}:LAYER")
-    warn_of_unused(path, "layer", [name for name in found if name not in fitting])
+    unused = [name for name in found if name not in fitting]
+    warn_of_unused(path, "layer", unused, f"to use one, give {file}:LAYER")
     return [found[fitting[0]]]
 
 

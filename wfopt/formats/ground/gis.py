@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import shapely
 
 from wfopt.errors import InputError, import_extra, one_line, require
+from wfopt.formats.text.accounting import warn_of_unused
 from wfopt.formats.text.archives import ZIP, members
 from wfopt.formats.text.files import decoded, files_beside, read_bytes
 from wfopt.formats.text.signatures import refuse_known_format
-from wfopt.formats.text.accounting import warn_of_unused
 from wfopt.support import limits
 
 _SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
@@ -33,7 +33,10 @@ class Layer(NamedTuple):
 
 
 def suffix_for(data: bytes) -> str | None:
-    """The usual suffix for a content that is read. GDAL would also open kinds of file that point at other files, or at servers."""
+    """The usual suffix of a GIS format that is read, by a file's content.
+
+    GDAL is not left to tell, since it would also open kinds of file that point at other files, or at servers.
+    """
     if data.startswith(b"\0\0\x27\x0a"):
         return ".shp"
     if data.startswith(b"SQLite format 3"):

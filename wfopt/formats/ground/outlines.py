@@ -9,13 +9,11 @@ import shapely
 from wfopt.errors import InputError, located, require, warn
 from wfopt.formats.ground import projection as maps
 from wfopt.formats.ground.features import Features
-from wfopt.formats.text.columns import titled
+from wfopt.formats.ground.kinds import CORNER, PARCEL, labels
+from wfopt.formats.text.columns import column_option, is_chosen
 from wfopt.formats.text.table import Table
 from wfopt.geometry.shapes import enclosed_by, shapes_of
 from wfopt.support.arrays import Array, FloatArray
-
-_PARCEL = "(polygon|parcel|part|ring|zone|area|region)(id|name|no|number)?"
-_CORNER = "(corner|vertex|point|pt|node)(id|no|nr|num|number|index|order)?|id|no|nr|number|order|seq(uence)?"
 
 
 def outlines_of(features: Features, may_be_points: bool = False) -> list[Any]:
@@ -37,11 +35,11 @@ def named_outlines(features: Features, may_be_points: bool = False) -> list[tupl
     if table is None:
         return unchanged
     xy = shapely.get_coordinates(features.shapes)
-    parcel_column = titled(table, _PARCEL)
+    parcel_column = labels(table, PARCEL)
     comes_back = (xy[3:] == xy[0]).all(axis=1).any()
     if may_be_points and parcel_column is None and not comes_back:
         return unchanged
-    parcels = [""] * len(xy) if parcel_column is None else table.cells(parcel_column)
+    parcels = [""] * len(xy) if parcel_column is None else table.cells(parcel_column.number)
     numbers = _corner_numbers(table)
     rings = []
     is_renumbered = False
@@ -61,14 +59,14 @@ def named_outlines(features: Features, may_be_points: bool = False) -> list[tupl
 
 def _corner_numbers(table: Table) -> FloatArray | None:
     """The number [m] of each row's corner, from labels such as 3, P3 or C, if the table has them."""
-    column = titled(table, _CORNER)
+    column = labels(table, CORNER)
     if column is None:
         return None
-    labels = table.cells(column)
-    if all(re.fullmatch("[A-Z]", label) for label in labels):
-        return np.array([ord(label) for label in labels], dtype=float)
-    numbered = [found for label in labels if (found := re.fullmatch(r"(\D*)(\d{1,9})(\.0)?", label))]
-    if len(numbered) < len(labels):
+    cells = table.cells(column.number)
+    if all(re.fullmatch("[A-Z]", cell) for cell in cells):
+        return np.array([ord(cell) for cell in cells], dtype=float)
+    numbered = [found for cell in cells if (found := re.fullmatch(r"(\D*)(\d{1,9})(\.0)?", cell))]
+    if len(numbered) < len(cells):
         return None
     return np.array([found[2] for found in numbered], dtype=float)
 
@@ -87,15 +85,16 @@ def _in_order_of_numbers(table: Table, rows: Array, xy: FloatArray, numbers: Flo
     by_row = _area_within(xy[rows])
     if by_number is None or (by_row is not None and by_row.equals(by_number)):
         return None
-    if by_row is not None:
+    if by_row is not None and not is_chosen(table, CORNER):
         line = table.lines[rows[np.argmin(np.diff(numbers[rows]) > 0) + 1]]
         cause = "the corners are numbered out of order, and are joined by their numbers"
-        warn(f"{table.path}, line {line}: {cause}; to join them row by row, take the numbers out")
+        remedy = f"to join them row by row, give {column_option(table, CORNER, 'none')}"
+        warn(f"{table.path}, line {line}: {cause}; {remedy}")
     return numbered[:, 1:]
 
 
 def _area_within(corners: FloatArray) -> Any:
-    """The shapely area that the corners [m, 2] enclose in this order, or None if their outline crosses itself."""
+    """The shapely area within the corners [m, 2], or None if their outline crosses itself."""
     try:
         return shapely.union_all([piece for ring in _rings(corners) for piece in enclosed_by(ring)])
     except InputError:

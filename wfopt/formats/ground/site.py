@@ -9,7 +9,9 @@ import shapely
 from wfopt.errors import located, quoted, require, warn
 from wfopt.formats.ground import projection as maps
 from wfopt.formats.ground.features import read_features
+from wfopt.formats.ground.kinds import BOUNDARY
 from wfopt.formats.ground.outlines import in_metres, outlines_of
+from wfopt.formats.text.accounting import account_for
 from wfopt.geometry.shapes import Bounds, Polygons
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import FloatArray
@@ -40,6 +42,8 @@ def read_site(path: Path, spacing: float, crs: str | None) -> Ground:
     [layer] = read_features(path, crs, dimension=2)
     areas = [shape for shape in outlines_of(layer) if not isinstance(shape, shapely.Point)]
     require(areas, f"{path}: found no Polygon")
+    if layer.table:
+        account_for(layer.table, BOUNDARY)
     system = layer.system
     projection = _projection_for(path, shapely.get_coordinates(areas)[0], system) if system else None
     # An outline that touches itself may enclose several pieces.

@@ -7,18 +7,18 @@ import shapely
 
 from wfopt.errors import located, warn
 from wfopt.formats.ground.features import Features, read_features
-from wfopt.formats.ground.layout import stated
+from wfopt.formats.ground.kinds import NAME, RADIUS, ZONES
 from wfopt.formats.ground.outlines import in_metres, named_outlines
 from wfopt.formats.ground.projection import LOCAL
-from wfopt.formats.text.columns import column
+from wfopt.formats.text.columns import column, columns
 from wfopt.formats.text.files import split_part
-from wfopt.formats.text.titles import RADIUS
+from wfopt.formats.text.kinds import accounted
+from wfopt.formats.text.table import Table, table_of_facts
 from wfopt.geometry.lengths import Length, TurbineSize
 from wfopt.geometry.shapes import Circle
 from wfopt.geometry.zones import Zone
 from wfopt.scenario.scenario import Scenario
 
-_NAME = "name|label|title"
 _LONGEST_NAME = 80
 _MOST_NAMES = 200  # A setback from more named features than this is one zone, which is quicker to check.
 
@@ -87,22 +87,36 @@ def _name_of_file(path: Path) -> str:
 
 def _features_of(layer: Features, projection: str | None, may_be_thin: bool) -> list[_Feature]:
     """`may_be_thin` admits points and lines, which have no area of their own."""
-    radius_column = column(layer.table, RADIUS) if layer.table else None
-    names = stated(layer, _NAME) or [""] * len(layer.shapes)
-    if radius_column:
-        radii = radius_column.values()
-        radius_column.check((radii >= 0) & (radii < 1e6), "from 0 to 1,000,000 m")
-        shapes = in_metres(layer, layer.shapes, projection, None)
-    else:
-        outlines = named_outlines(layer, may_be_thin)
-        # Polygons that were made from a table's rows have the names of their parcels.
-        names = [names[row] if parcel is None else parcel for row, (parcel, _) in enumerate(outlines)]
-        remedy = None if may_be_thin else f"give its distance with --setback {layer.path} LENGTH"
-        shapes = in_metres(layer, [shape for _, shape in outlines], projection, remedy)
+    table = layer.table or table_of_facts(layer.facts, layer.path)
+    with accounted(table, ZONES):
+        names = _names_in(table)
+        # In a GIS file, a radius makes circles only of points that would else enclose nothing.
+        are_points = not shapely.get_dimensions(layer.shapes).any()
+        may_be_circles = layer.table is not None or (are_points and not may_be_thin)
+        radius_column = column(table, RADIUS) if may_be_circles else None
+        if radius_column:
+            radii = radius_column.values().tolist()
+            shapes = in_metres(layer, layer.shapes, projection, None)
+        else:
+            outlines = named_outlines(layer, may_be_thin)
+            # Polygons that were made from a table's rows have the names of their parcels.
+            names = [names[row] if parcel is None else parcel for row, (parcel, _) in enumerate(outlines)]
+            radii = [0.0] * len(outlines)
+            remedy = None if may_be_thin else f"give its distance with --setback {layer.path} LENGTH"
+            shapes = in_metres(layer, [shape for _, shape in outlines], projection, remedy)
     return [
-        _Feature(_tidy(name) or _name_of_file(layer.path), shape, float(radii[row]) if radius_column else 0.0)
-        for row, (name, shape) in enumerate(zip(names, shapes, strict=True))
+        _Feature(_tidy(name) or _name_of_file(layer.path), shape, radius)
+        for name, shape, radius in zip(names, shapes, radii, strict=True)
     ]
+
+
+def _names_in(table: Table) -> list[str]:
+    """Each row's name, from the first of the columns of names in which it has one."""
+    names = [""] * len(table.records)
+    for found in columns(table, NAME):
+        cells = table.cells(found.use().number)
+        names = [name or cell for name, cell in zip(names, cells, strict=True)]
+    return names
 
 
 def _tidy(name: str) -> str:

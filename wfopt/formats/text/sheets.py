@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wfopt.errors import InputError, import_extra, one_line, quoted, require
+from wfopt.formats.text.accounting import warn_of_unused
 from wfopt.formats.text.archives import ZIP, member_names, members
 from wfopt.formats.text.files import decoded, read_bytes, split_part
 from wfopt.formats.text.numbers import looks_numeric
 from wfopt.formats.text.table import APART
 from wfopt.formats.text.units import KNOWN
-from wfopt.formats.text.accounting import warn_of_unused
 from wfopt.support import limits
 
 # A spreadsheet's #DIV/0! or #N/A is a damaged value, and no comment.
@@ -117,7 +117,7 @@ def _workbook_sheet(path: Path, data: bytes, name: str | None) -> Sheet:
     )
     if name is None:
         others = [one for one in grids if one != tables[0] and any(map(_may_matter, grids[one][:500]))]
-        warn_of_unused(path, "sheet", others)
+        warn_of_unused(path, "sheet", others, f"to use one, give {path}:SHEET")
     rows = [APART.join(map(_text, row)).rstrip(APART + " ") for row in grids[tables[0]]]
     return Sheet([row for row in rows if row], [number for number, row in enumerate(rows, 1) if row], ".")
 

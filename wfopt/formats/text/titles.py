@@ -139,13 +139,6 @@ LONGITUDE = Quantity(
     "longitude", "x?(lon|long|lng|longitude)x?", units.DEGREES, _OF_A_PLACE + "|e|east|x", key="lon"
 )
 LATITUDE = Quantity("latitude", "y?(lat|latitude)y?", units.DEGREES, _OF_A_PLACE + "|n|north|y", key="lat")
-RADIUS = Quantity("radius", "radius|buffer|setback", units.METRES, "distance|exclusion|zone")
-DEPTH = Quantity(
-    "depth",
-    "(water|sea(bed|floor)?)?(depth|elev(ation)?|bathy(metry)?)|z|band|level|height",
-    {**units.METRES, "mlat": 1, "mmsl": 1},
-    "water|sea|seabed|seafloor|below|lat|msl|1",
-)
 _TELLING = (SPEED, DIRECTION, EASTWARD, NORTHWARD, WEIGHT, POWER, THRUST, X, Y, LONGITUDE, LATITUDE)
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")

@@ -81,7 +81,7 @@ def _variable(dataset: Any, path: Path, quantity: Quantity, coordinates: set[str
     variable = dataset[found[0]]
     if not chosen:
         others = [name for name in names if name != found[0] and dataset[name].dims == variable.dims]
-        warn_of_unused(path, "variable", others)
+        warn_of_unused(path, "variable", others, f"to use one, give {file}:NAME")
     return variable
 
 

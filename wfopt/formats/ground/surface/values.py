@@ -6,7 +6,7 @@ import numpy as np
 
 from wfopt.errors import quoted, require, warn
 from wfopt.formats.text.units import METRES
-from wfopt.support.arrays import FloatArray
+from wfopt.support.arrays import BoolArray, FloatArray
 
 _MOST_METRES = 9000  # No summit is higher, and no site deeper.
 _PLAIN_CODES = (9999, 9999.9, 9999.99, 99999, 999999, 32767, 32768, 65535)
@@ -15,7 +15,7 @@ _OTHER_UNITS = {"us survey foot": "usft", "foot_us": "usft", "us-ft": "usft", "i
 
 
 def metres_per(unit: str) -> float:
-    """The metres in a unit of length as a grid spells it, such as "m" or "feet below MLLW". None is metres."""
+    """The metres in a unit of length such as "m" or "feet below MLLW". No unit is metres."""
     spelling = unit.strip().lower() or "m"
     spelling = _OTHER_UNITS.get(spelling, spelling.split()[0])
     require(spelling in METRES, f"states the unit {quoted(unit)}, which is no known length; give metres")
@@ -45,7 +45,7 @@ def known_metres(written: FloatArray, factor: float, path: Path) -> FloatArray:
     return values * factor
 
 
-def _is_among(values: FloatArray, codes: tuple[float, ...]) -> FloatArray:
+def _is_among(values: FloatArray, codes: tuple[float, ...]) -> BoolArray:
     """Which values are one of the codes, of either sign, as closely as single precision can tell."""
     return np.isin(np.abs(values).round(3), codes)
 
