@@ -175,7 +175,7 @@ def test_few_turbines_on_a_site_too_wide_for_any_grid():
 
 
 def test_archives_and_sheets_keep_to_the_limits(monkeypatch):
-    sheet = '<row r="1"><c r="A1"/></row><row r="1048576"><c r="XFD1048576"/></row>'
+    sheet = '<row r="1"><c r="A1"/></row><row r="1048576"><c r="XFD1048576"><v>1</v></c></row>'
     with pytest.raises(wfopt.InputError, match="limit"):
         imported(written("wide.xlsx", zipped({"xl/workbook.xml": "", "xl/worksheets/sheet1.xml": sheet})))
     monkeypatch.setattr(limits, "TIME_SERIES_BYTES", 2**20)
