@@ -163,6 +163,7 @@ def test_formats_are_refused_by_name(option):
         ("site.dxf", b"999\r\nmade by hand\r\n  0\r\nSECTION\r\n  2\r\nHEADER\r\n", "DXF"),
         ("site.dwg", b"AC1032\0\0", "DWG"),
         ("renamed.csv", b"%PDF-1.7\n1 0 obj\n", "PDF"),
+        ("site.doc", b"\xd0\xcf\x11\xe0\xa1\xb1", "Word"),
         ("site.png", b"\x89PNG\r\n\x1a\n", "PNG"),
         ("site.grb", b"GRIB\0\0\0\x02", "GRIB"),
         ("site.parquet", b"PAR1\x15\x04", "Parquet"),

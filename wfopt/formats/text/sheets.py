@@ -10,6 +10,7 @@ from wfopt.formats.text.accounting import warn_of_unused
 from wfopt.formats.text.archives import ZIP, member_names, members
 from wfopt.formats.text.files import decoded, read_bytes, split_part
 from wfopt.formats.text.numbers import looks_numeric
+from wfopt.formats.text.signatures import refuse_known_format
 from wfopt.formats.text.table import APART
 from wfopt.formats.text.units import KNOWN
 from wfopt.support import limits
@@ -39,6 +40,7 @@ def read_sheet(path: Path, limit: int = limits.FILE_BYTES) -> Sheet:
     file, part = split_part(path)
     data = read_bytes(file, limit)
     if is_workbook(data):
+        refuse_known_format(data, file)  # Other Office files start as old workbooks do.
         return _workbook_sheet(file, data, part)
     require(part is None, f"{file}: is no workbook, so it has no sheet {quoted(part)}")
     text = decoded(data, path)
