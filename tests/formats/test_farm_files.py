@@ -124,7 +124,7 @@ def test_resource_grid(cli, ground, form, order):
     ("change", "cause"),
     [
         (lambda text: text[:-20], "line 7: is cut short"),
-        (lambda text: text.replace("2 3 0", "3 3 0"), "do not make the 3 × 3 grid"),
+        (lambda text: text.replace("2 3 0", "2 2 0"), "do not make the 2 × 2 grid"),
         (lambda text: text.replace("1000  70", " 100  70"), "line 2: the frequencies sum to 100"),
         (
             lambda text: (
@@ -152,3 +152,19 @@ def test_sweep_with_neighbours_and_turbulence(cli):
     row = next((sweep := wfopt.load_sweep("s")).runs.itertuples())
     scenario = wfopt.load_scenario("iea37-16", neighbours="near.csv", turbulence=0.07)
     assert row.value == approx(wfopt.Problem(scenario, "niayifar").evaluate(sweep.layout(row.run)).value)
+
+
+@pytest.mark.filterwarnings("ignore:.*all the wind comes from")
+@pytest.mark.parametrize("kind", ["rsf", "left out", "zeros"])
+def test_resource_files_without_a_whole_grid(cli, ground, kind):
+    lines = resource_grid("fixed").splitlines()
+    if kind == "zeros":
+        lines[-1] = lines[-1][:72] + "   0   0    0" * 4
+    else:
+        del lines[0 if kind == "rsf" else -1]
+    name = "wind.rsf" if kind == "rsf" else "wind.wrg"
+    Path(name).write_text("\n".join(lines))
+    reply = cli(f"import {SITE} --wind {name}")
+    assert ("no data for 12.5% of the site" in reply.err) == (kind != "rsf")
+    scales = wfopt.load_scenario("site.xml").wind_map.scale.values
+    assert scales[0, 0, :, :, 0] == approx(np.array([[7, 7, 7], [11, 11, 11]]))

@@ -70,7 +70,6 @@ SAME = {
             "Directions corrected from magnetic north",
         )
     },
-    "title over preamble": series("Wind speed in knots\ntime,speed (m/s),direction"),
     "unit column": series("time,speed,direction,speed unit", SPEEDS * 3.6, DIRECTIONS, ["km/h"] * 96),
     **{
         heading: series(heading, SPEEDS, (DIRECTIONS + 180) % 360)
@@ -162,7 +161,7 @@ def test_netcdf_with_heights_and_a_sense(heights):
     [
         ({"long_name": "10 metre wind component"}, {}, "at 10 m"),
         ({}, {"height": 10.0}, "at 10 m"),
-        ({}, {"pressure_level": 850}, "one pressure_level"),
+        ({}, {"pressure_level": 850}, "one pressure level"),
     ],
 )
 def test_netcdf_from_another_level_warns(facts, coordinates, words):
@@ -217,6 +216,12 @@ UNLIKELY = {
 def test_what_may_mislead_is_warned_of(words, text):
     with pytest.warns(wfopt.InputWarning, match=words):
         read(text)
+
+
+def test_title_overrules_the_preamble_aloud():
+    with pytest.warns(wfopt.InputWarning, match="Wind speed in knots"):
+        wind = read(series("Wind speed in knots\ntime,speed (m/s),direction"))
+    assert wind.mean_speed == approx(SPEEDS.mean())
 
 
 def test_shear_starts_from_the_height_in_the_preamble():
@@ -296,3 +301,71 @@ def test_cut_out_inside_a_bin():
     )
     exact = wind.binned(np.linspace(0, 25, 501)).expected_power(curve, np.ones(1))
     assert fitted(wind, curve).speed_table(curve).expected_power(curve, np.ones(1)) == approx(exact, rel=2e-3)
+
+
+def test_dead_vane_keeps_the_mean():
+    directions = np.where(np.arange(96) < 16, np.nan, DIRECTIONS)
+    assert read(series("time,speed,direction", SPEEDS, directions)).mean_speed == approx(SPEEDS.mean())
+
+
+def test_vane_offset():
+    turned = series("time,speed,direction", SPEEDS, (DIRECTIONS - 30) % 360)
+    right = approx(moments(read(CLEAN)))
+    assert moments(read("Vane offset: +30° (not applied)\n" + turned)) == right
+    assert moments(read("Vane offset: 30° (already applied)\n" + CLEAN)) == right
+    assert moments(read("Vane offset: 30°\n" + turned, direction_offset=30)) == right
+    with pytest.warns(wfopt.InputWarning, match="--direction-offset 30"):
+        read("Vane offset: 30°\n" + turned)
+
+
+@pytest.mark.parametrize("title", ["pressure_level", "level", "level (hPa)", "isobaricInhPa"])
+def test_pressure_levels_are_no_heights(title):
+    text = series(f"time,{title},speed,direction", [850] * 96, 2 * SPEEDS, DIRECTIONS)
+    text += series("", [1000] * 96, SPEEDS, DIRECTIONS)
+    with pytest.warns(wfopt.InputWarning, match="one pressure level, 1000"):
+        assert read(text).mean_speed == approx(SPEEDS.mean())
+
+
+def test_point_far_from_the_site_warns():
+    fields = {"u100": ("time", EAST), "v100": ("time", NORTH)}
+    xarray.Dataset(fields, {"time": TIMES, "latitude": 8.0, "longitude": 55.0}).to_netcdf("far.nc")
+    hints = Hints()
+    hints.place = (55.1, 8.1)
+    read_wind(Path("far.nc"), 100, hints)
+    hints.place = (8.0, 55.0)
+    with pytest.warns(wfopt.InputWarning, match="km from the site"):
+        read_wind(Path("far.nc"), 100, hints)
+
+
+def test_only_what_could_change_the_wind_is_listed_as_unused():
+    others = [SPEEDS] * 4
+    read(series("time,speed,direction,Temp,RH,Speed SD,Batt_V", SPEEDS, DIRECTIONS, *others))
+    with pytest.warns(wfopt.InputWarning, match=r'column 4 \("calibration"\).*--column'):
+        read(series("time,speed,direction,calibration", SPEEDS, DIRECTIONS, SPEEDS))
+    fields = {"u100": ("time", EAST), "v100": ("time", NORTH), "t2m": ("time", SPEEDS, {"units": "K"})}
+    read_netcdf(fields)
+    with pytest.warns(wfopt.InputWarning, match='the variable "bias";'):
+        read_netcdf(fields | {"bias": ("time", SPEEDS)})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        rose("direction,speed", '{middle},"({low}, {high}]"'),
+        rose("wd_bin,ws_bin", '"[{start}, {end})","({low}.0, {high}.0]"'),
+        'wd,"(-0.001, 4]","(4, 8]","(8, 12]"\n0,0,5,5\n90,0,10,10\n180,0,15,15\n270,0,20,20',
+    ],
+)
+def test_bins_in_brackets(text):
+    assert moments(read(text)) == approx(moments(read(site_files.ROSE)))
+
+
+def test_each_hub_gets_the_wind_of_its_height():
+    turbines = [written(f"t-D80-H{hub}.csv", site_files.TURBINE) for hub in (70, 140)]
+    scenario = wfopt.import_site(
+        boundary=written("site.csv", site_files.BOUNDARY),
+        wind=written("mast.csv", series("time,ws70,ws140,wd", SPEEDS * 0.5**0.25, SPEEDS, DIRECTIONS)),
+        turbine=turbines,
+        turbines=[1, 1],
+    )
+    assert (scenario.shear, scenario.wind.mean_speed) == approx((0.25, SPEEDS.mean()))

@@ -11,7 +11,7 @@ from wfopt.formats.ground.coordinates import coordinates_of
 from wfopt.formats.ground.projection import DEGREES, LOCAL
 from wfopt.formats.hints import hints_of
 from wfopt.formats.text.table import table_of
-from wfopt.formats.turbine.reader import turbine_of_table
+from wfopt.formats.turbine.table import turbine_of_table
 from wfopt.formats.wind.reader import wind_of_table
 from wfopt.scenario.turbine import Turbine
 from wfopt.scenario.wind import Wind

@@ -1,7 +1,7 @@
 """What the user says about the files, and what the readers say back."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -27,6 +27,9 @@ class Hints(Configurable):
     direction_unit: str | None = setting(
         None, "Of the wind file.", choices=("degrees", "radians", "tens", "sixteenths")
     )
+    direction_offset: float | None = setting(
+        None, "Degrees to add to the wind file's directions, as for a vane's offset.", low=-360, high=360
+    )
     speed_unit: str | None = setting(None, 'Of the wind file: m/s, km/h, mph, knots, ft/s, "0.1 m/s", …')
     sector_widths: str | None = setting(
         None, "Of a rose whose directions are unevenly spaced.", choices=("uneven", "equal")
@@ -41,13 +44,16 @@ class Hints(Configurable):
     hub_height: float | None = _length("Metres.")
     power_unit: str | None = setting(None, "Of a turbine's table.", choices=("W", "kW", "MW"))
     rated_power: float | None = setting(
-        None, "kW, for a table whose power is a share of it.", above=0, high=1e6
+        None,
+        "kW. The nameplate that costs go by, and that a table of shares is scaled to.",
+        above=0,
+        high=1e6,
     )
     cut_out: float | None = setting(
         None, "m/s. Rated power holds from the table's end up to it.", low=5, high=100
     )
     air_density: float | None = setting(
-        None, "kg/m³. Picks the table of a .wtg, and scales a Cp curve.", low=0.1, high=10
+        None, "kg/m³ at the site. The turbine's power and Ct are corrected to it.", low=0.1, high=10
     )
 
     shear: float | None = None  # The input of that name, which also takes a measured wind to the hub.
@@ -55,10 +61,18 @@ class Hints(Configurable):
 
     @cached_property
     def understood(self) -> list[tuple[str, str]]:
+        """Rows of a topic and a text, which tell the user what the readers made of the files."""
         return []
 
     def note(self, topic: str, text: str) -> None:
+        """Add a row to `understood`."""
         self.understood.append((topic, text))
+
+    def without_notes(self) -> "Hints":
+        """The same hints for another reading of a file, whose notes are kept apart."""
+        hints = replace(self)
+        hints.place = self.place
+        return hints
 
     def pass_over(self, *names: str, because: str) -> None:
         """Say which of these options were given in vain."""

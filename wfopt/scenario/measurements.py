@@ -16,7 +16,12 @@ _TOLERATED_ENERGY_ERROR = 0.001  # The share of the energy that whole speeds may
 
 def usable(directions: FloatArray, speeds: FloatArray) -> BoolArray:
     """Which samples are neither gaps nor sentinels such as −999."""
-    return (speeds >= 0) & (speeds <= _FASTEST) & (directions >= 0) & (directions <= 360)
+    return has_speed(speeds) & (directions >= 0) & (directions <= 360)
+
+
+def has_speed(speeds: FloatArray) -> BoolArray:
+    """Which samples count. To drop only the windy ones among those without a direction would be a bias."""
+    return (speeds >= 0) & (speeds <= _FASTEST)
 
 
 def wind_of_series(
@@ -29,16 +34,18 @@ def wind_of_series(
     """A table from t samples, in sectors of which one is centred on north.
 
     Args:
-        directions: Degrees [t]. NaN marks a calm, which goes to all sectors in proportion.
+        directions: Degrees [t]. NaN marks a calm or a dead vane. Such a sample is shared among the sectors
+            as the others of its speed are.
         speeds: Metres a second [t].
         sectors: How many sectors. By default `SECTORS`, or fewer if the vane reports only compass points.
         weights: The time [t] that each sample stands for, in any unit. By default they are equal.
         cut_out: The turbine's cut-out speed in m/s. No sample is shared between speeds on either side of it.
     """
-    calm = np.isnan(directions)
-    require(not calm.all(), "no row holds both a speed and a direction")
-    sectors = sectors or _own_sectors(directions[~calm])
-    sector = np.where(calm, sectors, np.floor(directions / 360 * sectors + 0.5) % sectors).astype(np.intp)
+    is_unknown = np.isnan(directions)
+    require(not is_unknown.all(), "no row holds both a speed and a direction")
+    sectors = sectors or _own_sectors(directions[~is_unknown])
+    nearest_sector = np.floor(directions / 360 * sectors + 0.5) % sectors
+    sector = np.where(is_unknown, sectors, nearest_sector).astype(np.intp)
     weights = np.full(len(speeds), 1 / len(speeds)) if weights is None else weights / weights.sum()
     levels = _speed_levels(speeds, cut_out)
 
@@ -46,18 +53,24 @@ def wind_of_series(
     place = np.interp(speeds, levels, np.arange(len(levels)))
     below = place.astype(np.intp)
     upper_share = place % 1
-    # The extra row takes the calms, and the extra column takes the empty upper share of the top level.
+    # The extra row takes the unknown directions, and the extra column the top level's empty upper share.
     padded = np.zeros((sectors + 1, len(levels) + 1))
     np.add.at(padded, (sector, below), weights * (1 - upper_share))
     np.add.at(padded, (sector, below + 1), weights * upper_share)
 
-    calms = padded[-1, :-1]
     table = padded[:-1, :-1]
-    sector_shares = table.sum(axis=1) / max(table.sum(), TINY)
-    table += np.outer(sector_shares, calms)
+    table += _sector_shares(table, levels) * padded[-1, :-1]
     is_used = table.any(axis=0)
     centres = flip_convention(np.arange(sectors) * 360 / sectors)
     return TableWind(centres, levels[is_used], table[:, is_used])
+
+
+def _sector_shares(table: FloatArray, levels: FloatArray) -> FloatArray:
+    """Each sector's share at each speed [sectors, speeds]. Calms, and speeds without samples, go by all."""
+    at_speed = table.sum(axis=0)
+    overall = table.sum(axis=1, keepdims=True) / max(table.sum(), TINY)
+    has_own_shares = (at_speed > 0) & (levels > _LIGHT)
+    return np.asarray(np.where(has_own_shares, table / np.maximum(at_speed, TINY), overall))
 
 
 def _speed_levels(speeds: FloatArray, cut_out: float) -> FloatArray:

@@ -16,15 +16,15 @@ from wfopt.formats.ground.site import Ground, centre_of, true_north_of
 from wfopt.formats.hints import Hints, hints_of
 from wfopt.formats.scenario.xml_writer import save_scenario
 from wfopt.formats.turbine.reader import read_turbine
-from wfopt.formats.wind.reader import read_wind, read_wind_map
+from wfopt.formats.wind.reader import measured_shear, read_wind, read_wind_map
+from wfopt.formats.wind.wrg import ResourceGrid, check_coverage
 from wfopt.inputs.base import Given
 from wfopt.inputs.registry import all_options, apply_inputs, parse_options, summary_rows
 from wfopt.rules.packing import check_count
 from wfopt.scenario.energy import annual_mwh
-from wfopt.scenario.fields import WindMap
 from wfopt.scenario.measurements import fitted
 from wfopt.scenario.scenario import REAL_DEFAULTS, REAL_SPACING_IN_DIAMETERS, Scenario
-from wfopt.scenario.site import Site, drawn_exclusions
+from wfopt.scenario.site import drawn_exclusions
 from wfopt.scenario.turbine import Turbine
 from wfopt.scenario.wind import Wind, flip_convention
 
@@ -103,7 +103,7 @@ def imported(name: str, files: Files, counts: Sequence[int], options: Mapping[st
     usual_spacing = REAL_SPACING_IN_DIAMETERS * max(turbine.diameter for turbine in types)
     ground = read_joined_site(files.boundaries, usual_spacing, hints.crs)
     _note_place(ground, hints)
-    wind, wind_map = _read_wind(files.wind, ground, tallest, given["north"], hints)
+    wind, grid = _read_wind(files.wind, ground, tallest, given["north"], hints)
     fleet = [turbine for turbine, count in zip(types, counts, strict=True) for _ in range(count)]
     defaults: dict[str, Any] = {**REAL_DEFAULTS, "name": name}
     scenario = Scenario(
@@ -111,9 +111,9 @@ def imported(name: str, files: Files, counts: Sequence[int], options: Mapping[st
         projection=ground.projection,
         user_system=ground.user_system,
         wind=wind,
-        wind_map=wind_map,
+        wind_map=grid.wind_map if grid else None,
         # Bearings are from the same north as the wind's directions, and a resource grid's are the map's.
-        north="grid" if wind_map else "true",
+        north="grid" if grid else "true",
         turbine=tallest,
         turbines=sum(counts),
         fleet=tuple(fleet) if len(types) > 1 else (),
@@ -121,10 +121,10 @@ def imported(name: str, files: Files, counts: Sequence[int], options: Mapping[st
         **defaults,
     )
     scenario = apply_inputs(scenario, given)
-    if wind_map:
-        _check_map(wind_map, scenario.site, files.wind)
+    if grid:
+        check_coverage(grid, scenario.site, files.wind)
     if given["shear"] is None:
-        _warn_of_unequal_hubs(scenario, files.wind)
+        scenario = _with_measured_shear(scenario, files.wind, hints)
     check_count(scenario.site, sum(counts))
     return Imported(scenario, [*hints.understood, *_site_rows(scenario), *summary_rows(scenario)])
 
@@ -142,15 +142,25 @@ def _read_types(paths: Sequence[Path], counts: Sequence[int], hints: Hints) -> l
     require(len(paths) == len(counts), "give one --turbines for each --turbine, in the same order")
     require(
         len(paths) == 1 or not (hints.diameter or hints.hub_height),
-        "--diameter and --hub-height would hold for every type; give each type as a .wtg or YAML file that "
-        "states them",
+        "--diameter and --hub-height would hold for every type; give each type in a file that states them",
     )
-    types = [replace(read_turbine(path, hints), name=path.stem) for path in paths]
-    for path, turbine in zip(paths, types, strict=True):
-        sizes = f"rotor {turbine.diameter:g} m, hub {turbine.hub_height:g} m"
-        runs = f"runs from {turbine.power.cut_in:.3g} to {turbine.power.cut_out:.3g} m/s"
-        hints.note("Turbine", f"{path}: rated power {turbine.power.rated_power:,.0f} kW, {sizes}, {runs}")
+    types = []
+    for path in paths:
+        turbine = read_turbine(path, hints)
+        types.append(replace(turbine, name=turbine.name or path.stem))
+        hints.note("Turbine", f"{path}: {_described(turbine)}")
+    if hints.rated_power and sum(turbine.nameplate_kw == hints.rated_power for turbine in types) > 1:
+        warn("--rated-power holds for several types; state each one's own above its table instead")
     return types
+
+
+def _described(turbine: Turbine) -> str:
+    curve = turbine.power
+    rating = f"rated power {turbine.nameplate_kw or curve.rated_power:,.0f} kW"
+    if turbine.nameplate_kw:
+        rating += f" (the curve peaks at {curve.rated_power:,.0f})"
+    sizes = f"rotor {turbine.diameter:g} m, hub {turbine.hub_height:g} m"
+    return f"{rating}, {sizes}, runs from {curve.cut_in:.3g} to {curve.cut_out:.3g} m/s"
 
 
 def _note_place(ground: Ground, hints: Hints) -> None:
@@ -165,7 +175,7 @@ def _note_place(ground: Ground, hints: Hints) -> None:
 
 def _read_wind(
     path: Path, ground: Ground, turbine: Turbine, north: str | None, hints: Hints
-) -> tuple[Wind, WindMap | None]:
+) -> tuple[Wind, ResourceGrid | None]:
     """The wind at the turbine's hub, with directions from the grid's north, and its map if it has one."""
     if mapped := read_wind_map(path, turbine.hub_height, hints):
         require(not ground.user_system, f"{path}: a resource grid needs a site in true metres with north up")
@@ -187,32 +197,28 @@ def _note_wind(wind: Wind, turbine: Turbine, hints: Hints) -> None:
     prevailing = wind.probabilities.argmax()
     share = f"{wind.probabilities[prevailing]:.1%} of the time, of {len(wind.directions)} sectors"
     power = float(wind.speed_table(turbine.power).expected_power(turbine.power, np.ones(1)).sum())
-    capacity = f"capacity factor {power / turbine.power.rated_power:.1%}"
+    capacity = f"capacity factor {power / (turbine.nameplate_kw or turbine.power.rated_power):.1%}"
     hints.note("Mean speed", f"{wind.mean_speed:.2f} m/s")
     hints.note("Prevailing direction", f"from {flip_convention(wind.directions[prevailing]):g}° ({share})")
     hints.note("A lone turbine", f"{annual_mwh(power):,.0f} MWh a year, {capacity}")
 
 
-def _check_map(wind_map: WindMap, site: Site, path: Path) -> None:
-    _, _, x, y, _ = wind_map.scale.axes
-    cell = max(np.diff(x).max(initial=0), np.diff(y).max(initial=0), 1)
-    covered = shapely.box(x[0] - cell, y[0] - cell, x[-1] + cell, y[-1] + cell)
-    share = shapely.area(shapely.intersection(covered, site.region)) / site.area
-    place = f"{path}: its grid, from ({x[0]:.0f}, {y[0]:.0f}) to ({x[-1]:.0f}, {y[-1]:.0f}),"
-    require(share > 0, f"{place} misses the site; give the boundary in the grid's own system, with --crs")
-    if share < 0.999:
-        warn(f"{place} covers only {share:.0%} of the site; beyond it, the wind at its edge holds")
-
-
-def _warn_of_unequal_hubs(scenario: Scenario, wind_file: Path) -> None:
+def _with_measured_shear(scenario: Scenario, wind_file: Path, hints: Hints) -> Scenario:
+    """Where hubs differ in height, give each the wind that the file has for it, or warn that it has none."""
     turbines = (*scenario.turbine_types, *(one.turbine for one in scenario.standing))
     hubs = {turbine.hub_height for turbine in turbines}
     map_has_heights = scenario.wind_map and len(scenario.wind_map.scale.axes[4]) > 1
-    if len(hubs) > 1 and not map_has_heights:
-        warn(
-            f"{wind_file}: all hubs, from {min(hubs):g} to {max(hubs):g} m, get the same wind; "
-            "give --shear and --height"
-        )
+    if len(hubs) == 1 or map_has_heights:
+        return scenario
+    span = f"from {min(hubs):g} to {max(hubs):g} m"
+    exponent = None
+    if not scenario.wind_map:
+        exponent = measured_shear(wind_file, hubs, scenario.turbine.hub_height, hints)
+    if exponent is None:
+        warn(f"{wind_file}: all hubs, {span}, get the same wind; give --shear and --height")
+        return scenario
+    hints.note("Measured shear", f"{exponent:.3f}, by the file's mean speeds {span}; --shear sets another")
+    return replace(scenario, shear=exponent)
 
 
 def _site_rows(scenario: Scenario) -> list[tuple[str, str]]:

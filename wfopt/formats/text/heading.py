@@ -14,6 +14,7 @@ from wfopt.formats.text.titles import DIRECTION, SECTOR, SPEED, is_unit, meaning
 from wfopt.support import limits
 
 TIME_STAMP = re.compile(r"\d+([-/.])\w+\1\d+|\d:\d\d|\w \d\d?,? \d{4}|\d [A-Za-z]+ \d{4}")
+_BIN = re.compile(r"[(\[]-?[\d.]+[,;] ?([\d.]+|inf)[)\]]")  # As in "(0, 2]".
 _HEAD = 1000  # Rows in which the data must begin.
 _MOST_FACTS = 2  # Rows of numbers in a preamble, such as the place of a mast.
 _MOST_COMMENTS = 100  # Of those within and after the data, that are kept as remarks.
@@ -62,7 +63,8 @@ def _cells(record: str) -> list[str]:
 def _is_data(cells: list[str]) -> bool:
     numeric = sum(looks_numeric(cell.removesuffix("%")) or parse_angle(cell) is not None for cell in cells)
     numeric += numeric and any(
-        cell.upper() in COMPASS or TIME_STAMP.fullmatch(cell[:10]) for cell in cells[:20]
+        cell.upper() in COMPASS or TIME_STAMP.fullmatch(cell[:10]) or _BIN.fullmatch(cell)
+        for cell in cells[:20]
     )
     return numeric >= 2 and (3 * numeric >= len([cell for cell in cells if cell]) or numeric > 2)
 

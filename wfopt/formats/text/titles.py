@@ -89,7 +89,7 @@ DIRECTION = Quantity(
     "direction",
     "wd|wdir|(wind)?(direction|dir|richtung)|dd|drct|vane",
     units.DEGREES,
-    _OF_A_SENSOR + "|from|to|towards?|true|sector",
+    _OF_A_SENSOR + "|from|to|towards?|true|sector|bin",
 )
 EASTWARD = Quantity(
     "u component", "u|ugrd|uwnd|eastward|zonal", units.METRES_PER_SECOND, "wind|component|comp", key="u"

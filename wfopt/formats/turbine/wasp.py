@@ -10,7 +10,8 @@ from wfopt.formats.text.xml_tree import Node, parse_xml
 from wfopt.scenario.turbine import AIR_DENSITY, TabulatedCurve, ThrustCurve, Turbine, running_until
 
 
-def parse_wtg(text: str, path: Path, hints: Hints) -> Turbine:
+def parse_wtg(text: str, path: Path, hints: Hints) -> tuple[Turbine, float]:
+    """The turbine by the table for the air that is nearest to the site's, and that air's kg/m³."""
     root = parse_xml(text, path)
     tables = root.descendants("PerformanceTable")
     if not tables:
@@ -18,18 +19,17 @@ def parse_wtg(text: str, path: Path, hints: Hints) -> Turbine:
     wanted = hints.air_density or AIR_DENSITY
     table = min(tables, key=lambda node: abs(node.number("airdensity", AIR_DENSITY) - wanted))
     density = table.number("airdensity", AIR_DENSITY)
-    hints.note(
-        "Power table",
-        f"for air of {density:g} kg/m³" + f", of {len(tables)}; see --air-density" * (len(tables) > 1),
-    )
+    among = f", of {len(tables)}; see --air-density" if len(tables) > 1 else ""
+    hints.note("Power table", f"for air of {density:g} kg/m³{among}")
+    if hints.air_density and density <= 0:
+        raise table.error("must have an AirDensity above 0")
     heights = root.descendants("Height")
     if not heights and not hints.hub_height:
         raise InputError(f"{path}: states no hub height; give --hub-height")
     hub_height = hints.hub_height or heights[0].number(above=0)
+    diameter = hints.diameter or root.number("rotordiameter", above=0)
     with table.blamed():
-        return Turbine(
-            (hints.diameter or root.number("rotordiameter", above=0)) / 2, hub_height, *_curves(table)
-        )
+        return Turbine(diameter / 2, hub_height, *_curves(table)), density
 
 
 def _curves(table: Node) -> tuple[TabulatedCurve, ThrustCurve]:

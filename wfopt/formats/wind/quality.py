@@ -5,20 +5,41 @@ import re
 import numpy as np
 
 from wfopt.errors import quoted, warn
+from wfopt.formats.text.choices import NONE, choices_for
+from wfopt.formats.text.columns import column_option
 from wfopt.formats.text.table import Table
-from wfopt.formats.text.titles import words_of
+from wfopt.formats.text.titles import Quantity, words_of
+from wfopt.formats.wind.kinds import FLAG
 from wfopt.formats.wind.times import DAY
 from wfopt.support.arrays import FloatArray
 
-_FLAG = re.compile("flags?|qc|qf|quality|status")
-_STUCK_ROWS, _STUCK_SHARE = 144, 0.02  # A day of ten-minute rows, and enough such days to change the energy.
+_STUCK_ROWS = 144  # A day of ten-minute rows.
+_STUCK_SHARE = 0.02  # Enough such days to change the energy.
 
 
 def check_flags(table: Table) -> None:
-    for k, title in enumerate(table.header[:200]):
-        if any(map(_FLAG.fullmatch, words_of(title))) and len(set(table.cells(k))) > 1:
-            remedy = "delete the rows that it rejects, and the column"
-            return warn(f"{table.path}: {quoted(title)} marks some rows, but is not read; {remedy}")
+    """Warn if a column of quality flags tells some rows from the others."""
+    flags = [
+        index
+        for index, title in enumerate(table.header[:200])
+        if any(re.fullmatch(FLAG.names, word) for word in words_of(title))
+    ]
+    for index in flags:
+        table.use_column(index)
+    marking = [index for index in flags if len(set(table.cells(index))) > 1]
+    if marking and not is_denied(table, FLAG):
+        warn(
+            f"{table.path}: {quoted(table.header[marking[0]])} marks some rows, but is not read; "
+            f"delete the rows that it rejects, or give {column_option(table, FLAG, NONE)}"
+        )
+
+
+def is_denied(table: Table, quantity: Quantity) -> bool:
+    """Whether `--column` says that the table does not have the quantity."""
+    choices = choices_for(table.path, quantity.option_key)
+    for choice in choices:
+        choice.is_used = True
+    return any(choice.answer.lower() == NONE for choice in choices)
 
 
 def check_moving(table: Table, values: FloatArray, what: str) -> None:
@@ -36,6 +57,7 @@ def check_moving(table: Table, values: FloatArray, what: str) -> None:
 
 
 def check_times(table: Table, seconds: FloatArray) -> None:
+    """Warn of times [t] that repeat, or that are too far apart."""
     times = np.unique(seconds[np.isfinite(seconds)])
     if np.nansum(seconds % DAY) and len(times) < 0.7 * len(seconds):
         warn(

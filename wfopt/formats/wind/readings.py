@@ -1,13 +1,13 @@
-"""The columns that roses and series share: directions, speeds, and rows of several heights."""
+"""The columns that roses and series share: directions and speeds."""
 
 import re
 
 import numpy as np
 
-from wfopt.errors import InputError, require, warn
+from wfopt.errors import quoted, require, warn
 from wfopt.formats.hints import Hints
 from wfopt.formats.text import titles
-from wfopt.formats.text.columns import Column, columns
+from wfopt.formats.text.columns import Column
 from wfopt.formats.text.numbers import COMPASS, parse_number
 from wfopt.formats.text.remarks import remarks
 from wfopt.formats.text.table import APART, Table
@@ -21,13 +21,38 @@ _SENTINELS = (99, 99.9, 99.99, 999, 999.9)
 _TOWARDS = re.compile(r"\b(to|towards?)\b(?! (true|grid|magnetic|north|n\b|\d))")
 _BLOWS_TOWARDS = re.compile(r"\btowards?\b|\b(blow|go)\w* to\b")
 _OTHER_ZERO = re.compile(r"magnetic(?! decl| var)|\bmath|cartesian|(counter|anti) ?clockwise|\bccw\b")
+# A bin as pandas writes it, such as "(0, 2]" or "[20, inf)".
+_INTERVAL = re.compile(r"[(\[\]] *(-?[\d.]+|-inf)°? *[,;] *(-?[\d.]+|\+?inf|∞)°? *[)\]\[]")
+_OFFSET = re.compile(
+    r"(?:offset|misalignment|correction)\b[^\d;]{0,30}?"
+    r"(?P<degrees>[-+−]?\d+(?:[.,]\d+)?)(?![\d.,]* ?(?:m|h)\b)"
+)
+_OF_A_VANE = re.compile(r"vane|direction|(?<![a-z])(w?dir|wd|north)(?![a-z])")
+_NOT_APPLIED = re.compile(
+    r"\b(not|n't)( yet| been| be)* (appl|correct|includ|add)|\bun(corrected|applied)|\braw\b"
+)
+_TO_APPLY = re.compile(r"\b(add|subtract|apply)\b|\bbe (added|subtracted|applied)")
+_APPLIED = re.compile(r"applied|corrected|included|added|subtracted")
+
+
+def interval_of(cell: str) -> tuple[float, float] | None:
+    """The ends of a bin that is written in brackets."""
+    found = _INTERVAL.search(cell)
+    if found is None:
+        return None
+    try:
+        return float(found[1]), float(found[2].replace("∞", "inf"))
+    except ValueError:
+        return None
 
 
 def angle_of(cell: str, decimal: str) -> float:
-    """A number, a compass point, or the middle of a sector written as 345-15. NaN for anything else."""
+    """A number, a compass point, or the middle of a sector written as 345-15 or (345, 15]. Else NaN."""
     if (number := parse_number(cell.removesuffix("°"), decimal)) is not None:
         return number
     ends = [parse_number(end.strip(" °"), decimal) for end in cell.replace("–", "-").split("-")]
+    if interval := interval_of(cell):
+        ends = list(interval)
     if len(ends) == 2 and ends[0] is not None and ends[1] is not None:
         return (ends[0] + (ends[1] - ends[0]) % 360 / 2) % 360
     name = cell.upper()
@@ -39,17 +64,19 @@ def angle_of(cell: str, decimal: str) -> float:
 def degrees(column: Column, hints: Hints) -> FloatArray:
     """Where the wind comes from, clockwise from north, with NaN for gaps."""
     table = column.table
-    (title, *said) = _said_of(column)
+    title, *said = _said_of(column)
     _check_zero(column, [title, *said], hints)
-    if is_reversed := _is_reversed(title, said):
+    turn = vane_offset(table, hints)
+    if _is_reversed(title, said):
         hints.note("Directions", "stated as where the wind blows to, so turned by 180°")
+        turn += 180
     factor = column.factor(hints.direction_unit, "--direction-unit")
     cells = table.cells(column.number)
     known = {cell: angle_of(cell, table.decimal) for cell in set(cells)}
     values = np.clip([known[cell] for cell in cells], -1e6, 1e6)
     seen = np.unique(values[(values >= 0) & (values <= 360) & (values != 99)])
     if factor is None and len(seen) > 3:
-        remedy = "give --direction-unit degrees, radians, tens or sixteenths"
+        remedy = "give --direction-unit degrees, radians, tens or sixteenths, or " + column.option("UNIT")
         require(seen[-1] > 6.3, f"no direction exceeds 2π; {remedy}")
         cause = (
             f"the directions end at {seen[-1]:g}, "
@@ -61,7 +88,40 @@ def degrees(column: Column, hints: Hints) -> FloatArray:
     signed = (values < 0) & (values >= -180.01)
     is_signed = not ((values > 180.01) & (values <= 360)).any() and len(np.unique(values[signed])) > 1
     values = np.where(signed & is_signed, values + 360, values)
-    return np.asarray(np.where(is_reversed & (values >= 0) & (values <= 360), (values + 180) % 360, values))
+    if turn:
+        is_reading = (values >= 0) & (values <= 360)
+        values = np.where(is_reading, (values + turn) % 360, values)
+    return np.asarray(values)
+
+
+def vane_offset(table: Table, hints: Hints) -> float:
+    """The degrees to add to every direction: as given, or as the preamble says are still to be added."""
+    stated = {}
+    for line in table.preamble:
+        for clause in line[:500].lower().split(";"):
+            found = _OFFSET.search(clause.replace("_", " "))
+            if found and _OF_A_VANE.search(clause):
+                table.use_remark(line)
+                stated[line] = float(found["degrees"].replace(",", ".").replace("−", "-"))
+    if hints.direction_offset is not None:
+        hints.note("Vane offset", f"{hints.direction_offset:+g}° is added to the directions")
+        return hints.direction_offset
+    stated = {line: offset for line, offset in stated.items() if offset % 360}
+    for line, offset in stated.items():
+        text = line.lower()
+        is_due = _NOT_APPLIED.search(text) or _TO_APPLY.search(text)
+        if _APPLIED.search(text) and not is_due:
+            continue
+        if "subtract" in text:
+            offset = -offset
+        if is_due and len(stated) == 1:
+            hints.note("Vane offset", f"{offset:+g}° is added, as the file says; see --direction-offset")
+            return offset
+        warn(
+            f"{table.path}: {quoted(line)} states an offset, which is not added; "
+            f"give --direction-offset {offset:g} to add it, or 0 if the directions include it"
+        )
+    return 0.0
 
 
 def _said_of(column: Column) -> list[str]:
@@ -76,7 +136,8 @@ def _check_zero(column: Column, said: list[str], hints: Hints) -> None:
     other = (_OTHER_ZERO.search(text) for text in said if not re.search("true|correct", text))
     if word := next(filter(None, other), None):
         cause = f"{column.title} is {word[0]}, and so may not be clockwise from true north; convert it"
-        require(hints.direction_column, f"{cause}, or confirm it with --direction-column")
+        remedy = f"confirm it with --direction-column or {column.option()}"
+        require(column.is_chosen, f"{cause}, or {remedy}")
         warn(f"{column.table.path}: {cause}")
 
 
@@ -100,32 +161,8 @@ def metres_per_second(column: Column, hints: Hints) -> FloatArray:
 
 
 def drop_totals(table: Table) -> None:
+    """Take out the rows that sum up the others."""
     labels = (record.lstrip(APART + " ").partition(APART)[0] for record in table.records)
     kept = [not TOTAL.fullmatch(label) for label in labels]
     if any(kept) and not all(kept):  # In every row, such a word is a station's name.
         table.keep(kept)
-
-
-def row_heights(table: Table) -> tuple[int | None, FloatArray]:
-    """The column that gives each row's height, if there is one, and its metres."""
-    for one in columns(table, titles.HEIGHT):
-        if not one.says.unexplained:
-            return one.number, table.numbers_or_gaps(one.number) * (one.factor() or 1)
-    return None, np.zeros(0)
-
-
-def keep_one_height(table: Table, wanted: float | None, hints: Hints) -> float | None:
-    """Where a column gives each row's height, keep the rows of the `wanted` one. Returns that height."""
-    heights = row_heights(table)[1]
-    levels = np.unique(heights[heights > 0])
-    if len(levels) <= 1:
-        return float(levels[0]) if len(levels) else None
-    nearest = levels[np.abs(levels - (wanted or 0)).argmin()]
-    if abs(nearest - (wanted or 0)) > 0.01 * nearest:
-        listed = ", ".join(f"{level:g}" for level in levels[:12])
-        raise InputError(
-            f"the rows are for heights of {listed} m; choose one with --height, and give --shear"
-        )
-    table.keep(heights == nearest)
-    hints.note("Height", f"the rows for {nearest:g} m, of {len(levels)} heights")
-    return float(nearest)

@@ -8,11 +8,13 @@ import numpy as np
 from wfopt.errors import InputError, require, warn
 from wfopt.formats.hints import Hints
 from wfopt.formats.text import titles
-from wfopt.formats.text.columns import Column, column, columns, needed, one_of
+from wfopt.formats.text.columns import Column, column, column_option, columns, needed, one_of
 from wfopt.formats.text.numbers import parse_number
 from wfopt.formats.text.table import Table
 from wfopt.formats.wind import bins
-from wfopt.formats.wind.readings import degrees, drop_totals, keep_one_height
+from wfopt.formats.wind.kinds import COUNT, is_named_by_user
+from wfopt.formats.wind.places import keep_one_height
+from wfopt.formats.wind.readings import degrees, drop_totals
 from wfopt.formats.wind.times import has_times
 from wfopt.scenario.wind import WeibullWind, Wind, flip_convention, wind_of_cases
 from wfopt.support.arrays import FloatArray
@@ -23,54 +25,68 @@ _WHOLES = (1, 100, 1000, 8760)
 
 def wind_of(table: Table, wanted_height: float | None, hints: Hints) -> tuple[Wind, float | None] | None:
     """The wind and the height that the table states, or None if it holds no probabilities."""
-    if has_times(table) and hints.weight_column is None:
+    if has_times(table) and not is_named_by_user(table, titles.WEIGHT, hints):
         return None
     table = bins.as_cases(table) or table
-    taken = [
-        one.number
-        for quantity, chosen in (
-            (titles.SPEED, hints.speed_column),
-            (titles.DIRECTION, hints.direction_column),
-        )
-        for one in (columns(table, quantity, f"--{quantity.what}-column", chosen) if chosen else ())
-    ]
     is_weibull = columns(table, titles.SHAPE) and (columns(table, titles.SCALE) or _means(table))
-    weights = columns(table, titles.WEIGHT, "--weight-column", hints.weight_column)
-    if not is_weibull and all(one.number in taken for one in weights):
+    if not is_weibull and not _has_weights(table, hints):
         return None
     drop_totals(table)
     table = bins.with_middles(table, hints)
     height = keep_one_height(table, wanted_height, hints)
-    direction = needed(
-        table, titles.DIRECTION, "--direction-column", hints.direction_column or _sector_title(table)
-    )
+    chosen = hints.direction_column or _sector_title(table)
+    direction = needed(table, titles.DIRECTION, "--direction-column", chosen)
     directions = degrees(direction, hints)
     direction.check(np.abs(directions) <= 360, "degrees, up to 360")
+    towards = flip_convention(directions)
     shares = _shares(needed(table, titles.WEIGHT, "--weight-column", hints.weight_column), hints)
     wind: Wind
     if is_weibull:
         speed = column(table, titles.SCALE) or one_of(_means(table))
-        shape = needed(table, titles.SHAPE)
-        speed.check((scales := speed.values(hints.speed_unit, "--speed-unit")) >= 0, "at least 0")
-        shape.check((shapes := shape.values()) > 0, "above 0")
-        if speed.quantity is titles.SPEED:
-            shape.check(shapes > 0.1, "above 0.1")
-            scales = scales / np.array([math.gamma(1 + 1 / k) for k in shapes])
-        hints.note("Wind", f"{table.path}: Weibull sectors, from {speed.title} and {shape.title}")
-        hints.pass_over("speed_column", "sectors", because="the wind is a Weibull table")
-        wind = WeibullWind(flip_convention(directions), shares, scales, shapes)
+        wind = WeibullWind(towards, shares, *_scales_and_shapes(speed, hints))
     else:
         speed = needed(table, titles.SPEED, "--speed-column", hints.speed_column)
-        speed.check((speeds := bins.speeds_of(speed, hints)) >= 0, "at least 0")
-        if _means(table) and len(np.unique(directions)) == len(directions):
-            cause = f"{speed.title} is taken as each sector's only speed, which misjudges the energy"
-            warn(f"{table.path}: {cause}; add a column k with the Weibull shape, which is often near 2")
-        hints.note(
-            "Wind", f"{table.path}: a rose; speed from {speed.title}, direction from {direction.title}"
-        )
-        hints.pass_over("sectors", because="the wind is a rose")
-        wind = wind_of_cases(flip_convention(directions), speeds, shares)
+        wind = wind_of_cases(towards, _speeds_of_cases(speed, direction, directions, hints), shares)
     return evened(wind, hints, table.path), speed.says.height or height
+
+
+def _has_weights(table: Table, hints: Hints) -> bool:
+    """Whether a column may be the probability. One that the user calls the speed is not, even "F"."""
+    speeds = columns(table, titles.SPEED, "--speed-column", hints.speed_column)
+    directions = columns(table, titles.DIRECTION, "--direction-column", hints.direction_column)
+    taken = {one.number for one in speeds + directions if one.is_chosen}
+    weights = columns(table, titles.WEIGHT, "--weight-column", hints.weight_column)
+    return any(one.number not in taken for one in weights)
+
+
+def _scales_and_shapes(speed: Column, hints: Hints) -> tuple[FloatArray, FloatArray]:
+    """Each sector's Weibull A and k. `speed` holds either A or the mean."""
+    shape = needed(speed.table, titles.SHAPE)
+    scales = speed.values(hints.speed_unit, "--speed-unit")
+    speed.check(scales >= 0, "at least 0")
+    shapes = shape.values()
+    shape.check(shapes > 0, "above 0")
+    if speed.quantity is titles.SPEED:
+        shape.check(shapes > 0.1, "above 0.1")
+        scales = scales / np.array([math.gamma(1 + 1 / k) for k in shapes])
+    hints.note("Wind", f"{speed.table.path}: Weibull sectors, from {speed.title} and {shape.title}")
+    hints.pass_over("speed_column", "sectors", because="the wind is a Weibull table")
+    return scales, shapes
+
+
+def _speeds_of_cases(speed: Column, direction: Column, directions: FloatArray, hints: Hints) -> FloatArray:
+    table = speed.table
+    speeds = bins.speeds_of(speed, hints)
+    speed.check(speeds >= 0, "at least 0")
+    if _means(table) and len(np.unique(directions)) == len(directions):
+        warn(
+            f"{table.path}: {speed.title} is taken as each sector's only speed, which misjudges the energy; "
+            "add a column k with the Weibull shape, which is often near 2, "
+            f"or name it with {column_option(table, titles.SHAPE)}"
+        )
+    hints.note("Wind", f"{table.path}: a rose; speed from {speed.title}, direction from {direction.title}")
+    hints.pass_over("sectors", because="the wind is a rose")
+    return speeds
 
 
 def _means(table: Table) -> list[Column]:
@@ -81,14 +97,12 @@ def _sector_title(table: Table) -> str | None:
     """A column "sector" gives the directions where nothing else does, unless it only counts the rows."""
     if columns(table, titles.DIRECTION) or (sector := column(table, titles.SECTOR)) is None:
         return None
-    return (
-        None
-        if (np.diff(np.unique(table.numbers_or_gaps(sector.number))) == 1).any()
-        else str(sector.number + 1)
-    )
+    counts_rows = (np.diff(np.unique(table.numbers_or_gaps(sector.number))) == 1).any()
+    return None if counts_rows else str(sector.number + 1)
 
 
 def _shares(weight: Column, hints: Hints) -> FloatArray:
+    """The probability of each row. They sum to less than 1 where the rest is calm."""
     table = weight.table
     weights: FloatArray = np.array(
         [parse_number(cell.rstrip("%‰ "), table.decimal) for cell in table.cells(weight.number)], float
@@ -96,10 +110,11 @@ def _shares(weight: Column, hints: Hints) -> FloatArray:
     weight.check((weights >= 0) & (weights < 1e15), "a number, at least 0 and of a sane size")
     total = float(weights.sum())
     whole = next((whole for whole in _WHOLES if 0.9 <= total / whole <= 1.02), None)
-    is_count = re.search("count|hours|occurrence|samples", weight.title.lower())
+    is_count = re.search(COUNT.names, weight.title.lower())
     if not total or not (whole or hints.normalise or is_count):
         raise InputError(
-            f"the probabilities sum to {total:.6g}, not 1 or 100; mend them, or give --normalise"
+            f"the probabilities sum to {total:.6g}, not 1 or 100; mend them, give --normalise, "
+            f"or name another column with {column_option(table, titles.WEIGHT)}"
         )
     if whole and total / whole < 0.99 and not hints.normalise and not (is_count and whole < 8760):
         hints.note(

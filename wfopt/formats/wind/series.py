@@ -9,11 +9,13 @@ import numpy as np
 from wfopt.errors import InputError, quoted, require, warn
 from wfopt.formats.hints import Hints
 from wfopt.formats.text import titles
-from wfopt.formats.text.columns import Column, columns, missing, one_of
+from wfopt.formats.text.columns import Column, column_option, columns, missing, one_of
 from wfopt.formats.text.table import APART, Table
 from wfopt.formats.wind import quality, times
-from wfopt.formats.wind.readings import degrees, drop_totals, keep_one_height, metres_per_second, row_heights
-from wfopt.scenario.measurements import is_calm, usable, wind_of_series
+from wfopt.formats.wind.kinds import is_named_by_user
+from wfopt.formats.wind.places import keep_one_height, row_heights
+from wfopt.formats.wind.readings import degrees, drop_totals, metres_per_second, vane_offset
+from wfopt.scenario.measurements import has_speed, is_calm, usable, wind_of_series
 from wfopt.scenario.wind import Wind
 from wfopt.support.arrays import FloatArray
 
@@ -29,29 +31,20 @@ def wind_of(table: Table, wanted: float | None, hints: Hints, cut_out: float) ->
     drop_totals(table)
     table = _side_by_side(table, wanted or 0, hints)
     stacked = keep_one_height(table, wanted, hints)
-    eastward = _by_height(columns(table, titles.EASTWARD), "--speed-column", strict=False)
-    northward = _by_height(
-        columns(table, titles.NORTHWARD) if eastward else [], "--speed-column", strict=False
-    )
-    vectors = {level: (eastward[level][0], northward[level][0]) for level in eastward if level in northward}
+    vectors = _components(table)
     components = [one.number for pair in vectors.values() for one in pair]
     found = columns(table, titles.SPEED, "--speed-column", hints.speed_column)
-    found = [one for one in found if hints.speed_column or one.number not in components]
-    cups = _by_height(found, "--speed-column", hints.speed_column)
+    cups = _by_height(
+        [one for one in found if one.is_chosen or one.number not in components], "--speed-column"
+    )
     found = columns(table, titles.DIRECTION, "--direction-column", hints.direction_column)
-    vanes = _by_height(found, "--direction-column", hints.direction_column)
+    vanes = _by_height(found, "--direction-column")
     for quantity, present in ((titles.DIRECTION, vanes), (titles.SPEED, cups)):
         if not present and not vectors:
             raise missing(table, quantity, f"--{quantity.what}-column")
-    require(
-        times.has_times(table)
-        or len(table.records) >= _SHORTEST
-        or hints.speed_column
-        or table.below
-        or vectors,
-        "found no times or probabilities; give --weight-column for a rose, or --speed-column for a series",
-    )
-    used = list[str]()
+    if not vectors:
+        _check_is_series(table, hints)
+    used: list[str] = []
 
     def speeds_at(level: float | None) -> FloatArray:
         used.extend(one.title for one in (cups[level] if level in cups else vectors[level]))
@@ -59,10 +52,10 @@ def wind_of(table: Table, wanted: float | None, hints: Hints, cut_out: float) ->
             return np.asarray(np.hypot(*(metres_per_second(one, hints) for one in vectors[level])))
         return _mean_of(cups[level], hints)
 
-    levels = [
-        *cups,
-        *(level for level in vectors if level not in cups and None not in cups and (level or not cups)),
-    ]
+    levels = list(cups)
+    # Components add the heights that no anemometer has, if it is known which those are.
+    if None not in cups:
+        levels += [level for level in vectors if level not in cups and (level or not cups)]
     speeds, height = _profile_at(levels, wanted, speeds_at, hints, table)
     level = min(vanes or vectors, key=lambda level: abs((level or 0) - (height or wanted or 0)))
     if vanes:
@@ -70,7 +63,7 @@ def wind_of(table: Table, wanted: float | None, hints: Hints, cut_out: float) ->
         source = vanes[level][0].title
     else:
         east, north = (metres_per_second(one, hints) for one in vectors[level])
-        directions = np.degrees(np.arctan2(-east, -north)) % 360
+        directions = (np.degrees(np.arctan2(-east, -north)) + vane_offset(table, hints)) % 360
         source = "the components"
     hints.note(
         "Wind", f"{table.path}: a time series; speed from {' and '.join(used)}, direction from {source}"
@@ -79,44 +72,80 @@ def wind_of(table: Table, wanted: float | None, hints: Hints, cut_out: float) ->
     return _counted(table, directions, speeds, hints, cut_out), height or stacked
 
 
+def _components(table: Table) -> dict[float | None, tuple[Column, Column]]:
+    """The columns of u and v, by their height."""
+
+    def understood(quantity: titles.Quantity) -> Levels:
+        found = columns(table, quantity)
+        return _by_height(
+            [one for one in found if one.is_chosen or not one.says.unexplained or one.says.odd_unit]
+        )
+
+    eastward = understood(titles.EASTWARD)
+    northward = understood(titles.NORTHWARD) if eastward else {}
+    return {level: (eastward[level][0], northward[level][0]) for level in eastward if level in northward}
+
+
+def _check_is_series(table: Table, hints: Hints) -> None:
+    is_long = len(table.records) >= _SHORTEST
+    require(
+        times.has_times(table) or is_long or table.below or is_named_by_user(table, titles.SPEED, hints),
+        f"found no times or probabilities; for a rose, give --weight-column or "
+        f"{column_option(table, titles.WEIGHT)}; for a series, --speed-column or "
+        f"{column_option(table, titles.SPEED)}",
+    )
+
+
 def _side_by_side(table: Table, wanted: float, hints: Hints) -> Table:
-    """Where each time has rows of heights below and above the `wanted` one, join the nearest two."""
+    """Where each time has rows of heights below and above the `wanted` one, join the nearest two.
+
+    The lower rows keep their columns, and the upper rows' measurements follow as further ones.
+    """
     number, heights = row_heights(table)
     below = heights[(heights > 0) & (heights < wanted)]
     above = heights[heights > wanted]
     is_between = len(below) and len(above) and np.nanmin(np.abs(heights / wanted - 1)) > 0.01
-    if not is_between or hints.speed_column or hints.direction_column or table.below:
+    is_chosen = any(is_named_by_user(table, one, hints) for one in (titles.SPEED, titles.DIRECTION))
+    if number is None or not is_between or is_chosen or table.below:
         return table
-    levels = (below.max(), above.min())
+    lower = np.flatnonzero(heights == below.max())
+    upper = np.flatnonzero(heights == above.min())
     seconds = times.seconds_of(table)
-    lower, upper = (np.flatnonzero(heights == level) for level in levels)
     if seconds is None or not np.array_equal(seconds[lower], seconds[upper]):
         return table
+
     quantities = titles.SPEED, titles.DIRECTION, titles.EASTWARD, titles.NORTHWARD
-    measured = {one.number for quantity in quantities for one in columns(table, quantity)}
-    others = [k for k in range(table.width) if k not in measured and k != number]
-    header = [table.header[k] for k in others]
-    header += [f"{table.header[k]} ({level:g} m)" for level in levels for k in measured]
-    sources = [(k, lower) for k in others] + [(k, rows) for rows in (lower, upper) for k in measured]
-    cells = [np.array(table.cells(k), dtype=object)[rows] for k, rows in sources]
+    measured = sorted({one.number for quantity in quantities for one in columns(table, quantity)})
+    header = list(table.header)
+    header[number] = ""
+    cells = [np.array(table.cells(k), dtype=object)[lower] for k in range(table.width)]
+    cell_units = dict(table.cell_units)
+    for k in measured:
+        if k in cell_units:
+            cell_units[len(header)] = cell_units[k]
+        header[k] = f"{table.header[k]} ({below.max():g} m)"
+        header.append(f"{table.header[k]} ({above.min():g} m)")
+        cells.append(np.array(table.cells(k), dtype=object)[upper])
     records = list(map(APART.join, zip(*cells, strict=True)))
-    return replace(table, header=header, records=records, lines=[table.lines[k] for k in lower.tolist()])
+    lines = [table.lines[k] for k in lower.tolist()]
+    return replace(table, header=header, records=records, lines=lines, cell_units=cell_units)
 
 
-def _by_height(found: list[Column], option: str, chosen: str | None = None, strict: bool = True) -> Levels:
-    """Rivals are refused, unless each states its height."""
-    found = [one for one in found if strict or not one.says.unexplained or one.says.odd_unit]
+def _by_height(found: list[Column], option: str = "") -> Levels:
+    """Rivals are refused, unless each states its height. `option` is the older one that chooses."""
     if found and not all(one.says.height and not one.says.unexplained for one in found):
-        found = [one_of(found, option, chosen)]
-    return {
-        level: [one for one in found if one.says.height == level]
-        for level in dict.fromkeys(one.says.height for one in found)
-    }
+        found = [one_of(found, option)]
+    levels: Levels = {}
+    for one in found:
+        # The sensors of other heights are understood, and so are no cause for a warning.
+        levels.setdefault(one.says.height, []).append(one.use())
+    return levels
 
 
 def _mean_of(sensors: list[Column], hints: Hints) -> FloatArray:
+    """The speeds [t] of the anemometers at one height, with NaN where none has a reading."""
     speeds = np.array([metres_per_second(one, hints) for one in sensors])
-    sound = usable(np.zeros_like(speeds), speeds)
+    sound = has_speed(speeds)
     if len(sensors) > 1:
         means = speeds[:, sound.all(axis=0)].sum(axis=1)
         if not np.ptp(means) < _TWINS_AGREE * means.max():
@@ -124,9 +153,9 @@ def _mean_of(sensors: list[Column], hints: Hints) -> FloatArray:
         hints.note(
             "Sensors", f"the mean of {len(sensors)} at {sensors[0].says.height:g} m; --speed-column picks one"
         )
-    return np.where(
-        sound.any(axis=0), np.where(sound, speeds, 0).sum(axis=0) / np.maximum(sound.sum(axis=0), 1), np.nan
-    )
+    totals = np.where(sound, speeds, 0).sum(axis=0)
+    counts = sound.sum(axis=0)
+    return np.where(counts > 0, totals / np.maximum(counts, 1), np.nan)
 
 
 def _profile_at(
@@ -161,7 +190,8 @@ def _profile_at(
         hints.note("Height", f"{hub:g} m, by a power law between {low:g} and {high:g} m in each row")
         return np.asarray(lower ** (1 - share) * upper**share), hub
     both = (lower > 0) & (upper > 0)
-    require(both.any(), f"no row has speeds at both {low:g} and {high:g} m; choose with --speed-column")
+    remedy = f"choose with --speed-column or {column_option(table, titles.SPEED)}"
+    require(both.any(), f"no row has speeds at both {low:g} and {high:g} m; {remedy}")
     exponent = math.log(upper[both].mean() / lower[both].mean()) / math.log(high / low)
     require(abs(exponent) <= 1, f"the shear from {low:g} to {high:g} m is {exponent:.2f}; give --shear")
     warn(
@@ -172,29 +202,51 @@ def _profile_at(
 
 
 def _counted(table: Table, directions: FloatArray, speeds: FloatArray, hints: Hints, cut_out: float) -> Wind:
-    calm = is_calm(directions, speeds)
-    sound = usable(directions, speeds)
-    kept = sound | calm
-    if not kept.any():
+    """The wind of the rows' directions [t] and speeds [t], which still hold gaps and sentinels."""
+    is_whole = usable(directions, speeds)
+    kept = has_speed(speeds)
+    if not is_whole.any():
         cells = quoted(", ".join(table.records[0].split(APART)))
         raise InputError(f"no row holds both a speed and a direction as plain numbers; the first is {cells}")
-    first = f", first on line {table.lines[int(kept.argmin())]}" if not kept.all() else ""
-    rows = f"{kept.sum():,} used, {(~kept).sum():,} dropped as gaps or sentinels{first}"
-    hints.note("Rows", rows + f"; {calm.sum():,} are calms with no direction" * bool(calm.any()))
-    if (~kept).sum() > max(_MANY_GAPS * len(kept), 2):
-        warn(f"{table.path}: of the rows, {rows}; check --speed-column, --direction-column and their units")
+    _report_gaps(table, directions, speeds, hints)
     quality.check_flags(table)
-    for what, values in (("speed", speeds), ("direction", directions)):
-        quality.check_moving(table, np.where(sound, values, np.nan), what)
-    weights = None
-    if (seconds := times.seconds_of(table)) is not None:
-        quality.check_times(table, seconds)
-        days = (np.nanmax(seconds) - np.nanmin(seconds)) / times.DAY
-        weights = times.durations(seconds)
-        hints.note("Period", f"{days:,.1f} days" + ", which is less than a year's seasons" * bool(days < 360))
+    directions = np.where(is_whole, directions, np.nan)
+    quality.check_moving(table, np.where(kept, speeds, np.nan), "speed")
+    quality.check_moving(table, directions, "direction")
+    weights = _durations(table, hints)
+    if weights is not None:
+        weights = weights[kept]
+    return wind_of_series(directions[kept], speeds[kept], hints.sectors, weights, cut_out)
+
+
+def _report_gaps(table: Table, directions: FloatArray, speeds: FloatArray, hints: Hints) -> None:
+    dropped = ~has_speed(speeds)
+    calm = is_calm(directions, speeds)
+    vane_is_dead = ~dropped & ~calm & ~usable(directions, speeds)
+    rows = f"{(~dropped).sum():,} used, {dropped.sum():,} dropped as gaps or sentinels"
+    if dropped.any():
+        rows += f", first on line {table.lines[int(dropped.argmax())]}"
+    if calm.any():
+        rows += f"; {calm.sum():,} are calms with no direction"
+    if vane_is_dead.any():
+        rows += f"; {vane_is_dead.sum():,} with wind but no direction are spread as the others are"
+    hints.note("Rows", rows)
+    if (dropped | vane_is_dead).sum() > max(_MANY_GAPS * len(speeds), 2):
+        doubtful = titles.SPEED if dropped.sum() > vane_is_dead.sum() else titles.DIRECTION
+        remedy = f"--{doubtful.what}-column or {column_option(table, doubtful, 'COLUMN', 'UNIT')}"
+        warn(f"{table.path}: of the rows, {rows}; if the {doubtful.what} is misread, give {remedy}")
+
+
+def _durations(table: Table, hints: Hints) -> FloatArray | None:
+    """The seconds [t] that each row stands for, or None if all count the same."""
+    seconds = times.seconds_of(table)
+    if seconds is None:
+        return None
+    quality.check_times(table, seconds)
+    days = (np.nanmax(seconds) - np.nanmin(seconds)) / times.DAY
+    caveat = ", which is less than a year's seasons" if days < 360 else ""
+    hints.note("Period", f"{days:,.1f} days{caveat}")
+    weights = times.durations(seconds)
     if weights is not None:
         hints.note("Time steps", "uneven or repeated, so each time counts once, until the next")
-    directions = np.where(calm, np.nan, directions)
-    return wind_of_series(
-        directions[kept], speeds[kept], hints.sectors, None if weights is None else weights[kept], cut_out
-    )
+    return weights
