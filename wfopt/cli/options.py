@@ -1,14 +1,16 @@
 """Options that several commands share."""
 
+import functools
 import math
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, TypeVar, cast, get_args
 
 import click
 
 from wfopt.cli.repeats import distinct, given_twice, is_same
 from wfopt.errors import quoted, require
+from wfopt.formats.text.choices import FORM, choosing
 from wfopt.inputs.base import Given
 from wfopt.inputs.registry import all_options, apply_inputs, parse_options
 from wfopt.support.settings import fields_of
@@ -70,8 +72,20 @@ def _with_all(command: Command, *decorators: Callable[[Command], Command]) -> Co
     return command
 
 
+def column(command: Command) -> Command:
+    """`--column`, which holds for every table that the command reads. The command need not take it."""
+
+    @functools.wraps(command)
+    def with_choices(*arguments: Any, column: tuple[str, ...], **keywords: Any) -> Any:
+        with choosing(column):
+            return command(*arguments, **keywords)
+
+    about = "The column or unit of a quantity in any table, as cables.csv:cost=3:kEUR/km. Repeats."
+    return cast(Command, click.option("--column", multiple=True, metavar=FORM, help=about)(with_choices))
+
+
 def inputs(command: Command) -> Command:
-    """A flag for each option of every declared input. The command takes them as `**inputs`."""
+    """A flag for each option of every declared input, which the command takes as `**inputs`; and `--column`."""
     flags = []
     for option in all_options().values():
         form: dict[str, Any] = {"is_flag": True}
@@ -83,7 +97,7 @@ def inputs(command: Command) -> Command:
                 "callback": distinct if option.repeats else None,
             }
         flags.append(click.option(option.flag, help=option.about, **form))
-    return _with_all(command, *flags)
+    return _with_all(command, *flags, column)
 
 
 def model(command: Command) -> Command:

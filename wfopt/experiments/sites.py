@@ -16,7 +16,7 @@ from wfopt.scenario.generate import KINDS, generated
 from wfopt.scenario.scenario import Scenario
 
 # These may stand at the top of the file, or in a scenario's table, where they replace those at the top.
-SHARED_KEYS = ("turbines", "scale", "constraints", *all_options())
+SHARED_KEYS = ("turbines", "scale", "constraints", "column", *all_options())
 SCENARIO_KEYS = ("name", "generate", "instances", "label", "wind", "set", *SHARED_KEYS)
 
 _MOST_INSTANCES = 1000

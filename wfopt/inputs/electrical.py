@@ -15,8 +15,6 @@ if TYPE_CHECKING:
     from wfopt.scenario.site import Site
     from wfopt.support.arrays import FloatArray
 
-_FARTHEST_SUBSTATION = 100_000  # Metres from the site.
-
 
 class Substations(Input):
     options = (
@@ -29,8 +27,7 @@ class Substations(Input):
     is_for_costs = True
 
     def apply(self, scenario: Scenario, given: Given) -> Scenario:
-        from wfopt.formats.ground.layout import read_points
-        from wfopt.formats.ground.site import farthest_from
+        from wfopt.formats.plant.substations import read_substations
 
         path = given["substations"]
         require(
@@ -39,13 +36,8 @@ class Substations(Input):
         # A network that came with the scenario leads to the old substations, so it is dropped.
         if path is None:
             return replace(scenario, substations=_middle_of(scenario.site), cables=())
-        xy, _ = read_points(path, scenario.projection, scenario.user_system)
-        metres = farthest_from(scenario.site, xy)
+        xy = read_substations(path, scenario)
         with located(str(path)):
-            require(
-                metres < _FARTHEST_SUBSTATION,
-                f"a substation stands {metres / 1000:,.0f} km from the site; is it in the site's system?",
-            )
             return replace(scenario, substations=xy, cables=())
 
     def write(self, scenario: Scenario, draft: Draft) -> None:

@@ -27,3 +27,7 @@ CABLE_COST = Range(0, 5, 20_000, math.inf)  # For a metre, in euros, dollars or 
 CABLE_SECTION = Range(0, 10, 5000, math.inf)  # Square millimetres.
 HUB_HEIGHT = Range(0.01, 10, 250, 10_000)  # Metres.
 ROTOR_DIAMETER = Range(0.01, 5, 350, 10_000)  # Metres.
+WATER_DEPTH = Range(0, 0, 1500, 11_000)  # Metres, over most of a site. Floating farms reach about 1,000.
+
+FARTHEST_STANDING = 200_000  # Metres from the site. No wake lasts so long.
+FARTHEST_SUBSTATION = 100_000  # Metres from the site.

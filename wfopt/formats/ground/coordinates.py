@@ -7,10 +7,12 @@ import numpy as np
 from wfopt.errors import InputError, located, quoted, require, warn
 from wfopt.formats.ground.projection import DEGREES, LOCAL, could_be_degrees, is_geographic, metres_per_unit
 from wfopt.formats.text import titles, units
-from wfopt.formats.text.columns import Column, column, column_at, columns, listing
+from wfopt.formats.text.columns import Column, column, column_at, column_option, columns, is_chosen, listing
 from wfopt.formats.text.numbers import looks_numeric, parse_angle, parse_number
 from wfopt.formats.text.table import APART, Table
 from wfopt.support.arrays import FloatArray
+
+COORDINATES = (titles.X, titles.Y, titles.LONGITUDE, titles.LATITUDE)
 
 _OLD_DATUM = r"(?<![a-z])(ED ?50|NAD ?27|OSGB ?(19)?36|DHDN)"  # Each lies tens of metres or more from WGS 84.
 _UTM_ZONE = r"UTM[ _]?(zone ?)?\d\d?(?!\d)"
@@ -33,41 +35,57 @@ def coordinates_of(table: Table, crs: str | None) -> tuple[FloatArray, str | Non
 
 def _as_written(table: Table) -> tuple[FloatArray, bool, float | None]:
     """The points [n, 2]; whether they are said to be degrees; and their unit in metres, if stated."""
-    pairs = [(titles.X, titles.Y), (titles.LONGITUDE, titles.LATITUDE)]
-    found = [[one for quantity in pair for one in columns(table, quantity)] for pair in pairs]
-    clear = [{one.quantity.what for one in group if not one.says.unexplained} for group in found]
-    best = int((len(clear[1]), len(found[1])) > (len(clear[0]), len(found[0])) and len(clear[0]) < 2)
-    x, y = (column(table, quantity) for quantity in pairs[best])
-    if x is None and y is None:
-        x, y = _by_hemisphere(table) or (column_at(table, k, titles.X) for k in _unnamed_columns(table))
-    if x is None or y is None:
-        raise InputError(f"{table.path}: only one coordinate column is titled; title them x and y")
+    x, y = _coordinate_columns(table)
     if (
         x.quantity is titles.LONGITUDE
         or x.says.odd_unit in units.DEGREES
         or parse_angle(table.cells(x.number)[0]) is not None
     ):
         return np.column_stack([_degrees(x, "NS"), _degrees(y, "EW")]), True, None
-    factors = [one.factor() if one.says.is_named else one.says.factor for one in (x, y)]
+    factors = [one.factor() if one.says.is_named or one.chosen_unit else one.says.factor for one in (x, y)]
     require(
-        factors[0] == factors[1] or None in factors, f"{table.path}: {x.title} and {y.title} differ in unit"
+        factors[0] == factors[1] or None in factors,
+        f"{table.path}: {x.title} and {y.title} differ in unit; settle it with {y.option('UNIT')}",
     )
-    cells = [*table.cells(x.number), *table.cells(y.number)] if table.usual_decimal == "," else []
-    if (
-        table.decimal == "."
-        and any("." in cell for cell in cells)
-        and all(parse_number(cell, ",") is not None for cell in cells)
-    ):
-        example = next(cell for cell in cells if "." in cell)
-        warn(
-            f"{table.path}: the point in {example} is read as a decimal mark; "
-            "if it groups thousands, take it out"
+    x.warn_of_grouping(y)
+    xy = np.column_stack([table.numbers(x.number, "x"), table.numbers(y.number, "y")])
+    return xy, False, factors[0] or factors[1]
+
+
+def _coordinate_columns(table: Table) -> tuple[Column, Column]:
+    """The columns of east and north. Metres come before degrees, unless the user or the titles say not."""
+    metric = (titles.X, titles.Y)
+    geographic = (titles.LONGITUDE, titles.LATITUDE)
+    pair = max(metric, geographic, key=lambda quantities: _evidence(table, quantities))
+    x = column(table, pair[0])
+    y = column(table, pair[1])
+    if x is None and y is None:
+        if by_hemisphere := _by_hemisphere(table):
+            return by_hemisphere
+        east, north = _unnamed_columns(table)
+        return column_at(table, east, titles.X), column_at(table, north, titles.Y)
+    if x is None or y is None:
+        option = column_option(table, pair[0] if x is None else pair[1])
+        raise InputError(
+            f"{table.path}: only one coordinate column is titled; title them x and y, or give {option}"
         )
-    return (
-        np.column_stack([table.numbers(x.number, "x"), table.numbers(y.number, "y")]),
-        False,
-        factors[0] or factors[1],
-    )
+    # The same places in another system add nothing.
+    for quantity in COORDINATES:
+        for other in columns(table, quantity):
+            table.use_column(other.number)
+    return x, y
+
+
+def _evidence(table: Table, pair: tuple[titles.Quantity, titles.Quantity]) -> tuple[int, int, int]:
+    """How many of a pair the user chose, how many have a clear title, and how many titles might fit."""
+    found = [columns(table, quantity) for quantity in pair]
+    chosen = sum(is_chosen(table, quantity) for quantity in pair)
+    clear = sum(any(not one.says.unexplained for one in group) for group in found)
+    return chosen, clear, 0 if clear == 2 else sum(map(len, found))
+
+
+def _options(table: Table, east: int | None = None, north: int | None = None) -> str:
+    return f"{column_option(table, titles.X, east)} {column_option(table, titles.Y, north)}"
 
 
 def system_of(table: Table, xy: FloatArray, in_degrees: bool, crs: str | None) -> str | None:
@@ -141,11 +159,12 @@ def _unnamed_columns(table: Table) -> tuple[int, int]:
     if table.header:
         require(
             len(numeric) == 2,
-            f"{table.path}: cannot tell which columns are x and y; {listing(table)}; title them",
+            f"{table.path}: cannot tell which columns are x and y; {listing(table)}; "
+            f"title them, or give {_options(table)}",
         )
         warn(
             f"{table.path}: {listing(table)}, and are taken as east, then north; "
-            "title them x and y to be sure"
+            f"title them x and y to be sure, or give {_options(table, *numeric)}"
         )
     if len(numeric) > 2:
         values = [table.numbers_or_gaps(column) for column in numeric[:4]]
@@ -159,6 +178,6 @@ def _unnamed_columns(table: Table) -> tuple[int, int]:
             not may_be_labels and not may_be_decimal_commas,
             f"{table.path}, line {table.lines[0]}: cannot tell "
             f"which of the {len(numeric)} columns are x and y; "
-            "add a row of titles",
+            f"add a row of titles, or give {_options(table)}",
         )
     return numeric[0], numeric[1]

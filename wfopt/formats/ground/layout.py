@@ -1,21 +1,36 @@
 """Layout files: a table, the competition's XML, or the points of a GIS file."""
 
 import os
-import re
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
 
-from wfopt.errors import InputError, located, quoted, require, unknown
+from wfopt.errors import InputError, located, quoted, require, warn
 from wfopt.formats.ground import gis
+from wfopt.formats.ground.assets import (
+    SIZES,
+    TURBINES,
+    Role,
+    attributes_of,
+    other_size,
+    rows_of,
+    type_column,
+    types_in,
+)
+from wfopt.formats.ground.coordinates import COORDINATES
 from wfopt.formats.ground.features import Features, read_features
 from wfopt.formats.ground.projection import LOCAL, to_metres
 from wfopt.formats.ground.yaml_layout import read_yaml_layout
 from wfopt.formats.text.archives import ZIP
-from wfopt.formats.text.columns import titled
+from wfopt.formats.text.choices import NONE, choosing
+from wfopt.formats.text.columns import column_option, columns, titled
 from wfopt.formats.text.files import decoded, read_bytes, split_part
+from wfopt.formats.text.kinds import accounted, read_columns
+from wfopt.formats.text.table import Table, table_of_facts
 from wfopt.formats.text.xml_tree import Node, parse_xml
 from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
 from wfopt.geometry.shapes import check_coordinates
@@ -25,20 +40,25 @@ from wfopt.scenario.turbine import Turbine
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 
-TYPE = "(turbine|wtg?)?(type|model)s?"
 
-
-def load_layout(path: str | os.PathLike[str], projection: str | Scenario | None = None) -> FloatArray:
+def load_layout(
+    path: str | os.PathLike[str], projection: str | Scenario | None = None, *, column: Any = None
+) -> FloatArray:
     """The places [n, 2] of the turbines in a file, in metres.
 
     Args:
         path: A table, a GIS file, XML or YAML.
         projection: The scenario, or its projection, if the file may be in another coordinate system. With a
             mixed farm's scenario, the rows are sorted to match its `fleet`.
+        column: What `--column` would say, such as `["x=2", "y=3:ft"]`.
     """
-    if not isinstance(projection, Scenario):
-        return read_points(Path(path), projection, None)[0]
-    xy, typed = read_layout(Path(path), projection)
+    with choosing(column):
+        if not isinstance(projection, Scenario):
+            xy, features = read_points(Path(path), projection, None)
+            with accounted(table := attributes_of(features), TURBINES):
+                type_column(table)
+            return xy
+        xy, typed = read_layout(Path(path), projection)
     if not projection.fleet:
         return xy
     wanted, found = ([turbine.name for turbine in one.fleet] for one in (projection, typed))
@@ -49,48 +69,69 @@ def load_layout(path: str | os.PathLike[str], projection: str | Scenario | None 
 
 def read_layout(path: Path, scenario: Scenario) -> tuple[FloatArray, Scenario]:
     """The turbines [n, 2] in the file's order, and the scenario with the file's types as its fleet."""
-    xy, features = read_points(path, scenario.projection, scenario.user_system)
-    if fixed_turbines(scenario):
+    type_names = [turbine.name.strip() for turbine in scenario.turbine_types]
+    xy, features = read_points(path, scenario.projection, scenario.user_system, type_names=type_names)
+    table = attributes_of(features)
+    marks = titled(table, "fixed")
+    if marks is not None and fixed_turbines(scenario):
         # A run's GeoJSON and windIO mark its fixed turbines, which this scenario has already.
-        rows = [row for row, facts in enumerate(features.facts) if facts.get("fixed") is not True]
-        if 0 < len(rows) < len(features.facts):
-            xy = xy[rows]
-            features = features._replace(facts=[features.facts[row] for row in rows])
+        is_movable = np.array(table.cells(marks)) != "True"
+        if is_movable.any():
+            xy = xy[is_movable]
+            table.keep(is_movable)
     check_layout(scenario.site, xy, path)
-    if not scenario.fleet:
-        return xy, scenario
-    return xy, replace(scenario, fleet=tuple(types_in(features, scenario)), turbines=len(xy))
+    with accounted(table, TURBINES):
+        if scenario.fleet:
+            scenario = replace(scenario, fleet=tuple(types_in(table, scenario.fleet)), turbines=len(xy))
+        else:
+            type_column(table)
+        _compare_sizes(table, scenario.fleet or [scenario.turbine] * len(xy))
+    return xy, scenario
 
 
-def stated(features: Features, pattern: str) -> list[str] | None:
-    """What each point has under a title that matches `pattern`, once it is in small letters and digits
-    alone.
+def _compare_sizes(table: Table, types: Sequence[Turbine]) -> None:
+    """A layout only places the scenario's turbines, so a size that it states can but agree with theirs."""
+    for quantity in SIZES:
+        try:
+            difference = other_size(read_columns(table, TURBINES, quantity), quantity, types)
+        except InputError as error:
+            difference = str(error)
+        if difference:
+            warn(
+                f"{difference}; a layout's sizes are not used, so make each size a type of a mixed farm, "
+                f"or give {column_option(table, quantity, NONE)}"
+            )
+
+
+def read_points(
+    path: Path,
+    projection: str | None,
+    user_system: str | None,
+    role: Role = Role.TURBINE,
+    type_names: Collection[str] = (),
+) -> tuple[FloatArray, Features]:
+    """Points [n, 2] in metres, and their layer, whose table has a row for each.
+
+    Args:
+        path: A table, a GIS file or XML.
+        projection: The system to compute in, or None for local metres.
+        user_system: The system of bare numbers, if that is another.
+        role: What to take from a file that lists several kinds of thing.
+        type_names: The names of the farm's types of turbine.
     """
-
-    def fits(title: str) -> bool:
-        return bool(re.fullmatch(pattern, re.sub(r"[^a-z0-9]", "", title.lower())))
-
-    if table := features.table:
-        return next((table.cells(k) for k, title in enumerate(table.header) if fits(title)), None)
-    values = [next((str(value) for key, value in facts.items() if fits(key)), "") for facts in features.facts]
-    return values if any(values) else None
-
-
-def types_in(features: Features, scenario: Scenario) -> list[Turbine]:
-    """The type that each point names, among those of a mixed farm."""
-    known = {turbine.name.strip(): turbine for turbine in scenario.fleet}
-    if (names := stated(features, TYPE)) is None:
-        choice = ", ".join(map(quoted, known))
-        raise InputError(f"{features.path}: the farm has several types; add a column type, with {choice}")
-    for row, name in enumerate(names):
-        if name not in known:
-            place = f"line {features.table.lines[row]}" if features.table else f"turbine {row}"
-            raise InputError(f"{features.path}, {place}: {unknown('type', name, known)}")
-    return [known[name] for name in names]
+    xy, features = _all_points(path, projection, user_system)
+    table = features.table or table_of_facts(features.facts or [{}] * len(xy), path)
+    if features.table is None:
+        # Attributes that repeat the place are accounted for by the geometry.
+        for quantity in COORDINATES:
+            for found in columns(table, quantity):
+                found.use()
+    wanted = rows_of(table, role, type_names)
+    table.keep(wanted)
+    return xy[wanted], Features(path, [], [], features.system, table)
 
 
-def read_points(path: Path, projection: str | None, user_system: str | None) -> tuple[FloatArray, Features]:
-    """Points [n, 2] in the metres of `projection`, and all that the file says of them."""
+def _all_points(path: Path, projection: str | None, user_system: str | None) -> tuple[FloatArray, Features]:
     too_many = f"{path}: the limit is {limits.TURBINES:,} turbines"
     if path.suffix.lower() in YAML_SUFFIXES:
         xy, facts = read_yaml_layout(path, projection, user_system)
@@ -103,7 +144,7 @@ def read_points(path: Path, projection: str | None, user_system: str | None) -> 
         root = parse_xml(text, path)
         turbines = root.child("Layout") if root.name == "windfield" else root
         xy = layout_of_children(turbines)
-        features = Features(path, [], [dict(node.attributes) for node in turbines.children()], None)
+        features = Features(path, [], [_facts_of(node) for node in turbines.children()], None)
     else:
         # Bare numbers are in the scenario's own system, however small they are.
         is_json = is_text and text.lstrip().startswith("{")
@@ -129,6 +170,11 @@ def read_points(path: Path, projection: str | None, user_system: str | None) -> 
             xy = np.where(np.reshape(is_unedited, (-1, 1)), exact, xy)
         check_coordinates(xy)
     return xy, features
+
+
+def _facts_of(turbine: Node) -> dict[str, str]:
+    """What an XML element says of its turbine, in attributes or in children."""
+    return {child.name: child.text.strip() for child in turbine.children()} | dict(turbine.attributes)
 
 
 def layout_of_children(node: Node) -> FloatArray:

@@ -6,18 +6,33 @@ from pathlib import Path
 import numpy as np
 
 from wfopt.errors import InputError, located, quoted, require, warn
-from wfopt.formats.ground.features import Features
-from wfopt.formats.ground.layout import TYPE, read_points, stated, types_in
+from wfopt.formats.ground.assets import (
+    DIAMETER,
+    HUB_HEIGHT,
+    RATED_POWER,
+    SIZES,
+    TURBINES,
+    TYPE,
+    attributes_of,
+    other_size,
+    type_column,
+    types_in,
+)
+from wfopt.formats.ground.layout import read_points
 from wfopt.formats.ground.site import farthest_from
 from wfopt.formats.ground.windio import Frame
 from wfopt.formats.plant.windio import turbines_in
-from wfopt.formats.text.numbers import parse_number
+from wfopt.formats.text.choices import NONE
+from wfopt.formats.text.columns import column_option
+from wfopt.formats.text.kinds import accounted, read_columns
+from wfopt.formats.text.table import Table
+from wfopt.formats.text.titles import Quantity
 from wfopt.formats.text.yaml_tree import YAML_SUFFIXES, Branch, load_yaml
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.turbine import Standing, Turbine
+from wfopt.support import ranges
 from wfopt.support.arrays import FloatArray
 
-_FARTHEST = 200_000  # Metres. No wake lasts so long, so the coordinates must be in another system.
 _OTHER_TYPE = "give turbines of another type as a windIO wind_farm"
 
 
@@ -33,7 +48,7 @@ def read_standing(path: Path, scenario: Scenario, earns: bool) -> list[Standing]
     xy, types = reader(path, scenario)
     metres = farthest_from(scenario.site, xy)
     require(
-        metres < _FARTHEST,
+        metres < ranges.FARTHEST_STANDING,
         f"{path}: a turbine stands {metres / 1000:,.0f} km from the site; "
         "give x and y in the site's system, or title the columns lon and lat",
     )
@@ -50,34 +65,36 @@ def _of_windio(path: Path, scenario: Scenario) -> tuple[FloatArray, list[Turbine
 
 def _of_points(path: Path, scenario: Scenario) -> tuple[FloatArray, list[Turbine]]:
     """The points are of the scenario's own types, at the hub heights that the file may state."""
-    xy, features = read_points(path, scenario.projection, scenario.user_system)
-    if scenario.fleet:
-        types = types_in(features, scenario)
-    else:
-        types = [scenario.turbine] * len(xy)
-        if others := set(stated(features, TYPE) or ()) - {scenario.turbine.name}:
-            warn(f"{path}: the type {quoted(min(others))} is taken as the farm's own; {_OTHER_TYPE}")
-    if stated(features, "(hub|rotor|diameter|height).*(ft|feet)|(rated|capacity|power).*"):
-        warn(f"{path}: sizes in feet and rated powers are not read; {_OTHER_TYPE}")
-    if diameters := _lengths(features, "(rotor|rotordiam(eter)?|diam(eter)?|rd|d)(m|inm)?"):
-        require(
-            np.allclose(diameters, [turbine.diameter for turbine in types], rtol=0.01),
-            f"{path}: a rotor is not that of the farm's turbine; {_OTHER_TYPE}",
-        )
-    hubs = _lengths(features, "(hub|hubheight|hubht|hh)(m|inm)?")
-    hubs = hubs or [float(turbine.hub_height) for turbine in types]
+    type_names = [turbine.name.strip() for turbine in scenario.turbine_types]
+    xy, features = read_points(path, scenario.projection, scenario.user_system, type_names=type_names)
+    table = attributes_of(features)
+    with accounted(table, TURBINES):
+        types = types_in(table, scenario.fleet) if scenario.fleet else _own_type(table, scenario.turbine)
+        sizes = read_columns(table, TURBINES, *SIZES)
+        if difference := other_size(sizes, DIAMETER, types):
+            raise InputError(f"{difference}; {_remedy(table, DIAMETER)}")
+        if difference := other_size(sizes, RATED_POWER, types):
+            warn(f"{difference}; {_remedy(table, RATED_POWER)}")
+    hubs = sizes.numbers.get(HUB_HEIGHT.option_key)
+    if hubs is None:
+        return xy, types
+    if np.isnan(hubs).any():
+        warn(f"{table.place(int(np.isnan(hubs).argmax()))}: a missing hub height is taken as the farm's own")
+    hubs = np.where(np.isnan(hubs), [turbine.hub_height for turbine in types], hubs)
     with located(str(path)):
-        return xy, [replace(turbine, hub_height=hub) for turbine, hub in zip(types, hubs, strict=True)]
+        return xy, [
+            replace(turbine, hub_height=hub) for turbine, hub in zip(types, hubs.tolist(), strict=True)
+        ]
 
 
-def _lengths(features: Features, pattern: str) -> list[float]:
-    """The metres that each point has under a title that matches `pattern`. Without such a title, none."""
-    table = features.table
-    lengths = []
-    for row, cell in enumerate(stated(features, pattern) or ()):
-        metres = parse_number(cell, table.decimal if table else ".")
-        if metres is None or metres <= 0:
-            place = f"line {table.lines[row]}" if table else f"turbine {row}"
-            raise InputError(f"{features.path}, {place}: {quoted(cell)} is not a length in metres")
-        lengths.append(metres)
-    return lengths
+def _own_type(table: Table, turbine: Turbine) -> list[Turbine]:
+    """The farm's only type, for each row. A row that names another is warned of."""
+    found = type_column(table)
+    if found and (others := set(table.cells(found.number)) - {turbine.name, ""}):
+        cause = f"the type {quoted(min(others))} is taken as the farm's own"
+        warn(f"{table.path}: {cause}; {_remedy(table, TYPE)}")
+    return [turbine] * len(table.records)
+
+
+def _remedy(table: Table, quantity: Quantity) -> str:
+    return f"{_OTHER_TYPE}, or take the farm's own with {column_option(table, quantity, NONE)}"

@@ -15,6 +15,7 @@ from wfopt.formats.ground.projection import to_degrees
 from wfopt.formats.ground.site import Ground, centre_of, true_north_of
 from wfopt.formats.hints import Hints, hints_of
 from wfopt.formats.scenario.xml_writer import save_scenario
+from wfopt.formats.text.choices import choosing
 from wfopt.formats.turbine.reader import read_turbine
 from wfopt.formats.wind.reader import measured_shear, read_wind, read_wind_map
 from wfopt.formats.wind.wrg import ResourceGrid, check_coverage
@@ -57,6 +58,7 @@ def import_site(
     neighbours: Any = (),
     fixed: Any = (),
     out: Any = None,
+    column: Any = None,
     **options: Any,
 ) -> Scenario:
     """Build a scenario from your own files, as `wfopt import` does. Doubts come as `InputWarning`.
@@ -72,13 +74,15 @@ def import_site(
         neighbours: One or more files of turbines that cast wakes and earn nothing.
         fixed: One or more files of turbines that stay where they are, and earn.
         out: A file to save the scenario in.
+        column: What `--column` would say of any table: one text such as "mast.csv:speed=3:knots", or a list.
         **options: Any other option of `wfopt import`, such as `hub_height=100` or `spacing="5Dx3D@250"`.
     """
     turbine_files = [turbine] if isinstance(turbine, str | os.PathLike) else turbine
     boundary_files = [boundary] if isinstance(boundary, str | os.PathLike) else boundary
     files = Files([Path(path) for path in boundary_files], Path(wind), [Path(path) for path in turbine_files])
     options |= {"exclude": exclude, "setback": setback, "neighbours": neighbours, "fixed": fixed}
-    scenario = imported(Path(out or "site").stem, files, np.ravel(turbines).tolist(), options).scenario
+    with choosing(column):
+        scenario = imported(Path(out or "site").stem, files, np.ravel(turbines).tolist(), options).scenario
     if out is not None:
         save_scenario(scenario, out)
     return scenario

@@ -7,6 +7,7 @@ from typing import Any
 from wfopt.errors import require, unknown
 from wfopt.formats.scenario import gecco
 from wfopt.formats.scenario.xml import read_scenario_xml
+from wfopt.formats.text.choices import choosing
 from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
 from wfopt.inputs.registry import apply_inputs, parse_options
 from wfopt.scenario.scenario import Scenario
@@ -45,6 +46,7 @@ def load_scenario(
     neighbours: Any = (),
     fixed: Any = (),
     turbulence: float | None = None,
+    column: Any = None,
     **plant: Any,
 ) -> Scenario:
     """Read a scenario, and add to it or change it as the options of `wfopt run` do.
@@ -54,11 +56,14 @@ def load_scenario(
         neighbours: One or more files of turbines that cast wakes and earn nothing.
         fixed: One or more files of turbines that stay where they are, and earn.
         turbulence: The ambient intensity as a fraction, in place of the scenario's.
+        column: What `--column` would say of any table: one text such as "cables.csv:cost=3:kEUR/km", or a
+            list.
         **plant: Any other input, under the name of its option: `spacing="5Dx3D@250"`, `margin="0.5D"`,
             `setback={"roads.gpkg": "1.1tip"}`, `max_depth=40` and so on.
     """
     given = parse_options({"neighbours": neighbours, "fixed": fixed, "turbulence": turbulence, **plant})
-    return apply_inputs(read_scenario(*locate(source)), given)
+    with choosing(column):
+        return apply_inputs(read_scenario(*locate(source)), given)
 
 
 def is_windio(path: Path) -> bool:

@@ -16,10 +16,11 @@ from wfopt.formats.text.choices import NONE, choices_for, option_text
 from wfopt.formats.text.money import PER_METRE, price_factor, price_unit
 from wfopt.formats.text.numbers import parse_number
 from wfopt.formats.text.remarks import with_unit
-from wfopt.formats.text.table import GAPS, Table
+from wfopt.formats.text.table import APART, GAPS, Table
 from wfopt.formats.text.titles import Meaning, Quantity, meaning, simplified
 from wfopt.support.arrays import Array, FloatArray
 
+_USUAL_CODES = (-999, -9999, -99999)  # Registers write these for a gap, without saying so.
 _UNTITLED = Meaning(False, None, "", "", None, ())
 
 
@@ -86,6 +87,8 @@ class Column(NamedTuple):
         is_gap = np.zeros(len(values), bool)
         if self.quantity.may_have_gaps:
             is_gap = np.array([cell.lower() in ("", "-", *GAPS) for cell in self.table.cells(self.number)])
+            is_gap |= np.isin(values, _USUAL_CODES)
+            values[is_gap] = np.nan
         self.check(~np.isnan(values) | is_gap, "a finite number")
         self.check((abs(values) < 1e15) | is_gap, "of a sane size")
         values = values * factor
@@ -204,6 +207,11 @@ def is_chosen(table: Table, quantity: Quantity) -> bool:
     return _answer(table, quantity).column.lower() not in ("", NONE)
 
 
+def is_denied(table: Table, quantity: Quantity) -> bool:
+    """Whether `--column` says that the table does not have the quantity."""
+    return _answer(table, quantity).column.lower() == NONE
+
+
 def columns(table: Table, quantity: Quantity, option: str = "", chosen: str | None = None) -> list[Column]:
     """The column that the user has chosen by title or number, or else those whose titles fit.
 
@@ -220,10 +228,10 @@ def columns(table: Table, quantity: Quantity, option: str = "", chosen: str | No
     clear = [one for one in found if not one.says.unexplained]
     if named:
         for one in clear:
-            table.use_column(one.number)
+            one.use()
         return []
     if quantity.needs_clear_title:
-        return clear or [one for one in found if one.says.unexplained == (one.says.odd_unit,)]
+        return clear
     return clear or found
 
 
@@ -264,6 +272,8 @@ def one_of(found: list[Column], option: str = "", chosen: str | None = None) -> 
 def column(table: Table, quantity: Quantity, option: str = "", chosen: str | None = None) -> Column | None:
     """The quantity's column, or None if the table has none."""
     found = columns(table, quantity, option, chosen)
+    if quantity.needs_clear_title:
+        found = found[:1]  # Any rival is warned of as unused.
     return one_of(found, option, chosen) if found else None
 
 
@@ -292,7 +302,7 @@ def titled(table: Table, pattern: str) -> int | None:
 def _index_of(table: Table, option: str, chosen: str) -> int:
     if chosen in table.header:
         found = [k for k, title in enumerate(table.header) if title == chosen]
-    elif chosen.isdecimal() and 1 <= int(chosen[:9]) <= table.width:
+    elif chosen.isdecimal() and 1 <= int(chosen[:9]) <= max(table.width, table.records[0].count(APART) + 1):
         return int(chosen[:9]) - 1
     else:
         found = [k for k, title in enumerate(table.header) if simplified(title) == simplified(chosen)]

@@ -153,7 +153,7 @@ _ASIDE = re.compile(
 )
 _HEIGHT = re.compile(r"(\d+(?:[.,]\d+)?) ?(m|meters?|metres?|ft|feet)(?![a-z/])")
 _MULTIPLES = {r"(?<![\d.])0[.,]1(?!\d)|1/10\b|\btenths?\b": 0.1, r"\b10 ?'?s\b|\btens of\b": 10.0}
-_WORD = re.compile(r"[^\W\d_]+(?:/[^\W\d_]+\d?)?|\d+(?:\.\d+)?|°[a-z]?\b|[°%‰]|^-$")
+_WORD = re.compile(r"[mc]m2\b|[^\W\d_]+(?:/[^\W\d_]+\d?)?|\d+(?:\.\d+)?|°[a-z]?\b|[°%‰]|^-$")
 
 
 def simplified(title: str) -> str:
