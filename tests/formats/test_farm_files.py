@@ -75,7 +75,7 @@ def test_fixed_turbines_earn_and_keep_others_away(cli):
     [
         ("x,y\n424000,6150000\n", "km from the site"),
         ("x,y,rotor diameter\n2000,0,164\n", "as a windIO wind_farm"),
-        ("x,y,hub height\n2000,0,tall\n", 'line 2: "tall" is not a length'),
+        ("x,y,hub height\n2000,0,tall\n", 'line 2: the hub height is "tall"'),
         ("x,y\n2000,0\n2000,0\n", "on one spot"),
     ],
 )

@@ -146,7 +146,9 @@ def test_a_row_that_only_its_name_rules_out_is_told(write):
 
 def test_sizes_in_a_register_are_heeded_or_told(write, demo):
     path = write("x,y,t_hh [ft]\n-300,400,400\n-300,900,400")
-    assert wfopt.load_scenario("demo", neighbours=path).standing[0].turbine.hub_height == pytest.approx(121.92)
+    assert wfopt.load_scenario("demo", neighbours=path).standing[0].turbine.hub_height == pytest.approx(
+        121.92
+    )
     with pytest.warns(InputWarning, match="hub height of 121.92 m"):
         wfopt.load_layout(path, demo)
     with pytest.raises(wfopt.InputError, match="rotor diameter of 52 m"):

@@ -85,7 +85,7 @@ def column(command: Command) -> Command:
 
 
 def inputs(command: Command) -> Command:
-    """A flag for each option of every declared input, which the command takes as `**inputs`; and `--column`."""
+    """`--column`, and a flag for each option of every input. The command takes the latter as `**inputs`."""
     flags = []
     for option in all_options().values():
         form: dict[str, Any] = {"is_flag": True}

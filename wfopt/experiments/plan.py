@@ -13,6 +13,7 @@ from wfopt.experiments.identity import run_key
 from wfopt.experiments.sites import SCENARIO_KEYS, SHARED_KEYS, Case, cases_of, numbered
 from wfopt.experiments.toml_table import TomlTable, listed, read_toml
 from wfopt.experiments.worker import Job
+from wfopt.formats.text.choices import choosing
 from wfopt.formats.text.files import check_version
 from wfopt.inputs.base import Model
 from wfopt.plugins.modules import named_from
@@ -71,6 +72,17 @@ class Plan:
         return ((cell, seed) for cell in self.cells for seed in self.seeds)
 
 
+def _cases(top: TomlTable, folder: Path) -> list[Case]:
+    cases: list[Case] = []
+    with choosing(top.raw("column")):
+        for number, item in enumerate(top.many("scenarios", None, ()), 1):
+            with located(f"scenario {number}"):
+                entry = TomlTable(item, SCENARIO_KEYS)
+                with choosing(entry.raw("column")):
+                    cases += cases_of(entry, top, folder)
+    return cases
+
+
 def read_plan(path: Path) -> Plan:
     """The runs of a sweep file. Every one of them is built, so a fault shows before the first starts."""
     content = read_toml(path)
@@ -81,10 +93,7 @@ def read_plan(path: Path) -> Plan:
         for key in ("scenarios", "algorithms"):
             require(key in top, f"the key {key} is missing")
         seeds = numbered(top, "seeds", limits.SWEEP_RUNS)
-        cases: list[Case] = []
-        for number, item in enumerate(top.many("scenarios", None, ()), 1):
-            with located(f"scenario {number}"):
-                cases += cases_of(TomlTable(item, SCENARIO_KEYS), top, folder)
+        cases = _cases(top, folder)
         evaluators = top.many("evaluators", str, [None])
         repeats = len(cases) * len(evaluators) * len(seeds)
         variants, varied = _variants(top, limits.SWEEP_RUNS // repeats)

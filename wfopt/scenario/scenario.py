@@ -18,7 +18,7 @@ from wfopt.geometry.zones import Clearance
 from wfopt.scenario.fields import Field, WindMap
 from wfopt.scenario.measurements import fitted
 from wfopt.scenario.plant import Cable, CableType, Depth, checked_types
-from wfopt.scenario.sense import check_turbine, check_wind
+from wfopt.scenario.sense import check_plant, check_turbine, check_wind
 from wfopt.scenario.site import Site, fitted_to_farm
 from wfopt.scenario.turbine import Standing, Turbine
 from wfopt.scenario.wind import WeibullWind, Wind, flip_convention
@@ -113,7 +113,7 @@ class Scenario:
     ) -> "Scenario":
         """A scenario with the defaults of a real site: the most energy, a Gaussian wake, and fine sectors.
 
-        The wind and the turbine are checked for sense, as those from files are.
+        The wind, the turbines, the spacing and the plant are checked for sense, as those from files are.
 
         Args:
             site: Where turbines may stand.
@@ -127,6 +127,7 @@ class Scenario:
         )
         check_wind(wind, "the wind")
         check_turbine(turbine, "the turbine")
+        check_plant(scenario, "the scenario")
         return replace(scenario, wind=fitted(wind, turbine.power))
 
     def __post_init__(self) -> None:

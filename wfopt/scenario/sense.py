@@ -3,41 +3,29 @@
 What cannot be true is refused, and what is unlikely warned of.
 """
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
-from wfopt.errors import InputError, warn
+from wfopt.errors import warn
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import AIR_DENSITY, Turbine
 from wfopt.scenario.wind import TableWind, Wind
+from wfopt.support import ranges
 from wfopt.support.arrays import FloatArray
+from wfopt.support.ranges import Range
+
+if TYPE_CHECKING:
+    from wfopt.scenario.scenario import Scenario
 
 
-class _Range(NamedTuple):
-    """The values that a quantity is likely to have, within those that it can have."""
-
-    lowest: float
-    lowest_likely: float
-    highest_likely: float
-    highest: float
-
-
-_MEAN_SPEED = _Range(0.5, 3.0, 13.0, 30.0)  # m/s. The windiest farms on Earth have about 12.
-_BEST_CP = _Range(0.02, 0.15, 0.65, 1.5)  # Betz's limit is 0.59, but tables round their first rows up.
-_TOTAL_PROBABILITY = _Range(0.5, 0.9, 1.02, 1.1)
+_MEAN_SPEED = Range(0.5, 3.0, 13.0, 30.0)  # m/s. The windiest farms on Earth have about 12.
+_BEST_CP = Range(0.02, 0.15, 0.65, 1.5)  # Betz's limit is 0.59, but tables round their first rows up.
+_TOTAL_PROBABILITY = Range(0.5, 0.9, 1.02, 1.1)
 _EARLIEST_CUT_OUT = 18.0  # m/s
 _WEAKEST_THRUST = 0.1
 _NARROWEST_ROSE = 45.0  # Degrees.
-
-
-def _judge(value: float, expected: _Range, message: str, stored: bool) -> None:
-    """Refuse an impossible value, and warn of an unlikely one. A stored file is only ever warned of."""
-    if not stored and not expected.lowest <= value <= expected.highest:
-        raise InputError(message)
-    if not expected.lowest_likely <= value <= expected.highest_likely:
-        warn(message)
 
 
 def check_wind(wind: Wind, source: object, remedy: str = "", stored: bool = False) -> None:
@@ -52,13 +40,13 @@ def check_wind(wind: Wind, source: object, remedy: str = "", stored: bool = Fals
     total = float(wind.probabilities.sum())
     advice = "mend them" if remedy else "give --normalise"
     message = f"{source}: the probabilities sum to {total:.4g}, not 1; {advice}"
-    _judge(total, _TOTAL_PROBABILITY, message, stored)
+    _TOTAL_PROBABILITY.judge(total, message, stored)
     if isinstance(wind, TableWind) and np.count_nonzero(wind.table.any(axis=0)) < 4:
         return  # So few speeds are flow cases, which need not look like a climate.
 
     advice = remedy or "give its unit with --speed-unit"
     message = f"{source}: the mean speed is {wind.mean_speed:.3g} m/s, which no wind farm has; {advice}"
-    _judge(wind.mean_speed, _MEAN_SPEED, message, stored)
+    _MEAN_SPEED.judge(wind.mean_speed, message, stored)
 
     # Directions that were given in radians all fall within a narrow arc.
     blowing = wind.directions[wind.probabilities > 1e-4 * total]
@@ -91,7 +79,7 @@ def check_turbine(turbine: Turbine, source: object, remedy: str = "", stored: bo
         f"with {curve.rated_power:,.4g} kW, "
         f"a rotor of {turbine.diameter:g} m takes {share:.2%} of the wind's power"
     )
-    _judge(share, _BEST_CP, f"{source}: {cause}; {remedy or 'check --diameter and --power-unit'}", stored)
+    _BEST_CP.judge(share, f"{source}: {cause}; {remedy or 'check --diameter and --power-unit'}", stored)
     if curve.cut_out < _EARLIEST_CUT_OUT and curve.power[-1] > curve.rated_power / 2:
         how = "extend the table to it, or state cutout_wind_speed" if remedy else "give it with --cut-out"
         warn(
@@ -119,3 +107,47 @@ def check_layout(site: Site, xy: FloatArray, source: object) -> None:
             "or import with --crs"
         )
         warn(f"{source}: the layout lies {away / 1000:,.1f} km from the site; {remedy}")
+
+
+def check_plant(scenario: "Scenario", source: object) -> None:
+    """Warn of a spacing, cables, depths and standing turbines that no real plant has.
+
+    The data classes refuse what is impossible, so this only warns, and suits a stored scenario too.
+
+    Args:
+        scenario: What was built in Python, or read.
+        source: Its file or name, for messages.
+    """
+    site = scenario.site
+    widest = max(turbine.diameter for turbine in scenario.turbine_types)
+    if 0 < site.spacing < widest:
+        warn(
+            f"{source}: rotors of {widest:g} m overlap at {site.spacing:g} m apart; "
+            f'a spacing is in metres, not diameters, unless you write "{site.spacing:g}D"'
+        )
+    if scenario.cable_types:
+        capacity = max(one.capacity for one in scenario.cable_types)
+        message = f"{source}: a cable carries {capacity:,} turbines; a capacity is not in amperes or MW"
+        ranges.CABLE_CAPACITY.judge(capacity, message, stored=True)
+    if costs := [one.cost for one in scenario.cable_types if one.cost]:
+        message = f"{source}: the dearest cable costs {max(costs):,g} a metre; is that the unit meant?"
+        ranges.CABLE_COST.judge(max(costs), message, stored=True)
+    if scenario.depth:
+        usual = float(np.median(scenario.depth.metres))
+        message = f"{source}: the water is mostly about {usual:,.0f} m deep; are the depths in metres?"
+        ranges.WATER_DEPTH.judge(usual, message, stored=True)
+    standing_xy = np.array([(one.x, one.y) for one in scenario.standing]).reshape(-1, 2)
+    _check_near(site, standing_xy, ranges.FARTHEST_STANDING, f"{source}: a standing turbine")
+    _check_near(site, scenario.substations, ranges.FARTHEST_SUBSTATION, f"{source}: a substation")
+    others = [*scenario.turbine_types, *(one.turbine for one in scenario.standing)]
+    for turbine in dict.fromkeys(others):
+        if turbine != scenario.turbine:
+            check_turbine(
+                turbine, f"{source}, another type", "power is in kW, and sizes in metres", stored=True
+            )
+
+
+def _check_near(site: Site, xy: FloatArray, farthest: float, subject: str) -> None:
+    away = shapely.distance(shapely.box(*site.bounds), shapely.points(xy)).max(initial=0)
+    if away > farthest:
+        warn(f"{subject} is {away / 1000:,.0f} km from the site; is it in the site's system?")

@@ -63,7 +63,7 @@ _RESULTS = (
     "|capacityfactor|depthm?|string|feeder|substation"
 )
 TURBINES = TableKind("turbines", (*COORDINATES, ROLE, TYPE, *SIZES), harmless=_RESULTS)
-SUBSTATIONS = TableKind("substations", (*COORDINATES, ROLE), harmless=_RESULTS)
+PLACES = TableKind("places", (*COORDINATES, ROLE), harmless=_RESULTS)
 
 
 class Role(StrEnum):

@@ -12,6 +12,7 @@ import shapely
 from wfopt.errors import InputError, located, quoted, require, warn
 from wfopt.formats.ground import gis
 from wfopt.formats.ground.assets import (
+    PLACES,
     SIZES,
     TURBINES,
     Role,
@@ -55,7 +56,7 @@ def load_layout(
     with choosing(column):
         if not isinstance(projection, Scenario):
             xy, features = read_points(Path(path), projection, None)
-            with accounted(table := attributes_of(features), TURBINES):
+            with accounted(table := attributes_of(features), PLACES):
                 type_column(table)
             return xy
         xy, typed = read_layout(Path(path), projection)

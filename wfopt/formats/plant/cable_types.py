@@ -66,8 +66,9 @@ def _check_capacity_counts_turbines(table: Table) -> None:
         stated = f"it is in {found[0].says.odd_unit[:20]}; " if found else ""
         number = found[0].number if found and is_chosen(table, CAPACITY) else "COLUMN"
         raise InputError(
-            f"{table.path}: needs a column capacity, in turbines and not in amperes or MW, and a column cost; "
-            f"{stated}if a column counts turbines, give {column_option(table, CAPACITY, number, 'turbines')}"
+            f"{table.path}: needs a column capacity, in turbines and not in amperes or MW, "
+            f"and a column cost; {stated}"
+            f"if a column counts turbines, give {column_option(table, CAPACITY, number, 'turbines')}"
         )
     if capacity := column(table, CAPACITY):
         counts = table.numbers(capacity.number, "the capacity")

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from wfopt.errors import require
-from wfopt.formats.ground.assets import SIZES, SUBSTATIONS, Role, attributes_of
+from wfopt.formats.ground.assets import PLACES, SIZES, Role, attributes_of
 from wfopt.formats.ground.layout import read_points
 from wfopt.formats.ground.site import farthest_from
 from wfopt.formats.text.columns import columns
@@ -17,7 +17,7 @@ def read_substations(path: Path, scenario: Scenario) -> FloatArray:
     """Their places [n, 2] in the scenario's metres. The file may list the turbines too, if it says which."""
     xy, features = read_points(path, scenario.projection, scenario.user_system, Role.SUBSTATION)
     table = attributes_of(features)
-    with accounted(table, SUBSTATIONS):
+    with accounted(table, PLACES):
         # The sizes in a list of all assets are those of its turbines.
         for quantity in SIZES:
             for found in columns(table, quantity):

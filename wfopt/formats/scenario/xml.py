@@ -16,7 +16,7 @@ from wfopt.formats.xml.wind import read_wind, read_wind_map
 from wfopt.geometry.shapes import Rectangle, Shape
 from wfopt.inputs.registry import all_inputs
 from wfopt.scenario.scenario import Choice, Scenario
-from wfopt.scenario.sense import check_turbine, check_wind
+from wfopt.scenario.sense import check_plant, check_turbine, check_wind
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import Turbine
 from wfopt.support import limits
@@ -36,6 +36,7 @@ def read_scenario_xml(path: Path, name: str) -> Scenario:
     if scenario.measured:
         check_wind(scenario.wind, path, "mend it, or import it again with --speed-unit", stored=True)
         check_turbine(scenario.turbine, path, "mend it, or import it again with --power-unit", stored=True)
+        check_plant(scenario, path)
     return scenario
 
 
