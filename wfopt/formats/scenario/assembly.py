@@ -58,7 +58,6 @@ def import_site(
     neighbours: Any = (),
     fixed: Any = (),
     out: Any = None,
-    column: Any = None,
     **options: Any,
 ) -> Scenario:
     """Build a scenario from your own files, as `wfopt import` does. Doubts come as `InputWarning`.
@@ -74,14 +73,14 @@ def import_site(
         neighbours: One or more files of turbines that cast wakes and earn nothing.
         fixed: One or more files of turbines that stay where they are, and earn.
         out: A file to save the scenario in.
-        column: What `--column` would say of any table: one text such as "mast.csv:speed=3:knots", or a list.
         **options: Any other option of `wfopt import`, such as `hub_height=100` or `spacing="5Dx3D@250"`.
+            `column` is one text such as "mast.csv:speed=3:knots", or a list.
     """
     turbine_files = [turbine] if isinstance(turbine, str | os.PathLike) else turbine
     boundary_files = [boundary] if isinstance(boundary, str | os.PathLike) else boundary
     files = Files([Path(path) for path in boundary_files], Path(wind), [Path(path) for path in turbine_files])
     options |= {"exclude": exclude, "setback": setback, "neighbours": neighbours, "fixed": fixed}
-    with choosing(column):
+    with choosing(options.pop("column", None)):
         scenario = imported(Path(out or "site").stem, files, np.ravel(turbines).tolist(), options).scenario
     if out is not None:
         save_scenario(scenario, out)

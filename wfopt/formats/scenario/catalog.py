@@ -46,7 +46,6 @@ def load_scenario(
     neighbours: Any = (),
     fixed: Any = (),
     turbulence: float | None = None,
-    column: Any = None,
     **plant: Any,
 ) -> Scenario:
     """Read a scenario, and add to it or change it as the options of `wfopt run` do.
@@ -56,11 +55,11 @@ def load_scenario(
         neighbours: One or more files of turbines that cast wakes and earn nothing.
         fixed: One or more files of turbines that stay where they are, and earn.
         turbulence: The ambient intensity as a fraction, in place of the scenario's.
-        column: What `--column` would say of any table: one text such as "cables.csv:cost=3:kEUR/km", or a
-            list.
         **plant: Any other input, under the name of its option: `spacing="5Dx3D@250"`, `margin="0.5D"`,
-            `setback={"roads.gpkg": "1.1tip"}`, `max_depth=40` and so on.
+            `setback={"roads.gpkg": "1.1tip"}`, `max_depth=40` and so on. `column` is what `--column`
+            would say of any table: one text such as "cables.csv:cost=3:kEUR/km", or a list.
     """
+    column = plant.pop("column", None)
     given = parse_options({"neighbours": neighbours, "fixed": fixed, "turbulence": turbulence, **plant})
     with choosing(column):
         return apply_inputs(read_scenario(*locate(source)), given)

@@ -211,8 +211,10 @@ def meaning(title: str, below: Sequence[str], quantity: Quantity) -> Meaning | N
         groups.append(words)
     if not any(re.fullmatch(quantity.names, word) for word in groups[0]):
         groups[0] = _unglued(groups[0], quantity)
-    # Where a title is no more than a unit, as "percent" is, that is its name.
-    for group in groups[len(groups[0]) < 2 :]:
+    # Where a title is no more than a unit, as "percent" and "max turbines" are, that is its name.
+    naming = [word for word in groups[0] if re.fullmatch(quantity.names, word)]
+    is_named_by_unit = quantity.units is units.TURBINES and all(word in quantity.units for word in naming)
+    for group in groups[len(groups[0]) < 2 or is_named_by_unit :]:
         for word in [word for word in group if (word in quantity.units and word != "1") or group == ["1"]]:
             unit = unit or word
             group.remove(word)
