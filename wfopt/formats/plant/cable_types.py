@@ -4,7 +4,7 @@ from pathlib import Path
 
 from wfopt.errors import InputError, located
 from wfopt.formats.text import units
-from wfopt.formats.text.columns import column, column_option, columns, is_chosen
+from wfopt.formats.text.columns import column, column_option, columns, is_chosen, summands
 from wfopt.formats.text.heading import read_table
 from wfopt.formats.text.kinds import TableKind, accounted, read_columns
 from wfopt.formats.text.money import PER_METRE
@@ -51,12 +51,23 @@ def read_cable_types(path: Path) -> tuple[CableType, ...]:
     table = read_table(path)
     with accounted(table, CABLE_TYPES):
         _check_capacity_counts_turbines(table)
+        _check_bare_costs(table)
         numbers = read_columns(table, CABLE_TYPES).numbers
     unstated = [None] * len(table.records)
     costs = numbers["cost"].tolist() if "cost" in numbers else unstated
     sections = numbers["section"].tolist() if "section" in numbers else unstated
     with located(str(path)):
         return checked_types(zip(numbers["capacity"].tolist(), costs, sections, strict=True))
+
+
+def _check_bare_costs(table: Table) -> None:
+    """A cost with no unit is that of a metre, unless it is so high that it must be a kilometre's."""
+    for cost in columns(table, COST) if not summands(table, COST) else ():
+        if cost.says.factor is None and not cost.says.unexplained and not cost.chosen_unit:
+            is_too_dear = table.numbers_or_gaps(cost.number) >= ranges.CABLE_COST.highest_likely
+            cost.check(
+                ~is_too_dear, f"that of a metre; or title it cost per km, or give {cost.option('EUR/km')}"
+            )
 
 
 def _check_capacity_counts_turbines(table: Table) -> None:
