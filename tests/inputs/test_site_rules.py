@@ -175,3 +175,11 @@ def test_run_survives_a_failing_constraint_and_says_when_it_is_dropped(cli):
     for line in ("evaluate demo out", "run demo --start out --budget 5 --algorithm random"):
         reply = cli(line)
         assert reply.status == 0 and 'had the constraint "late"' in reply.err
+
+
+def test_fixed_turbines_may_be_named_again_beside_a_file_that_holds_them():
+    fixed = written("fixed.csv", "x,y\n100,200\n900,200\n")
+    wfopt.save_scenario(wfopt.load_scenario("demo", fixed=fixed), "site.xml")
+    assert len(wfopt.load_scenario("site.xml", fixed=fixed).standing) == 2
+    with pytest.raises(wfopt.InputError, match="one spot"):
+        wfopt.load_scenario("site.xml", neighbours=fixed)

@@ -13,6 +13,7 @@ from wfopt.inputs.options import Files
 if TYPE_CHECKING:
     from wfopt.formats.xml.document import Draft, Stored
     from wfopt.scenario.scenario import Scenario
+    from wfopt.scenario.turbine import Standing
 
 _FORMATS = "windIO, or points of the farm's own type. Repeats."
 
@@ -30,9 +31,11 @@ class StandingTurbines(Input):
     def apply(self, scenario: Scenario, given: Given) -> Scenario:
         from wfopt.formats.plant.standing import read_standing
 
+        # A run's windIO file holds its fixed turbines, and a script may still name their file beside it.
+        known = {_identity(one) for one in scenario.standing}
         for name, earns in (("neighbours", False), ("fixed", True)):
             for path in given[name] or ():
-                more = read_standing(path, scenario, earns)
+                more = [one for one in read_standing(path, scenario, earns) if _identity(one) not in known]
                 with located(str(path)):
                     scenario = replace(scenario, standing=(*scenario.standing, *more))
         return scenario
@@ -61,3 +64,8 @@ class StandingTurbines(Input):
             text = f"{count} turbines of {turbine.power.rated_power:,.0f} kW, {sizes}"
             rows.append(("Fixed" if earns else "Neighbours", text))
         return rows
+
+
+def _identity(one: Standing) -> tuple[float, ...]:
+    """What tells a standing turbine from another: its place to the centimetre, its size and its role."""
+    return round(one.x, 2), round(one.y, 2), one.turbine.radius, one.turbine.hub_height, one.earns
