@@ -144,6 +144,13 @@ def test_a_row_that_only_its_name_rules_out_is_told(write):
         assert len(wfopt.load_layout(write("name,x,y\nOSS1,1150,150\nA1,300,500\nA2,800,620"))) == 2
 
 
+def test_a_row_of_totals_is_no_turbine_and_no_cable(write):
+    with pytest.warns(InputWarning, match="sums the others"):
+        assert len(wfopt.load_layout(write("name,x,y\nA,300,500\nB,800,620\nTotal,1100,1120"))) == 2
+    with pytest.warns(InputWarning, match="sums the others"):
+        assert len(read_cable_types(write("name,capacity,cost\nA,2,180\nB,4,310\nTotal,6,490"))) == 2
+
+
 def test_sizes_in_a_register_are_heeded_or_told(write, demo):
     path = write("x,y,t_hh [ft]\n-300,400,400\n-300,900,400")
     assert wfopt.load_scenario("demo", neighbours=path).standing[0].turbine.hub_height == pytest.approx(

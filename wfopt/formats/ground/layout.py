@@ -26,6 +26,7 @@ from wfopt.formats.ground.coordinates import COORDINATES
 from wfopt.formats.ground.features import Features, read_features
 from wfopt.formats.ground.projection import LOCAL, to_metres
 from wfopt.formats.ground.yaml_layout import read_yaml_layout
+from wfopt.formats.text.accounting import drop_row_of_totals
 from wfopt.formats.text.archives import ZIP
 from wfopt.formats.text.choices import NONE, choosing
 from wfopt.formats.text.columns import column_option, columns, titled
@@ -127,6 +128,8 @@ def read_points(
         for quantity in COORDINATES:
             for found in columns(table, quantity):
                 found.use()
+    drop_row_of_totals(table)
+    xy = xy[: len(table.records)]
     wanted = rows_of(table, role, type_names)
     table.keep(wanted)
     return xy[wanted], Features(path, [], [], features.system, table)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from wfopt.errors import InputError, located
 from wfopt.formats.text import units
+from wfopt.formats.text.accounting import drop_row_of_totals
 from wfopt.formats.text.columns import column, column_option, columns, is_chosen, summands
 from wfopt.formats.text.heading import read_table
 from wfopt.formats.text.kinds import TableKind, accounted, read_columns
@@ -15,7 +16,7 @@ from wfopt.support import ranges
 
 CAPACITY = Quantity(
     "capacity",
-    "(cable|max)?capacity|(no|number|num|n|max)?(of)?(turbines|wtgs?)(supplied)?",
+    "(cable|max)?capacit(y|ies)|(no|number|num|n|max)?(of)?(turbines|wtgs?)(supplied)?",
     units.TURBINES,
     filler="cable|max|maximum|no|number|num|n|supplied|per|string|count",
     plausible=ranges.CABLE_CAPACITY,
@@ -49,6 +50,7 @@ CABLE_TYPES = TableKind(
 def read_cable_types(path: Path) -> tuple[CableType, ...]:
     """The types in a table with a column of capacities in turbines, and any of costs and cross sections."""
     table = read_table(path)
+    drop_row_of_totals(table)
     with accounted(table, CABLE_TYPES):
         _check_capacity_counts_turbines(table)
         _check_bare_costs(table)

@@ -91,6 +91,14 @@ def warn_of_unused(path: Path, what: str, names: Iterable[object], advice: str =
         warn(f"{path}: did not use {_listed(what, unused)}; {advice + '; ' if advice else ''}{remedy}")
 
 
+def drop_row_of_totals(table: Table) -> None:
+    """Leave out a last row that a spreadsheet sums the others in, and say so."""
+    label = table.records[-1].partition(APART)[0]
+    if len(table.records) > 1 and re.fullmatch("(grand)?totals?|sum|summe|gesamt", simplified(label)):
+        warn(f"{table.place(-1)}: the row {quoted(label)} is left out, as it sums the others")
+        table.keep([True] * (len(table.records) - 1))
+
+
 def _ignored(path: Path) -> set[str]:
     names = set()
     for choice in choices_for(path, IGNORE):
