@@ -9,7 +9,7 @@ import numpy as np
 from wfopt.errors import InputError, warn
 from wfopt.formats.text.yaml_tree import Branch
 from wfopt.scenario.fields import Field, WindMap
-from wfopt.scenario.measurements import is_calm, usable, wind_of_series
+from wfopt.scenario.measurements import has_speed, usable, wind_of_series
 from wfopt.scenario.sense import check_wind
 from wfopt.scenario.wind import TableWind, Wind, flip_convention
 from wfopt.support.arrays import FloatArray
@@ -193,9 +193,8 @@ def _series(resource: Branch, hub_height: float) -> Wind:
     speeds = at_the_hub("wind_speed", False)
     if len(directions) != len(speeds):
         raise resource.error(f"has {len(directions)} directions for {len(speeds)} speeds")
-    calm = is_calm(directions, speeds)
-    kept = usable(directions, speeds) | calm
-    return wind_of_series(np.where(calm, np.nan, directions)[kept], speeds[kept])
+    kept = has_speed(speeds)
+    return wind_of_series(np.where(usable(directions, speeds), directions, np.nan)[kept], speeds[kept])
 
 
 def _turbulence(resource: Branch, factor: float) -> Field | float | None:
