@@ -21,7 +21,7 @@ class TableKind:
         required: Those of them that every such table has.
         harmless: A pattern for titles whose columns may go unused without a warning. It is matched with
             the whole title in small letters and digits, without brackets. Labels and times always may.
-        harmless_remarks: A pattern that is searched for in remarks, to the same end.
+        harmless_remarks: A pattern for remarks that may go unused without a warning.
         advice: What the warning about unused columns adds for this kind.
     """
 
@@ -38,9 +38,10 @@ class Columns:
     """What a table has of its kind's quantities. Each mapping goes by their keys, and lacks absent ones.
 
     Attributes:
-        numbers: Checked values [rows], in wfopt's units. They are NaN where a quantity `may_have_gaps`.
+        numbers: Checked values [rows], in wfopt's units. If a quantity `may_have_gaps`, each gap is NaN.
         texts: The cells of the quantities that are text.
-        sources: The column that each came from, for further checks and for messages.
+        sources: The column that each came from, for further checks and for messages. Of columns that the
+            user had added up, it is the first.
     """
 
     numbers: dict[str, FloatArray] = field(default_factory=dict)
@@ -49,7 +50,9 @@ class Columns:
 
 
 def read_columns(table: Table, kind: TableKind, *only: Quantity) -> Columns:
-    """Find, convert and check the quantities of a kind. Call it within `accounted`.
+    """Find, convert and check the quantities of a kind.
+
+    Call it within `with accounted(table, kind)`, which warns at its end of whatever the reader left unused.
 
     Args:
         table: From a file, a DataFrame or the attributes of features.

@@ -10,11 +10,15 @@ from wfopt.formats.text.titles import Meaning, Quantity, is_about, meaning, simp
 
 _OF_ALL = re.compile(r"\W*((all|the|data) )*(units?|values)\b", re.IGNORECASE)
 _HEIGHT = re.compile(
-    r"(?:^\W*|(?:anemometer|sensor|measurement|measuring|hub|wind|speeds?|data)[ _-]?)"
-    r"(?:height|measured at|(?<=[ds] )at)(?: above ground(?: level)?| agl)?\W*(?P<lead>m|ft)?\W*"
-    r"(?P<number>\d{1,3}(?:[.,]\d+)?) ?(?P<unit>m|ft|feet|met(?:er|re)s)?"
-    r"(?![\w/]|[:.,-]\d| ?\w* ?\(?(?:above (?:mean )?sea|a\.?m?\.?s\.?l))",
-    re.IGNORECASE,
+    r"""
+    (?: ^\W* | (?:anemometer|sensor|measurement|measuring|hub|wind|speeds?|data) [ _-]? )  # The subject.
+    (?: height | measured\ at | (?<=[ds]\ )at )  (?: \ above\ ground(?:\ level)? | \ agl )?
+    \W* (?P<lead>m|ft)? \W*  # A unit before the number, as in "height (m): 80".
+    (?P<number>\d{1,3}(?:[.,]\d+)?) \ ? (?P<unit>m|ft|feet|met(?:er|re)s)?
+    (?! [\w/] | [:.,-]\d  # It must not be the start of a speed, a time or a date,
+        | \ ?\w*\ ?\(?(?:above\ (?:mean\ )?sea|a\.?m?\.?s\.?l) )  # nor a height above the sea.
+    """,
+    re.IGNORECASE | re.VERBOSE,
 )
 
 
@@ -78,7 +82,8 @@ def _with_price_unit(says: Meaning, table: Table, index: int, quantity: Quantity
         is_about_prices = price.is_money or _OF_ALL.match(line) or is_about(words, quantity, title)
         # A figure, as in "the substation costs 5 MEUR", says nothing of the column. A year is no figure.
         has_figure = any(word[0].isdigit() and not re.fullmatch(r"(19|20)\d\d", word) for word in words)
-        is_overruled = is_complete and price_factor([*statements, price])[1]
+        _, conflict = price_factor([*statements, price])
+        is_overruled = is_complete and conflict
         if price.is_stated and is_about_prices and not has_figure and not is_overruled:
             statements.append(price)
             heeded.append(line)
@@ -92,22 +97,26 @@ def _with_stated_unit(says: Meaning, table: Table, index: int, quantity: Quantit
     """For a title that states no unit: that of a legend, of a column of units, or of a remark."""
     title = table.title(index)
     said = remarks(table, quantity, title)
+    # A phrase with a number in it gives a figure, and one without it makes a statement about the column.
     figures = [phrase for phrase in said if any(word[0].isdigit() for word in words_of(phrase))]
     statements = [phrase for phrase in said if phrase not in figures]
     for phrases in (_in_legend(table.preamble, title), _in_column(table, quantity), statements):
         found = _units_in(phrases, quantity)
         if len(found) > 1 or None in found:
             return says._replace(doubt=" and ".join(sorted(found.values())))
-        for factor, unit in found.items():
+        if found:
+            factor, unit = found.popitem()
             return says._replace(factor=factor, unit=unit)
-    if foreign := _foreign_unit(table, quantity, title):
-        return says._replace(odd_unit=foreign)
+    if rating := _rating_unit(table, quantity, title):
+        return says._replace(odd_unit=rating)
     # The unit of a figure, as in "mean speed: 15 knots", need not be that of the column.
     found = _units_in(figures, quantity) if quantity.units is units.METRES_PER_SECOND else {}
-    return says if 1 in found else says._replace(doubt=" and ".join(sorted(found.values())))
+    if not found or 1 in found:  # A factor of 1 is m/s, which is taken anyway.
+        return says
+    return says._replace(doubt=" and ".join(sorted(found.values())))
 
 
-def _foreign_unit(table: Table, quantity: Quantity, title: str) -> str:
+def _rating_unit(table: Table, quantity: Quantity, title: str) -> str:
     """A unit of power or current that the table states for a count, as in "capacity in MW"."""
     if quantity.units is not units.TURBINES:
         return ""
@@ -118,8 +127,10 @@ def _foreign_unit(table: Table, quantity: Quantity, title: str) -> str:
     )
     ratings = {*units.KILOWATTS, *units.AMPERES, *units.VOLT_AMPERES}
     for phrase in phrases:
-        for word in re.findall(r"(?<![\w/])(?<!\d )[^\W\d]+", phrase):
-            if word.lower() in ratings and word != "a":
+        words = re.findall(r"(?<![\w/])(?<!\d )[^\W\d]+", phrase)
+        for place, word in enumerate(words):
+            is_article = word == "a" or (word == "A" and place == 0 and len(words) > 1)
+            if word.lower() in ratings and not is_article:
                 return str(word)
     return ""
 
@@ -138,7 +149,7 @@ def _in_column(table: Table, quantity: Quantity) -> list[str]:
 
 
 def _units_in(phrases: Iterable[str], quantity: Quantity) -> dict[float | None, str]:
-    """By their factors. Beaufort has none."""
+    """The units of a quantity that the phrases name, keyed by their factors. That of Beaufort is None."""
     found: dict[float | None, str] = {}
     for noted in filter(None, (meaning("", [phrase], quantity) for phrase in phrases)):
         if noted.unit and noted.unit not in units.SHARES:

@@ -58,10 +58,17 @@ def text_quantity(what: str, names: str, filler: str = "", key: str = "") -> Qua
 
 
 class Meaning(NamedTuple):
-    """`factor` is None where no unit is stated.
+    """What a column's heading says, if it is read as one particular quantity.
 
-    `odd_unit` is one that is stated, but not of this quantity. `doubt` names units that the table mentions
-    elsewhere, without settling on one. `remarks` are the lines of the preamble that the unit came from.
+    Attributes:
+        is_named: Whether the title names that quantity.
+        factor: From the stated unit to wfopt's, or None where no unit is stated.
+        unit: That unit as it is spelled.
+        odd_unit: A unit that is stated, but is not one of this quantity.
+        height: The metres above the ground that the title gives, as in "speed 80 m".
+        unexplained: The words that are neither name, unit nor filler. Each is a reason for doubt.
+        doubt: Units that the table mentions elsewhere, without settling on one.
+        remarks: The lines of the preamble that agree with `factor`, and so count as used.
     """
 
     is_named: bool
@@ -74,6 +81,8 @@ class Meaning(NamedTuple):
     remarks: tuple[str, ...] = ()
 
 
+# Loggers add how they averaged (smp for a sample, wvc and wvt for a wind vector), the side of the mast that a
+# boom points to, or a letter for one of several sensors.
 _OF_A_SENSOR = (
     "wind|du|vent|avg|ave|mean|average|horizontal|horiz|hub|height|agl|above|ground|smp|wvc|wvt"
     "|[nsew]{1,2}|[abd]"
@@ -81,10 +90,12 @@ _OF_A_SENSOR = (
 _OF_A_PLACE = (
     "coord|coords|coordinate|pos|position|utm|turbine|wt|wtg|point|dd|dms|decimal|grid|local|centre|center"
 )
+# Weather services write ff and dd for speed and direction. Airport records have sknt, in knots, and drct.
 _SPEEDS = (
     "ws|wspd|wspeed|(wind)?(speed|spd|velocity|geschwindigkeit)|vel|v|ff|sknt|anem(ometer)?|wind|vitesse"
 )
 SPEED = Quantity("speed", _SPEEDS, units.METRES_PER_SECOND, _OF_A_SENSOR + "|scalar|bin")
+# "Towards" does not make a title doubtful. The wind's reader looks for it, and turns the directions round.
 DIRECTION = Quantity(
     "direction",
     "wd|wdir|(wind)?(direction|dir|richtung)|dd|drct|vane",
@@ -139,6 +150,7 @@ LONGITUDE = Quantity(
     "longitude", "x?(lon|long|lng|longitude)x?", units.DEGREES, _OF_A_PLACE + "|e|east|x", key="lon"
 )
 LATITUDE = Quantity("latitude", "y?(lat|latitude)y?", units.DEGREES, _OF_A_PLACE + "|n|north|y", key="lat")
+# Titles of these quantities tell a row of titles from a line of prose.
 _TELLING = (SPEED, DIRECTION, EASTWARD, NORTHWARD, WEIGHT, POWER, THRUST, X, Y, LONGITUDE, LATITUDE)
 
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]")
@@ -163,6 +175,7 @@ def simplified(title: str) -> str:
 
 def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.replace("º", "°"))
+    # This parts the words of "WindSpeed" and "WSAvg", but leaves units such as kW and degT whole.
     text = re.sub(r"(?<=[a-z])(?=[A-Z])(?!(?<=k)[WN]|(?<=deg)[TNC]\b)|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
     return units.spelled(text).replace("_", " ").strip()
 
@@ -175,20 +188,26 @@ def _parsed(part: str) -> tuple[list[str], float, float | None]:
         text, found = re.subn(pattern, " ", text)
         multiple *= factor if found else 1
     stated = _HEIGHT.search(text)
-    height = float(stated[1].replace(",", ".")) * units.METRES[stated[2]] if stated else None
+    height = None
+    if stated:
+        # No height is given to the millimetre, so a comma before three digits groups thousands.
+        number = re.sub(r",(?=\d{3}$)", "", stated[1]).replace(",", ".")
+        height = float(number) * units.METRES[stated[2]]
     words = _WORD.findall(_HEIGHT.sub(" ", text))
     return [word for word in words if word not in ("at", "in", "of", "the")], multiple, height
 
 
 def words_of(text: str) -> list[str]:
-    """In lower case, without heights, channels and the like."""
+    """The words of some text, in lower case, without heights, channels and the like."""
     return _parsed(text)[0]
 
 
 def is_about(words: list[str], quantity: Quantity, title: str) -> bool:
     """Whether the words of some prose name the quantity or its column's title, and no other statistic."""
+    # The last word of `what` lets "coordinates in feet" speak of x and y alike, which always share a unit.
     names = rf"({quantity.names}|{quantity.what.split()[-1]})s?"
-    names += "|(wind)?speeds?" * (quantity.units is units.METRES_PER_SECOND)
+    if quantity.units is units.METRES_PER_SECOND:
+        names += "|(wind)?speeds?"
     is_named = title.casefold() in words or any(len(word) > 2 and re.fullmatch(names, word) for word in words)
     return is_named and not any(map(_OTHER_STATISTIC.fullmatch, words))
 
@@ -203,6 +222,7 @@ def meaning(title: str, below: Sequence[str], quantity: Quantity) -> Meaning | N
     multiple = 1.0
     unit = ""
     odd_unit = ""
+    # The first group has the title's own words. Each bracket and each cell below it gives a further one.
     groups: list[list[str]] = []
     for part in (_BRACKETS.sub(" ", title[:200]), *_BRACKETS.findall(title[:200]), *below):
         words, times, stated = _parsed(part)
@@ -214,13 +234,15 @@ def meaning(title: str, below: Sequence[str], quantity: Quantity) -> Meaning | N
     # Where a title is no more than a unit, as "percent" and "max turbines" are, that is its name.
     naming = [word for word in groups[0] if re.fullmatch(quantity.names, word)]
     is_named_by_unit = quantity.units is units.TURBINES and all(word in quantity.units for word in naming)
-    for group in groups[len(groups[0]) < 2 or is_named_by_unit :]:
+    is_title_only_a_name = len(groups[0]) < 2 or is_named_by_unit
+    for group in groups[1:] if is_title_only_a_name else groups:
         for word in [word for word in group if (word in quantity.units and word != "1") or group == ["1"]]:
             unit = unit or word
             group.remove(word)
     named, rest = _split_off_name(groups[0], quantity)
     if named and rest and rest[0].isdigit() and height is None and int(rest[0]) in range(10, 505, 5):
-        height = float(rest.pop(0))  # As in u100. Any other number may be a channel's.
+        # Heights are round, as in u100. Any other number may be that of a logger's channel.
+        height = float(rest.pop(0))
     noted = [word for group in groups[1:] for word in group if not re.fullmatch(quantity.names, word)]
     left = [word for word in rest + noted if not re.fullmatch(quantity.filler, word)]
     if any(map(_OTHER_STATISTIC.fullmatch, left)):
@@ -238,14 +260,16 @@ def _unglued(words: list[str], quantity: Quantity) -> list[str]:
     parts = f"({quantity.filler}|)({quantity.names})({'|'.join(map(re.escape, quantity.units))}|avg|mean|)"
     for word in words:
         found = re.fullmatch(parts, word) if word not in quantity.units else None
-        if found and (
-            len(found[found.re.groups]) + len(found[1]) > 1 or len(word) > 5 or word in ("xm", "ym")
-        ):
-            lead = found[1]
-            unit = found[found.re.groups]
-            name = word[len(lead) : len(word) - len(unit)]
-            if len(name) > 1 or (not lead and name in "xyp"):
-                return [part for one in words for part in ((name, unit) if one == word else (one,)) if part]
+        if not found:
+            continue
+        lead = found[1]
+        unit = found[found.re.groups]
+        name = word[len(lead) : len(word) - len(unit)]
+        # Short words split into single letters by chance, so they need more than one letter beside the name.
+        is_likely_split = len(lead) + len(unit) > 1 or len(word) > 5 or word in ("xm", "ym")
+        is_likely_name = len(name) > 1 or (not lead and name in "xyp")
+        if is_likely_split and is_likely_name:
+            return [part for one in words for part in ((name, unit) if one == word else (one,)) if part]
     return words
 
 
@@ -270,7 +294,7 @@ def telling_titles(cells: Sequence[str]) -> int:
 
 
 def is_unit(cell: str) -> bool:
-    """Whether a cell of a heading holds a unit, or says how a logger averaged."""
+    """Whether a cell of a heading holds a unit, anything in brackets, or how a logger averaged."""
     word = _plain(cell).strip("()[]{} ")
     statistic = word in ("avg", "smp", "wvc", "w vc", "tot", "std", "max", "min")
     price = price_unit(cell)
