@@ -61,6 +61,7 @@ SIZES = (HUB_HEIGHT, DIAMETER, RATED_POWER)
 _RESULTS = (
     "turbine|wtg?|working[12]|(net|gross|mean)?(aep|energy|yield|power)([kmg]wh?)?|efficiency|wakeloss(es)?"
     "|capacityfactor|depthm?|string|feeder|substation"
+    "|tessellate|extrude|visibility|draworder"  # KML says with these how to draw a shape.
 )
 TURBINES = TableKind("turbines", (*COORDINATES, ROLE, TYPE, *SIZES), harmless=_RESULTS)
 PLACES = TableKind("places", (*COORDINATES, ROLE), harmless=_RESULTS)

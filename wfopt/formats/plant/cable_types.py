@@ -1,16 +1,18 @@
 """A table of the types of cable."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 
-from wfopt.errors import InputError, located
+from wfopt.errors import InputError, located, quoted, require
 from wfopt.formats.text import units
 from wfopt.formats.text.accounting import drop_row_of_totals
-from wfopt.formats.text.columns import column, column_option, columns, is_chosen, summands
+from wfopt.formats.text.columns import Column, column, column_option, columns, is_chosen, summands
 from wfopt.formats.text.heading import read_table
 from wfopt.formats.text.kinds import TableKind, accounted, read_columns
-from wfopt.formats.text.money import PER_METRE
-from wfopt.formats.text.table import Table
-from wfopt.formats.text.titles import Quantity
+from wfopt.formats.text.money import PER_METRE, mixed_currencies, price_factor, price_unit
+from wfopt.formats.text.table import APART, Table
+from wfopt.formats.text.titles import Quantity, simplified
 from wfopt.scenario.plant import CableType, checked_types
 from wfopt.support import ranges
 
@@ -45,13 +47,21 @@ CABLE_TYPES = TableKind(
     harmless="(cable)?(type|name|id|no)",
     advice="costs in several columns can be added, as in cost=2+3",
 )
+_CURRENCIES = "(cost|price)?(currency|ccy|curr?|w(ä|ae|a)hrung|devise)(code)?"
+_PRICE_UNITS = "(cost|price)?(per|units?|uom|basis)"
+_LENGTHS = "(drum|reel|cable)?(length|l(ä|ae|a)nge)(per(drum|reel))?(k?m|ft)?"
 
 
 def read_cable_types(path: Path) -> tuple[CableType, ...]:
     """The types in a table with a column of capacities in turbines, and any of costs and cross sections."""
     table = read_table(path)
     drop_row_of_totals(table)
-    with accounted(table, CABLE_TYPES):
+    costs_found = summands(table, COST) or columns(table, COST)
+    _check_one_currency(table, costs_found)
+    _apply_units_of_rows(table, costs_found)
+    # A length is no cost, so the advice to add columns would mislead.
+    kind = replace(CABLE_TYPES, advice="") if _titled(table, _LENGTHS) else CABLE_TYPES
+    with accounted(table, kind):
         _check_capacity_counts_turbines(table)
         _check_bare_costs(table)
         numbers = read_columns(table, CABLE_TYPES).numbers
@@ -62,13 +72,59 @@ def read_cable_types(path: Path) -> tuple[CableType, ...]:
         return checked_types(zip(numbers["capacity"].tolist(), costs, sections, strict=True))
 
 
+def _titled(table: Table, pattern: str) -> list[int]:
+    return [k for k, title in enumerate(table.header) if re.fullmatch(pattern, simplified(title))]
+
+
+def _check_one_currency(table: Table, costs: list[Column]) -> None:
+    """Currencies are not converted, so the prices that are read must share one."""
+    stated = [cell for k in _titled(table, f"{_CURRENCIES}|{_PRICE_UNITS}") for cell in table.cells(k)]
+    # Rival columns may well give one price in several currencies, and the user is asked to choose.
+    for cost in costs if len(costs) == 1 or summands(table, COST) else ():
+        stated += [table.title(cost.number), *table.cells_below(cost.number)]
+        stated.append(table.cell_units.get(cost.number, ""))
+    if mixture := mixed_currencies(stated):
+        raise InputError(f"{table.path}: {mixture}")
+
+
+def _apply_units_of_rows(table: Table, costs: list[Column]) -> None:
+    """Where a column gives each price's unit, bring all prices to the unit of the first row."""
+    for index in _titled(table, _PRICE_UNITS) if costs else ():
+        stated = [cell if price_unit(cell).metres else f"per {cell}" for cell in table.cells(index)]
+        factors = [price_factor([price_unit(unit)])[0] or 0.0 for unit in stated]
+        if not any(factors):
+            continue
+        table.check(
+            [factor > 0 for factor in factors], index, "the price's unit", "a length, such as m or km"
+        )
+        require(
+            len(set(factors)) == 1 or not costs[0].chosen_unit,
+            f"{table.path}: {quoted(table.title(index))} gives each row its own unit; give none in --column",
+        )
+        prices = {cost.number: table.numbers(cost.number, "the cost") for cost in costs}
+        for row, factor in enumerate(factors):
+            cells = table.records[row].split(APART)
+            cells[index] = stated[0]
+            for number, values in prices.items():
+                cells[number] = f"{values[row] * factor / factors[0]:.12g}".replace(".", table.decimal)
+            table.records[row] = APART.join(cells)
+        table.use_column(index)
+
+
 def _check_bare_costs(table: Table) -> None:
-    """A cost with no unit is that of a metre, unless it is so high that it must be a kilometre's."""
+    """A cost with no unit is that of a metre, unless it is too high, or a length stands beside it."""
     for cost in columns(table, COST) if not summands(table, COST) else ():
         if cost.says.factor is None and not cost.says.unexplained and not cost.chosen_unit:
+            if lengths := _titled(table, _LENGTHS):
+                length = quoted(table.title(lengths[0]))
+                raise InputError(
+                    f"{table.path}: {cost.title} may be the price of the whole {length}; "
+                    "if so, divide it by that length; then put its unit in its title, as in cost (EUR/m)"
+                )
             is_too_dear = table.numbers_or_gaps(cost.number) >= ranges.CABLE_COST.highest_likely
             cost.check(
-                ~is_too_dear, f"that of a metre; or title it cost per km, or give {cost.option('EUR/km')}"
+                ~is_too_dear,
+                "that of a metre, unless its title names the length that it buys, as in cost per km",
             )
 
 

@@ -1,5 +1,6 @@
 """Files of turbines that stand already."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -26,7 +27,7 @@ from wfopt.formats.text.choices import NONE
 from wfopt.formats.text.columns import column_option
 from wfopt.formats.text.kinds import accounted, read_columns
 from wfopt.formats.text.table import Table
-from wfopt.formats.text.titles import Quantity
+from wfopt.formats.text.titles import Quantity, simplified
 from wfopt.formats.text.yaml_tree import YAML_SUFFIXES, Branch, load_yaml
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.turbine import Standing, Turbine
@@ -34,6 +35,12 @@ from wfopt.support import ranges
 from wfopt.support.arrays import FloatArray
 
 _OTHER_TYPE = "give turbines of another type as a windIO wind_farm"
+_STATUS = re.compile("status|^(state|stage|phase)$")
+_NOT_STANDING = re.compile(
+    r"decommis|dismantl|demolish|removed|retired|cancel|withdrawn|refused|rejected|abandon|planned|proposed"
+    r"|inactive|(not|non)\W?(built|operat)|out of service|stillgelegt|abgebaut|geplant",
+    re.IGNORECASE,
+)
 
 
 def read_standing(path: Path, scenario: Scenario, earns: bool) -> list[Standing]:
@@ -68,6 +75,7 @@ def _of_points(path: Path, scenario: Scenario) -> tuple[FloatArray, list[Turbine
     type_names = [turbine.name.strip() for turbine in scenario.turbine_types]
     xy, features = read_points(path, scenario.projection, scenario.user_system, type_names=type_names)
     table = attributes_of(features)
+    _warn_of_status(table)
     with accounted(table, TURBINES):
         types = types_in(table, scenario.fleet) if scenario.fleet else _own_type(table, scenario.turbine)
         sizes = read_columns(table, TURBINES, *SIZES)
@@ -85,6 +93,20 @@ def _of_points(path: Path, scenario: Scenario) -> tuple[FloatArray, list[Turbine
         return xy, [
             replace(turbine, hub_height=hub) for turbine, hub in zip(types, hubs.tolist(), strict=True)
         ]
+
+
+def _warn_of_status(table: Table) -> None:
+    """Registers also list turbines that are gone, or not yet built."""
+    for index, title in enumerate(table.header):
+        if not _STATUS.search(simplified(title)):
+            continue
+        cells = table.cells(index)
+        rows = [row for row, cell in enumerate(cells) if _NOT_STANDING.search(cell)]
+        if rows:
+            warn(
+                f"{table.place(rows[0])}: {quoted(title)} is {quoted(cells[rows[0]])}, but every row counts "
+                f"as a running turbine; remove those that cast no wake ({len(rows)} in doubt)"
+            )
 
 
 def _own_type(table: Table, turbine: Turbine) -> list[Turbine]:

@@ -32,6 +32,7 @@ class Choice:
         key: The quantity, or "ignore".
         answer: All that follows the equals sign.
         is_used: Whether a reader has asked for it.
+        overridden_by: The text of a choice that came before it for some table, if any did.
     """
 
     text: str
@@ -39,6 +40,7 @@ class Choice:
     key: str
     answer: str
     is_used: bool = False
+    overridden_by: str = ""
 
     def is_for(self, path: Path) -> bool:
         """Whether `file` names this table: by its whole path or its last parts, with or without a sheet."""
@@ -89,6 +91,8 @@ def choosing(column: Any) -> Iterator[None]:
     for choice in choices:
         if not choice.is_used:
             cause = "no table of that name was read" if choice.file else "no table has that quantity"
+            if choice.overridden_by:
+                cause = f"{quoted(choice.overridden_by)} overrides it"
             warn(f"--column {quoted(choice.text)} has no effect, since {cause}")
 
 

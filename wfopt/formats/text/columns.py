@@ -4,8 +4,10 @@ The user's `--column` comes before any title. Some quantities also have an older
 `--speed-column`, whose value arrives as `chosen`, or as `given` for a unit.
 """
 
+import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -63,8 +65,26 @@ class Column(NamedTuple):
         )
         unit = given or chosen
         factor = _factor_of(unit, self.quantity) if unit else self._stated_factor(option)
+        if unit and factor and self._contradicts(factor):
+            warn(f"{self.table.path}: {self.title} is read in {unit}, but the file states another unit")
         self.table.units_read.append((self.quantity.units, factor or 1.0))
         return factor
+
+    def _contradicts(self, factor: float) -> bool:
+        """Whether the file states a unit that is known, and is not the one with this factor."""
+        if self.says.odd_unit:
+            spelled = units.spelled(self.says.odd_unit)
+            return any(spelled in dimension for dimension in units.DIMENSIONS.values())
+        return self.says.factor is not None and not math.isclose(self.says.factor, factor, rel_tol=1e-3)
+
+    def _confirmation(self) -> str:
+        """The `--column` that confirms the unit which the file states, or else asks for one."""
+        bracketed = re.findall(r"[(\[]([^)\]]+)", self.table.title(self.number))
+        for unit in (*bracketed, self.table.cell_units.get(self.number, ""), self.says.unit):
+            with suppress(InputError):
+                if unit and _factor_of(unit, self.quantity) == self.says.factor:
+                    return self.option(unit)
+        return f"{self.option('UNIT')}, with its unit in place of UNIT"
 
     def _stated_factor(self, option: str) -> float | None:
         says = self.says
@@ -127,7 +147,7 @@ class Column(NamedTuple):
             return False
         warn(
             f"{table.path}: the point in {dotted[0]} is read as a decimal mark; "
-            f"if it groups thousands, take it out; if not, give {self.option('UNIT')}"
+            f"if it groups thousands, take it out; if not, give {self._confirmation()}"
         )
         return True
 
@@ -144,7 +164,10 @@ class _Answer(NamedTuple):
 
 
 def _answer(table: Table, quantity: Quantity) -> _Answer:
-    for choice in choices_for(table.path, quantity.option_key):
+    choices = choices_for(table.path, quantity.option_key)
+    for overridden in choices[1:]:
+        overridden.overridden_by = choices[0].text
+    for choice in choices:
         choice.is_used = True
         if choice.answer in table.header or ":" not in choice.answer:
             return _Answer(choice.answer)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from wfopt.errors import InputError, quoted, require
 from wfopt.formats.text.cells import note_missing_codes, settle_units, take_units_out
+from wfopt.formats.text.money import mixed_currencies
 from wfopt.formats.text.numbers import COMPASS, decimal_mark, looks_numeric, parse_angle
 from wfopt.formats.text.sheets import COMMENT, read_sheet
 from wfopt.formats.text.table import APART, Table
@@ -38,17 +39,31 @@ def read_table(path: Path, limit: int = limits.FILE_BYTES) -> Table:
         k for k in range(start, len(records)) if records[k] not in repeated and not COMMENT.match(records[k])
     ]
     require(rows, f"{path}: found no rows of numbers")
+    footer: list[list[str]] = []
+    while len(rows) > 1 and _is_prose(_cells(records[rows[-1]]), _cells(records[rows[0]])):
+        footer.insert(0, _cells(records[rows.pop()]))
     passed_over = [head[k] for k in range(top + 1, start) if is_comment[k] != is_comment[top]]
     comments = islice(filter(COMMENT.match, records[start:]), _MOST_COMMENTS)
     later = [_cells(COMMENT.sub("", record, count=1)) for record in comments if record not in repeated]
-    preamble = [_remark(cells) for cells in (*head[:top], *passed_over, *later)]
+    preamble = [_remark(cells) for cells in (*head[:top], *passed_over, *later, *footer)]
     table = Table(path, header, [records[k] for k in rows], [lines[k] for k in rows], ".", below, preamble)
     _check_rows(table)
     table.decimal = _decimal_mark(table, usual_decimal)
     table.usual_decimal = usual_decimal
+    for by_line in cell_units.values():
+        if mixture := mixed_currencies(by_line.values()):
+            raise InputError(f"{path}: {mixture}")
     settle_units(table, cell_units)
     note_missing_codes(table)
     return table
+
+
+def _is_prose(cells: list[str], first_row: list[str]) -> bool:
+    """Whether a line under a table is a sentence, and not a row whose numbers are missing."""
+    if any(map(looks_numeric, cells)) or TIME_STAMP.match(cells[0]):
+        return False
+    has_words = len(re.findall(r"[^\W\d]{2,}", cells[0][:500])) >= 2
+    return has_words and (looks_numeric(first_row[0]) or (len(cells) == 1 and len(cells[0].split()) > 3))
 
 
 def _remark(cells: list[str]) -> str:
@@ -106,8 +121,17 @@ def _heading(head: list[list[str]], is_comment: list[bool], start: int) -> tuple
             len(cells) == width or not any(c.isalpha() for c in cells if c.lower() not in GAPS)
         )
 
+    def is_cut_short(rows: list[int]) -> bool:
+        """Whether the last of these rows is data that lacks its last cells, right under the titles."""
+        if len(rows) < 2:
+            return False
+        titles = head[rows[-2]]
+        numeric = [looks_numeric(cell) for cell in head[rows[-1]]]
+        is_alike = any(numeric) and numeric == [looks_numeric(cell) for cell in first[: len(numeric)]]
+        return is_alike and len(titles) == width and not any(map(looks_numeric, titles))
+
     plain = [k for k in range(start) if not is_comment[k]]
-    while plain and is_damaged_data(head[plain[-1]]):
+    while plain and (is_damaged_data(head[plain[-1]]) or is_cut_short(plain)):
         start = plain.pop()
     for above in (plain, [k for k in range(start) if is_comment[k]]):
         while len(above) > 1 and _qualifies(head[above[-1]], head[above[-2]]):
@@ -170,5 +194,6 @@ def _decimal_mark(table: Table, usual: str | None) -> str:
         if "," in cell and looks_numeric(cell.removesuffix("%"))
     )
     raise InputError(
-        f"{table.path}, line {line}: the comma in {quoted(cell)} may mark decimals or thousands; use a point"
+        f"{table.path}, line {line}: the comma in {quoted(cell)} may mark decimals or thousands; "
+        f"write {cell.replace(',', '')} if it groups thousands, or else {cell.replace(',', '.')}"
     )

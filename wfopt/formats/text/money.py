@@ -33,6 +33,9 @@ _PER_LENGTH = re.compile(
 )
 _BARE_LENGTH = re.compile(rf"(?:(?<=cost )|(?<=price )|(?<=¤ ))(?P<length>{_LENGTH})(?![\w/])")
 _MONEY = re.compile(rf"{_START}(?:(?P<before>mm|[kmt]) ?)?{_CURRENCY}(?P<after>mm|[km]| k)?{_END}|[€£$¥₹]")
+_SYNONYMS = {"€": "eur", "euro": "eur", "£": "gbp", "pound": "gbp", "₹": "inr", "rmb": "cny", "dollar": "$"}
+_SYNONYMS |= {"us$": "usd", "a$": "aud", "c$": "cad", "r$": "brl"}
+_SHARED_SIGNS = {"$": {"usd", "cad", "aud", "nzd", "twd"}, "kr": {"dkk", "nok", "sek"}, "¥": {"cny", "jpy"}}
 
 
 class PriceUnit(NamedTuple):
@@ -82,6 +85,20 @@ def price_unit(text: str) -> PriceUnit:
         if count:
             multiples.add(multiple)
     return PriceUnit(frozenset(multiples), frozenset(metres), bool(currencies), text.replace("¤", " "))
+
+
+def mixed_currencies(texts: Iterable[str]) -> str:
+    """Why prices in these units cannot be compared, for a message. It is empty if they share a currency."""
+    named = set()
+    for text in set(texts):
+        for money in _MONEY.finditer(text[:500].casefold().replace("_", " ")):
+            name = money[0].removeprefix(money["before"] or "").removesuffix(money["after"] or "").strip()
+            name = name.removesuffix("s")
+            named.add(_SYNONYMS.get(name, name))
+    distinct = sorted(name.upper() for name in named if not named & _SHARED_SIGNS.get(name, set()))
+    if len(distinct) < 2:
+        return ""
+    return f"the prices are in {' and '.join(distinct)}; convert them to one currency"
 
 
 def price_factor(statements: Iterable[PriceUnit]) -> tuple[float | None, str]:

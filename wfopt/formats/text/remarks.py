@@ -144,6 +144,8 @@ def _in_legend(lines: list[str], title: str) -> list[str]:
 
 def _in_column(table: Table, quantity: Quantity) -> list[str]:
     titled = rf"(wind)?({quantity.names})?(units?|uom)"
+    if quantity.units is PER_METRE:
+        titled += "|(cost|price)?(per|basis)"
     found = (k for k, title in enumerate(table.header[:200]) if re.fullmatch(titled, simplified(title)))
     return [cell for k in found for cell in sorted(set(table.cells(k)))[:20]]
 
