@@ -40,8 +40,9 @@ def test_the_same_value_again_is_harmless(cli):
     assert cli("generate --seed 1 --seed=01 --width 900 --width 9e2") == cli("generate --seed 1 --width 900")
 
 
-def test_a_key_is_set_once(cli):
-    cli("run demo --algorithm ga --set flip_rate=0.1 --set flip-rate=0.2").refuses("flip-rate", "twice")
+def test_the_last_value_of_a_key_holds_with_a_warning(cli):
+    reply = cli("run demo --algorithm ga --budget 5 --json --set flip_rate=0.1 --set flip-rate=0.2")
+    assert reply.json["settings"]["flip_rate"] == 0.2 and "given twice" in reply.err
     context = group.commands["run"].make_context("run", ["demo", "--set", "rate=0.1", "--set", "rate=0.1"])
     assert context.params["settings"] == {"rate": "0.1"}
 

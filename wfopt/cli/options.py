@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast, get_args
 
 import click
 
-from wfopt.cli.repeats import distinct, given_twice, is_same
-from wfopt.errors import quoted, require
+from wfopt.cli.repeats import distinct, is_same
+from wfopt.errors import quoted, require, warn
 from wfopt.formats.text.choices import FORM, choosing
 from wfopt.inputs.base import Given
 from wfopt.inputs.registry import all_options, apply_inputs, parse_options
@@ -54,9 +54,11 @@ def _pairs(_context: click.Context, _option: click.Parameter, items: tuple[str, 
     for item in items:
         require("=" in item, f"--set {quoted(item)}: write KEY=VALUE")
         key, value = (part.strip() for part in item.split("=", 1))
-        for earlier_key, earlier in settings.items():
-            if earlier_key.replace("-", "_") == key.replace("-", "_") and not is_same(earlier, value):
-                raise given_twice(f"--set {quoted(key)}", earlier, value)
+        # Scripts override one setting of a shared list in this way, so the last value holds.
+        for earlier_key in [one for one in settings if one.replace("-", "_") == key.replace("-", "_")]:
+            earlier = settings.pop(earlier_key)
+            if not is_same(earlier, value):
+                warn(f"--set {quoted(key)} is given twice; {quoted(value)} holds, and not {quoted(earlier)}")
         settings[key] = value
     return settings
 

@@ -161,6 +161,11 @@ def _size(table: Table, hints: Hints) -> tuple[float, float]:
     heights = facts.all_stated(table, facts.HUB_HEIGHT)
     diameter = hints.diameter or _length(table, named and named[1], diameters, "--diameter", hints)
     hub_height = hints.hub_height or _length(table, named and named[2], heights, "--hub-height", hints)
+    # A remark whose only figures are these, as in "a turbine with a rotor of 120 m", tells nothing new.
+    for line in table.preamble:
+        figures = re.findall(r"(\d+(?:\.\d+)?)( ?m(?![\w/]))?", line)
+        if figures and all(unit and float(number) in (diameter, hub_height) for number, unit in figures):
+            table.use_remark(line)
     if not diameter or not hub_height:
         options = {"--diameter": diameter, "--hub-height": hub_height}
         lacking = " and ".join(option for option, size in options.items() if not size)
