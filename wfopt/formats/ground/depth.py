@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from wfopt.errors import located, require, warn
 from wfopt.formats.ground.kinds import DEPTHS
@@ -18,6 +19,8 @@ from wfopt.support.arrays import FloatArray
 _SIGN_OF_WATER = {"up": "negative", "down": "positive"}
 _NO_DATA = 9000  # Metres. Codes such as −9999 and −32767 lie beyond.
 _HULL_POINTS = 20_000  # So many points show well enough how far a survey reaches.
+_AROUND = 8  # A point of a grid has so many neighbours.
+_DEEP = 5  # Metres. In shallower water, a lone 0 may well be a bank.
 
 
 def read_depth(path: Path, scenario: Scenario, sign: str | None) -> Depth:
@@ -69,7 +72,24 @@ def depth_of(xy: FloatArray, values: FloatArray, site: Site, sign: str | None, r
         warn(f"the depths cover only {share:.0%} of the site; beyond them, the nearest holds")
     if (downward * on_site).max() < 0:
         warn(f"with {sign} values as water, the whole site is dry land; if it is not, {remedy}")
+    _warn_of_lone_zeros(xy, downward * values)
     return Depth(xy, np.maximum(downward * values, 0))
+
+
+def _warn_of_lone_zeros(xy: FloatArray, depths: FloatArray) -> None:
+    """Surveys write 0 for a gap. Land, unlike a gap, has shallows or more land beside it."""
+    zeros = np.flatnonzero(depths == 0)
+    if not len(zeros) or len(depths) <= _AROUND:
+        return
+    _, nearest = KDTree(xy).query(xy[zeros], _AROUND + 1)
+    around = np.sort(depths[nearest], axis=1)[:, 1:]
+    is_lone = around[:, 0] >= _DEEP
+    if is_lone.any():
+        warn(
+            f"a depth of exactly 0 amid water of about {np.median(around[is_lone]):.0f} m is taken as land "
+            f"(such points: {is_lone.sum():,}); if 0 marks a gap, delete it, or give a table the remark "
+            '"# depth: missing = 0", with the title of its column'
+        )
 
 
 def _share_covered(xy: FloatArray, site: Site) -> float:

@@ -42,7 +42,9 @@ BOUNDARY = TableKind(
     "boundary", (*_COORDINATES, PARCEL, CORNER), harmless=f"{_OTHER_COORDINATES}|{_OF_A_SHAPE}"
 )
 ZONES = TableKind("zones", (*BOUNDARY.quantities, RADIUS, NAME), harmless=BOUNDARY.harmless)
-DEPTHS = TableKind("depths", (*_COORDINATES, DEPTH), required=(DEPTH,), harmless=_OTHER_COORDINATES)
+DEPTHS = TableKind(
+    "depths", (*_COORDINATES, DEPTH), required=(DEPTH,), harmless=_OTHER_COORDINATES, minds_figures=True
+)
 
 
 def labels(table: Table, quantity: Quantity) -> Column | None:

@@ -11,6 +11,7 @@ from wfopt.formats.text import units
 from wfopt.formats.text.choices import IGNORE, choices_for, option_text, unused_choices
 from wfopt.formats.text.money import price_unit
 from wfopt.formats.text.numbers import looks_numeric
+from wfopt.formats.text.remarks import has_figure, states_correction
 from wfopt.formats.text.table import APART, Table
 from wfopt.formats.text.titles import simplified, words_of
 
@@ -41,7 +42,7 @@ def accounted(table: Table, kind: "TableKind") -> Iterator[None]:
 
 
 def account_for(table: Table, kind: "TableKind") -> None:
-    """Warn of the columns of numbers, and the remarks with a unit, that the reader has not used."""
+    """Warn of the columns of numbers, and the remarks that may matter, that were not used."""
     ignored = _ignored(table.path)
     keys = list(dict.fromkeys(quantity.option_key for quantity in kind.quantities))
     for choice in unused_choices(table.path):
@@ -62,7 +63,7 @@ def account_for(table: Table, kind: "TableKind") -> None:
         names = [
             f"{k + 1} ({quoted(table.header[k])})" if k < len(table.header) else f"{k + 1}" for k in columns
         ]
-        parts.append(_listed("column", names))
+        parts.append(_listed(table.column_name, names))
     if remarks:
         parts.append(_listed("remark", [quoted(remark) for remark in remarks]))
     answer = "all" if remarks or len(columns) > _MOST_LISTED else ",".join(str(k + 1) for k in columns)
@@ -145,10 +146,16 @@ def _unused_remarks(table: Table, kind: "TableKind") -> list[str]:
     return [
         line
         for line in dict.fromkeys(table.preamble)
-        if line not in table.used_remarks
-        and not (kind.harmless_remarks and re.search(kind.harmless_remarks, line, re.IGNORECASE))
-        and _has_unheeded_unit(line[:500], table)
+        if line not in table.used_remarks and _may_matter(line[:500], table, kind)
     ]
+
+
+def _may_matter(remark: str, table: Table, kind: "TableKind") -> bool:
+    if states_correction(remark) and not re.search(r"(utc|time)[\w ]*offset|capacity factor", remark.lower()):
+        return True
+    if kind.harmless_remarks and re.search(kind.harmless_remarks, remark, re.IGNORECASE):
+        return False
+    return _has_unheeded_unit(remark, table) or (kind.minds_figures and has_figure(remark))
 
 
 def _has_unheeded_unit(remark: str, table: Table) -> bool:

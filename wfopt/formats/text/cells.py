@@ -18,11 +18,16 @@ _WITH_UNIT = re.compile(
     r"(?P<unit>(?:[^\W\d]|[€£$¥/]).{0,30})?"
 )
 _GAP = (
-    r"(?:missing|no[ _-]?data|invalid|fill[ _]?value|null|not available|unknown|fehlwert|fehlkennung|gaps?)"
+    r"(?:missing|no[ _-]?data|invalid|fill[ _]?value|null|not available|unknown|fehlwert|fehlkennung|gaps?"
+    r"|(?:error|fault)[ _]?(?:code|value)|fehler(?:code|wert)|sentinel|dummy)"
 )
 _CODE = r"(?P<code>[-+−]?\d+(?:[.,]\d+)?)(?![\d:/-]|[.,]\d| ?%)"
 _LINKS = r"values?|data|readings?|codes?|flag(?:ged)?|mark(?:ed|er)|coded|indicated|denoted|shown|given|set"
 _MEANS = "[=:]|means|marks|indicates|denotes|is|for|stands for"
+_CALLED_A_CODE = re.compile(
+    r"=|\b(as|by|with|means|flag|marker|value|sentinel|dummy)\b|(code|wert|kennung)\b|fill|_value",
+    re.IGNORECASE,
+)
 _DECLARATIONS = (
     re.compile(rf"{_GAP}(?:[\s_:=\"'(\[,]|{_LINKS}|is|are|as|by|with|to)*{_CODE}", re.IGNORECASE),
     re.compile(
@@ -129,7 +134,7 @@ def _codes_in(clause: str) -> set[float]:
         code = parse_number(found["code"].replace(",", "."))
         # "Missing values: 12" counts them.
         is_usual = re.fullmatch(r"[-−].*|\+?(99+|888+)([.,]\d+)?|32767|65535", found["code"])
-        is_called_a_code = re.search(r"=|\b(as|by|with|means|code|flag|marker)\b|fill|_value", found[0], re.I)
+        is_called_a_code = _CALLED_A_CODE.search(found[0])
         if code is not None and (is_usual or is_called_a_code):
             codes.add(code)
     return codes

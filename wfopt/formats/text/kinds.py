@@ -22,6 +22,7 @@ class TableKind:
         harmless: A pattern for titles whose columns may go unused without a warning. It is matched with
             the whole title in small letters and digits, without brackets. Labels and times always may.
         harmless_remarks: A pattern for remarks that may go unused without a warning.
+        minds_figures: Whether a remark with any figure is warned of, also without a unit.
         advice: What the warning about unused columns adds for this kind.
     """
 
@@ -31,6 +32,7 @@ class TableKind:
     harmless: str = ""
     harmless_remarks: str = ""
     advice: str = ""
+    minds_figures: bool = False
 
 
 @dataclass

@@ -20,6 +20,29 @@ _HEIGHT = re.compile(
     """,
     re.IGNORECASE | re.VERBOSE,
 )
+_CHANGE = re.compile(
+    r"\b(slope|offset|gain|factor|bias|add|subtract\w*|multipl(y|ied)|divided?|scaled?|rotated?|apply"
+    r"|correction|faktor|korrektur)\b",
+    re.IGNORECASE,
+)
+_ALREADY = re.compile(r"\b(already|ha(s|ve) been) (applied|corrected|included)", re.IGNORECASE)
+# Dates, times, years and the numbers that name something say nothing of the values.
+_NO_FIGURES = re.compile(
+    r"\d+([-/.:])\d+\1\d+|\d+:\d+|\b(19|20)\d\d\b|\b\d+[ -]?(min(ute)?s?|hours?|days?|months?|years?)\b"
+    r"|\b(version|rev(ision)?|no|nr|id|serial|mode|mast|site|sheet|table|page|zone|epsg|wgs|utc|iec)\W*[\d.-]+",
+    re.IGNORECASE,
+)
+_LONE_NUMBER = re.compile(r"(?<![\w.,/-])-?\d+([.,]\d+)?(?![\w/-]|[.,]\d)")
+
+
+def has_figure(remark: str) -> bool:
+    """Whether a remark has a number that is no date and no label, and does not say that it is applied."""
+    return bool(_LONE_NUMBER.search(_NO_FIGURES.sub(" ", remark))) and not _ALREADY.search(remark)
+
+
+def states_correction(remark: str) -> bool:
+    """Whether a remark gives a figure by which the values may still have to be changed."""
+    return bool(_CHANGE.search(remark)) and has_figure(remark)
 
 
 def remarks(table: Table, quantity: Quantity, title: str) -> list[str]:
@@ -54,7 +77,7 @@ def with_unit(says: Meaning, table: Table, index: int, quantity: Quantity) -> Me
     agreeing = []
     for line in table.preamble:
         phrases = _phrases(line, quantity, title) + _in_legend([line], title)
-        if set(_units_in(phrases, quantity)) == {says.factor or 1}:
+        if set(_units_in(phrases, quantity)) == {says.factor or 1} and not states_correction(line[:500]):
             agreeing.append(line)
     return says._replace(remarks=tuple(agreeing))
 
@@ -81,10 +104,10 @@ def _with_price_unit(says: Meaning, table: Table, index: int, quantity: Quantity
         words = words_of(price.rest)
         is_about_prices = price.is_money or _OF_ALL.match(line) or is_about(words, quantity, title)
         # A figure, as in "the substation costs 5 MEUR", says nothing of the column. A year is no figure.
-        has_figure = any(word[0].isdigit() and not re.fullmatch(r"(19|20)\d\d", word) for word in words)
+        quotes_a_sum = any(word[0].isdigit() and not re.fullmatch(r"(19|20)\d\d", word) for word in words)
         _, conflict = price_factor([*statements, price])
         is_overruled = is_complete and conflict
-        if price.is_stated and is_about_prices and not has_figure and not is_overruled:
+        if price.is_stated and is_about_prices and not quotes_a_sum and not is_overruled:
             statements.append(price)
             heeded.append(line)
     factor, doubt = price_factor(statements)

@@ -31,6 +31,7 @@ class Table:
         preamble: The remarks: lines above the titles, and comments anywhere.
         usual_decimal: The mark that files with this separator usually have.
         row_name: What messages call a row.
+        column_name: What messages call a column. It is "row" if the file has the table on its side.
         cell_units: By column, the unit that was taken out of its cells.
         missing_codes: By column, the numbers that the file declares to stand for a gap.
         used_columns: The columns that were read.
@@ -52,6 +53,7 @@ class Table:
     used_columns: set[int] = field(default_factory=set)
     used_remarks: set[str] = field(default_factory=set)
     units_read: list[tuple[Units, float]] = field(default_factory=list)
+    column_name: str = "column"
 
     @property
     def width(self) -> int:

@@ -14,7 +14,7 @@ def _table(factors: Mapping[str, float]) -> dict[str, float]:
 METRES = _table({
     "m meter meters metre metres": 1, "km kilometer kilometers kilometre kilometres": 1000, "cm": 0.01,
     "ft foot feet": 0.3048, "ftus usft": 1200 / 3937, "mi mile miles": 1609.344, "nm nmi": 1852,
-    "fathom fathoms": 1.8288,
+    "fathom fathoms": 1.8288, "dm decimeter decimeters decimetre decimetres": 0.1,
 })  # fmt: skip
 _SECONDS = _table({"s sec second seconds": 1, "h hr hour hours": 3600})
 METRES_PER_SECOND = {f"{way}/{time}": METRES[way] / _SECONDS[time] for way in METRES for time in _SECONDS}

@@ -50,6 +50,7 @@ def _turbine_of(table: Table, hints: Hints) -> Turbine:
     table, density = _for_one_density(table, hints)
     speed = needed(table, titles.SPEED)
     power = needed(table, titles.POWER)
+    _decline_rivals(power)
     speeds = speed.values()
     powers = table.numbers(power.number, "the power")
     speed.check((speeds >= 0) & (speeds <= 1000), f"from 0 to 1000 m/s; see {speed.option('UNIT')}")
@@ -75,6 +76,17 @@ def _turbine_of(table: Table, hints: Hints) -> Turbine:
         )
     with located(str(table.path)):
         return in_site_air(with_nameplate(turbine, rating, table.path), density, hints)
+
+
+def _decline_rivals(curve: Column) -> None:
+    """To choose one mode's curve is to decline the others, so they are no cause for a warning."""
+    if not curve.is_chosen:
+        return
+    table = curve.table
+    for index, title in enumerate(table.header):
+        says = titles.meaning(title, table.cells_below(index), curve.quantity)
+        if says and says.is_named:
+            table.use_column(index)
 
 
 def _given_or_stated(given: float | None, table: Table, quantity: titles.Quantity) -> float | None:
@@ -127,6 +139,7 @@ def _thrust_coefficients(table: Table) -> FloatArray | None:
     if not found:
         return None
     thrust = one_of(found)
+    _decline_rivals(thrust)
     values = thrust.values()
     thrust.check(
         (values >= 0) & (values <= 3),

@@ -176,4 +176,12 @@ def _turned(path: Path, speeds: _Row, curves: dict[str, _Row], preamble: list[st
             speed = repr(_speed_in(cell)).replace(".", decimal)
             records.append(APART.join([speed, *values]))
     first_line = next(iter(curves.values())).line
-    return Table(path, [title, *curves], records, [first_line] * len(records), decimal, preamble=preamble)
+    return Table(
+        path,
+        [title, *curves],
+        records,
+        [first_line] * len(records),
+        decimal,
+        preamble=preamble,
+        column_name="row",
+    )

@@ -47,6 +47,8 @@ _HARMLESS_REMARKS = (
     r"elevation|altitude|sea level|a\.?m?\.?s\.?l|station|latitude|longitude|easting|northing|position|boom"
     r"|calm|threshold|gust|current|wave|temperature|pressure(?! level)|precipitation|visibility|roughness"
     r"|mean|average|maximum|resolution|accuracy|interval|(tower|mast) height"
+    r"|^\W*TOA5|time ?zone|\b(lat|lon|records|rows|samples|sectors)\b"
+    r"|(^| )-?\d\d?\.\d+ -?\d{1,3}\.\d+( |$)"  # The latitude and longitude in a row about the station.
 )
 
 SERIES = TableKind(
@@ -54,6 +56,7 @@ SERIES = TableKind(
     (titles.SPEED, titles.DIRECTION, titles.EASTWARD, titles.NORTHWARD, titles.HEIGHT, titles.WEIGHT, TIME),
     harmless=f"(?!.*({CORRECTION}))({_WIND_SENSORS}|{_STATISTICS}|{_WEATHER}|{_STATION}|{TIME.names})",
     harmless_remarks=_HARMLESS_REMARKS,
+    minds_figures=True,
 )
 ROSE = TableKind(
     "wind rose",
@@ -63,6 +66,7 @@ ROSE = TableKind(
         r"|.*(mean|avg|average|power|energy|density).*|[uepv])"
     ),
     harmless_remarks=_HARMLESS_REMARKS,
+    minds_figures=True,
 )
 
 

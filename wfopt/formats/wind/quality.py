@@ -6,7 +6,7 @@ import numpy as np
 
 from wfopt.errors import quoted, warn
 from wfopt.formats.text.choices import NONE, choices_for
-from wfopt.formats.text.columns import column_option
+from wfopt.formats.text.columns import Column, column_option
 from wfopt.formats.text.table import Table
 from wfopt.formats.text.titles import Quantity, words_of
 from wfopt.formats.wind.kinds import FLAG
@@ -15,6 +15,9 @@ from wfopt.support.arrays import FloatArray
 
 _STUCK_ROWS = 144  # A day of ten-minute rows.
 _STUCK_SHARE = 0.02  # Enough such days to change the energy.
+_SPIKE_ROWS = 3
+_SPIKE_RATIO = 1.25  # Of the next highest speed.
+_FEWEST_VALUES = 30  # Fewer different speeds are classes, or made up.
 
 
 def check_flags(table: Table) -> None:
@@ -53,6 +56,20 @@ def check_moving(table: Table, values: FloatArray, what: str) -> None:
         warn(
             f"{table.path}, line {table.lines[first]}: the {what} stays the same for {lengths.max():,} rows; "
             "if the sensor was stuck, delete them"
+        )
+
+
+def check_spike(column: Column, speeds: FloatArray) -> None:
+    """Warn if one exact value recurs far above the other `speeds` [t], which are in m/s with NaN for gaps."""
+    table = column.table
+    values, counts = np.unique(speeds[np.isfinite(speeds)], return_counts=True)
+    if len(values) >= _FEWEST_VALUES and counts[-1] >= _SPIKE_ROWS and values[-1] > _SPIKE_RATIO * values[-2]:
+        first = int(np.argmax(speeds == values[-1]))
+        code = table.cells(column.number)[first]
+        warn(
+            f"{table.place(first)}: {column.title} is exactly {values[-1]:g} m/s in {counts[-1]:,} rows, "
+            f"and else at most {values[-2]:g}; "
+            f'if that is a code for a gap, add the remark "# {table.title(column.number)}: missing = {code}"'
         )
 
 

@@ -146,6 +146,8 @@ def _mean_of(sensors: list[Column], hints: Hints) -> FloatArray:
     """The speeds [t] of the anemometers at one height, with NaN where none has a reading."""
     speeds = np.array([metres_per_second(one, hints) for one in sensors])
     sound = has_speed(speeds)
+    for sensor, readings in zip(sensors, np.where(sound, speeds, np.nan), strict=True):
+        quality.check_spike(sensor, readings)
     if len(sensors) > 1:
         means = speeds[:, sound.all(axis=0)].sum(axis=1)
         if not np.ptp(means) < _TWINS_AGREE * means.max():
