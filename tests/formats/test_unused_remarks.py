@@ -76,3 +76,8 @@ def test_a_declined_mode_is_quiet_and_rows_are_called_rows(tmp_path):
     said = warnings_of(tmp_path, curves=curves, column=["t-D164-H110.csv:power=2"])
     assert 'the row 5 ("Other")' in said
     assert "Mode 1" not in said
+
+
+def test_a_rotor_in_a_description_is_quiet_only_if_it_agrees(tmp_path):
+    assert not warnings_of(tmp_path, curves=f"# One with a rotor of 164 m\n{CURVES}")
+    assert "120 m" in warnings_of(tmp_path, curves=f"# One with a rotor of 120 m\n{CURVES}")
