@@ -183,10 +183,6 @@ def _size(table: Table, hints: Hints) -> tuple[float, float]:
         options = {"--diameter": diameter, "--hub-height": hub_height}
         lacking = " and ".join(option for option, size in options.items() if not size)
         raise InputError(f"{table.path}: the table does not tell the turbine's size; give {lacking}")
-    for line in table.preamble:
-        # A description whose one figure is the diameter in use adds nothing.
-        if re.fullmatch(rf"\D*\brotor of {diameter:g} ?m\W*", line):
-            table.use_remark(line)
     return diameter, hub_height
 
 
