@@ -57,7 +57,7 @@ def test_unruly_entries_keep_their_scores_and_are_marked(cli):
     assert cli("evaluate strip out/layouts/0-strip/1-random.csv --json").json["value"] == approx(
         board["strip"][0]
     )
-    cli("compete random --scenario strip --budget 5 --out out").refuses("another --out")
+    cli("compete random --scenario strip --budget 6 --out out").refuses("another --out")
 
 
 def test_hanging_program_is_stopped_with_its_children(cli):

@@ -142,7 +142,12 @@ def test_entry_finds_the_same_remotely_as_at_home(host, name):
 def test_submit_shares_a_total_budget(cli, host):
     url, ledger = host(total=True)
     line = f"submit random --url {url} --token {ledger.issue_token('ours')}"
-    assert cli(line).out.count("in 10 evaluations") == 2 and "no evaluations are left" in cli(line).out
+    first = cli(line)
+    assert first.status == 0 and first.out.count("in 10 evaluations") == 2
+    second = cli(line)
+    assert second.status == 1 and "no evaluations are left" in second.out
+    Path("crowded.py").write_text("def optimize(problem, rng):\n    problem.evaluate([[0, 0], [1, 1]])")
+    assert cli(f"submit crowded.py --url {url} --token {ledger.issue_token('theirs')}").status == 1
     cli(f"submit random --url {url} --token wrong").refuses("api_token")
 
 

@@ -25,8 +25,11 @@ from wfopt.errors import NoLegalLayout, WfoptError
     help="Repeats. By default all.",
 )
 @options.seed
-def command(entry: str, url: str, token: str, numbers: tuple[int, ...], seed: int) -> None:
-    """Run an algorithm against a competition server."""
+def command(entry: str, url: str, token: str, numbers: tuple[int, ...], seed: int) -> int:
+    """Run an algorithm against a competition server.
+
+    The exit status is 1 if a scenario had no evaluations left, or got no legal layout.
+    """
     from wfopt.competition.client import Connection
     from wfopt.runs.optimization import generator_for, make_algorithm, search
 
@@ -34,10 +37,12 @@ def command(entry: str, url: str, token: str, numbers: tuple[int, ...], seed: in
     algorithm = make_algorithm(entry, {})
     connection = Connection(url, token, None)
     numbers = numbers or tuple(range(len(connection.remaining())))
+    status = 0
     for done, number in enumerate(numbers):
         sharers = len(numbers) - done if connection.ask(f"/scenarios/{number}")["budget_is_total"] else 1
         if not (remaining := connection.remaining()[number]):
             click.echo(f"Scenario {number}: no evaluations are left")
+            status = console.FAILED
             continue
         problem = connection.problem(number, max(remaining // sharers, 1))
         with console.chatter_to_stderr(), suppress(NoLegalLayout):  # The result below tells of it.
@@ -49,3 +54,5 @@ def command(entry: str, url: str, token: str, numbers: tuple[int, ...], seed: in
             )
         except WfoptError as error:
             click.echo(f"Scenario {number}: {error}")
+            status = console.FAILED
+    return status

@@ -10,21 +10,12 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
 
 from wfopt.competition.entrant import FOUND_NOTHING, STOPPED_AT_BUDGET
-from wfopt.competition.entries import Entry
+from wfopt.competition.heats import CRASHED, INTERRUPTED, NO_LEGAL_LAYOUT, TIMED_OUT, Heat, finish
+from wfopt.competition.logs import capped_log, last_line, shortened
 from wfopt.competition.referee import OVERSPENT, Referee, run_token
 from wfopt.competition.server import serving
-from wfopt.runs.folder import file_name_for
-
-
-class Heat(NamedTuple):
-    entry: Entry
-    scenario: int
-    seed: int
-    run: int
-    log: Path
 
 
 @dataclass
@@ -36,21 +27,11 @@ class Contest:
     logs: Path
     _stopping: threading.Event = field(default_factory=threading.Event)
 
-    def hold(
-        self, entries: Sequence[Entry], seeds: Sequence[int], jobs: int, show: Callable[[int, int], None]
-    ) -> None:
-        ledger = self.referee.ledger
-        heats = []
+    def hold(self, heats: Sequence[Heat], jobs: int, show: Callable[[int, int], None]) -> None:
+        """Run the `heats`, `jobs` at a time. `show` is told how many are done, and of how many."""
         self.logs.mkdir(exist_ok=True)
-        for number, entry in enumerate(entries, 1):
-            team = ledger.team_of(ledger.issue_token(entry.name)) or 0
-            for seed in seeds:
-                run = ledger.open_run(team, len(seeds))
-                for scenario in range(len(self.referee.scorers)):
-                    log = (
-                        self.logs / f"{number}-{file_name_for(entry.name)}-scenario{scenario}-seed{seed}.log"
-                    )
-                    heats.append(Heat(entry, scenario, seed, run, log))
+        for heat in heats:
+            (self.logs / heat.log).unlink(missing_ok=True)
         with serving(self.referee) as url, ThreadPoolExecutor(jobs) as pool:
             try:
                 for done, future in enumerate(
@@ -62,44 +43,84 @@ class Contest:
                 self._stopping.set()
 
     def _play(self, heat: Heat, url: str) -> None:
-        rules = self.referee.rules
-        mark = None
-        share = max(rules.budget // len(self.referee.scorers), 1) if rules.total else rules.budget
-        with self.referee.admitting(heat.run, heat.scenario) as token, heat.log.open("wb") as log:
-            facts = {"URL": url, "TOKEN": token, "RUN": run_token(token, heat.run), "SCENARIO": heat.scenario}
-            facts |= {"SEED": heat.seed, "BUDGET": share}
-            environment = os.environ | {f"WFOPT_{name}": str(value) for name, value in facts.items()}
-            environment["PYTHONUNBUFFERED"] = "1"  # Or a stopped entry would take its last words with it.
-            try:
-                if not self._stopping.is_set():
-                    process = subprocess.Popen(
-                        heat.entry.command,
-                        env=environment,
-                        stdin=subprocess.DEVNULL,
-                        stdout=log,
-                        stderr=log,
-                        start_new_session=True,
-                    )
-                    mark = self._watch(process, heat.entry)
-                else:
-                    mark = "interrupted"
-            except OSError as error:
-                log.write(f"The entry cannot be started: {error}\n".encode())
-                mark = "crashed"
+        if self._stopping.is_set():
+            return
+        with (
+            self.referee.admitting(heat.run, heat.scenario) as token,
+            capped_log(self.logs / heat.log) as log,
+        ):
+            ending = self._run(heat, self._environment(heat, url, token), log)
         if failure := self.referee.failure:
             raise failure
-        if mark:
-            self.referee.ledger.mark(heat.run, heat.scenario, mark)
+        if ending != INTERRUPTED:
+            mark, reason = self._verdict(heat, ending)
+            finish(self.referee.ledger, heat, mark, shortened(reason))
 
-    def _watch(self, process: "subprocess.Popen[bytes]", entry: Entry) -> str | None:
-        """Wait for the process to end, and return the mark that it has earned."""
+    def _environment(self, heat: Heat, url: str, token: str) -> dict[str, str]:
+        rules = self.referee.rules
+        share = max(rules.budget // len(self.referee.scorers), 1) if rules.total else rules.budget
+        return os.environ | {
+            "WFOPT_URL": url,
+            "WFOPT_TOKEN": token,
+            "WFOPT_RUN": run_token(token, heat.run),
+            "WFOPT_SCENARIO": str(heat.scenario),
+            "WFOPT_SEED": str(heat.seed),
+            "WFOPT_BUDGET": str(share),
+            # A stopped entry would otherwise take its last words with it.
+            "PYTHONUNBUFFERED": "1",
+            # Python's cache misses an edit of a helper that keeps its size and its time to the second.
+            "PYTHONDONTWRITEBYTECODE": "1",
+        }
+
+    def _run(self, heat: Heat, environment: dict[str, str], log: int) -> int | str:
+        """The entry's exit status, or else the mark for what kept it from having one."""
+        fault = heat.entry.fault
+        if not fault:
+            try:
+                process = subprocess.Popen(
+                    heat.entry.command,
+                    env=environment,
+                    stdin=subprocess.DEVNULL,
+                    stdout=log,
+                    stderr=log,
+                    start_new_session=True,
+                )
+            except OSError as error:
+                fault = str(error)
+            else:
+                return self._watch(process)
+        os.write(log, f"The entry cannot be started: {fault}\n".encode(errors="replace"))
+        return CRASHED
+
+    def _verdict(self, heat: Heat, ending: int | str) -> tuple[str | None, str]:
+        """The mark that a heat has earned, if any, and the reason for it."""
+        said = last_line(self.logs / heat.log)
+        if heat.entry.folder:
+            said = said.replace(f"{heat.entry.folder.resolve()}{os.sep}", "")
+        if ending == TIMED_OUT:
+            return TIMED_OUT, f"It was stopped after {self.seconds:g} s."
+        if heat.entry.is_algorithm and ending == STOPPED_AT_BUDGET:
+            return OVERSPENT, ""
+        if heat.entry.is_algorithm and ending == FOUND_NOTHING:
+            return NO_LEGAL_LAYOUT, said
+        if isinstance(ending, int) and ending < 0:
+            return CRASHED, f"It was ended by signal {-ending} ({signal.strsignal(-ending)})."
+        if ending:
+            return CRASHED, said or f"It ended with exit status {ending}, and printed nothing."
+        any_record = "SELECT 1 FROM records WHERE run = ? AND scenario = ?"
+        if not self.referee.ledger.value(any_record, heat.run, heat.scenario):
+            return NO_LEGAL_LAYOUT, "It ended without having a legal layout evaluated."
+        return None, ""
+
+    def _watch(self, process: "subprocess.Popen[bytes]") -> int | str:
+        """Wait for the process to end, and return its exit status, or the mark for why it was stopped."""
         deadline = time.monotonic() + self.seconds
         try:
             while (status := process.poll()) is None:
                 if self._stopping.wait(0.05) or self.referee.failure:
-                    return "interrupted"
+                    return INTERRUPTED
                 if time.monotonic() > deadline:
-                    return "timed out"
+                    return TIMED_OUT
         finally:
             with suppress(OSError):
                 if hasattr(os, "killpg"):  # With any children that it has left behind.
@@ -108,6 +129,4 @@ class Contest:
                     subprocess.run(["taskkill", "/T", "/F", "/PID", str(process.pid)], capture_output=True)
             process.kill()
             process.wait()
-        if entry.is_algorithm and status in (STOPPED_AT_BUDGET, FOUND_NOTHING):
-            return OVERSPENT if status == STOPPED_AT_BUDGET else "no legal layout"
-        return "crashed" if status else None
+        return status

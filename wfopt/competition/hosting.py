@@ -46,7 +46,7 @@ def hosting(
         if has_results and len(scenarios) == len(old_scenarios) and not ledger.has_note(_READ_WHOLE):
             scenarios = list(map(_as_it_was_scored, scenarios, old_scenarios))
         scenarios = scenarios or old_scenarios
-        changes = _changes(old_rules, rules)
+        changes = changes_of_rules(old_rules, rules)
         if old_scenarios and [one.xml for one in scenarios] != [one.xml for one in old_scenarios]:
             names = " ".join(one.name for one in old_scenarios)
             require(
@@ -95,7 +95,8 @@ def _check_results_still_hold(path: Path, old: Rules, new: Rules) -> None:
     )
 
 
-def _changes(old: Rules, new: Rules) -> list[str]:
+def changes_of_rules(old: Rules, new: Rules) -> list[str]:
+    """A line for each rule that differs."""
     return [
         f"{name} was {_shown(before)}, and is now {_shown(after)}"
         for name, before, after in zip(Rules._fields, old, new, strict=True)

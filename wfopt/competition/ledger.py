@@ -37,6 +37,10 @@ _TABLES = (
     "requests (run INTEGER, digest BLOB, PRIMARY KEY (run, digest)) WITHOUT ROWID",
     # Notes change no result, and a release that knows none passes over them, so they need no new version.
     "notes (note TEXT PRIMARY KEY)",
+    # The same holds for these, by which `wfopt compete` resumes.
+    "time_limit (seconds REAL NOT NULL)",
+    "entries (team INTEGER PRIMARY KEY REFERENCES teams, fingerprint TEXT NOT NULL)",
+    "heats (run INTEGER, scenario INTEGER, reason TEXT NOT NULL, PRIMARY KEY (run, scenario))",
 )
 
 
@@ -70,6 +74,14 @@ class Sealed(NamedTuple):
 
 def digest(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
+
+
+def checked_team_name(name: str) -> str:
+    """A team's name as a ledger keeps it."""
+    name = name.strip()
+    is_readable = 0 < len(name) <= _LONGEST_NAME and name.isprintable()
+    require(is_readable, f"a team's name takes 1 to {_LONGEST_NAME} printable characters")
+    return name
 
 
 class Ledger:
@@ -187,27 +199,43 @@ class Ledger:
 
     def has_note(self, note: str) -> bool:
         """Whether `add_note` has recorded this fact."""
-        has_table = self.value("SELECT 1 FROM sqlite_master WHERE name = 'notes'")
-        return bool(has_table and self.value("SELECT 1 FROM notes WHERE note = ?", note))
+        return self.has_table("notes") and bool(self.value("SELECT 1 FROM notes WHERE note = ?", note))
+
+    def has_table(self, name: str) -> bool:
+        """A ledger of an earlier release lacks the later tables."""
+        return bool(self.value("SELECT 1 FROM sqlite_master WHERE name = ?", name))
 
     def issue_token(self, team: str, renew: bool = False) -> str:
         """A new team's token, or with `renew`, one that replaces an existing team's."""
-        team = team.strip()
-        token = secrets.token_hex(20)
-        readable = 0 < len(team) <= _LONGEST_NAME and team.isprintable()
-        require(readable, f"a team's name takes 1 to {_LONGEST_NAME} printable characters")
+        team = checked_team_name(team)
         with self.transaction():
-            exists = self.value("SELECT id FROM teams WHERE name = ?", team) is not None
+            exists = self._has_team(team)
             require(renew or not exists, f"{self.path}: {quoted(team)} has a token; --renew replaces it")
             require(exists or not renew, f"{self.path}: there is no team {quoted(team)}")
-            self.query(
-                "INSERT INTO teams (name, token_sha256) VALUES (?1, ?2) "
-                "ON CONFLICT (name) DO UPDATE SET token_sha256 = ?2",
-                team,
-                digest(token),
-            )
+            token = self.admit(team)
         self.flush()
         return token
+
+    def issue_tokens(self, teams: Sequence[str], renew: bool = False) -> dict[str, str]:
+        """By name, a token for each of the `teams` that is new, or with `renew` for all of them."""
+        with self.transaction():
+            tokens = {team: self.admit(team) for team in teams if renew or not self._has_team(team)}
+        self.flush()
+        return tokens
+
+    def admit(self, team: str) -> str:
+        """Give a team a token in place of any that it has, within the caller's transaction."""
+        token = secrets.token_hex(20)
+        self.query(
+            "INSERT INTO teams (name, token_sha256) VALUES (?1, ?2) "
+            "ON CONFLICT (name) DO UPDATE SET token_sha256 = ?2",
+            checked_team_name(team),
+            digest(token),
+        )
+        return token
+
+    def _has_team(self, team: str) -> bool:
+        return self.value("SELECT id FROM teams WHERE name = ?", team) is not None
 
     def team_of(self, token: str) -> int | None:
         team: int | None = self.value("SELECT id FROM teams WHERE token_sha256 = ?", digest(token))

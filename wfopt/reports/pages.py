@@ -21,8 +21,18 @@ class Heading(NamedTuple):
 
 
 class Table(NamedTuple):
+    """If it `stacks`, a narrow screen shows each row as a card under its first cell."""
+
     header: Sequence[str]
     rows: Sequence[Sequence[Any]]
+    stacks: bool = False
+
+
+class Link(NamedTuple):
+    """A cell that leads to a file. `address` is relative to the page, and quoted as in a URL."""
+
+    text: str
+    address: str
 
 
 class Picture(NamedTuple):
@@ -50,6 +60,7 @@ def page(title: str, blocks: Iterable[Block], refresh_seconds: int | None = None
     """The HTML of a page, in which a string is a paragraph. It reloads every `refresh_seconds`, if given."""
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["cell"] = _cell
+    environment.tests["link"] = lambda value: isinstance(value, Link)
     template = environment.from_string(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
     kinds = [(type(block).__name__, block) for block in blocks]
     return template.render(
