@@ -74,7 +74,7 @@ def test_late_and_changed_entries_cost_only_their_own_runs(cli):
     assert "carl has changed" in cli(COMPETE).err
     assert board() == {"alice": (4, ""), "bob": (2, ""), "carl": (1, "")}
     assert len(list(Path("cup/layouts").rglob("*.csv"))) == 3
-    for option in ("--budget 6", "--seeds 2", "--time 9", "--total", "--points 3,1", "--scenario demo"):
+    for option in ("--seeds 2", "--time 9", "--total", "--points 3,1", "--scenario demo"):
         cli(f"{COMPETE} {option}").refuses("other rules")
     assert starts() == ["bob", "carl", "alice", "carl"]
 

@@ -110,8 +110,10 @@ def _python_entry(hand_in: HandIn, out: Path | None) -> Entry:
         return Entry(place.name, (), _fingerprint(parts), place, hand_in.fault)
     if hand_in.folder:
         name = place.name
+    elif place.name == MAIN:
+        name = place.parent.name
     else:
-        name = place.parent.name if place.name == MAIN else place.stem
+        name = place.stem
     file = hand_in.file.resolve()
     try:
         source = file.read_text(encoding="utf-8", errors="replace")

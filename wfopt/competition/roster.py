@@ -39,8 +39,11 @@ def _column_of(text: str, path: Path, column: str | None) -> dict[int, str]:
     """The cells under the title, by their lines."""
     separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)
     reader = csv.reader(io.StringIO(text), delimiter=separator, strict=True)
+    rows = {}
     try:
-        rows = {reader.line_num: row for row in reader if "".join(row).strip()}
+        for row in reader:
+            if "".join(row).strip():
+                rows[reader.line_num] = row
     except csv.Error as error:
         raise InputError(f"{path}, line {reader.line_num}: {error}") from None
     if not rows:
@@ -55,6 +58,6 @@ def _column_of(text: str, path: Path, column: str | None) -> dict[int, str]:
     for line, row in rows.items():
         require(
             len(row) == len(titles),
-            f"{path}, line {line}: has {len(row)} cells under {len(titles)} titles; quote a name with a comma",
+            f"{path}, line {line}: {len(row)} cells under {len(titles)} titles; quote a name with a comma",
         )
     return {line: row[matches[0]] for line, row in rows.items()}
