@@ -18,6 +18,7 @@ from .evaluators.base import LayoutEvaluator as LayoutEvaluator
 from .evaluators.base import Timing as Timing
 from .evaluators.tracker import Tracker as Tracker
 from .evaluators.wake_model import WakeModel as WakeModel
+from .experiments.from_python import sweep as sweep
 from .experiments.results import Sweep as Sweep
 from .experiments.results import load_sweep as load_sweep
 from .formats.ground.layout import load_layout as load_layout
@@ -35,6 +36,7 @@ from .reports.maps import plot_layout as plot_layout
 from .runs.folder import Run as Run
 from .runs.folder import load_run as load_run
 from .runs.optimization import optimize as optimize
+from .runs.saving import save_run as save_run
 from .scenario.plant import CableType as CableType
 from .scenario.plant import Depth as Depth
 from .scenario.scenario import Scenario as Scenario

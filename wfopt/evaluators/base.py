@@ -7,6 +7,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from wfopt.evaluators.construction import NeedsScenario
 from wfopt.evaluators.tracker import Tracker
 from wfopt.scenario.scenario import MEASURED_STEP, Scenario, fixed_turbines
 from wfopt.scenario.wind import Wind
@@ -30,7 +31,7 @@ class Timing(NamedTuple):
 
 
 @dataclass(eq=False)
-class LayoutEvaluator(Configurable, ABC):
+class LayoutEvaluator(Configurable, NeedsScenario, ABC):
     """A wake model on one scenario. Write `power`; all else is optional, and only makes a search faster.
 
     To give a subclass settings, make it a dataclass with fields.

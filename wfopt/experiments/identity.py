@@ -27,7 +27,12 @@ _LATER_SETTINGS: dict[str, dict[str, Any]] = {
 
 
 def run_key(
-    case: Case, model: Model, facts: dict[str, Any], settings: dict[str, Any], code: list[Any]
+    case: Case,
+    model: Model,
+    facts: dict[str, Any],
+    settings: dict[str, Any],
+    code: list[Any],
+    fingerprints: list[str],
 ) -> str:
     """A digest of all that could change the results of a run, but for its seed.
 
@@ -37,6 +42,7 @@ def run_key(
         facts: The names of the parts, and the limits of the search.
         settings: Of every part.
         code: The classes or objects of the parts.
+        fingerprints: Of the parts that were given as Python objects, and not by name.
     """
     telling_settings = {}
     for name, value in settings.items():
@@ -45,7 +51,7 @@ def run_key(
         owner = {"evaluator": model.evaluator, "": facts["algorithm"]}.get(prefix, prefix)
         if (key, value) not in _LATER_SETTINGS.get(owner, {}).items():
             telling_settings[name] = value
-    content = [_telling_xml(case, model), facts, telling_settings, source_digests(code)]
+    content = [_telling_xml(case, model), facts, telling_settings, source_digests(code), *fingerprints]
     return hashlib.sha256(strict_json(content).encode()).hexdigest()[:16]
 
 

@@ -2,35 +2,52 @@
 
 import itertools
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date, time
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from wfopt.errors import InputError, located, quoted, require, unknown
+from wfopt.evaluators.base import LayoutEvaluator
+from wfopt.experiments.fingerprint import fingerprint
 from wfopt.experiments.identity import run_key
+from wfopt.experiments.sampling import RANGE_KEYS, sampled
 from wfopt.experiments.sites import SCENARIO_KEYS, SHARED_KEYS, Case, cases_of, numbered
 from wfopt.experiments.toml_table import TomlTable, listed, read_toml
 from wfopt.experiments.worker import Job
 from wfopt.formats.text.choices import choosing
 from wfopt.formats.text.files import check_version
 from wfopt.inputs.base import Model
+from wfopt.objectives.base import Objective
 from wfopt.plugins.modules import named_from
 from wfopt.plugins.registry import ALGORITHMS, CONSTRAINTS, EVALUATORS
 from wfopt.problem.scorer import build_scorer, split_settings
 from wfopt.runs.optimization import algorithm_settings, make_algorithm, stages_of
 from wfopt.runs.own_code import NamedConstraints
-from wfopt.scenario.scenario import has_plant
+from wfopt.scenario.scenario import Scenario, has_plant
 from wfopt.support import limits
 
 FORMAT_VERSION = 1
-_MODES = ("grid", "one-at-a-time")
+_MODES = ("grid", "one-at-a-time", "random")
 _TOP_KEYS = (
     "version", "title", "scenarios", "evaluators", "objective", "algorithms", "seeds", "budget", "time",
-    "blind", "mode", "target", *SHARED_KEYS,
+    "blind", "mode", "samples", "sample_seed", "target", *SHARED_KEYS,
 )  # fmt: skip
-_ALGORITHM_KEYS = ("name", "label", "set", "vary", "mode", "budget", "time", "target")
+_ALGORITHM_KEYS = (
+    "name",
+    "label",
+    "set",
+    "vary",
+    "mode",
+    "samples",
+    "sample_seed",
+    "budget",
+    "time",
+    "target",
+)
 
 
 class Variant(NamedTuple):
@@ -44,6 +61,7 @@ class Variant(NamedTuple):
     time_limit: float | None
     target: float | None
     place: str
+    fingerprints: list[str]  # Of the algorithm, if it or a setting was given as a Python object.
 
 
 class Cell(NamedTuple):
@@ -77,27 +95,37 @@ def _cases(top: TomlTable, folder: Path) -> list[Case]:
     with choosing(top.raw("column")):
         for number, item in enumerate(top.many("scenarios", None, ()), 1):
             with located(f"scenario {number}"):
-                entry = TomlTable(item, SCENARIO_KEYS)
+                entry = TomlTable({"name": item} if isinstance(item, Scenario) else item, SCENARIO_KEYS)
                 with choosing(entry.raw("column")):
                     cases += cases_of(entry, top, folder)
     return cases
 
 
 def read_plan(path: Path) -> Plan:
-    """The runs of a sweep file. Every one of them is built, so a fault shows before the first starts."""
-    content = read_toml(path)
-    folder = path.parent
-    check_version(content.get("version", 1), FORMAT_VERSION, path)
-    with located(str(path)), named_from(folder):
+    """The runs of a sweep file."""
+    return plan_of(read_toml(path), str(path), path.parent, path.stem)
+
+
+def plan_of(content: dict[str, Any], place: str, folder: Path, title: str) -> Plan:
+    """The runs of a sweep. Every one of them is built, so a fault shows before the first starts.
+
+    Args:
+        content: The keys of a sweep file.
+        place: What messages call the sweep.
+        folder: Where the files that it names are found from.
+        title: For a sweep that states none.
+    """
+    check_version(content.get("version", 1), FORMAT_VERSION, Path(place))
+    with located(place), named_from(folder):
         top = TomlTable(content, _TOP_KEYS)
         for key in ("scenarios", "algorithms"):
             require(key in top, f"the key {key} is missing")
         seeds = numbered(top, "seeds", limits.SWEEP_RUNS)
         cases = _cases(top, folder)
-        evaluators = top.many("evaluators", str, [None])
+        evaluators = [_name_or_class("evaluators", one) for one in top.many("evaluators", None, [None])]
         repeats = len(cases) * len(evaluators) * len(seeds)
         variants, varied = _variants(top, limits.SWEEP_RUNS // repeats)
-        objective = top.one("objective", str)
+        objective = _name_or_class("objective", top.raw("objective"))
         blind = top.one("blind", bool, False)
         cells: dict[tuple[str, str], Cell] = {}
         for case, evaluator, variant in itertools.product(cases, evaluators, variants):
@@ -105,25 +133,49 @@ def read_plan(path: Path) -> Plan:
                 cell = _cell(case, evaluator, objective, blind, variant, len(evaluators) > 1)
                 first = cells.setdefault((cell.columns["problem"], variant.label), cell)
                 require(first.key == cell.key, "two different entries have this name; give one a label")
-        return Plan(top.one("title", str, path.stem), list(cells.values()), seeds, varied)
+        return Plan(top.one("title", str, title), list(cells.values()), seeds, varied)
+
+
+def _name_or_class(key: str, value: Any) -> Any:
+    if value is None or isinstance(value, type):
+        return value
+    if isinstance(value, Objective | LayoutEvaluator):
+        raise InputError(f"{key}: give the class {type(value).__name__}, and put its settings in set")
+    return TomlTable({key: value}, [key]).one(key, str)
+
+
+def _is_object(value: Any) -> bool:
+    """Whether the value can have come only from Python, and not from a file."""
+    return not isinstance(value, str | int | float | list | dict | date | time | None)
+
+
+def _name_in(entry: TomlTable) -> str:
+    """The name of an entry's algorithm."""
+    choice = entry.raw("name")
+    name: str = ALGORITHMS.name_of(choice) if _is_object(choice) else entry.one("name", str)
+    require(name, "the key name is missing")
+    return name
 
 
 def _variants(top: TomlTable, most: int) -> tuple[list[Variant], list[str]]:
     """Every variant, and the names of the algorithms' settings that vary."""
     entries = []
+    names = []
     for number, item in enumerate(top.many("algorithms", None, ()), 1):
         with located(f"algorithm {number}"):
-            entries.append(TomlTable(item, _ALGORITHM_KEYS))
-            require(entries[-1].one("name", str), "the key name is missing")
-    unlabelled_uses = Counter(entry.raw("name") for entry in entries if "label" not in entry)
+            entries.append(TomlTable({"name": item} if _is_object(item) else item, _ALGORITHM_KEYS))
+            names.append(_name_in(entries[-1]))
+    unlabelled_uses = Counter(
+        name for name, entry in zip(names, entries, strict=True) if "label" not in entry
+    )
     variants: list[Variant] = []
     varied = []
     for number, entry in enumerate(entries, 1):
         place = f"algorithm {number}"
         with located(place):
-            shares_name = unlabelled_uses[entry.raw("name")] > 1
+            shares_name = unlabelled_uses[_name_in(entry)] > 1
             variants += _variants_of(entry, top, place, shares_name, most - len(variants))
-            _, of_algorithm = split_settings(entry.settings("vary"))
+            _, of_algorithm = split_settings(_vary(entry, top))
             varied += [key.replace("-", "_") for key in of_algorithm]
     return variants, list(dict.fromkeys(varied))
 
@@ -131,32 +183,58 @@ def _variants(top: TomlTable, most: int) -> tuple[list[Variant], list[str]]:
 def _variants_of(entry: TomlTable, top: TomlTable, place: str, shares_name: bool, most: int) -> list[Variant]:
     """Those of one entry of `algorithms`. If it `shares_name` with another, what it sets tells them apart."""
     fixed = entry.settings("set")
-    levels = {key: listed(key, values) for key, values in entry.settings("vary").items()}
     budgets = entry.many("budget", int, top.many("budget", int, [None]))
     seconds = entry.one("time", float, top.one("time", float))
     target = entry.one("target", float, top.one("target", float, low=-math.inf), low=-math.inf)
-    mode = entry.one("mode", str, top.one("mode", str, "grid"))
+    choice = entry.raw("name")
     telling = split_settings(fixed)[1] if shares_name else {}
     variants = []
-    for changes in _combinations(levels, mode, most // len(budgets)):
+    for changes in _combinations(entry, top, most // len(budgets)):
         of_problem, of_algorithm = split_settings(fixed | changes)
-        algorithm = make_algorithm(entry.one("name", str), of_algorithm)
+        algorithm = make_algorithm(choice, of_algorithm)
+        has_objects = any(map(_is_object, [choice, *of_algorithm.values()]))
+        fingerprints = [fingerprint(algorithm)] if has_objects else []
         study = entry.one("label", str) or _described(ALGORITHMS.name_of(algorithm), telling)
         for budget in budgets:
             _, shown = split_settings(changes)
             if len(budgets) > 1:
                 shown["budget"] = budget
             label = _described(study, shown)
-            variants.append(Variant(study, label, algorithm, of_problem, budget, seconds, target, place))
+            variants.append(
+                Variant(study, label, algorithm, of_problem, budget, seconds, target, place, fingerprints)
+            )
     return variants
 
 
-def _combinations(levels: dict[str, list[Any]], mode: str, most: int) -> list[dict[str, Any]]:
+def _mode(entry: TomlTable, top: TomlTable) -> str:
+    mode: str = entry.one("mode", str, top.one("mode", str, "grid"))
     if mode not in _MODES:
         raise unknown("mode", mode, _MODES)
+    return mode
+
+
+def _vary(entry: TomlTable, top: TomlTable) -> dict[str, Any]:
+    return entry.settings("vary", RANGE_KEYS if _mode(entry, top) == "random" else ())
+
+
+def _combinations(entry: TomlTable, top: TomlTable, most: int) -> list[dict[str, Any]]:
+    """The changes of settings that an entry of `algorithms` asks for, which may be at `most` so many."""
+    mode = _mode(entry, top)
+    vary = _vary(entry, top)
+    too_many = f"the sweep has more than {limits.SWEEP_RUNS:,} runs, which is the limit"
+    if mode == "random" and vary:
+        samples = entry.one("samples", int, top.one("samples", int))
+        require(samples, 'mode = "random" needs the key samples, as in samples = 20')
+        require(samples <= most, too_many)
+        seed = entry.one("sample_seed", int, top.one("sample_seed", int, 0, low=0), low=0)
+        return sampled(vary, samples, seed)
+    for key in ("samples", "sample_seed"):
+        is_stray = key in entry or (key in top and "mode" not in top and "mode" not in entry and bool(vary))
+        require(not is_stray, f'{key} goes with vary and mode = "random"')
+    levels = {key: listed(key, values) for key, values in vary.items()}
     sizes = [len(values) for values in levels.values()]
     count = math.prod(sizes) if mode == "grid" else sum(sizes) or 1
-    require(count <= most, f"the sweep has more than {limits.SWEEP_RUNS:,} runs, which is the limit")
+    require(count <= most, too_many)
     if mode == "grid" or not levels:
         return [dict(zip(levels, values, strict=True)) for values in itertools.product(*levels.values())]
     return [{key: value} for key, values in levels.items() for value in values]
@@ -164,13 +242,18 @@ def _combinations(levels: dict[str, list[Any]], mode: str, most: int) -> list[di
 
 def _described(name: str, settings: dict[str, Any]) -> str:
     shown = {key: str(value).lower() if isinstance(value, bool) else value for key, value in settings.items()}
-    return " ".join([name, *(f"{key}={value}" for key, value in shown.items())])
+    return _without_addresses(" ".join([name, *(f"{key}={value}" for key, value in shown.items())]))
+
+
+def _without_addresses(text: str) -> str:
+    """Python's own text for an object has its place in memory, which differs from one process to the next."""
+    return re.sub(r" at 0x[0-9a-fA-F]+>", ">", text)
 
 
 def _cell(
     case: Case,
-    evaluator: str | None,
-    objective: str | None,
+    evaluator: str | type | None,
+    objective: str | type | None,
     blind: bool,
     variant: Variant,
     by_evaluator: bool,
@@ -205,8 +288,13 @@ def _cell(
     if constraints:
         facts["constraints"] = " + ".join(map(CONSTRAINTS.name_of, constraints))
     settings = algorithm_settings(variant.algorithm) | scorer.settings()
+    for name, value in settings.items():
+        if isinstance(value, str):
+            settings[name] = _without_addresses(value)
     parts = (type(scorer.evaluator), type(scorer.objective))
-    key = run_key(case, model, facts, settings, [*parts, *stages_of(variant.algorithm), *constraints])
+    code = [*parts, *stages_of(variant.algorithm), *constraints]
+    fingerprints = [fingerprint(part) for part in (evaluator, objective) if isinstance(part, type)]
+    key = run_key(case, model, facts, settings, code, variant.fingerprints + fingerprints)
 
     # Two constraints may have unlike defaults for one name, so workers get only their stated settings.
     job_settings = {name: value for name, value in scorer.settings().items() if not _is_of_constraint(name)}

@@ -123,6 +123,8 @@ def _scenarios(entry: TomlTable, folder: Path) -> list[Scenario]:
     label = entry.one("label", str)
     if "name" in entry:
         require("instances" not in entry, "instances goes with generate")
+        if isinstance(given := entry.raw("name"), Scenario):
+            return [replace(given, name=label or given.name)]
         path, name = locate(entry.one("name", str), folder)
         return [read_scenario(path, label or name)]
     kind = entry.one("generate", str)

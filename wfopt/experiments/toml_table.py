@@ -9,6 +9,7 @@ from typing import Any
 
 from wfopt.errors import InputError, quoted, require, unknown
 from wfopt.formats.text.files import read_text
+from wfopt.problem.scorer import PARTS_WITH_SETTINGS
 
 _KIND_NAMES = {int: "a whole number", float: "a number", str: "text in quotes", bool: "true or false"}
 
@@ -54,13 +55,19 @@ class TomlTable:
         values = listed(key, self._content[key])
         return values if kind is None else [_checked(key, value, kind, low) for value in values]
 
-    def settings(self, key: str) -> dict[str, Any]:
-        """A table of settings. TOML nests `evaluator.decay = 0.05`, which is undone here."""
+    def settings(self, key: str, range_keys: Collection[str] = ()) -> dict[str, Any]:
+        """A table of settings. TOML nests `evaluator.decay = 0.05`, which is undone here.
+
+        An inner table with any of the `range_keys` is one value, unless it holds the settings of a part.
+        """
         table = self.raw(key, {})
         flat: dict[str, Any] = {}
         require(isinstance(table, dict), f"{key} must be a table, as in {key} = {{ flip_rate = … }}")
         for name, value in table.items():
-            inner = value.items() if isinstance(value, dict) else [("", value)]
+            is_nested = isinstance(value, dict)
+            if is_nested and name not in PARTS_WITH_SETTINGS:
+                is_nested = value.keys().isdisjoint(range_keys)
+            inner = value.items() if is_nested else [("", value)]
             flat |= {f"{name}.{part}".rstrip("."): item for part, item in inner}
         return flat
 

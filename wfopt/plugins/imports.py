@@ -23,14 +23,15 @@ def imported_digests(plug_in: Path) -> list[str]:
 
 def _own_folders(plug_in: Path) -> list[Path]:
     """The folders in which Python looks for modules, less those of its own and of installed packages."""
+    folders = [Path(entry).resolve() for entry in [*sys.path, str(plug_in.parent)]]
+    return [folder for folder in folders if not is_installed(folder)]
+
+
+def is_installed(folder: Path) -> bool:
+    """Whether a resolved folder belongs to Python or to its installed packages."""
     installed = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")]
-    folders = []
-    for entry in [*sys.path, str(plug_in.parent)]:
-        folder = Path(entry).resolve()
-        is_installed = any(map(folder.is_relative_to, installed)) or folder.name.endswith("-packages")
-        if not is_installed:
-            folders.append(folder)
-    return folders
+    is_of_packages = folder.name.endswith("-packages") or folder.parent.name.endswith("-packages")
+    return is_of_packages or any(map(folder.is_relative_to, installed))
 
 
 def _imported_files(file: Path, roots: list[Path]) -> set[Path]:

@@ -17,6 +17,7 @@ import cloudpickle
 
 from wfopt.errors import InputError, one_line
 from wfopt.formats.text.files import read_text
+from wfopt.support.global_random import seeded_globals
 
 _sources: dict[str, tuple[str, str]] = {}  # Module name → file name and source.
 _folder = ContextVar("folder", default=Path())
@@ -59,7 +60,9 @@ def _module(name: str, file_name: str, source: str) -> ModuleType:
         # The folder goes last, so that the plug-in finds its neighbours but they hide no other module.
         sys.path.append(folder)
     try:
-        exec(compile(source, file_name, "exec", dont_inherit=True), vars(module))
+        # What a file draws as it loads is then the same in every process.
+        with seeded_globals("load"):
+            exec(compile(source, file_name, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
         del sys.modules[name]
         if isinstance(error, SyntaxError):

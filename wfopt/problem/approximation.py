@@ -8,6 +8,7 @@ from wfopt.errors import BudgetExhausted, NoLegalLayout
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.objectives.base import Objective
 from wfopt.problem.budget import Budget
+from wfopt.problem.refusals import enforcing_refusals
 from wfopt.problem.scorer import ModelScorer
 from wfopt.problem.search import Search
 
@@ -32,7 +33,7 @@ def approximated(
     confirmer = _Confirmer(true, quick, is_charged)
     quick.after_tasks = confirmer.confirm_if_due
     try:
-        with suppress(BudgetExhausted):
+        with suppress(BudgetExhausted), enforcing_refusals():
             yield quick
     except NoLegalLayout:
         confirmer.finish()

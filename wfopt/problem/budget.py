@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from wfopt.errors import BudgetExhausted, require
+from wfopt.problem.refusals import Refusals, enforcing_refusals
 
 # Compiling may take all of a short time limit, so a search that has no layout yet may try this many more.
 _TRIES_PAST_THE_TIME = 1000
@@ -57,6 +58,7 @@ class Budget:
         self.stopped = False
         self.has_result = False
         self.has_enough = False
+        self._refusals = Refusals()
         self.start_clock()
 
     def start_clock(self) -> None:
@@ -86,13 +88,13 @@ class Budget:
     def allow(self, wanted: int) -> int:
         """How many of the `wanted` evaluations may be made now. Raises if none may."""
         if self.stopped:
-            raise BudgetExhausted("the search was stopped")
+            self._refusals.refuse("the search was stopped", self.spent)
         if self.has_enough:
-            raise BudgetExhausted("the target is reached")
+            self._refusals.refuse("the target is reached", self.spent)
         if self.remaining <= 0:
-            raise BudgetExhausted("the evaluations are spent")
+            self._refusals.refuse("the evaluations are spent", self.spent)
         if self.seconds_left <= 0 and (self.has_result or self.spent >= _TRIES_PAST_THE_TIME):
-            raise BudgetExhausted("the time is up")
+            self._refusals.refuse("the time is up", self.spent)
         return int(min(wanted, self.remaining))
 
     @contextmanager
@@ -102,7 +104,7 @@ class Budget:
         last = min(self.stages[-1].last, self.spent + evaluations)
         self.stages.append(Stage(self.spent, last, now, now + seconds))
         try:
-            with suppress(BudgetExhausted):
+            with suppress(BudgetExhausted), enforcing_refusals():
                 yield
         finally:
             self.stages.pop()

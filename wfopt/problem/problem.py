@@ -226,8 +226,16 @@ class Problem:
 
     # Evaluations.
 
-    def evaluate(self, xy: object) -> Score:
-        """Score the layout `xy` [n, 2], in metres. An illegal one costs an evaluation too."""
+    def evaluate(self, xy: object, *, even_if_illegal: bool = False) -> Score:
+        """Score a layout, for one evaluation. An illegal one costs an evaluation too.
+
+        Args:
+            xy: The layout [n, 2] in metres.
+            even_if_illegal: Whether an illegal layout gets its energy and its `value`, as in
+                `wfopt evaluate`. Its `loss` stays infinite. A blind problem refuses this.
+        """
+        if even_if_illegal:
+            return self._search.evaluate_even_if_illegal(as_layout(xy))
         return self._search.evaluate(as_layout(xy))
 
     def losses(self, layouts: Iterable[object], *, ranked: bool = False) -> FloatArray:

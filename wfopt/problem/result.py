@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from wfopt.problem.history import History, Milestone, Spread
 from wfopt.problem.score import Score, as_html, as_text, rows_of
@@ -25,6 +25,8 @@ class Result:
         milestones: The rows of `history`, as named tuples.
         spreads: The best, mean and standard deviation of each generation's values, by the evaluation that
             ended the generation.
+        algorithm: The name of what searched, or "own" for a search that `optimize` did not drive.
+        settings: The algorithm's, by name.
     """
 
     score: Score
@@ -34,6 +36,8 @@ class Result:
     front: tuple[FloatArray, ...]
     milestones: list[Milestone]
     spreads: dict[int, Spread] = field(default_factory=dict)
+    algorithm: str = "own"
+    settings: dict[str, Any] = field(default_factory=dict)
 
     @property
     def layout(self) -> FloatArray:

@@ -57,7 +57,7 @@ class Score:
     """What one evaluation tells of a layout.
 
     An illegal layout has the worst possible `value` and an infinite `loss`. Its power is not computed, and so
-    is 0, unless only its count is wrong.
+    is 0, unless only its count is wrong. `Problem.evaluate(xy, even_if_illegal=True)` gives both figures.
 
     Attributes:
         layout: The turbines' places [n, 2] in metres.

@@ -12,6 +12,7 @@ import numpy as np
 from wfopt.constraints.base import Constraint, Violation
 from wfopt.errors import InputError, located, require, unknown
 from wfopt.evaluators.base import LayoutEvaluator, checked_power
+from wfopt.evaluators.construction import ways_to_give
 from wfopt.objectives.base import Objective
 from wfopt.plugins.registry import CONSTRAINTS, EVALUATORS, OBJECTIVES, Registry
 from wfopt.problem.score import Score
@@ -25,7 +26,7 @@ from wfopt.support.arrays import BoolArray, FloatArray
 from wfopt.support.returns import described, returned_numbers, wrong_return
 from wfopt.support.settings import fields_of, settings_of
 
-_PARTS_WITH_SETTINGS = ("evaluator", "objective", "constraint")
+PARTS_WITH_SETTINGS = ("evaluator", "objective", "constraint")
 
 
 class Scorer(ABC):
@@ -202,15 +203,18 @@ def build_scorer(
     constraints: Iterable[Any] = (),
 ) -> ModelScorer:
     """A scorer that admits any count. The arguments are those of `Problem`."""
-    settings_by_part: dict[str, dict[str, Any]] = {part: {} for part in _PARTS_WITH_SETTINGS}
+    settings_by_part: dict[str, dict[str, Any]] = {part: {} for part in PARTS_WITH_SETTINGS}
     for key, value in (settings or {}).items():
         part, _, name = key.partition(".")
         if part not in settings_by_part or not name:
-            raise unknown("problem setting", key, [f"{part}.NAME" for part in _PARTS_WITH_SETTINGS])
+            raise unknown("problem setting", key, [f"{part}.NAME" for part in PARTS_WITH_SETTINGS])
         settings_by_part[part][name] = value
 
     model = _made(EVALUATORS, evaluator, scenario.evaluator, settings_by_part["evaluator"], scenario)
-    require(model.scenario is scenario, "the evaluator was made for another scenario")
+    require(
+        model.scenario is scenario,
+        f"the evaluator was made for another scenario; {ways_to_give(type(model).__name__)}",
+    )
     require(
         model.any_farm or is_plain(scenario),
         f"{scenario.name}: the evaluator {EVALUATORS.name_of(model)} cannot model mixed types, standing "
@@ -265,7 +269,7 @@ def _made_constraints(choices: Any, settings: dict[str, Any], scenario: Scenario
 
 def split_settings(settings: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The settings of the evaluator, the objective and the constraints; and those of the algorithm."""
-    prefixes = tuple(f"{part}." for part in _PARTS_WITH_SETTINGS)
+    prefixes = tuple(f"{part}." for part in PARTS_WITH_SETTINGS)
     of_problem = {key: value for key, value in settings.items() if key.startswith(prefixes)}
     of_algorithm = {key: value for key, value in settings.items() if key not in of_problem}
     return of_problem, of_algorithm

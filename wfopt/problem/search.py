@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -61,6 +62,15 @@ class Search:
         else:
             self.record_miss(score)
         return score
+
+    def evaluate_even_if_illegal(self, xy: FloatArray) -> Score:
+        """As `evaluate`, but an illegal layout gets its power and its value too. Its loss stays infinite."""
+        if self.model is None or not isinstance(self.scorer, ModelScorer):
+            raise WfoptError("a blind problem does not tell the energy of an illegal layout")
+        score = self.evaluate(xy)
+        if score.valid:
+            return score
+        return replace(self.scorer.score(xy, even_if_illegal=True), loss=math.inf)
 
     def gradient(self, model: LayoutEvaluator, xy: FloatArray) -> tuple[float, FloatArray]:
         """The finite loss of a layout [n, 2], legal or not, and its derivative [n, 2] per metre."""

@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from itertools import islice
+from itertools import count, islice
 from typing import Any, NamedTuple
 
 from wfopt.problem.budget import Budget
@@ -12,6 +12,7 @@ from wfopt.problem.parallel import Pool
 from wfopt.problem.score import Score, Solution
 from wfopt.problem.scorer import Scorer
 from wfopt.problem.search import Search
+from wfopt.support.global_random import global_state_mark, seeded_globals
 
 Task = Callable[[Search, Any], Any]
 
@@ -24,6 +25,7 @@ class _Call(NamedTuple):
     evaluations: int
     deadline: float  # On the wall clock, which other processes share.
     blind: bool
+    origin: tuple[int, ...]  # Seeds the global generators, alike in whichever process runs the task.
 
 
 class _Reply(NamedTuple):
@@ -41,13 +43,15 @@ def mapped(
 ) -> Iterator[Any]:
     """Yield `task(own search, item)` for each item, as `Problem.map` describes."""
     budget = search.budget
+    origin = (global_state_mark(), budget.spent)
+    numbers = count()
 
     def call_for(item: Any, promised: int) -> _Call:
         """`promised` evaluations are set aside for the calls before this one."""
         # Until there is a layout to show, the time limit does not stop a search.
         deadline = time.time() + budget.seconds_left if budget.has_result else math.inf
         allowed = max(int(min(evaluations, budget.remaining - promised)), 0)
-        return _Call(task, item, allowed, deadline, search.model is None)
+        return _Call(task, item, allowed, deadline, search.model is None, (*origin, next(numbers)))
 
     budget.allow(1)
     if at_once is None:
@@ -91,7 +95,7 @@ def _run(scorer: Scorer, call: _Call) -> _Reply:
     search = Search(scorer, Budget(call.evaluations, seconds if has_deadline else None), call.blind)
     search.budget.has_result = has_deadline  # The caller has a result, or it would have set no deadline.
     outcomes = []
-    with search.budget.stage(call.evaluations, seconds):
+    with seeded_globals(call.origin), search.budget.stage(call.evaluations, seconds):
         outcomes.append(call.task(search, call.item))
     # A blind search has the full score already, and a server would charge for it again.
     best_score = search.best() if call.blind else None

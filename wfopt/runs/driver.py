@@ -17,6 +17,7 @@ from wfopt.objectives.base import loss_of_nothing
 from wfopt.plugins.modules import describe_failure
 from wfopt.plugins.registry import ALGORITHMS, EVALUATORS
 from wfopt.problem.problem import Problem, SearchProblem
+from wfopt.problem.result import Result
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer
 from wfopt.problem.search import Search
@@ -76,7 +77,7 @@ def run_to_folder(
     problem = SearchProblem(state, jobs)
     name = ALGORITHMS.name_of(algorithm)
     out = out or unused_folder(f"{scenario.name}-{name}")
-    facts = _facts(problem, scorer, algorithm, seed) | choices
+    facts = facts_of(problem, scorer, name, algorithm_settings(algorithm), seed) | choices
     folder = RunFolder(out, _scenario_file(scenario, source), facts, overwrite)
     front = Front()
 
@@ -104,9 +105,7 @@ def run_to_folder(
             return _save_nearest_miss(problem, state, folder, ending["status"] == "interrupted")
 
         result = replace(problem.result(), seed=seed, front=front)
-        figures = ending | _effort(state, out) | figures_of(scorer, result.score)
-        if loss_of_nothing(problem.objective) < result.score.loss:
-            figures["better_to_build_nothing"] = True
+        figures = ending | _effort(state, out) | figures_of_result(scorer, result)
         record, failures = folder.finish(result.layout, scenario, figures)
         if "layout" not in record:
             windio_source = source.path if is_windio(source.path) else None
@@ -166,14 +165,24 @@ def _with_failures(record: dict[str, Any], failures: list[str]) -> dict[str, Any
     return record | {"not_written": failures} if failures else record
 
 
-def _facts(problem: Problem, scorer: ModelScorer, algorithm: Any, seed: int) -> dict[str, Any]:
-    """What is known of a run before it starts."""
+def figures_of_result(scorer: ModelScorer, result: Result) -> dict[str, Any]:
+    """What `result.json` says of the best layout."""
+    figures = figures_of(scorer, result.score)
+    if loss_of_nothing(scorer.objective) < result.score.loss:
+        figures["better_to_build_nothing"] = True
+    return figures
+
+
+def facts_of(
+    problem: Problem, scorer: ModelScorer, algorithm: str, settings: dict[str, Any], seed: int
+) -> dict[str, Any]:
+    """What is known of a run before it starts. `settings` are those of the `algorithm`."""
     return {
         "scenario": scorer.scenario.name,
-        "algorithm": ALGORITHMS.name_of(algorithm),
+        "algorithm": algorithm,
         "evaluator": EVALUATORS.name_of(scorer.evaluator),
         "objective": scorer.objective_name,
-        "settings": algorithm_settings(algorithm) | scorer.settings(),
+        "settings": settings | scorer.settings(),
         "seed": seed,
         "budget": problem.budget,
         "time_limit": problem.time_limit,

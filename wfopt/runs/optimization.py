@@ -16,9 +16,11 @@ from wfopt.objectives.base import loss_of_nothing
 from wfopt.plugins.modules import plug_in_path
 from wfopt.plugins.registry import ALGORITHMS
 from wfopt.problem.problem import Problem
+from wfopt.problem.refusals import enforcing_refusals
 from wfopt.problem.result import Result
 from wfopt.runs.interrupts import kept_to_time
 from wfopt.support.arrays import FloatArray
+from wfopt.support.global_random import seeded_globals
 from wfopt.support.returns import described
 from wfopt.support.settings import fields_of, settings_of
 
@@ -44,6 +46,12 @@ class Chain:
 
 def make_algorithm(choice: Any, settings: Mapping[str, Any]) -> Any:
     """An algorithm from a name, a chain such as "ga+annealing", a file, a function, a class or an object."""
+    # One algorithm serves all seeds of a sweep, so what its constructor draws cannot depend on the seed.
+    with seeded_globals("make"):
+        return _made(choice, settings)
+
+
+def _made(choice: Any, settings: Mapping[str, Any]) -> Any:
     if not isinstance(choice, str) or "+" not in choice or os.path.isfile(plug_in_path(choice)):  # noqa: PTH113
         return ALGORITHMS.make(choice, settings)
     parts = [part.strip() for part in choice.split("+")]
@@ -89,7 +97,7 @@ def generator_for(seed: int) -> Generator:
 def search(problem: Problem, algorithm: Any, rng: Generator, start: object = None) -> Front:
     """Run a ready algorithm until it ends or is stopped. The problem is left holding what it found."""
     front = Front()
-    with suppress(BudgetExhausted), problem.stage():
+    with seeded_globals("search", rng.bit_generator.state), suppress(BudgetExhausted), problem.stage():
         if start is not None:
             require(len(as_layout(start)), "the starting layout has no turbines")
             mended = problem.mend(start, rng)
@@ -132,7 +140,9 @@ def _report_changes(given: FloatArray, mended: FloatArray) -> None:
 def pursue(problem: Problem, algorithm: Any, rng: Generator) -> Front:
     """Call the algorithm. A layout that it returns is scored, if the budget allows."""
     method = getattr(algorithm, "optimize", algorithm)
-    outcome = method(problem, rng)
+    # The seed comes from the generator's state, since a draw would change what the algorithm gets from it.
+    with seeded_globals(rng.bit_generator.state, problem.evaluations), enforcing_refusals():
+        outcome = method(problem, rng)
     if outcome is None or isinstance(outcome, Front):
         return outcome or Front()
     try:
@@ -166,12 +176,29 @@ def optimize(
         problem: What to search, with its budget.
         algorithm: A name, a chain such as "ga+annealing", a `.py` file, a function `(problem, rng)`, or an
             object with that as its `optimize` method.
-        seed: Of all randomness. One seed gives one result, unless the problem has a time limit.
+        seed: Of all randomness, that of `random` and `np.random` too, whose states are put back afterwards.
+            One seed gives one result, unless the problem has a time limit.
         settings: The algorithm's, by name.
         start: A layout [n, 2] in metres. It is mended if illegal, and evaluated first.
 
     Returns:
         The best legal layout, with its score and the history of the search.
     """
-    front = search(problem, make_algorithm(algorithm, settings or {}), generator_for(seed), start)
-    return replace(problem.result(), seed=seed, front=tuple(front))
+    method = make_algorithm(algorithm, settings or {})
+    name = ALGORITHMS.name_of(method)
+    _warn_if_spent(problem, name)
+    front = search(problem, method, generator_for(seed), start)
+    return replace(
+        problem.result(), seed=seed, front=tuple(front), algorithm=name, settings=algorithm_settings(method)
+    )
+
+
+def _warn_if_spent(problem: Problem, name: str) -> None:
+    try:
+        with problem.stage():
+            pass
+    except BudgetExhausted as reason:
+        warn(
+            f"this problem is spent ({reason}), so {name} did not run and the result is that of the earlier "
+            "search; make a new Problem for each search"
+        )

@@ -29,13 +29,7 @@ class NamedConstraints:
 
     def records(self) -> list[dict[str, str]]:
         """For each, its `name` and a `sha256` of its class, its file, and the modules that this imports."""
-        return [
-            {
-                "name": CONSTRAINTS.name_of(part),
-                "sha256": hashlib.sha256(" ".join(source_digests([part])).encode()).hexdigest(),
-            }
-            for part in self.classes()
-        ]
+        return records_of(self.classes())
 
     def fingerprint(self) -> tuple[str, ...]:
         """Words that change with the code or the settings, but not with their order or the files' places."""
@@ -45,6 +39,17 @@ class NamedConstraints:
 
 
 NO_CONSTRAINTS = NamedConstraints()
+
+
+def records_of(classes: Sequence[type]) -> list[dict[str, str]]:
+    """What a run folder keeps of these constraints: see `NamedConstraints.records`."""
+    return [
+        {
+            "name": CONSTRAINTS.name_of(part),
+            "sha256": hashlib.sha256(" ".join(source_digests([part])).encode()).hexdigest(),
+        }
+        for part in classes
+    ]
 
 
 def _canonical(value: Any) -> str:
