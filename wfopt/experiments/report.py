@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from wfopt.experiments import statistics
+from wfopt.experiments import charts, statistics
+from wfopt.experiments.digits import number_format, shown_seconds
 from wfopt.experiments.results import Sweep
 from wfopt.reports.comparisons import bands_figure, distributions_figure
 from wfopt.reports.maps import gallery_figure
@@ -16,6 +17,8 @@ _VARIANTS = 30
 _CURVES = 10
 _SEEDS = 30
 _LAYOUTS = 3
+_INCHES = 8
+_ECDF_RUNS = 2000  # The distribution of runtimes reads every history, which is slow for more.
 
 
 def sweep_page(sweep: Sweep) -> str:
@@ -40,9 +43,7 @@ def _blocks(sweep: Sweep) -> Iterator[Block]:
         yield _table(causes, {"variant": "Variant", "error": "Error", "runs": "Runs"})
     if runs.empty:
         return
-    yield Heading("Ranking")
-    yield f"Variants are ranked within each problem and seed; 1 is best. {statistics.friedman(runs)}"
-    yield _table(sweep.ranking(), {"variant": "Variant", "mean_rank": "Mean rank", "runs": "Runs"})
+    yield from _ranking(sweep)
     yield from _effects(sweep)
     problems = runs["problem"].unique().tolist()
     for problem in problems[:_PROBLEMS]:
@@ -50,9 +51,42 @@ def _blocks(sweep: Sweep) -> Iterator[Block]:
     if len(problems) > _PROBLEMS:
         yield Heading("Other problems")
         rest = statistics.summary(runs[runs["problem"].isin(problems[_PROBLEMS:])])
-        yield _table(
-            rest, {"problem": "Problem", "variant": "Variant", "mean": "Mean", "best": "Best", "rank": "Rank"}
-        )
+        shown = pd.concat(_rounded(group) for _, group in rest.groupby("problem", sort=False))
+        titles = {"problem": "Problem", "variant": "Variant", "mean": "Mean", "std": "Deviation"}
+        yield _table(shown, titles | {"best": "Best", "rank": "Rank"})
+
+
+def _rounded(summary: pd.DataFrame) -> pd.DataFrame:
+    """The summary of one problem, with its numbers as text in the digits that their scatter justifies."""
+    shown = number_format(summary["mean"], summary["std"])
+    columns = ("mean", "std", "ci_low", "ci_high", "median", "best")
+    texts = {column: summary[column].map(shown) for column in columns}
+    return summary.assign(**texts, seconds=summary["seconds"].map(shown_seconds))
+
+
+def _ranking(sweep: Sweep) -> Iterator[Block]:
+    yield Heading("Ranking")
+    table = sweep.ranking()
+    ranks = sweep.ranks().dropna()
+    if len(ranks) > 1:
+        table["mean_rank"] = table["variant"].map(ranks.mean())
+        table = table.sort_values("mean_rank", kind="stable")
+        method = "Variants are ranked on each problem by their mean value"
+    else:
+        method = "Variants are ranked within each problem and seed"
+    yield f"{method}; 1 is best. {statistics.friedman(sweep.runs)}"
+    table["mean_rank"] = table["mean_rank"].round(2)
+    titles = {"variant": "Variant", "mean_rank": "Mean rank", "runs": "Runs"}
+    if "share" in sweep.runs and sweep.runs["share"].notna().any():
+        shares = sweep.finished.groupby(["variant", "problem"])["share"].mean().groupby("variant").mean()
+        table["share"] = table["variant"].map(shares).round(3)
+        titles["share"] = "Mean share"
+        yield "A share is 0 at a problem's baseline value, and 1 at its best known value."
+    yield _table(table, titles)
+    if charts.has_critical_differences(sweep):
+        yield picture(*charts.critical_differences_figure(sweep, _INCHES))
+    if len(sweep.finished) <= _ECDF_RUNS:
+        yield picture(*charts.ecdf_figure(sweep, _INCHES))
 
 
 def _effects(sweep: Sweep) -> Iterator[Block]:
@@ -78,8 +112,9 @@ def _problem(sweep: Sweep, problem: str, runs: pd.DataFrame) -> Iterator[Block]:
     yield f"Evaluator {runs['evaluator'].iloc[0]}, objective {objective}; {better} is better."
     if objective == "coe":
         yield "The cost of energy is a score, not a price per kWh."
-    titles = {"variant": "Variant", "runs": "Runs", "mean": "Mean", "ci_low": "95% CI from", "ci_high": "to"}
-    yield _table(summary, titles | {"median": "Median", "best": "Best", "seconds": "Seconds"})
+    titles = {"variant": "Variant", "runs": "Runs", "mean": "Mean", "std": "Deviation"}
+    titles |= {"ci_low": "95% CI from", "ci_high": "to"}
+    yield _table(_rounded(summary), titles | {"median": "Median", "best": "Best", "seconds": "Seconds"})
     groups = {name: runs[runs["variant"] == name] for name in summary["variant"][:_VARIANTS]}
     values = {name: group["value"].to_numpy() for name, group in groups.items()}
     yield picture(distributions_figure({"Final values": values}, objective), f"Final values on {problem}")
@@ -98,7 +133,9 @@ def _problem(sweep: Sweep, problem: str, runs: pd.DataFrame) -> Iterator[Block]:
         )
         titles = {"first": "First", "second": "Second", "p_holm": "p", "a12": "A₁₂", "verdict": "Verdict"}
         tests = statistics.comparisons(runs)
-        yield _table(tests.assign(p_holm=tests["p_holm"].map(statistics.shown_p)), titles)
+        yield _table(
+            tests.assign(p_holm=tests["p_holm"].map(statistics.shown_p), a12=tests["a12"].round(2)), titles
+        )
     best = {
         name: group.loc[statistics.losses(group).idxmin()] for name, group in list(groups.items())[:_LAYOUTS]
     }

@@ -1,16 +1,17 @@
 """A sweep's folder, read back."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from wfopt.errors import require, unknown
-from wfopt.experiments import statistics
+from wfopt.experiments import runtimes, statistics
+from wfopt.experiments.across_problems import indistinct_groups, nemenyi_difference
 from wfopt.experiments.folder import LEADING_COLUMNS, read_manifest
 from wfopt.formats.ground.layout import load_layout
 from wfopt.formats.scenario.xml import read_scenario_xml
@@ -18,6 +19,9 @@ from wfopt.formats.text.files import read_frame
 from wfopt.problem.history import HISTORY_COLUMNS
 from wfopt.scenario.scenario import Scenario
 from wfopt.support.arrays import FloatArray
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 _NAMES = ("run", "scenario", "algorithm", "error", "problem", "study", "variant", "evaluator", "objective")
 
@@ -69,6 +73,85 @@ class Sweep:
     def comparisons(self) -> pd.DataFrame:
         """Pairs of variants on each problem: Mann-Whitney's p after Holm's correction, and an effect size."""
         return statistics.comparisons(self.finished)
+
+    def ranks(self) -> pd.DataFrame:
+        """Ranks [problem, variant] by mean value; 1 is best. Failed runs put a variant behind the others."""
+        return statistics.ranks_by_problem(self.runs)
+
+    def runtimes(self) -> pd.DataFrame:
+        """For each run and `target`, the `evaluations` taken to reach it; infinite if it never did."""
+        runs = self.runs.drop_duplicates(["problem", "variant", "seed"])
+        return runtimes.runtimes(runs, self.history, self.manifest.get("references", {}))
+
+    def plot_convergence(self, problem: str, axes: "Axes", variants: Sequence[str] | None = None) -> None:
+        """Draw the median and the quartiles of the best value so far against evaluations.
+
+        Args:
+            problem: An entry of the column `problem`.
+            axes: The matplotlib axes to draw on.
+            variants: The variants to draw. By default all.
+        """
+        from wfopt.reports.comparisons import draw_bands
+
+        runs = self.finished[self.finished["problem"] == problem]
+        if runs.empty:
+            raise unknown("problem", problem, self.finished["problem"].unique().tolist())
+        histories = {
+            variant: [self.history(run) for run in runs["run"][runs["variant"] == variant].unique()]
+            for variant in self._chosen(variants)
+        }
+        draw_bands(axes, histories, "value", runs["objective"].iloc[0])
+        if any(histories.values()):
+            axes.legend(frameon=False)
+
+    def plot_ecdf(self, axes: "Axes", variants: Sequence[str] | None = None) -> None:
+        """Draw the share of the targets of `runtimes` that were reached within each count of evaluations.
+
+        Args:
+            axes: The matplotlib axes to draw on.
+            variants: The variants to draw. By default all.
+        """
+        from wfopt.reports.comparisons import draw_ecdf
+
+        require(len(self.finished) > 0, f"{self.path}: no run has finished, so there is nothing to draw")
+        times = self.runtimes()
+        problems = times["problem"].nunique()
+        longest = self.finished.groupby("variant")["evaluations"].max()
+        curves = {
+            variant: runtimes.distribution(times[times["variant"] == variant], problems)
+            for variant in self._chosen(variants)
+        }
+        draw_ecdf(axes, curves, {variant: longest.get(variant, longest.max()) for variant in curves})
+        axes.legend(frameon=False)
+
+    def plot_critical_differences(self, axes: "Axes") -> None:
+        """Draw the mean of `ranks`, with bars that join the variants which Nemenyi's test cannot tell apart.
+
+        Args:
+            axes: The matplotlib axes to draw on.
+        """
+        from wfopt.reports.rank_diagram import draw_critical_differences
+
+        ranks = self.ranks().dropna()
+        problems, variants = ranks.shape
+        require(
+            problems >= 2 and variants >= 2,
+            f"{self.path}: critical differences need two variants or more, all run on two problems or more",
+        )
+        means = {str(name): rank for name, rank in ranks.mean().sort_values(kind="stable").items()}
+        difference = nemenyi_difference(variants, problems, statistics.LEVEL)
+        groups = indistinct_groups(list(means.values()), difference)
+        draw_critical_differences(axes, means, difference, groups)
+
+    def _chosen(self, variants: Sequence[str] | None) -> list[str]:
+        known: list[str] = self.runs["variant"].unique().tolist()
+        if variants is None:
+            return known
+        require(len(variants) > 0, "variants is empty; name one or more, or leave it out to draw all")
+        for variant in variants:
+            if variant not in known:
+                raise unknown("variant", variant, known)
+        return list(variants)
 
     @cached_property
     def finished(self) -> pd.DataFrame:

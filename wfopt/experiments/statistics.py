@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 import scipy  # It loads scipy.stats on first use, which spares every sweep a second at its end.
 
+from wfopt.experiments.across_problems import problem_ranks
 from wfopt.objectives.base import rounded_for_ties
 from wfopt.support.arrays import FloatArray
 
 LEVEL = 0.05
 TOO_FEW = "too few runs to conclude"
 _ALL_PAIRS = 30  # With more variants than this, only the best is compared with the rest.
-_FEWEST_BLOCKS = 5
+_FEWEST_SEEDS = 5
+_MANY_PROBLEMS = 10  # Demšar's rule of thumb for the χ² approximation is more than this.
 _LEAST_P = 1e-12  # So far out in its tail, a test's approximation says no more than that.
 
 
@@ -48,20 +50,42 @@ def ranking(runs: pd.DataFrame) -> pd.DataFrame:
     return table.sort_values("mean_rank", kind="stable").rename_axis("variant").reset_index()
 
 
+def ranks_by_problem(runs: pd.DataFrame) -> pd.DataFrame:
+    """Ranks with a row for each problem and a column for each variant. `runs` includes failed ones."""
+    return problem_ranks(runs.assign(loss=losses(runs)))
+
+
 def friedman(runs: pd.DataFrame) -> str:
-    """A sentence on whether the variants differ at all."""
-    blocks = _blocks(runs).dropna()
+    """A sentence on whether the variants differ at all.
+
+    Seeds of one problem say nothing of other problems, so each problem is one block. Only in a sweep of a
+    single problem are the seeds the blocks, and the sentence then speaks of that problem alone.
+    """
+    if runs["variant"].nunique() < 3:
+        return "Friedman's test needs three variants or more."
+    problems = runs["problem"].nunique()
+    if problems == 1:
+        blocks = _blocks(runs).dropna()
+        fewest = _FEWEST_SEEDS
+        unit = "seeds of this one problem"
+    else:
+        blocks = ranks_by_problem(runs).dropna()
+        fewest = 2
+        unit = "problems" if len(blocks) == problems else "problems that every variant has run"
     count, variants = blocks.shape
     if variants < 3:
-        return "Friedman's test needs three variants or more."
-    if count < _FEWEST_BLOCKS:
-        return f"Friedman's test: {TOO_FEW}. It needs {_FEWEST_BLOCKS} seeds or problems, and has {count}."
+        return "Friedman's test needs three variants or more with finished runs."
+    if count < fewest:
+        return f"Friedman's test: {TOO_FEW}. It needs {fewest} {unit}, and has {count}."
     if (blocks.nunique(axis=1) == 1).all():
         return "Friedman's test: all variants gave the same values."
     statistic, p = scipy.stats.friedmanchisquare(*blocks.to_numpy().T)
     verdict = "the variants differ" if p < LEVEL else "no difference is shown"
     figures = f"χ² = {statistic:.1f}, p = {shown_p(p)}".replace("= <", "<")
-    return f"Friedman's test over {count:,} blocks: {figures}; {verdict}."
+    sentence = f"Friedman's test over {count:,} {unit}: {figures}; {verdict}."
+    if problems > 1 and count <= _MANY_PROBLEMS:
+        sentence += " With so few problems, p is approximate."
+    return sentence
 
 
 def shown_p(p: float) -> str:
@@ -74,6 +98,36 @@ def holm(p: FloatArray) -> FloatArray:
     adjusted = np.empty(len(p))
     adjusted[order] = np.maximum.accumulate(p[order] * np.arange(len(p), 0, -1))
     return np.minimum(adjusted, 1.0)
+
+
+def _are_too_few(n: int, m: int, tests: int) -> bool:
+    """Whether samples of these sizes could not differ significantly, even if they did not overlap."""
+    return 2 * tests / math.comb(n + m, n) >= LEVEL
+
+
+def against_baseline(runs: pd.DataFrame, baseline: str) -> dict[tuple[str, str], str]:
+    """For each problem and other variant: "better", "similar", "worse" or `TOO_FEW`.
+
+    The test is Mann-Whitney's, with Holm's correction within each problem. A failed run counts as worst.
+    """
+    verdicts = {}
+    for problem, group in runs.assign(loss=losses(runs).fillna(math.inf)).groupby("problem", sort=False):
+        places = group["loss"].rank().groupby(group["variant"], sort=False)
+        samples = {str(name): own.to_numpy() for name, own in places}
+        if baseline not in samples:
+            continue
+        base = samples.pop(baseline)
+        tests = [scipy.stats.mannwhitneyu(base, sample) for sample in samples.values()]
+        adjusted = holm(np.nan_to_num([test.pvalue for test in tests], nan=1.0))
+        for (variant, sample), test, p in zip(samples.items(), tests, adjusted, strict=True):
+            if p < LEVEL and not _are_too_few(len(base), len(sample), 1):
+                verdict = "better" if test.statistic > len(base) * len(sample) / 2 else "worse"
+            elif _are_too_few(len(base), len(sample), len(tests)):
+                verdict = TOO_FEW
+            else:
+                verdict = "similar"
+            verdicts[str(problem), variant] = verdict
+    return verdicts
 
 
 def comparisons(runs: pd.DataFrame) -> pd.DataFrame:
@@ -90,7 +144,7 @@ def comparisons(runs: pd.DataFrame) -> pd.DataFrame:
             n = len(samples[first])
             m = len(samples[second])
             effect = test.statistic / (n * m)
-            if 2 * len(pairs) / math.comb(n + m, n) >= LEVEL:  # Not even a clean sweep would be enough.
+            if _are_too_few(n, m, len(pairs)):
                 verdict = TOO_FEW
             elif adjusted < LEVEL:
                 verdict = f"{'first' if effect > 0.5 else 'second'} is better"
