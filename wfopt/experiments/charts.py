@@ -1,5 +1,6 @@
 """The figures of a sweep at a given width in inches, each with its caption."""
 
+import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -66,7 +67,8 @@ def has_critical_differences(sweep: Sweep) -> bool:
 
 
 def critical_differences_figure(sweep: Sweep, width: float) -> tuple[Figure, str]:
-    figure = new_figure(width, 0.8 + 0.27 * sweep.runs["variant"].nunique())
+    row_inches = 2.8 * matplotlib.rcParams["font.size"] / 72  # A name may take two lines.
+    figure = new_figure(width, row_inches * (3.5 + 1.1 * sweep.runs["variant"].nunique()))
     sweep.plot_critical_differences(figure.subplots())
     caption = (
         "Mean ranks over the problems; 1 is best. Variants joined by a bar are not shown to differ: they are "

@@ -118,9 +118,11 @@ def _problem(sweep: Sweep, problem: str, runs: pd.DataFrame) -> Iterator[Block]:
     groups = {name: runs[runs["variant"] == name] for name in summary["variant"][:_VARIANTS]}
     values = {name: group["value"].to_numpy() for name, group in groups.items()}
     yield picture(distributions_figure({"Final values": values}, objective), f"Final values on {problem}")
-    histories = {
-        name: [sweep.history(run) for run in group["run"][:_SEEDS]]
-        for name, group in list(groups.items())[:_CURVES]
+    leading = list(groups)[:_CURVES]
+    histories = {  # In the sweep's order, as in the other figures.
+        name: [sweep.history(run) for run in groups[name]["run"][:_SEEDS]]
+        for name in runs["variant"].unique()
+        if name in leading
     }
     drawn = f"the first {_SEEDS} runs" if summary["runs"].max() > _SEEDS else "the runs"
     yield picture(

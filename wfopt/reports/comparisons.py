@@ -111,7 +111,7 @@ def bands_figure(histories: Histories, objective: str) -> Figure:
     for place, column in enumerate(columns, 1):
         draw_bands(figure.add_subplot(rows, across, place), histories, column, labels[column])
     handles, names = figure.axes[0].get_legend_handles_labels()
-    figure.legend(handles, names, loc="outside lower center", ncols=3, frameon=False, handlelength=3)
+    figure.legend(handles, names, loc="outside lower center", ncols=3, frameon=False, fontsize=9)
     return figure
 
 

@@ -15,13 +15,13 @@ def draw_critical_differences(
     """Draw ascending mean `ranks`, and a bar over each group of places that the test cannot tell apart."""
     values = list(ranks.values())
     bar_step = 0.3
-    ruler = 0.9
+    ruler = 0.8
     first_row = ruler + 0.8 + bar_step * len(groups)
     rows = [first_row + place for place in range(len(values))]
     left = 0.9
     for rank, row in zip(values, rows, strict=True):
-        axes.plot([rank, rank, left], [ruler + 0.25, row, row], color="0.35", linewidth=0.7)
-        axes.annotate(f"{rank:.2f}", (rank, row), (3, 0), textcoords="offset points", va="center")
+        axes.plot([rank, rank, left], [ruler + 0.3, row, row], color="0.35", linewidth=0.7)
+        axes.text(1.02, row, f"{rank:.2f}", transform=axes.get_yaxis_transform(), va="center")
     for number, (first, last) in enumerate(groups):
         height = ruler + 0.5 + bar_step * number
         ends = [values[first] - 0.03, values[last] + 0.03]
