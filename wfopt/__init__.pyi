@@ -32,6 +32,7 @@ from .objectives.base import Objective as Objective
 from .problem.problem import Problem as Problem
 from .problem.result import Result as Result
 from .problem.score import Score as Score
+from .problem.vector import VectorProblem as VectorProblem
 from .reports.maps import plot_layout as plot_layout
 from .runs.folder import Run as Run
 from .runs.folder import load_run as load_run

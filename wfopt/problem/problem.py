@@ -23,6 +23,7 @@ from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer, build_scorer
 from wfopt.problem.search import Search
 from wfopt.problem.tasks import mapped
+from wfopt.problem.vector import VectorProblem
 from wfopt.rules.packing import check_count, nearly_legal
 from wfopt.rules.rules import Rules
 from wfopt.scenario.scenario import Scenario
@@ -207,22 +208,40 @@ class Problem:
         return self.rules.repair(self.rules.scatter(turbines or self.usual_count(), rng), rng)
 
     def mend(self, xy: object, rng: Generator) -> FloatArray:
-        """A legal layout [m, 2] that keeps as much of the given one as it can, in order.
+        """A legal layout [m, 2] near the given one, unless an added constraint resists repair.
 
-        Strays move to the edge, and near misses are pushed apart. Other turbines that crowd earlier ones go,
-        and a fixed count is made up at random. Then `Rules.repair` sees to any added constraints.
+        With the right fixed count it is `Rules.settle`: the input fixes the outcome, and the rows are kept.
+        Otherwise turbines that crowd earlier ones by more than a near miss go, and so do those beyond a fixed
+        count. Missing ones are added at random.
 
         Args:
             xy: Any places [n, 2] in metres. A `Layout` with types is first sorted to match the `fleet`.
-            rng: The source of all randomness.
+            rng: Draws the places of missing turbines, and nothing else.
         """
         rules = self.rules
         layout = in_fleet_order(as_layout(xy), rules.fleet)
+        if len(layout) == self.turbines:
+            return rules.settle(layout)
         on_site = nearly_legal(self.site, layout) if rules.admits(len(layout)) else None
         if on_site is None:
             count = self.turbines or max(len(rules.keep_apart(self.site.project(layout))), 1)
             on_site = rules.fill(layout, count, rng)
-        return rules.repair(on_site, rng)
+        return rules.settle(on_site)
+
+    def as_vector(
+        self, *, repair: bool = True, encoding: str | None = None, turbines: int | None = None
+    ) -> VectorProblem:
+        """The problem as a function from a flat vector to a finite loss, for any optimiser.
+
+        Args:
+            repair: Whether a layout is made legal before it is scored. If not, it is scored as it stands, and
+                the optimiser must see to `VectorProblem.constraints`.
+            encoding: "coordinates" is (x₀, y₀, x₁, y₁, …) in metres, and the default if there is a count.
+                "switches" adds a variable for each turbine, which builds it if it is above 0, and is the
+                default otherwise. "grid" is a key from 0 to 1 for each point of `site.grid`.
+            turbines: Where the problem's count is free, the count to use, or with "switches" the most.
+        """
+        return VectorProblem(self, self._search, repair, encoding, turbines)
 
     # Evaluations.
 

@@ -89,9 +89,15 @@ def tight_layout(site: Site, count: int) -> FloatArray | None:
     return _packed(site, count)
 
 
+def repeatable_tight_layout(site: Site, count: int) -> FloatArray | None:
+    """As `tight_layout`, but a layout that a search has met meanwhile serves only as the last resort."""
+    packed = _packed(site, count)
+    return tight_layout(site, count) if packed is None else packed
+
+
 def scattered(site: Site, count: int) -> FloatArray:
     """Places [count, 2] that are spread evenly but form no rows. They may break the spacing."""
-    return _with_gaps_filled(np.empty((0, 2)), _even_places(site, 8 * count + 50), count, np.eye(2))
+    return _with_gaps_filled(np.empty((0, 2)), even_places(site, 8 * count + 50), count, np.eye(2))
 
 
 @lru_cache(maxsize=32)
@@ -103,7 +109,7 @@ def _packed(site: Site, count: int) -> FloatArray | None:
     if site.discrete:
         return None
 
-    rim = _rim(site)
+    rim = rim_of(site)
     spacing = site.constraints.spacing
     candidates = 2 * count + 10
     best = pattern
@@ -111,7 +117,7 @@ def _packed(site: Site, count: int) -> FloatArray | None:
     for attempt in range(int(np.clip(_PACKING_EFFORT / count**2, 2, 900))):
         # These stand in for random numbers.
         draws = _even_numbers(candidates, attempt * candidates)
-        inside = _even_places(site, candidates, attempt * candidates)
+        inside = even_places(site, candidates, attempt * candidates)
         on_rim = rim[(draws[:, 0] * len(rim)).astype(int)]
         if attempt % _ATTEMPTS_FROM_ONE_START:
             kept = np.delete(best, np.argmax(best_overlaps * draws[:count, 1]), axis=0)
@@ -137,7 +143,7 @@ def _fresh_start(site: Site, count: int, number: int, draws: FloatArray) -> Floa
         return _fullest_pattern(site)
     if number % 3 == 2:
         return np.empty((0, 2))
-    rim = _rim(site)
+    rim = rim_of(site)
     ring = np.roll(rim, -int(draws[0] * len(rim)), axis=0)
     crowded = widened(site.constraints.spacing.for_any_type, 1 - 0.15 * draws[1])
     return ring[keep_apart(ring, crowded, count)]
@@ -149,7 +155,7 @@ def _fullest_pattern(site: Site) -> FloatArray:
     spacing = site.constraints.spacing
     candidates = [site.grid]
     if site.spacing > 0 and not site.discrete:
-        rim = _rim(site)
+        rim = rim_of(site)
         corner = np.array(site.bounds[:2])
         centre = np.reshape(site.bounds, (2, 2)).mean(axis=0)
         angles = (0, 90) if len(site.grid) > 3000 else range(0, 120, 10)
@@ -165,7 +171,7 @@ def _fullest_pattern(site: Site) -> FloatArray:
 
 
 @lru_cache(maxsize=8)
-def _rim(site: Site) -> FloatArray:
+def rim_of(site: Site) -> FloatArray:
     """Legal points [m, 2] along every edge, ring after ring."""
     edges = shapely.boundary(site.region)
     step = max(site.spacing / 16, shapely.length(edges) / 100_000)
@@ -178,7 +184,8 @@ def _even_numbers(count: int, skip: int = 0) -> FloatArray:
     return np.asarray(indices[:, None] / _EVEN_SEQUENCE_BASE ** np.arange(1, 4) % 1)
 
 
-def _even_places(site: Site, count: int, skip: int = 0) -> FloatArray:
+def even_places(site: Site, count: int, skip: int = 0) -> FloatArray:
+    """Legal places [count, 2] of a sequence that fills the site evenly, after its first `skip`."""
     shares = _even_numbers(count, skip)
     if site.discrete:
         return np.asarray(site.grid[(shares[:, 0] * len(site.grid)).astype(int)])

@@ -7,12 +7,13 @@ from numpy.random import Generator
 
 from wfopt.constraints.base import Constraint, Violation, checked_excess
 from wfopt.constraints.count import Count
-from wfopt.geometry.layout import with_fleet_types
+from wfopt.geometry.layout import in_fleet_order, with_fleet_types
 from wfopt.geometry.spacing import clear_of, keep_apart
 from wfopt.rules.added import AddedConstraints, total_of
 from wfopt.rules.filling import filled, mended
 from wfopt.rules.packing import room_bound, vouch_for
 from wfopt.rules.repair import projected, searched
+from wfopt.rules.settling import settled
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import BoolArray, FloatArray, IndexArray
 
@@ -149,6 +150,17 @@ class Rules:
             return xy
         nearest, is_legal = self.nearest_legal(xy)
         return nearest if is_legal else searched(self.site, self.added, xy, rng)
+
+    def settle(self, xy: FloatArray) -> FloatArray:
+        """Any layout `xy` moved as little as is found to make it legal, with each turbine in its row.
+
+        One input always gives one layout. It may still break an added constraint that resists `repair`.
+        """
+        on_site = settled(self.site, in_fleet_order(xy, self.fleet))
+        if not self.added:
+            return on_site
+        # Every call tries the same sequence of moves, so that the input alone fixes the outcome.
+        return self.repair(on_site, np.random.default_rng(0))
 
     def remember(self, xy: FloatArray) -> None:
         """Take the legal layout `xy` as proof that its count fits, and as a last resort for `fill`."""
