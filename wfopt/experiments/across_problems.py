@@ -36,7 +36,7 @@ def indistinct_groups(ranks: Sequence[float], difference: float) -> list[tuple[i
     """The first and last place of each longest stretch of ascending `ranks` within that `difference`."""
     groups: list[tuple[int, int]] = []
     for first, rank in enumerate(ranks):
-        last = max(place for place, other in enumerate(ranks) if other - rank < difference)
+        last = max((place for place, other in enumerate(ranks) if other - rank < difference), default=first)
         if last > first and (not groups or last > groups[-1][1]):
             groups.append((first, last))
     return groups

@@ -3,8 +3,9 @@
 import hashlib
 import inspect
 import sys
+from contextlib import suppress
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -46,8 +47,10 @@ def _parts(value: Any) -> list[Any]:
     """What decides how the value behaves."""
     if type(value) in (list, tuple):
         return list(value)
-    if type(value) is dict:
+    if type(value) in (dict, MappingProxyType):
         return list(value.items())
+    if isinstance(value, MethodType):
+        return [value.__func__, value.__self__]
     if isinstance(value, ModuleType):
         return [value.__name__, *_source_of(value)]
     if isinstance(value, CodeType):
@@ -64,10 +67,19 @@ def _parts(value: Any) -> list[Any]:
         return [value.__name__, value.__bases__, sorted(members.items())]
     if isinstance(value, FunctionType):
         used = sorted(_names_in(value.__code__) & value.__globals__.keys() - {"__name__"})
-        enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
         defaults = [value.__defaults__, value.__kwdefaults__]
-        return [value.__code__, defaults, enclosed, {name: value.__globals__[name] for name in used}]
+        used_globals = {name: value.__globals__[name] for name in used}
+        return [value.__code__, defaults, _enclosed(value), vars(value), used_globals]
     return _state_of(value)
+
+
+def _enclosed(function: FunctionType) -> list[Any]:
+    """The values of the enclosing function's variables. One that has none yet is left out."""
+    values = []
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):
+            values.append(cell.cell_contents)
+    return values
 
 
 def _state_of(value: Any) -> list[Any]:

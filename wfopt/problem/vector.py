@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from wfopt.problem.problem import Problem
 
 _ENCODINGS = ("coordinates", "switches", "grid")
-_ROUNDING = 0.01  # A total excess up to this is taken for a solver's rounding.
+_ROUNDING = 0.01  # A total excess up to this, in the rules' own units, is taken for a solver's rounding.
 _WORTH_RECORDING = 1e-7  # The share of the loss that a near miss must gain, to be worth an evaluation.
 _KW_PER_ROTOR_AREA = (0.2, 0.02)  # For each square metre: a good farm's, and a very poor one's.
 _UNKNOWN_SCALE = 1e9  # Stands in for the size of a loss where the objective gives no finite one.
@@ -31,6 +31,11 @@ class VectorProblem:
     """What `Problem.as_vector` returns. Call it with a vector [d] to get a finite loss, for one evaluation.
 
     The problem counts the evaluations and keeps the best legal layout, as ever.
+
+    Without repair, an illegal layout gets its plain loss with no penalty, so the solver must heed
+    `constraints`. If it misses only by rounding and would be the best, the legal layout beside it is scored
+    too, for one more evaluation. A blind problem, which hides its model, gives no loss for an illegal layout.
+    There the legal one is scored instead of a near miss, and any other miss gets a penalty.
 
     Args:
         problem: The problem that is solved.
@@ -71,6 +76,7 @@ class VectorProblem:
             ceiling, scale = self._ceiling_and_scale
             return ceiling + scale * (2 + math.log1p(score.excess))
 
+        # The evaluation above has been charged, but did not run the model on an illegal layout.
         power_kw = float(checked_power(self._search.model, xy).sum())
         loss = self._search.scorer.loss(power_kw, xy)
         best = self._search.incumbent
@@ -82,7 +88,7 @@ class VectorProblem:
         return self._bounded(loss)
 
     def decode(self, x: object) -> FloatArray:
-        """The layout [n, 2], in metres, that the vector `x` [d] is scored as. It costs no evaluation."""
+        """The layout [n, 2], in metres, that the vector `x` [d] stands for. It costs no evaluation."""
         vector = self._checked(x)
         # Solvers ask for the loss, the constraints and the gradient of one vector in turn.
         key, xy = self._last_decoded
@@ -195,6 +201,7 @@ def _encoding_and_start(
     encoding: Encoding
     if name == "switches":
         require(not problem.turbines, 'the encoding "switches" needs a problem whose count is free')
+        # Here `turbines` is the most that can be switched on.
         slots = turbines or int(min(2 * usual, rules.most_turbines))
         encoding = Switches(rules, slots)
         count = min(usual, slots)
