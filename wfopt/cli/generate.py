@@ -6,13 +6,13 @@ from pathlib import Path
 import click
 
 from wfopt.cli import options
-from wfopt.errors import require
+from wfopt.errors import require, unknown
 
 _SIDE = options.Finite(100, 200_000)
 
 
 @click.command("generate")
-@click.argument("kind", type=click.Choice(("gecco", "haugland-polygon", "haugland-mask")), default="gecco")
+@click.argument("kind", default="gecco")
 @click.option(
     "--seed",
     type=click.IntRange(min=0),
@@ -35,21 +35,27 @@ def command(
     out: Path | None,
     overwrite: bool,
 ) -> None:
-    """Make a random scenario, in the manner of the competition or of Haugland's instances."""
+    """Make a random scenario, in the manner of the competition, of Haugland, or of the suite.
+
+    KIND is gecco (the default), haugland-polygon, haugland-mask, or a family such as suite/open.
+    """
     import numpy as np
 
     from wfopt.formats.scenario.xml_writer import check_scenario_name, scenario_text
     from wfopt.formats.text.files import write_atomically
-    from wfopt.scenario.generate import generated, with_drawn_model, with_wind_of
+    from wfopt.scenario.generate import with_drawn_model, with_wind_of
+    from wfopt.suite.families import kinds, of_kind
 
+    if kind not in kinds():
+        raise unknown("kind of scenario", kind, kinds())
     sizes = {"width": width, "height": height, "obstacles": obstacles}
     given = {name: value for name, value in sizes.items() if value is not None}
     require(kind == "gecco" or not given, "--width, --height and --obstacles apply only to gecco scenarios")
     recipe = "".join(f", {name} {value:g}" for name, value in given.items())
     if seed is None:  # The wind has a secret of its own, so the site can tell nothing of it.
-        scenario = with_wind_of(*(generated(kind, secrets.randbits(128), **given) for _ in range(2)))
+        scenario = with_wind_of(*(of_kind(kind, secrets.randbits(128), **given) for _ in range(2)))
     else:
-        scenario = generated(kind, seed, **given)
+        scenario = of_kind(kind, seed, **given)
     if hide_model:
         scenario = with_drawn_model(scenario, np.random.default_rng(None if seed is None else [seed, 1]))
     source = "a secret seed" if seed is None else f"seed {seed}"

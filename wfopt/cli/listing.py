@@ -32,6 +32,8 @@ def command(kind: str | None) -> None:
 
 def _list_scenarios() -> None:
     from wfopt.formats.scenario.catalog import named_scenarios, read_scenario
+    from wfopt.suite.families import FAMILIES
+    from wfopt.suite.members import VERSION
 
     rows = []
     official = {}
@@ -44,6 +46,8 @@ def _list_scenarios() -> None:
         size = f"{xmax - xmin:,.0f} × {ymax - ymin:,.0f} m"
         rows.append((name, size, scenario.turbines, scenario.evaluator.name, scenario.objective.name))
     console.print_table(("name", "site", "turbines", "evaluator", "objective"), rows)
+    click.echo(f"Families of the suite (a sweep takes each of these, suite, or suite/v{VERSION} as a name)")
+    console.print_table((), [("  ", name, family.about) for name, family in FAMILIES.items()])
     state = "fetched" if all(official.values()) else "not fetched yet; run: wfopt fetch gecco"
     click.echo(f"Official scenarios ({state})\n{click.wrap_text(' '.join(official), 100, '  ', '  ')}")
 

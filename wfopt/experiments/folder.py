@@ -83,7 +83,16 @@ class SweepFolder:
             if name not in problems.values() and _stored(path / name) != cell.job.scenario_xml.encode():
                 write_atomically(path / name, cell.job.scenario_xml)
             problems[cell.columns["problem"]] = name
-        taken = {"warning", *LEADING_COLUMNS, *(name for cell in plan.cells for name in cell.columns)}
+        references = {
+            cell.columns["problem"]: cell.reference._asdict() for cell in plan.cells if cell.reference
+        }
+        self._share_columns = ["share"] if references else []
+        taken = {
+            "warning",
+            *self._share_columns,
+            *LEADING_COLUMNS,
+            *(name for cell in plan.cells for name in cell.columns),
+        }
         keys = dict.fromkeys(key for cell in plan.cells for key in cell.settings)
         self._setting_columns = {key: f"set.{key}" if key in taken else key for key in keys}
         varied = [
@@ -91,6 +100,8 @@ class SweepFolder:
         ]
         manifest = {"format_version": FORMAT_VERSION, "wfopt_version": __version__, "title": plan.title}
         manifest |= {"planned_runs": len(plan), "varied": varied, "problems": problems}
+        if references:
+            manifest["references"] = references
         write_atomically(path / "sweep.json", strict_json(manifest, indent=1) + "\n")
 
     def figures(self, run: str) -> dict[str, Any] | None:
@@ -119,6 +130,7 @@ class SweepFolder:
         header = dict.fromkeys(
             [
                 *LEADING_COLUMNS,
+                *self._share_columns,
                 *(name for cell in self._plan.cells for name in cell.columns),
                 *self._setting_columns.values(),
                 "warning",
@@ -134,4 +146,6 @@ class SweepFolder:
                 if (figures := self.figures(cell.run_name(seed))) is not None:
                     row = {self._setting_columns[key]: value for key, value in cell.settings.items()}
                     row |= cell.columns | figures | {"run": cell.run_name(seed), "seed": seed}
+                    if cell.reference and isinstance(figures.get("value"), int | float):
+                        row["share"] = cell.reference.share(figures["value"])
                     writer.writerow(spreadsheet_safe(row.get(column)) for column in header)

@@ -14,6 +14,7 @@ from wfopt.errors import InputError, located, quoted, require, unknown
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.experiments.fingerprint import fingerprint
 from wfopt.experiments.identity import run_key
+from wfopt.experiments.references import reference_of
 from wfopt.experiments.sampling import RANGE_KEYS, sampled
 from wfopt.experiments.sites import SCENARIO_KEYS, SHARED_KEYS, Case, cases_of, numbered
 from wfopt.experiments.toml_table import TomlTable, listed, read_toml
@@ -28,6 +29,7 @@ from wfopt.problem.scorer import build_scorer, split_settings
 from wfopt.runs.optimization import algorithm_settings, make_algorithm, stages_of
 from wfopt.runs.own_code import NamedConstraints
 from wfopt.scenario.scenario import Scenario, has_plant
+from wfopt.suite.members import Reference
 from wfopt.support import limits
 
 FORMAT_VERSION = 1
@@ -71,6 +73,7 @@ class Cell(NamedTuple):
     columns: dict[str, Any]
     settings: dict[str, Any]
     job: Job
+    reference: Reference | None = None
 
     def run_name(self, seed: int) -> str:
         return f"{self.key}-{seed}"
@@ -318,7 +321,8 @@ def _cell(
         "maximise": scorer.objective.maximise,
         **case.varied_inputs,
     }
-    return Cell(key, columns, settings, Job(case.xml, case.scenario.name, *parts, options, variant.algorithm))
+    job = Job(case.xml, case.scenario.name, *parts, options, variant.algorithm)
+    return Cell(key, columns, settings, job, reference_of(case, scorer))
 
 
 def _is_of_constraint(setting: str) -> bool:

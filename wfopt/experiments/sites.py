@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 from wfopt.errors import require, unknown
 from wfopt.experiments.toml_table import TomlTable, shown
-from wfopt.formats.scenario.catalog import locate, read_scenario
+from wfopt.formats.scenario.catalog import locate, names_in, read_scenario
 from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.inputs.registry import all_options, apply_inputs, parse_options
-from wfopt.scenario.generate import KINDS, generated
 from wfopt.scenario.scenario import Scenario
+from wfopt.suite.families import kinds, of_kind
+from wfopt.suite.members import Member, members
 
 # These may stand at the top of the file, or in a scenario's table, where they replace those at the top.
 SHARED_KEYS = ("turbines", "scale", "constraints", "column", *all_options())
@@ -36,6 +37,7 @@ class Case(NamedTuple):
         settings: Of the evaluator, the objective and the constraints.
         constraints: Their files or names.
         varied_inputs: The values, as text, of the inputs for which the file lists several.
+        member: The problem of the suite that it was made from, if any.
     """
 
     scenario: Scenario
@@ -47,6 +49,7 @@ class Case(NamedTuple):
     settings: dict[str, Any]
     constraints: list[str]
     varied_inputs: dict[str, str]
+    member: Member | None = None
 
 
 def cases_of(entry: TomlTable, top: TomlTable, folder: Path) -> Iterator[Case]:
@@ -55,7 +58,7 @@ def cases_of(entry: TomlTable, top: TomlTable, folder: Path) -> Iterator[Case]:
     scales = entry.many("scale", float, top.many("scale", float, [1.0]))
     constraints = entry.many("constraints", str, top.many("constraints", str, []))
     alternatives = _alternatives(entry, top)
-    for base in _scenarios(entry, folder):
+    for base, member in _scenarios(entry, folder):
         if "wind" in entry:
             base = _with_wind_of(base, read_scenario(*locate(entry.one("wind", str), folder)))
         for values in itertools.product(*alternatives.values()):
@@ -78,6 +81,7 @@ def cases_of(entry: TomlTable, top: TomlTable, folder: Path) -> Iterator[Case]:
                         entry.settings("set"),
                         constraints,
                         varied,
+                        member,
                     )
 
 
@@ -118,20 +122,28 @@ def _with_wind_of(scenario: Scenario, other: Scenario) -> Scenario:
     )
 
 
-def _scenarios(entry: TomlTable, folder: Path) -> list[Scenario]:
+def _scenarios(entry: TomlTable, folder: Path) -> list[tuple[Scenario, Member | None]]:
+    """Those that an entry names, each with the problem of the suite that it is."""
     require(("name" in entry) != ("generate" in entry), "give either name or generate")
     label = entry.one("label", str)
     if "name" in entry:
         require("instances" not in entry, "instances goes with generate")
         if isinstance(given := entry.raw("name"), Scenario):
-            return [replace(given, name=label or given.name)]
-        path, name = locate(entry.one("name", str), folder)
-        return [read_scenario(path, label or name)]
+            return [(replace(given, name=label or given.name), members().get(given.name))]
+        source = entry.one("name", str)
+        if group := names_in(source, folder):
+            return [_named(name, label and f"{label} {name}", folder) for name in group]
+        return [_named(source, label, folder)]
     kind = entry.one("generate", str)
     seeds = numbered(entry, "instances", _MOST_INSTANCES)
-    if kind not in KINDS:
-        raise unknown("kind of scenario", kind, KINDS)
-    return [replace(generated(kind, seed), name=f"{label or kind} {seed}") for seed in seeds]
+    if kind not in kinds():
+        raise unknown("kind of scenario", kind, kinds())
+    return [(replace(of_kind(kind, seed), name=f"{label or kind} {seed}"), None) for seed in seeds]
+
+
+def _named(source: str, label: str | None, folder: Path) -> tuple[Scenario, Member | None]:
+    path, name = locate(source, folder)
+    return read_scenario(path, label or name), members().get(name)
 
 
 def numbered(table: TomlTable, key: str, most: int) -> range | list[int]:

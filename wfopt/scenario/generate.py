@@ -15,7 +15,7 @@ from wfopt.scenario.wind import TableWind, WeibullWind, wind_of_cases
 from wfopt.support.arrays import FloatArray
 
 
-def _smooth_cycle(count: int, rng: Generator) -> FloatArray:
+def smooth_cycle(count: int, rng: Generator) -> FloatArray:
     """Values [count] around the compass, from three harmonics, with mean 0 and deviation 1."""
     harmonics = np.arange(1, 4)[:, None]
     angles = np.linspace(0, 2 * np.pi, count, endpoint=False)
@@ -39,10 +39,10 @@ def gecco_scenario(
     drawn = 100.0 * rng.integers(50, 121, 2)
     size = np.array([width or drawn[0], height or drawn[1]])
     obstacles = int(rng.integers(5)) if obstacles is None else obstacles
-    prevalence = _smooth_cycle(24, rng)
+    prevalence = smooth_cycle(24, rng)
     frequency = np.exp(rng.uniform(0.4, 1.0) * prevalence)
-    scale = rng.uniform(7, 10) + 0.9 * prevalence + 0.5 * _smooth_cycle(24, rng)
-    shape = 2.2 + 0.3 * _smooth_cycle(24, rng)
+    scale = rng.uniform(7, 10) + 0.9 * prevalence + 0.5 * smooth_cycle(24, rng)
+    shape = 2.2 + 0.3 * smooth_cycle(24, rng)
     wind = WeibullWind(
         np.arange(7.5, 360, 15), (frequency / frequency.sum()).round(5), scale.round(3), shape.round(3)
     )
@@ -65,9 +65,9 @@ def gecco_scenario(
 
 def _haugland_wind(rng: Generator, mean_cube: float) -> TableWind:
     """32 directions with one speed each, scaled so that a lone turbine yields about `mean_cube`."""
-    probabilities = np.exp(0.5 * _smooth_cycle(32, rng))
+    probabilities = np.exp(0.5 * smooth_cycle(32, rng))
     probabilities /= probabilities.sum()
-    speeds = np.exp(0.15 * _smooth_cycle(32, rng))
+    speeds = np.exp(0.15 * smooth_cycle(32, rng))
     speeds *= (mean_cube / (probabilities * speeds**3).sum()) ** (1 / 3)
     return wind_of_cases(np.arange(0.0, 360, 11.25), speeds.round(2), probabilities.round(5))
 
@@ -128,8 +128,13 @@ def generated(kind: str, seed: int, **sizes: float) -> Scenario:
 
 
 def with_wind_of(scenario: Scenario, other: Scenario) -> Scenario:
-    """The scenario under the wind of another that has the same turbine."""
-    return replace(scenario, wind=other.wind, wake_free_energy=other.wake_free_energy)
+    """The scenario under the wind of another that has the same turbine.
+
+    The objective comes along, since its prices may be set by what a turbine earns in that wind.
+    """
+    return replace(
+        scenario, wind=other.wind, wake_free_energy=other.wake_free_energy, objective=other.objective
+    )
 
 
 # For each model, the setting of its wakes' growth, with about the range from calm sea to rough land.

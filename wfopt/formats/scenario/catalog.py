@@ -4,13 +4,14 @@ import os
 from pathlib import Path
 from typing import Any
 
-from wfopt.errors import require, unknown
+from wfopt.errors import InputError, require, unknown
 from wfopt.formats.scenario import gecco
 from wfopt.formats.scenario.xml import read_scenario_xml
 from wfopt.formats.text.choices import choosing
 from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
 from wfopt.inputs.registry import apply_inputs, parse_options
 from wfopt.scenario.scenario import Scenario
+from wfopt.suite.members import groups, members
 
 
 def _bundled() -> dict[str, Path]:
@@ -22,7 +23,16 @@ def _bundled() -> dict[str, Path]:
 
 def named_scenarios() -> dict[str, Path]:
     """Every name and its file, which for `gecco/…` exists only once fetched."""
-    return _bundled() | {f"gecco/{name}": gecco.cached_path(name) for name in gecco.CHECKSUMS}
+    suite = {name: member.scenario_path for name, member in members().items()}
+    official = {f"gecco/{name}": gecco.cached_path(name) for name in gecco.CHECKSUMS}
+    return _bundled() | suite | official
+
+
+def names_in(source: str, folder: Path = Path()) -> list[str] | None:
+    """The scenarios of a group such as "suite", or None if `source` is no group, or is a file in `folder`."""
+    if os.path.isfile(folder / source):  # noqa: PTH113
+        return None
+    return groups().get(source)
 
 
 def locate(source: str | os.PathLike[str], folder: Path = Path()) -> tuple[Path, str]:
@@ -35,6 +45,10 @@ def locate(source: str | os.PathLike[str], folder: Path = Path()) -> tuple[Path,
             gecco.is_fetched(named[text]), f"{text} is not fetched yet, or not whole; run: wfopt fetch gecco"
         )
         return named[text], text
+    if group := names_in(text, folder):
+        raise InputError(
+            f"{text} is {len(group)} scenarios, which a sweep can run; here, name one, such as {group[0]}"
+        )
     if not path.suffix and not os.path.exists(path):  # noqa: PTH110
         raise unknown("scenario", text, named)
     return path, path.stem
