@@ -69,3 +69,19 @@ def test_start_is_mended_and_evaluated_first(problem):
 def test_objectives(objective, settings, value):
     chosen = wfopt.Problem(rugged(), objective=objective, settings=settings).objective
     assert chosen.value(1.0, 30) == approx(value - 1800 * (objective == "profit"))
+
+
+def test_history_has_each_gain_of_a_walk_at_its_evaluation(rng):
+    scenario = wfopt.load_scenario("iea37-16")
+    xy = wfopt.Problem(scenario).random_layout(rng)
+    moves = rng.integers(16, size=60), rng.normal(0, 50, (60, 2))
+    histories = []
+    for size in (60, 1):
+        problem = wfopt.Problem(scenario, jobs=1)
+        editor = problem.edit(xy)
+        for first in range(0, 60, size):
+            editor.walk(*(column[first : first + size] for column in moves))
+        histories.append(problem.result().history)
+    assert len(histories[0]) > 10
+    assert histories[0]["evaluations"].tolist() == histories[1]["evaluations"].tolist()
+    assert np.allclose(histories[0]["value"], histories[1]["value"], rtol=1e-12)

@@ -154,6 +154,13 @@ class Search:
             self.budget.has_enough = found.loss <= self._target_loss
             self._recorder.note(found, may_merge=True)
 
+    def note_gain(self, power_kw: float, turbines: int) -> None:
+        """Give the history a row for a legal layout that a fast path met on its way to a better one."""
+        loss = self.scorer.loss(power_kw, turbines)
+        if self._is_record(loss):
+            # Of the layout, a row needs only the count.
+            self._recorder.note(Solution(np.empty((turbines, 2)), power_kw, loss), may_merge=True)
+
     def record_miss(self, score: Score) -> None:
         """Keep the score of an illegal layout, if it is the nearest miss."""
 

@@ -19,7 +19,7 @@ from wfopt.problem.score import Solution, is_legal_loss, loss_of_illegal
 from wfopt.problem.search import Search
 from wfopt.problem.walk_loop import JUMP, SHOVE, SLIDE, STEP, Moves, compiled_walk, walk_in_python
 from wfopt.rules.added import AddedConstraints
-from wfopt.support.arrays import FloatArray
+from wfopt.support.arrays import FloatArray, IndexArray
 
 __all__ = ["JUMP", "SHOVE", "SLIDE", "STEP", "Walker", "checked_moves", "evaluate_once"]
 
@@ -70,6 +70,12 @@ def evaluate_once(
     if score.valid or any(violation.rule != "count" for violation in score.violations):
         return Solution(xy, score.power_kw, score.ranked_loss)
     return Solution(xy, score.power_kw, search.scorer.loss(score.power_kw, xy))
+
+
+def _spread_out(evaluations: IndexArray) -> IndexArray:
+    """Of some rising counts, the last in each step of 1%. A history has no use for more."""
+    steps = (np.log(evaluations) / math.log(1.01)).astype(np.intp)
+    return np.asarray(evaluations[np.diff(steps, append=-1) != 0])
 
 
 class Walker:
@@ -124,16 +130,25 @@ class Walker:
         self._search.offer_miss(reached.layout)
         return reached._replace(loss=loss_of_illegal(self._keeper.total_excess))
 
-    def _run(self, loop: Any, farm: Any, moves: Moves) -> None:
-        state = self._sense, self._merit, self._best_merit, self._best_layout
+    def _run(self, loop: Any, farm: Any, moves: Moves) -> FloatArray:
+        """Returns the merit [k] after each move that set a new best, and NaN for the others."""
+        records = np.full(len(moves.kind), np.nan)
+        state = self._sense, self._merit, self._best_merit, self._best_layout, records
         self._merit, self._best_merit = loop(farm, self._ground, self._keeper.gate, moves, *state)
+        return records
 
     def _take_compiled(self, farm: Any, moves: Moves) -> Solution:
         """The merit is the power here. The loop charges nothing, and only its best layout is offered."""
         search = self._search
         count = len(self.xs)
-        self._run(compiled_walk, farm, moves)
-        search.budget.spent += len(moves.kind)
+        spent_before = search.budget.spent
+        records = self._run(compiled_walk, farm, moves)
+        # The history gets each gain at the evaluation that made it, so that it compares with other methods'.
+        gains = np.flatnonzero(~np.isnan(records))
+        for k in _spread_out(spent_before + 1 + gains[:-1]) - spent_before - 1:
+            search.budget.spent = spent_before + int(k) + 1
+            search.note_gain(float(records[k]), count)
+        search.budget.spent = spent_before + (int(gains[-1]) + 1 if len(gains) else 0)
         if math.isfinite(self._best_merit):
             layout = with_types(self._best_layout, self._types)
             best = Solution(layout, self._best_merit, search.scorer.loss(self._best_merit, count))
@@ -141,6 +156,7 @@ class Walker:
             if proved_illegal:
                 # Rounding in a quick update let it through, and it must not hide the legal layouts to come.
                 self._best_merit = -self._sense * math.inf
+        search.budget.spent = spent_before + len(moves.kind)
         self._keeper.finish_batch()
         return Solution(self._tracker.layout, self._merit, search.scorer.loss(self._merit, count))
 

@@ -58,11 +58,13 @@ def walk_in_python(
     merit: float,
     best_merit: float,
     best_layout: FloatArray,
+    records: FloatArray,
 ) -> tuple[float, float]:
     """Try the moves in order, from a farm with this `merit`.
 
     Returns the merit at the end, and the best merit of a legal layout on the way. If that beats the given
-    `best_merit`, its layout is left in `best_layout` [n, 2].
+    `best_merit`, its layout is left in `best_layout` [n, 2]. Each move that sets a new best writes its merit
+    into `records` [k].
     """
     xs = farm.xs
     ys = farm.ys
@@ -113,6 +115,7 @@ def walk_in_python(
         merit = trial_merit
         if sense * merit > sense * best_merit and gate.signals[TOTAL_EXCESS] == 0:
             best_merit = merit
+            records[k] = merit
             for j in range(len(xs)):
                 best_layout[j, 0] = xs[j]
                 best_layout[j, 1] = ys[j]
