@@ -32,6 +32,9 @@ def post(route, **content):
 run = post("/runs/")["token"]
 post("/evaluate/", run=run, scenario=int(os.environ["WFOPT_SCENARIO"]), xs=0, ys=0)
 """
+SWALLOWING = """while True:
+        try: problem.evaluate([[0, 0]])
+        except Exception: pass"""
 HANGING = """
 child = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"])
 open("child.pid", "w").write(str(child.pid))
@@ -41,7 +44,7 @@ time.sleep(600)
 
 def test_unruly_entries_keep_their_scores_and_are_marked(cli):
     written("entries/crashes.py", entry(3, "raise SystemError('boom')"))
-    written("entries/greedy.py", entry(2, "while True: problem.evaluate([[0, 0]])"))
+    written("entries/greedy.py", entry(2, SWALLOWING))
     written("entries/broken.py", "def optimize(:")
     written("program.py", PROGRAM + "while True: post('/evaluate/', run=run, scenario=0, xs=0, ys=0)")
     assert cli("compete entries program.py random --scenario strip --budget 5 --out out").status == 0
@@ -58,6 +61,13 @@ def test_unruly_entries_keep_their_scores_and_are_marked(cli):
         board["strip"][0]
     )
     cli("compete random --scenario strip --budget 6 --out out").refuses("another --out")
+
+
+def test_an_entry_that_lets_the_budget_end_it_is_not_marked(cli):
+    written("plain.py", entry(2, "while True: problem.evaluate([[0, 0]])"))
+    assert cli("compete plain.py --scenario strip --budget 5 --out out").status == 0
+    board = pd.read_csv("out/leaderboard.csv", keep_default_na=False)
+    assert board[["evaluations", "marks"]].to_numpy().tolist() == [[5, ""]]
 
 
 def test_hanging_program_is_stopped_with_its_children(cli):

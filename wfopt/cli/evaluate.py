@@ -40,7 +40,7 @@ def command(
     from wfopt.geometry.layout import as_layout
     from wfopt.problem.scorer import build_scorer
     from wfopt.runs.figures import figures_of
-    from wfopt.runs.folder import layout_file
+    from wfopt.runs.folder import layout_file, warn_of_other_model
 
     console.announce_compilation()
     with console.chatter_to_stderr():
@@ -51,6 +51,8 @@ def command(
         if xy is None:
             raise InputError(f"{source}: holds no layout of its own; name a layout file after it")
         scorer = build_scorer(scenario, evaluator, objective, settings, constraints)
+        if layout:
+            warn_of_other_model(layout, scorer, evaluator, objective)
         score = scorer.score(as_layout(xy), tolerance=tolerance, even_if_illegal=True)
         record = figures_of(scorer, score)
     console.note_inputs(scenario, given)

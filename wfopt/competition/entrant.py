@@ -13,6 +13,11 @@ STOPPED_AT_BUDGET = 3
 FOUND_NOTHING = 4
 
 
+def _was_forced(error: BudgetExhausted) -> bool:
+    """Whether the entry kept catching refusals, until one came that is no `Exception`."""
+    return not isinstance(error.__context__, Exception | None)
+
+
 def main(choice: str) -> int:
     follow_parent(os.getppid())
     url, token, run, *numbers = (
@@ -24,9 +29,8 @@ def main(choice: str) -> int:
     problem = Connection(url, token, run).problem(scenario, budget, jobs=1)
     try:
         pursue(problem, algorithm, generator_for(seed))
-    except BudgetExhausted:
-        # The built-in algorithms are written to run until they are stopped.
-        status = STOPPED_AT_BUDGET if choice.endswith(".py") else 0
+    except BudgetExhausted as error:
+        status = STOPPED_AT_BUDGET if _was_forced(error) else 0
     except NoLegalLayout:
         pass  # The message follows.
     try:

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from wfopt.errors import require, unknown
 from wfopt.experiments import charts, latex
-from wfopt.experiments.results import Sweep
+from wfopt.experiments.results import Sweep, with_unit
 from wfopt.experiments.tables import ResultTable
 from wfopt.formats.text.files import write_atomically
 from wfopt.reports.figures import save_figure
@@ -39,10 +39,10 @@ def export_paper(sweep: Sweep, out: Path, baseline: str | None) -> None:
 
 def _write_tables(sweep: Sweep, out: Path, baseline: str) -> Iterator[str]:
     runs = sweep.runs.drop_duplicates(["problem", "variant", "seed"])
-    objectives = ", ".join(sweep.finished["objective"].unique())
+    objectives = ", ".join(map(with_unit, sweep.finished["objective"].unique()))
     values = ResultTable(runs, "value", baseline)
     write_atomically(out / "ranks.csv", values.totals_csv())
-    tables = [("values", values, f"Final values ({objectives}); the arrows point to the better.")]
+    tables = [("values", values, f"Final values of {objectives}; the arrows point to the better.")]
     if "share" in runs and runs["share"].notna().any():
         measured = runs[runs["problem"].isin(runs["problem"][runs["share"].notna()])]
         subject = "Share of the way from each problem's baseline value (0) to its best known value (1)."

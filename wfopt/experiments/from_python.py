@@ -1,6 +1,7 @@
 """Starting a sweep from Python."""
 
 import os
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -43,11 +44,15 @@ def sweep(
     else:
         path = Path(file)
         plan = plan_of(read_toml(path) | content, str(path), path.parent, title=path.stem)
-    progress = run_sweep(plan, Path(out), jobs, dask, show=lambda _progress: None, note=warn)
+    progress = run_sweep(plan, Path(out), jobs, dask, show=lambda _progress: None, note=warn, tell=_tell)
     stored = load_sweep(out)
     if progress.failed:
         warn(f"{progress.failed:,} runs failed, the first with: {stored.runs['error'].dropna().iloc[0]}")
     return stored
+
+
+def _tell(line: str) -> None:
+    print(line, file=sys.stderr)
 
 
 def _as_toml(value: Any) -> Any:

@@ -16,6 +16,7 @@ from wfopt.experiments.folder import LEADING_COLUMNS, read_manifest
 from wfopt.formats.ground.layout import load_layout
 from wfopt.formats.scenario.xml import read_scenario_xml
 from wfopt.formats.text.files import read_frame
+from wfopt.plugins.registry import OBJECTIVES
 from wfopt.problem.history import HISTORY_COLUMNS
 from wfopt.scenario.scenario import Scenario
 from wfopt.support.arrays import FloatArray
@@ -100,7 +101,7 @@ class Sweep:
             variant: [self.history(run) for run in runs["run"][runs["variant"] == variant].unique()]
             for variant in self._chosen(variants)
         }
-        draw_bands(axes, histories, "value", runs["objective"].iloc[0])
+        draw_bands(axes, histories, "value", with_unit(runs["objective"].iloc[0]))
         if any(histories.values()):
             axes.legend(frameon=False)
 
@@ -159,6 +160,12 @@ class Sweep:
 
     def _file(self, kind: str, run: str) -> Path:
         return self.path / kind / f"{Path(run).name}.csv"
+
+
+def with_unit(objective: str) -> str:
+    """An objective's name with its unit, such as `energy (kW)`. That of a user's file is not known here."""
+    unit = OBJECTIVES.find(objective).unit if objective in OBJECTIVES.names() else ""
+    return f"{objective} ({unit})" if unit else objective
 
 
 def load_sweep(folder: str | os.PathLike[str]) -> Sweep:

@@ -33,6 +33,7 @@ def run_sweep(
     dask_address: str | None,
     show: Callable[[Progress], None],
     note: Callable[[str], None],
+    tell: Callable[[str], None] | None = None,
 ) -> Progress:
     """Make the runs that are missing. However it ends, `runs.csv` is left holding every run that finished.
 
@@ -43,12 +44,16 @@ def run_sweep(
         dask_address: A scheduler to send the runs to instead.
         show: Called after each run.
         note: Tells the user a line at once.
+        tell: In place of `note`, for the lines that say which runs are kept.
     """
+    tell = tell or note
     cores = core_count(jobs)
     with claimed(out, plan) as folder, on_interrupt(interrupt):
         wanted = sum(1 for _ in _missing(plan, folder))
         planned = len({cell.key for cell in plan.cells}) * len(plan.seeds)
         progress = Progress(planned - wanted, wanted)
+        if progress.kept:
+            tell(f"Resuming. Runs kept: {progress.kept:,}. Runs to make: {wanted:,}.")
         due = 0.0
         orders = _missing(plan, folder)
         if dask_address:
@@ -66,6 +71,9 @@ def run_sweep(
                         folder.write_table()
                         # However long the table grows, writing it takes at most a fiftieth of the time.
                         due = now + max(_TABLE_SECONDS, 50 * (time.monotonic() - now))
+        except KeyboardInterrupt:
+            tell(f"Finished runs are kept in {out}. Start the same sweep again to resume.")
+            raise
         finally:
             with on_interrupt(lambda: None):
                 folder.write_table()

@@ -138,7 +138,9 @@ def _scenarios(entry: TomlTable, folder: Path) -> list[tuple[Scenario, Member | 
     seeds = numbered(entry, "instances", _MOST_INSTANCES)
     if kind not in kinds():
         raise unknown("kind of scenario", kind, kinds())
-    return [(replace(of_kind(kind, seed), name=f"{label or kind} {seed}"), None) for seed in seeds]
+    # A bare number after a family of the suite would look like the name of a published problem.
+    stem = label or (f"{kind} instance" if kind.startswith("suite/") else kind)
+    return [(replace(of_kind(kind, seed), name=f"{stem} {seed}"), None) for seed in seeds]
 
 
 def _named(source: str, label: str | None, folder: Path) -> tuple[Scenario, Member | None]:

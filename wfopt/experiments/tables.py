@@ -11,7 +11,6 @@ from wfopt.experiments.digits import number_format
 from wfopt.formats.text.files import csv_text
 
 _MARKS = {"better": "+", "similar": "≈", "worse": "−", statistics.TOO_FEW: "?"}
-_COUNTED = ("better", "similar", "worse")
 # A larger table is cut into several, each of which fits a page.
 _COLUMNS = 5
 _ROWS = 24
@@ -27,6 +26,9 @@ class ResultTable:
         groups = runs.groupby(["problem", "variant"], sort=False)[column]
         self._cells = groups.agg(mean="mean", std="std", runs="count", tried="size")
         self._verdicts = statistics.against_baseline(runs, baseline)
+        self._counted = ["better", "similar", "worse"]
+        if statistics.TOO_FEW in self._verdicts.values():
+            self._counted.append(statistics.TOO_FEW)
         self._ranks = statistics.ranks_by_problem(runs)
         self._problems = self._ranks.index.tolist()
         self._variants = self._ranks.columns.tolist()
@@ -50,7 +52,7 @@ class ResultTable:
             (variant, _or_empty(ranks[variant]), self._baseline, *self._totals(variant))
             for variant in self._variants
         ]
-        return csv_text(("variant", "mean_rank", "baseline", *_COUNTED), rows)
+        return csv_text(("variant", "mean_rank", "baseline", *self._counted), rows)
 
     def latex(self, subject: str) -> str:
         """One float or more. `subject` says in the caption what the numbers are."""
@@ -82,7 +84,7 @@ class ResultTable:
 
     def _totals(self, variant: str) -> list[int]:
         verdicts = [self._verdicts.get((problem, variant)) for problem in self._problems]
-        return [verdicts.count(verdict) for verdict in _COUNTED]
+        return [verdicts.count(verdict) for verdict in self._counted]
 
     def _row(self, problem: str, variants: list[str]) -> list[str]:
         cells = self._cells.xs(problem)
@@ -114,7 +116,8 @@ class ResultTable:
                 "baseline" if variant == self._baseline else " / ".join(map(str, self._totals(variant)))
                 for variant in variants
             ]
-            rows.append([latex.escaped("+ / ≈ / −"), *totals])
+            marks = " / ".join(_MARKS[verdict] for verdict in self._counted)
+            rows.append([latex.escaped(marks), *totals])
         complete = self._ranks.dropna()
         if len(complete) and len(self._variants) > 1:
             rows.append(["Mean rank", *(f"{complete[variant].mean():.2f}" for variant in variants)])

@@ -209,13 +209,43 @@ def layout_file(path: Path, constraints: Sequence[str]) -> Path:
     """
     if not path.is_dir():
         return path
-    result = read_json(path / "result.json") if (path / "result.json").is_file() else {}
-    recorded = result.get("constraints", []) if isinstance(result, dict) else []
+    recorded = _result_in(path).get("constraints", [])
     given = {record["name"] for record in NamedConstraints(constraints).records()}
     dropped = [quoted(record["name"]) for record in recorded if record["name"] not in given]
     if dropped:
         warn(f"{path}: that run had the constraint {' and '.join(dropped)}; give --constraint to keep it")
     return path / "layout.csv"
+
+
+def warn_of_other_model(
+    path: Path, scorer: ModelScorer, evaluator: str | None, objective: str | None
+) -> None:
+    """Warn if `path` is the folder of a run whose evaluator or objective has given way to a default.
+
+    Args:
+        path: A layout's file, or a run's folder.
+        scorer: What scores the layout now.
+        evaluator: The user's choice, if any. A part that was chosen causes no warning.
+        objective: Likewise.
+    """
+    result = _result_in(path)
+    parts = (
+        ("evaluator", evaluator, EVALUATORS.name_of(scorer.evaluator)),
+        ("objective", objective, scorer.objective_name),
+    )
+    for kind, chosen, used in parts:
+        recorded = str(result.get(kind, used))
+        if chosen is None and recorded != used:
+            warn(
+                f"{path}: that run had the {kind} {quoted(recorded)}, not {quoted(used)}; "
+                f"give --{kind} to keep it"
+            )
+
+
+def _result_in(path: Path) -> dict[str, Any]:
+    """The content of a folder's `result.json`. It is empty if `path` is no run's folder."""
+    result = read_json(path / "result.json") if (path / "result.json").is_file() else {}
+    return result if isinstance(result, dict) else {}
 
 
 def scorer_of(
