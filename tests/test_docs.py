@@ -33,6 +33,8 @@ def test_page(page, cli):
             written(file_name, text)
         elif language == "python":
             exec(compile(text, page.name, "exec"), {})
+        if language == "text":
+            continue  # It shows files that only the reader has.
         for line in re.findall(r"^wfopt (.*)", text.replace("\\\n", ""), re.MULTILINE):
             words = shlex.split(line, comments=True)
             if ONLY_PARSED.search(line):

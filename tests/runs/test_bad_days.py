@@ -83,7 +83,9 @@ def test_stuck_algorithm_is_stopped(cli, loop):
         f"import time\ndef optimize(problem, rng):\n    problem.evaluate([[0, 0]])\n    while True: {loop}",
     )
     reply = cli("run demo --algorithm stuck.py --time 0.1 --out out")
-    assert reply.status == 0 and "past its time" in reply.err and Path("out/convergence.png").exists()
+    assert reply.status == 0 and Path("out/convergence.png").exists()
+    # One that goes on asking for evaluations is ended by their refusal, long before the alarm.
+    assert ("past its time" in reply.err) == ("evaluate" not in loop)
 
 
 @pytest.mark.parametrize(

@@ -89,7 +89,7 @@ class Registry:
         for name, place in self.built_in.items():
             if self.package + place == target:
                 return name
-        if owner.__module__.startswith("wfopt_plugin_"):
+        if str(owner.__module__).startswith("wfopt_plugin_"):
             return Path(inspect.getfile(owner)).stem
         return str(getattr(part, "label", owner.__name__))
 
