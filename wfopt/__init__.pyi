@@ -38,6 +38,9 @@ from .runs.folder import Run as Run
 from .runs.folder import load_run as load_run
 from .runs.optimization import optimize as optimize
 from .runs.saving import save_run as save_run
+from .scenario.onshore import Assessment as Assessment
+from .scenario.onshore import Elevation as Elevation
+from .scenario.onshore import Receptor as Receptor
 from .scenario.plant import CableType as CableType
 from .scenario.plant import Depth as Depth
 from .scenario.scenario import Scenario as Scenario

@@ -152,10 +152,10 @@ class Problem:
         """
         model = _BLIND_TIMING if self.blind else self.evaluator.timing(turbines)
         objective = self.objective.seconds(turbines)
-        constraints = self.rules.added.seconds(turbines)
+        added = self.rules.added
         return model._replace(
-            full=model.full + objective + constraints,
-            move=model.move + objective + constraints * _MOVES_THAT_ASK_CONSTRAINTS,
+            full=model.full + objective + added.seconds(turbines),
+            move=model.move + objective + added.move_seconds(turbines) * _MOVES_THAT_ASK_CONSTRAINTS,
         )
 
     # How far the search has come.

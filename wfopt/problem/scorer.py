@@ -13,6 +13,7 @@ from wfopt.constraints.base import Constraint, Violation
 from wfopt.errors import InputError, located, require, unknown
 from wfopt.evaluators.base import LayoutEvaluator, checked_power
 from wfopt.evaluators.construction import ways_to_give
+from wfopt.impacts.limits import impact_constraints
 from wfopt.objectives.base import Objective
 from wfopt.plugins.registry import CONSTRAINTS, EVALUATORS, OBJECTIVES, Registry
 from wfopt.problem.score import Score
@@ -221,7 +222,9 @@ def build_scorer(
         "turbines or a wind map; give --evaluator, as bastankhah",
     )
     goal = _made(OBJECTIVES, objective, scenario.objective, settings_by_part["objective"])
-    added = _made_constraints(constraints, settings_by_part["constraint"], scenario)
+    added = impact_constraints(scenario) + _made_constraints(
+        constraints, settings_by_part["constraint"], scenario
+    )
     return ModelScorer(model, goal.for_scenario(scenario), _rules_of(scenario, None, added))
 
 

@@ -8,7 +8,7 @@ move in a scratch copy of the layout, the *draft*.
 The loop climbs a *merit* in kW. That is the farm's power, or, if the objective depends on the turbines'
 places too, what its loss is worth in kW. `sense` is 1 if more merit is better, and −1 if less is. A move is
 kept if it loses at most its *slack*, which is the Metropolis rule when slacks are drawn from an exponential
-distribution. Users' constraints come first, and are asked through the `Gate` of `gate.py`: no move may add to
+distribution. Added constraints come first, and are asked through the `Gate` of `gate.py`: no move may add to
 their *excess*, the amount by which they are broken, and while there is any excess the merit does not count.
 
 A *farm* holds the layout, and keeps its power up to date. It has the arrays `xs`, `ys` and `present` [n], and
@@ -23,7 +23,8 @@ from typing import Any, NamedTuple
 
 from numba.extending import overload, register_jitable
 
-from wfopt.problem.gate import MOVED_TURBINE, SEVERAL, TOTAL_EXCESS, VERDICT, Gate
+from wfopt.constraints.compiled import kernels_of
+from wfopt.problem.gate import MOVED_TURBINE, SEVERAL, TOTAL_EXCESS, TRIAL_EXCESS, Gate
 from wfopt.problem.moves import Ground, draft_shove, draft_slide, settle
 from wfopt.support.arrays import Array, FloatArray
 from wfopt.support.compiled import NO_ALLOCATION, call_formula, kernel
@@ -132,7 +133,7 @@ def _is_kept(
 
     `is_good_enough` tells whether its merit passes the threshold. `moved` is that turbine, or `SEVERAL`.
     """
-    if gate.address == 0:
+    if gate.address == 0 and len(gate.ledgers) == 0:
         return is_good_enough
     # While the layout is illegal, only the excess counts.
     if not is_good_enough and gate.signals[TOTAL_EXCESS] == 0:
@@ -142,10 +143,17 @@ def _is_kept(
         gate.trial[j, 1] = farm.ys[j]
     gate.trial[lifted, 0] = x
     gate.trial[lifted, 1] = y
-    gate.signals[MOVED_TURBINE] = moved
-    gate.signals[VERDICT] = 0
-    _ask_gatekeeper(farm, gate.address)
-    return bool(gate.signals[VERDICT] == 1)
+
+    signals = gate.signals
+    signals[TRIAL_EXCESS] = _try_in_ledgers(gate.ledgers, gate.trial, signals[TOTAL_EXCESS])
+    if gate.address != 0 and signals[TRIAL_EXCESS] <= signals[TOTAL_EXCESS]:
+        signals[MOVED_TURBINE] = moved
+        _ask_gatekeeper(farm, gate.address)
+    if signals[TRIAL_EXCESS] > signals[TOTAL_EXCESS]:
+        return False
+    signals[TOTAL_EXCESS] = signals[TRIAL_EXCESS]
+    _keep_in_ledgers(gate.ledgers, gate.trial)
+    return True
 
 
 @_shared  # type: ignore[untyped-decorator]
@@ -197,6 +205,20 @@ def _ask_gatekeeper(farm: Any, address: int) -> None:
     farm.ask_gatekeeper()
 
 
+def _try_in_ledgers(ledgers: tuple[Any, ...], trial: FloatArray, ceiling: float) -> float:
+    """The total excess of the compiled constraints for a trial, or any number above `ceiling` if it is."""
+    total = 0.0
+    for ledger in ledgers:
+        if total <= ceiling:
+            total += kernels_of(ledger).try_layout(ledger, trial, ceiling - total)
+    return total
+
+
+def _keep_in_ledgers(ledgers: tuple[Any, ...], trial: FloatArray) -> None:
+    for ledger in ledgers:
+        kernels_of(ledger).keep_layout(ledger, trial)
+
+
 def _compile_as_kernel_of_farm(function: Callable[..., Any], name: str) -> None:
     """In compiled code, `function` becomes the kernel of this name in the module of the farm's type."""
 
@@ -220,6 +242,35 @@ def _compiled_ask_gatekeeper(farm: Any, address: Any) -> Any:
         call_formula(address, (0,))
 
     return call_back
+
+
+# Each ledger has a type of its own, so compiled code takes the first and recurses on the rest.
+
+
+@overload(_try_in_ledgers, strict=False, jit_options=NO_ALLOCATION)  # type: ignore[untyped-decorator]
+def _compiled_try_in_ledgers(ledgers: Any, trial: Any, ceiling: Any) -> Any:
+    if len(ledgers) == 0:
+        return lambda ledgers, trial, ceiling: 0.0
+    try_first = sys.modules[ledgers[0].instance_class.__module__].try_layout
+
+    def try_all(ledgers: Any, trial: FloatArray, ceiling: float) -> Any:
+        total = try_first(ledgers[0], trial, ceiling)
+        return total if total > ceiling else total + _try_in_ledgers(ledgers[1:], trial, ceiling - total)
+
+    return try_all
+
+
+@overload(_keep_in_ledgers, strict=False, jit_options=NO_ALLOCATION)  # type: ignore[untyped-decorator]
+def _compiled_keep_in_ledgers(ledgers: Any, trial: Any) -> Any:
+    if len(ledgers) == 0:
+        return lambda ledgers, trial: None
+    keep_first = sys.modules[ledgers[0].instance_class.__module__].keep_layout
+
+    def keep_all(ledgers: Any, trial: FloatArray) -> None:
+        keep_first(ledgers[0], trial)
+        _keep_in_ledgers(ledgers[1:], trial)
+
+    return keep_all
 
 
 compiled_walk = kernel(walk_in_python)

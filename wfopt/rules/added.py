@@ -1,10 +1,11 @@
-"""Calling the constraints that a user adds to those of the site."""
+"""Calling the constraints beyond those of the site: a user's own, and limits such as that on noise."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from wfopt.constraints.base import Constraint, Violation, as_excess, checked_excess
+from wfopt.constraints.compiled import CompiledConstraint
 from wfopt.errors import InputError, WfoptError
 from wfopt.geometry.layout import stated_types, with_fleet_types, with_types
 from wfopt.support.arrays import FloatArray, IndexArray
@@ -27,6 +28,10 @@ class AddedConstraints:
 
     def __bool__(self) -> bool:
         return bool(self.constraints)
+
+    def only(self, constraints: Sequence[Constraint]) -> "AddedConstraints":
+        """Some of these constraints, for the same farm."""
+        return AddedConstraints(constraints, self._fleet.tolist())
 
     def shown(self, xy: FloatArray) -> FloatArray:
         """The layout as a constraint sees it: read-only, and with its types in a mixed farm."""
@@ -90,7 +95,7 @@ class AddedConstraints:
         for constraint, own in zip(self.constraints, excess, strict=True):
             gradient = constraint.gradient(self.shown(xy))
             if gradient is None:
-                gradient = AddedConstraints([constraint], self._fleet.tolist()).differences(xy, own)
+                gradient = self.only([constraint]).differences(xy, own)
             blocks.append(_checked_gradient(constraint, gradient, len(own), len(xy)))
         return np.vstack(blocks)
 
@@ -108,6 +113,13 @@ class AddedConstraints:
     def seconds(self, turbines: int) -> float:
         """The nominal time of one call of them all."""
         return sum(constraint.seconds(turbines) for constraint in self.constraints)
+
+    def move_seconds(self, turbines: int) -> float:
+        """The nominal time that a walk takes to ask them all about one move."""
+        return sum(
+            one.move_seconds(turbines) if isinstance(one, CompiledConstraint) else one.seconds(turbines)
+            for one in self.constraints
+        )
 
 
 def total_of(excess: list[FloatArray]) -> float:

@@ -17,6 +17,7 @@ from wfopt.geometry.sizes import FarmSizes
 from wfopt.geometry.zones import Clearance
 from wfopt.scenario.fields import Field, WindMap
 from wfopt.scenario.measurements import fitted
+from wfopt.scenario.onshore import Assessment, Elevation, Receptor, checked_receptors
 from wfopt.scenario.plant import Cable, CableType, Depth, checked_types
 from wfopt.scenario.sense import check_plant, check_turbine, check_wind
 from wfopt.scenario.site import Site, fitted_to_farm
@@ -79,6 +80,10 @@ class Scenario:
         cable_types: The cables that a network may use.
         cables: The network that came with `layout`.
         depth: The depth of the water.
+        receptors: The houses at which noise and shadow flicker are judged.
+        assessment: The limits on noise, flicker and turbulence, and the settings of their models.
+        elevation: The height of the ground, which moves hubs and houses for noise and flicker.
+        latitude: In degrees north, for the sun over a site that has no `projection`.
     """
 
     name: str
@@ -106,6 +111,10 @@ class Scenario:
     cable_types: tuple[CableType, ...] = ()
     cables: tuple[Cable, ...] = ()
     depth: Depth | None = None
+    receptors: tuple[Receptor, ...] = ()
+    assessment: Assessment = field(default_factory=Assessment)
+    elevation: Elevation | None = None
+    latitude: float | None = None
 
     @staticmethod
     def real(
@@ -139,6 +148,7 @@ class Scenario:
         self._check_farm()
         self._check_wind()
         self._check_plant()
+        self._check_surroundings()
         object.__setattr__(self, "site", self._fitted_site())
 
     def _check_farm(self) -> None:
@@ -193,6 +203,12 @@ class Scenario:
         require(isinstance(self.depth, Depth | None), "depth must be a wfopt.Depth")
         object.__setattr__(self, "substations", substations)
         object.__setattr__(self, "cable_types", checked_types(self.cable_types))
+
+    def _check_surroundings(self) -> None:
+        require(isinstance(self.assessment, Assessment), "assessment must be a wfopt.Assessment")
+        require(isinstance(self.elevation, Elevation | None), "elevation must be a wfopt.Elevation")
+        require(self.latitude is None or abs(self.latitude) < 90, "the latitude must lie between -90 and 90")
+        object.__setattr__(self, "receptors", checked_receptors(self.receptors))
 
     def _fitted_site(self) -> Site:
         """The site with all that its rules need to know of the turbines and the wind."""

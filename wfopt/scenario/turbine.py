@@ -13,6 +13,7 @@ from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 from wfopt.support.table_readers import table_readers
 
+OCTAVE_BANDS = (63, 125, 250, 500, 1000, 2000, 4000, 8000)  # Hz
 HIGHEST_SPEED = 100.0  # m/s
 HIGHEST_POWER = 1e9  # kW
 AIR_DENSITY = 1.225  # kg/m³
@@ -205,6 +206,7 @@ class Turbine:
         thrust: The thrust coefficient Ct, as one number or as a curve. `thrust_at` reads either.
         name: What tells the types of a mixed farm apart in layout files.
         nameplate_kw: The rating that costs go by, where that is not quite the top of the power curve.
+        sound_db: The A-weighted sound power in dB, in the eight octave bands from 63 Hz to 8 kHz, if known.
     """
 
     radius: float
@@ -213,8 +215,16 @@ class Turbine:
     thrust: float | ThrustCurve
     name: str = field(default="", compare=False)
     nameplate_kw: float | None = field(default=None, compare=False)
+    sound_db: tuple[float, ...] | None = None
 
     def __post_init__(self) -> None:
+        if self.sound_db is not None:
+            levels = tuple(float(level) for level in self.sound_db)
+            require(
+                len(levels) == len(OCTAVE_BANDS), "a sound power needs 8 octave bands, from 63 Hz to 8 kHz"
+            )
+            require(all(0 <= level <= 140 for level in levels), "a band's sound power must be 0 to 140 dB")
+            object.__setattr__(self, "sound_db", levels)
         require(isinstance(self.power, PowerCurve), "make a Turbine with Turbine.from_curves or from_frame")
         require(1e-3 <= self.radius <= 1e3, "the rotor diameter must be from 0.002 to 2,000 m")
         require(0 < self.hub_height <= 1e4, "the hub height must be above 0, and at most 10,000 m")
