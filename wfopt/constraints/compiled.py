@@ -7,9 +7,15 @@ Such a constraint keeps what it knows of a layout in a *ledger*: a named tuple o
 - `trial_excess` [m], the excess of the layout that was last tried.
 
 The module that defines the ledger's type has two kernels. `try_layout(ledger, trial, ceiling)` works out the
-layout `trial` [n, 2], redoing only the rows that differ from `xy`, and returns its total excess. Once that is
-sure to pass a finite `ceiling`, it may return any larger number. Under a finite ceiling, it may also give an
-entry that keeps its limit as any number up to 0. `keep_layout(ledger, trial)` adopts the layout just tried.
+layout `trial` [n, 2], redoing only the rows that differ from `xy`, and returns its total excess, which is the
+sum of the entries above 0. `keep_layout(ledger, trial)` adopts the layout just tried.
+
+The `ceiling` is the most total excess that the caller would accept. With infinity, every entry is exact. A
+finite one allows two short cuts:
+
+- Once the total is sure to pass it, `try_layout` may stop and return any number above it. Such a trial is
+  unfinished, and must not be kept.
+- An entry that keeps its limit may be given as any number up to 0.
 
 A new ledger has NaN for `xy`, so that every row differs.
 """

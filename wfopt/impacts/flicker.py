@@ -14,6 +14,10 @@ disc at (δ, H) during the hour angles H ± w, where
 That gives one interval for each rotor and day, with no stepping through minutes. A house's flicker is the
 length of the union of its intervals. Clock time, and with it the longitude, never enters.
 
+Near the poles a shadow can reach across midnight. So the night is cut out, and a day's sunset is joined to
+its sunrise to make a circle. An interval starts between the two, and one that ends after sunset goes on from
+sunrise.
+
 The sum over rotors of each one's own flicker bounds that union from above, and is quick to update. So a
 search works out the union only at houses where the bound passes a limit.
 
@@ -83,19 +87,22 @@ class Sky(NamedTuple):
     declination: FloatArray
     """The sun's at noon [days]."""
     sine: FloatArray
+    """The sine of that declination [days]."""
     cosine: FloatArray
-    """With `sine`, those of `declination`."""
+    """Its cosine [days]."""
     drift: FloatArray
-    """Its change [days] for each radian of hour angle."""
+    """The declination's change [days] for each radian of hour angle."""
     sunset: FloatArray
-    """The hour angle [days] at which the sun sinks below 3°. It is infinite under the midnight sun."""
+    """The hour angle [days] at which the sun sinks below 3°. It is π under the midnight sun."""
     to_equator: FloatArray
     """The rotation [3, 3] from the map's x, y and z to axes towards noon, west and the north pole."""
     terrain: Terrain
     hub_heights: FloatArray
+    """Above the ground [types]."""
     radii: FloatArray
+    """Of the rotors [types]."""
     ranges: FloatArray
-    """With `hub_heights` and `radii`, those of each type [types]. A range is measured on the map."""
+    """How far a rotor casts flicker [types], measured on the map."""
     houses: FloatArray
     """The x, y and z [houses, 3] of each window."""
 
@@ -124,7 +131,7 @@ def sky_over(scenario: Scenario, places: FloatArray) -> Sky:
         sine=sine,
         cosine=cosine,
         drift=(sun_declination(days + 0.5) - sun_declination(days - 0.5)) / (2 * np.pi),
-        sunset=np.where(cos_sunset <= -1, np.inf, np.arccos(np.clip(cos_sunset, -1, 1))),
+        sunset=np.arccos(np.clip(cos_sunset, -1, 1)),
         to_equator=np.array([noon, -east, pole]),
         terrain=terrain_of(scenario),
         hub_heights=np.array([turbine.hub_height for turbine in types], dtype=float),
@@ -132,6 +139,16 @@ def sky_over(scenario: Scenario, places: FloatArray) -> Sky:
         ranges=2 * radii * scenario.assessment.flicker_range,
         houses=np.column_stack([places, ground_under(scenario, places) + _WINDOW_HEIGHT]),
     )
+
+
+@inlined
+def _without_night(hour_angle: float, sunset: float) -> float:
+    """An hour angle from −2π to 2π, on a clock that stands still from `sunset` to sunrise."""
+    if hour_angle > math.pi:
+        return 2 * sunset + max(hour_angle - 2 * math.pi, -sunset)
+    if hour_angle < -math.pi:
+        return -2 * sunset + min(hour_angle + 2 * math.pi, sunset)
+    return min(max(hour_angle, -sunset), sunset)
 
 
 @kernel
@@ -174,8 +191,12 @@ def _shadows(
             cos_width = (cos_radius - sine * sin_declination) / (cosine * cos_declination)
             if cos_width < 1:
                 width = math.acos(max(cos_width, -1.0))
-                start = max(hour_angle - width, -sky.sunset[day])
-                end = max(min(hour_angle + width, sky.sunset[day]), start)
+                sunset = sky.sunset[day]
+                start = _without_night(hour_angle - width, sunset)
+                end = _without_night(hour_angle + width, sunset)
+                if start < -sunset:
+                    start += 2 * sunset
+                    end += 2 * sunset
         intervals[day, 0] = start
         intervals[day, 1] = end
         total += end - start
@@ -184,14 +205,17 @@ def _shadows(
 
 
 @kernel
-def _union(intervals: FloatArray, count: int) -> tuple[float, float]:
+def _union(sky: Sky, intervals: FloatArray, count: int) -> tuple[float, float]:
     """The hours and the worst day's minutes that the first `count` rotors' `intervals` [·, days, 2] cover."""
     total = 0.0
     longest = 0.0
     for day in range(_DAYS):
+        # A shadow that goes on past midnight has covered the start of the morning already.
+        reached = -math.inf
+        for k in range(count):
+            reached = max(reached, intervals[k, day, 1] - 2 * sky.sunset[day])
         # Each pass takes the interval that reaches beyond those so far and starts first. They are few.
         covered = 0.0
-        reached = -math.inf
         while True:
             start = math.inf
             end = math.inf
@@ -220,7 +244,7 @@ def _flicker_of_all(
         for row in range(len(kinds)):
             hours, _ = _shadows(sky, house, kinds[row], sources[row, 0], sources[row, 1], intervals[count])
             count += hours > 0
-        figures[_HOURS, house], figures[_MINUTES, house] = _union(intervals, count)
+        figures[_HOURS, house], figures[_MINUTES, house] = _union(sky, intervals, count)
 
 
 def flicker_at(scenario: Scenario, xy: FloatArray, places: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -303,7 +327,7 @@ def _figures_at(ledger: FlickerLedger, trial: FloatArray, house: int, may_bound:
             place = trial[row] if row < len(trial) else ledger.standing[row - len(trial)]
             _shadows(ledger.sky, house, ledger.kinds[row], place[0], place[1], ledger.intervals[count])
             count += 1
-    return _union(ledger.intervals, count)
+    return _union(ledger.sky, ledger.intervals, count)
 
 
 @kernel

@@ -16,7 +16,9 @@ a move changes one term. A_s and A_r each have the form
 whose three coefficients depend only on the band and the height, and are worked out beforehand. Kernels hold
 all attenuations in nepers of energy, in which a factor is exp(−attenuation).
 
-Arrays have the axes [types], [bands] (63 Hz to 8 kHz), [listeners] and [n], the turbines of the layout.
+A *listener* is a receptor, or any other place at which the level is wanted. A turbine's *kind* is the index
+of its type in `source_types`. Arrays have the axes [types], [bands] (63 Hz to 8 kHz), [listeners] and [n],
+the turbines of the layout.
 """
 
 import math
@@ -91,13 +93,15 @@ class Propagation(NamedTuple):
     hub_heights: FloatArray
     """Above the ground [types]."""
     emission: FloatArray
-    """The energy [types, bands] at 1 m from a hub, after the attenuations that are constant."""
+    """The energy [types, bands] at 1 m from a hub, 10^((L_WA − 11) / 10), raised by `_MOST_GAIN_DB`."""
     source_effect: FloatArray
     """The coefficients of A_s [3, bands, types]."""
     xs: FloatArray
+    """Each ear's easting [listeners]."""
     ys: FloatArray
+    """Its northing [listeners]."""
     zs: FloatArray
-    """With `xs` and `ys`, the place of each ear [listeners]."""
+    """Its height [listeners] above the level that elevations are measured from."""
     ear_heights: FloatArray
     """Above the ground [listeners]."""
     receiver_effect: FloatArray
@@ -105,9 +109,9 @@ class Propagation(NamedTuple):
     absorption: FloatArray
     """α [bands] for each metre."""
     middle_gain: FloatArray
-    """−A_m [bands], where the middle region is all of the way."""
+    """−A_m [bands] at a great distance. Nearer, it shrinks by q = max(0, 1 − 30 (h_hub + h_ear) / p)."""
     work: FloatArray
-    """Room [4, listeners] for the terms that all bands share."""
+    """Room [4, listeners] for the terms that all bands share: d, the near and far factors, and q."""
 
 
 def propagation_to(scenario: Scenario, places: FloatArray, ear_heights: FloatArray) -> Propagation:
@@ -166,9 +170,8 @@ def _hear(way: Propagation, kind: int, x: float, y: float, energy: FloatArray) -
         receiver_far = way.receiver_effect[_FAR, band]
         for k in range(len(energy)):
             attenuation = source_constant + receiver_constant[k] + absorption * distance[k]
-            attenuation += (source_near + receiver_near[k]) * near[k] + (source_far + receiver_far[k]) * far[
-                k
-            ]
+            attenuation += (source_near + receiver_near[k]) * near[k]
+            attenuation += (source_far + receiver_far[k]) * far[k]
             energy[k] += emission * exp_of_minus(max(attenuation - middle_gain * middle[k], 0.0))
     for k in range(len(energy)):
         energy[k] /= distance[k] * distance[k]

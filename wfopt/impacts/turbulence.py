@@ -20,7 +20,7 @@ from wfopt.constraints.base import Violation
 from wfopt.constraints.compiled import CompiledConstraint
 from wfopt.errors import InputError
 from wfopt.impacts.sources import copy_layout, has_moved, source_types, standing_places, types_of_sources
-from wfopt.scenario.fields import Field, nearest_direction
+from wfopt.scenario.fields import Field
 from wfopt.scenario.onshore import REFERENCE_TURBULENCE
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.turbine import Turbine
@@ -61,10 +61,29 @@ def _judged_speeds(turbine: Turbine) -> FloatArray:
     return np.arange(math.ceil(0.6 * rated_speed - 1e-9), math.floor(last) + 1.0)
 
 
+def _shares_of_sectors(directions: FloatArray, degrees: FloatArray) -> FloatArray:
+    """The share [360, sectors] of each sector that lies within half a degree of each of the `degrees` [360].
+
+    The sectors' `directions` rise from 0 to 360, and each sector reaches halfway to its two neighbours.
+    """
+    gaps = np.diff(directions, append=directions[0] + 360)
+    gaps_before = np.roll(gaps, 1)
+    widths = (gaps_before + gaps) / 2
+    # Where each degree begins, counted from the sector's first edge. One that straddles the edge is negative.
+    begins = (degrees[:, None] + 0.5 - (directions - gaps_before / 2)) % 360 - 1
+    inside = np.clip(begins + 1, 0, widths) - np.clip(begins, 0, widths)
+    inside_after_a_turn = np.clip(widths - (begins + 360), 0, 1)
+    return np.asarray((inside + inside_after_a_turn) / widths)
+
+
 def _direction_probabilities(scenario: Scenario, towards: FloatArray, speeds: FloatArray) -> FloatArray:
-    """The probability [360, speeds] of each whole degree, given the speed."""
+    """The probability [360, speeds] of each whole degree, given the speed.
+
+    `towards` [360] holds those degrees in the wind's own convention: see `flip_convention`.
+    """
     wind = scenario.wind
     if isinstance(wind, WeibullWind):
+        # This is the Weibull density times the speed, a factor that all directions share.
         shape = wind.shape[:, None]
         relative = speeds / np.maximum(wind.scale[:, None], 1e-9)
         with np.errstate(over="ignore", invalid="ignore"):
@@ -75,8 +94,7 @@ def _direction_probabilities(scenario: Scenario, towards: FloatArray, speeds: Fl
         joint = np.array([np.interp(speeds, wind.speeds, row) for row in wind.table])
     # At a speed that was never seen, the directions are those of all the wind.
     joint = np.where(joint.sum(axis=0) > 0, joint, wind.probabilities[:, None])
-    sector = nearest_direction(wind.directions, towards)
-    by_degree = joint[sector] / np.bincount(sector, minlength=len(joint))[sector, None]
+    by_degree = np.einsum("td,ds->ts", _shares_of_sectors(wind.directions, towards), joint)
     return np.asarray(by_degree / np.maximum(by_degree.sum(axis=0), 1e-300))
 
 
@@ -134,6 +152,7 @@ class TurbulenceLedger(NamedTuple):
 
 @kernel
 def _ratio(ledger: TurbulenceLedger, trial: FloatArray, turbine: int) -> float:
+    """The ratio of the turbine in this row of the layout `trial` [n, 2]."""
     climate = ledger.climate
     own_added = ledger.work[0]
     load = ledger.work[1]
@@ -149,6 +168,7 @@ def _ratio(ledger: TurbulenceLedger, trial: FloatArray, turbine: int) -> float:
             continue
         diameters = math.sqrt(dx * dx + dy * dy) / climate.diameters[kind]
         for v in range(speeds):
+            # This is I₊, multiplied through by √Ct, which may be 0.
             root = climate.root_thrust[kind, v]
             own_added[v] = root / max(1.5 * root + 0.8 * diameters, 1e-12)
         bearing = math.degrees(math.atan2(dx, dy))
