@@ -56,7 +56,18 @@ FILES = {
     "cables.csv": "capacity,cost\n7,300\n",
     "slope.csv": slope(10, 40),
     "coast.csv": slope(-25, 15),
+    "house.csv": f"name,x,y\nMill,{X - 2000},{Y + 900}\n",
+    "sound.csv": "Hz,LwA\n63,86\n125,93\n250,97\n500,99\n1000,99\n2000,96\n4000,89\n8000,79\n",
+    "hill.csv": "x,y,elevation\n"
+    + "".join(f"{X + x},{Y + y},{max(x - 2000, 0) / 2}\n" for x in range(0, 3001, 500) for y in (0, 3000)),
 }
+HOUSES = {"receptors": ["house.csv"], "sound": ["sound.csv"]}
+
+
+def assessed(name, value, needs):
+    return Sample(value, lambda s: getattr(s.assessment, name) == value, needs)
+
+
 SAMPLES = {
     "turbulence": Sample(0.11, lambda s: s.turbulence == 0.11),
     "shear": Sample(0.2, lambda s: s.shear == 0.2),
@@ -78,6 +89,23 @@ SAMPLES = {
         True, lambda s: len(s.substations) and abs(s.substations - at(1500, 1500)).max() < 1
     ),
     "cable_types": Sample("cables.csv", lambda s: [one.capacity for one in s.cable_types] == [7]),
+    "receptors": Sample(["house.csv"], lambda s: [one.name for one in s.receptors] == ["Mill"]),
+    "sound": Sample(["sound.csv"], lambda s: s.turbine.sound_db == (86, 93, 97, 99, 99, 96, 89, 79)),
+    "elevation": Sample("hill.csv", lambda s: s.elevation and s.elevation.at(at(3000, 0))[0] == 500),
+    "max_slope": Sample(
+        12, lambda s: is_barred(s, 2500, 500) and not is_barred(s, 1500, 500), {"elevation": "hill.csv"}
+    ),
+    "latitude": Sample(55, lambda s: s.latitude == 55),
+    "noise_limit": assessed("noise_limit", 45, HOUSES),
+    "flicker_limit": assessed("flicker_limit", 30, HOUSES),
+    "flicker_minutes": assessed("flicker_minutes", 30, HOUSES),
+    "ear_height": assessed("ear_height", 1.5, HOUSES),
+    "ground_factor": assessed("ground_factor", 0, HOUSES),
+    "temperature": assessed("temperature", 0, HOUSES),
+    "humidity": assessed("humidity", 80, HOUSES),
+    "flicker_range": assessed("flicker_range", 15, HOUSES),
+    "iec_class": assessed("iec_class", "A+", {"turbulence": 0.05}),
+    "turbulence_spread": assessed("turbulence_spread", 0.1, {"turbulence": 0.05, "iec_class": "A"}),
 }
 every_option = pytest.mark.parametrize("name", all_options())
 

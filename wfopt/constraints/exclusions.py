@@ -1,4 +1,4 @@
-"""The rule that no tower stands in an exclusion, within a setback, or too near a standing turbine."""
+"""No tower stands in an exclusion or a setback, on steep ground, or too near a standing turbine."""
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -13,8 +13,9 @@ from wfopt.geometry.lengths import Length, SpacingRule, TurbineSize
 from wfopt.geometry.offsets import Ellipse, signed_distance
 from wfopt.geometry.shapes import Circle, Shape, outer_geometry
 from wfopt.geometry.sizes import FarmSizes, larger_of
+from wfopt.geometry.steep import SteepGround
 from wfopt.geometry.zones import Clearance, Zone, barred_ground, bars_turbines
-from wfopt.support.arrays import Array, BoolArray, FloatArray
+from wfopt.support.arrays import Array, BoolArray, FloatArray, IndexArray
 
 _FEW_SHAPES = 12  # Up to so many, asking each is quicker than asking a spatial index.
 
@@ -106,7 +107,9 @@ class Exclusions(Constraint):
             for index in barred.near(xy[rows]):
                 shape = barred.shapes[index]
                 inside = rows[shape.surrounds(xy[rows])]
-                if len(inside):
+                if isinstance(shape, SteepGround):
+                    found += _too_steep(shape, xy, inside, tolerance)
+                elif len(inside):
                     rule, where = self._described(index, self._sizes.classes[size_class])
                     found += misplaced(rule, xy, inside, shape.distance_to_edge(xy[inside]), where, tolerance)
         return found
@@ -122,3 +125,18 @@ class Exclusions(Constraint):
         if margin := self._margin.metres(size):
             return "exclusion", f"too far in to keep the margin of {margin:g} m outside {name}"
         return "exclusion", f"inside {name}"
+
+
+def _too_steep(ground: SteepGround, xy: FloatArray, rows: IndexArray, tolerance: float) -> list[Violation]:
+    """A violation for each turbine in `rows` [k]. Its amount is degrees, though the `tolerance` is metres."""
+    if tolerance:
+        rows = rows[ground.distance_to_edge(xy[rows]) > tolerance]
+    found = []
+    for row, slope in zip(rows.tolist(), ground.terrain.slope_at(xy[rows]).tolist(), strict=True):
+        over = slope - ground.limit
+        message = (
+            f"turbine {row} at ({xy[row, 0]:.10g}, {xy[row, 1]:.10g}) stands on a slope of {slope:.2f}°, "
+            f"{over:.3g}° above the limit of {ground.limit:g}°"
+        )
+        found.append(Violation("slope", (row,), message, over))
+    return found

@@ -10,6 +10,7 @@ from wfopt.errors import located, require, unknown
 from wfopt.geometry.lengths import Length, TurbineSize
 from wfopt.geometry.offsets import Features, offset
 from wfopt.geometry.shapes import Circle, Polygons, Shape, outer_geometry, shapes_of
+from wfopt.geometry.steep import SteepGround
 from wfopt.support.arrays import BoolArray, FloatArray
 
 BARRED = ("both", "turbines", "cables")
@@ -99,6 +100,8 @@ class Clearance(Circle):
 
 def barred_ground(zone: Shape, size: TurbineSize | None, margin: float) -> Shape:
     """Where an exclusion forbids the tower of a turbine of this `size`, on a site with this `margin` in m."""
+    if isinstance(zone, SteepGround):
+        return zone
     if not isinstance(zone, Zone):
         return offset(zone, margin)
     return offset(zone.shape, margin if zone.setback is None else zone.setback.metres(size))
@@ -111,7 +114,7 @@ def bars_turbines(zone: Shape) -> bool:
 def bars_cables(zone: Shape) -> bool:
     if isinstance(zone, Zone):
         return zone.bars != "turbines"
-    return not isinstance(zone, Clearance)
+    return not isinstance(zone, Clearance | SteepGround)
 
 
 def depends_on_size(zone: Shape) -> bool:

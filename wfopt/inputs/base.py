@@ -25,6 +25,7 @@ class Stage(IntEnum):
     ZONES = auto()
     STANDING = auto()  # Turbines that are there already.
     GROUND = auto()  # Depth and the like, which may cut the boundary back.
+    SLOPE = auto()  # What the ground's height bars.
     PLANT = auto()  # What is placed on the finished site.
 
 

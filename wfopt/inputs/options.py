@@ -99,11 +99,10 @@ class Word(Option):
     """One of the words that `metavar` lists, as in "true|grid"."""
 
     def parse(self, value: Any, folder: Path) -> str:
-        word = str(value).lower()
-        choices = self.metavar.split("|")
-        if word not in choices:
-            raise unknown(self.flag, str(value), choices)
-        return word
+        choices = {word.lower(): word for word in self.metavar.split("|")}
+        if str(value).lower() not in choices:
+            raise unknown(self.flag, str(value), choices.values())
+        return choices[str(value).lower()]
 
 
 @dataclass(frozen=True)

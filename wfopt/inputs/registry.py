@@ -67,8 +67,12 @@ def inputs_in(given: Given) -> list[Input]:
 
 def apply_inputs(scenario: Scenario, given: Given) -> Scenario:
     """A copy of the scenario with all that was given."""
+    from wfopt.scenario.sense import check_surroundings
+
     for declaration in inputs_in(given):
         scenario = declaration.apply(scenario, given)
+    # Houses, limits and ground may come in any order, some stored and some given, so they are judged last.
+    check_surroundings(scenario, scenario.name)
     return scenario
 
 

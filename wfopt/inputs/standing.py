@@ -30,6 +30,7 @@ class StandingTurbines(Input):
 
     def apply(self, scenario: Scenario, given: Given) -> Scenario:
         from wfopt.formats.plant.standing import read_standing
+        from wfopt.scenario.sound import with_sounds
 
         # A run's windIO file holds its fixed turbines, and a script may still name their file beside it.
         known = {_identity(one) for one in scenario.standing}
@@ -38,7 +39,8 @@ class StandingTurbines(Input):
                 more = [one for one in read_standing(path, scenario, earns) if _identity(one) not in known]
                 with located(str(path)):
                     scenario = replace(scenario, standing=(*scenario.standing, *more))
-        return scenario
+        sounds = [turbine.sound_db for turbine in scenario.turbine_types]
+        return with_sounds(scenario, sounds) if any(sounds) else scenario
 
     def write(self, scenario: Scenario, draft: Draft) -> None:
         for one in scenario.standing:

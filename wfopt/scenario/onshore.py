@@ -1,5 +1,6 @@
 """What the permit of a farm on land depends on: the houses around it, their limits, and the terrain."""
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from wfopt.support.settings import Configurable, setting
 
 REFERENCE_TURBULENCE = {"A+": 0.18, "A": 0.16, "B": 0.14, "C": 0.12}
 """The intensity I_ref at 15 m/s that each turbulence class of IEC 61400-1 is designed for."""
+_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")  # XML cannot hold most of these.
 
 
 class Receptor(NamedTuple):
@@ -38,7 +40,7 @@ class Receptor(NamedTuple):
 
 @dataclass(frozen=True)
 class Assessment(Configurable):
-    """The limits on noise, flicker and turbulence, and the settings of their models. None sets no limit.
+    """The limits on noise, flicker, turbulence and slope, and their models' settings. None sets no limit.
 
     Attributes:
         noise_limit: dB(A), for receptors that state none.
@@ -51,6 +53,7 @@ class Assessment(Configurable):
         humidity: Its relative humidity, in percent.
         flicker_range: A turbine casts flicker up to so many of its diameters away.
         turbulence_spread: The standard deviation of the ambient turbulence intensity, as a share of its mean.
+        max_slope: The steepest ground that a tower may stand on, in degrees. It needs an `Elevation`.
     """
 
     noise_limit: float | None = setting(None, "dB(A), for houses that state none", low=1, high=120)
@@ -63,11 +66,14 @@ class Assessment(Configurable):
     humidity: float = setting(70.0, "of the air, in percent", low=10, high=100)
     flicker_range: float = setting(10.0, "in rotor diameters", above=0, high=100)
     turbulence_spread: float = setting(0.2, "of the ambient intensity, as a share of it", low=0, high=2)
+    max_slope: float | None = setting(None, "degrees, under a tower", above=0, high=90)
 
 
 @dataclass(frozen=True, eq=False)
 class Elevation:
-    """The height of the ground on an even grid. It is bilinear between the points, and level beyond them.
+    """The height of the ground on an even grid. It is bilinear between the points, and so is its slope.
+
+    Beyond the grid, the height and the slope of its nearest edge hold.
 
     Attributes:
         x: The grid's rising, evenly spaced eastings [columns] in metres.
@@ -125,7 +131,7 @@ def checked_receptors(given: object) -> tuple[Receptor, ...]:
     check_coordinates([(one.x, one.y) for one in receptors])
     named = []
     for number, one in enumerate(receptors, 1):
-        name = str(one.name).strip() or f"house {number}"
+        name = " ".join(_UNPRINTABLE.sub(" ", str(one.name or "")).split()) or f"house {number}"
         require(one.height is None or 0 <= one.height <= 500, f"{name}: its height must be from 0 to 500 m")
         is_level = one.noise_limit is None or 1 <= one.noise_limit <= 120
         require(is_level, f"{name}: its noise limit must be from 1 to 120 dB")

@@ -14,12 +14,13 @@ from wfopt.geometry.layout import row_types
 from wfopt.geometry.lengths import TurbineSize
 from wfopt.geometry.shapes import check_coordinates
 from wfopt.geometry.sizes import FarmSizes
+from wfopt.geometry.steep import SteepGround
 from wfopt.geometry.zones import Clearance
 from wfopt.scenario.fields import Field, WindMap
 from wfopt.scenario.measurements import fitted
 from wfopt.scenario.onshore import Assessment, Elevation, Receptor, checked_receptors
 from wfopt.scenario.plant import Cable, CableType, Depth, checked_types
-from wfopt.scenario.sense import check_plant, check_turbine, check_wind
+from wfopt.scenario.sense import check_plant, check_surroundings, check_turbine, check_wind
 from wfopt.scenario.site import Site, fitted_to_farm
 from wfopt.scenario.turbine import Standing, Turbine
 from wfopt.scenario.wind import WeibullWind, Wind, flip_convention
@@ -122,7 +123,7 @@ class Scenario:
     ) -> "Scenario":
         """A scenario with the defaults of a real site: the most energy, a Gaussian wake, and fine sectors.
 
-        The wind, the turbines, the spacing and the plant are checked for sense, as those from files are.
+        The wind, the turbines, the plant and the houses are checked for sense, as those from files are.
 
         Args:
             site: Where turbines may stand.
@@ -137,6 +138,7 @@ class Scenario:
         check_wind(wind, "the wind")
         check_turbine(turbine, "the turbine")
         check_plant(scenario, "the scenario")
+        check_surroundings(scenario, "the scenario")
         return replace(scenario, wind=fitted(wind, turbine.power))
 
     def __post_init__(self) -> None:
@@ -208,6 +210,9 @@ class Scenario:
         require(isinstance(self.assessment, Assessment), "assessment must be a wfopt.Assessment")
         require(isinstance(self.elevation, Elevation | None), "elevation must be a wfopt.Elevation")
         require(self.latitude is None or abs(self.latitude) < 90, "the latitude must lie between -90 and 90")
+        require(
+            self.elevation or self.assessment.max_slope is None, "a limit on the slope needs an elevation"
+        )
         object.__setattr__(self, "receptors", checked_receptors(self.receptors))
 
     def _fitted_site(self) -> Site:
@@ -219,7 +224,10 @@ class Scenario:
         standing = [
             Clearance(one.x, one.y, one.turbine.radius, _size_of(one.turbine)) for one in self.standing
         ]
-        return fitted_to_farm(self.site, sizes, rule, standing)
+        steep = None
+        if self.elevation and self.assessment.max_slope is not None:
+            steep = SteepGround(self.elevation, self.assessment.max_slope, self.site.bounds)
+        return fitted_to_farm(self.site, sizes, rule, standing, steep)
 
     def _bearing_of_most_energy(self) -> float:
         """Where the wind that gives a lone turbine the most energy comes from, clockwise from +y."""
@@ -246,10 +254,10 @@ class Scenario:
 
     def scaled(self, factor: float) -> "Scenario":
         """The same wind and turbine on a site whose lengths are multiplied by `factor`."""
-        is_placed = self.standing or self.wind_map
+        is_placed = self.standing or self.wind_map or self.receptors or self.elevation
         require(
             factor == 1 or not is_placed,
-            f"{self.name}: a site with neighbours or a wind map cannot be scaled",
+            f"{self.name}: a site with houses, an elevation, neighbours or a wind map cannot be scaled",
         )
         scaled = replace(self, site=self.site.scaled(factor), layout=None)
         return scaled if factor == 1 else replace(scaled, **WITHOUT_PLANT)

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from wfopt.errors import warn
+from wfopt.errors import require, warn
 from wfopt.scenario.site import Site
+from wfopt.scenario.sound import total_db
 from wfopt.scenario.turbine import AIR_DENSITY, Turbine
 from wfopt.scenario.wind import TableWind, Wind
 from wfopt.support import ranges
@@ -26,6 +27,11 @@ _TOTAL_PROBABILITY = Range(0.5, 0.9, 1.02, 1.1)
 _EARLIEST_CUT_OUT = 18.0  # m/s
 _WEAKEST_THRUST = 0.1
 _NARROWEST_ROSE = 45.0  # Degrees.
+_EARSHOT = 5000.0  # Metres. Further off, a turbine adds next to nothing to the noise at a house.
+_HOUSE_SETTINGS = (
+    "noise_limit", "flicker_limit", "flicker_minutes", "ear_height", "ground_factor", "temperature",
+    "humidity", "flicker_range",
+)  # fmt: skip
 
 
 def check_wind(wind: Wind, source: object, remedy: str = "", stored: bool = False) -> None:
@@ -151,3 +157,85 @@ def _check_near(site: Site, xy: FloatArray, farthest: float, subject: str) -> No
     away = shapely.distance(shapely.box(*site.bounds), shapely.points(xy)).max(initial=0)
     if away > farthest:
         warn(f"{subject} is {away / 1000:,.0f} km from the site; is it in the site's system?")
+
+
+def check_surroundings(scenario: "Scenario", source: object) -> None:
+    """Judge houses, sounds, limits and the elevation, each against the others.
+
+    Args:
+        scenario: With all of its inputs.
+        source: Its file or name, for messages.
+    """
+    _check_limits(scenario, source)
+    for turbine in scenario.turbine_types:
+        if turbine.sound_db:
+            total = total_db(turbine.sound_db)
+            message = f"{source}: a turbine's sound power is {total:.1f} dB(A); most have 95 to 110"
+            ranges.SOUND_POWER.judge(total, message, stored=True)
+    houses = shapely.points(np.array([one[:2] for one in scenario.receptors], float).reshape(-1, 2))
+    if len(houses):
+        away = shapely.distance(shapely.box(*scenario.site.bounds), houses)
+        remedy = "from the site; is it in the site's system?"
+        require(
+            away.max() < ranges.FARTHEST_RECEPTOR,
+            f"{source}: a house is {away.max() / 1000:,.0f} km {remedy}",
+        )
+        if away.min() > _EARSHOT:
+            warn(f"{source}: the nearest house is {away.min() / 1000:,.1f} km {remedy}")
+        _check_silent_turbines(scenario, shapely.multipoints(houses), source)
+    _check_cover(scenario, source)
+
+
+def _check_limits(scenario: "Scenario", source: object) -> None:
+    """Warn of limits and settings that have nothing to apply to, or are far from any that is usual."""
+    assessment = scenario.assessment
+    usual = type(assessment)()
+    changed = [name for name in _HOUSE_SETTINGS if getattr(assessment, name) != getattr(usual, name)]
+    if changed and not scenario.receptors:
+        flags = " and ".join("--" + name.replace("_", "-") for name in changed)
+        warn(f"{source}: has no houses, so nothing comes of {flags}; give --receptors")
+    if assessment.iec_class is None and assessment.turbulence_spread != usual.turbulence_spread:
+        warn(f"{source}: nothing comes of --turbulence-spread without --iec-class")
+    for name, plausible in (("noise_limit", ranges.NOISE_LIMIT), ("flicker_limit", ranges.FLICKER_LIMIT)):
+        limit = getattr(assessment, name)
+        if limit is None or not scenario.receptors:
+            continue
+        what = name.replace("_", " ")
+        if all(getattr(one, name) is not None for one in scenario.receptors):
+            warn(f"{source}: every house states its own {what}, so that of {limit:g} applies to none")
+        span = f"{plausible.lowest_likely:g} to {plausible.highest_likely:g}"
+        plausible.judge(limit, f"{source}: the {what} is {limit:g}, where {span} is usual")
+    if assessment.max_slope is not None and assessment.max_slope < 1:
+        warn(f"{source}: the steepest slope is {assessment.max_slope:g}°; it is in degrees, and 20% is 11.3°")
+
+
+def _check_silent_turbines(scenario: "Scenario", houses: shapely.Geometry, source: object) -> None:
+    if not any(turbine.sound_db for turbine in scenario.turbine_types):
+        return
+    silent = [shapely.Point(one.x, one.y) for one in scenario.standing if not one.turbine.sound_db]
+    count = sum(shapely.distance(houses, place) < _EARSHOT for place in silent)
+    if count:
+        warn(
+            f"{source}: the noise leaves out {count} of the standing turbines near its houses, as their type "
+            "has no known sound; give that type a <sound> in the scenario's XML, or sound_db in Python"
+        )
+
+
+def _check_cover(scenario: "Scenario", source: object) -> None:
+    """Warn if the elevation ends more than a cell short of the site, or of a house near it."""
+    grid = scenario.elevation
+    if grid is None:
+        return
+    cell = max(grid.x[1] - grid.x[0], grid.y[1] - grid.y[0])
+    covered = shapely.box(grid.x[0] - cell, grid.y[0] - cell, grid.x[-1] + cell, grid.y[-1] + cell)
+    site = scenario.site.boundary.geometry
+    missed = [] if shapely.covers(covered, site) else ["part of the site"]
+    houses = [shapely.Point(one.x, one.y) for one in scenario.receptors]
+    beyond = [house for house in houses if not shapely.covers(covered, house)]
+    if count := sum(shapely.distance(site, house) < _EARSHOT for house in beyond):
+        missed.append(f"{count} of the houses")
+    if missed:
+        warn(
+            f"{source}: the elevation misses {' and '.join(missed)}, where its nearest edge holds; "
+            "give --elevation with a file that covers all, along with any --receptors"
+        )

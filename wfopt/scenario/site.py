@@ -27,6 +27,7 @@ from wfopt.geometry.outline import (
 )
 from wfopt.geometry.shapes import Bounds, Circle, Points, Polygons, Rectangle, Shape, shapes_of, triangles_of
 from wfopt.geometry.sizes import ANY_TYPE, FarmSizes, larger_of
+from wfopt.geometry.steep import SteepGround
 from wfopt.geometry.zones import Clearance, Zone, bars_cables, depends_on_size
 from wfopt.support import limits
 from wfopt.support.arrays import BoolArray, FloatArray
@@ -115,6 +116,8 @@ class Site:
         )
         has_room = len(self.grid) > 0 if self.discrete else self.area > 0
         cause = "its margin and exclusions" if self.margin.value else "its exclusions"
+        if steep := steep_ground(self):
+            cause = f"slopes above {steep.limit:g}° and {cause}"
         require(has_room, f"the site has no legal point: {cause} cover all of it")
 
     @cached_property
@@ -292,6 +295,11 @@ def _outline(site: Site, size_class: int) -> Outline:
     def is_legal(xy: FloatArray) -> BoolArray:
         return legal_places(site, xy, size_class)
 
+    def is_rail(xy: FloatArray) -> BoolArray:
+        # Within the polygons of steep ground, a few legal points prove nothing of the line between them.
+        steep = steep_ground(site)
+        return is_legal(xy) & ~shapely.contains_xy(steep.geometry, *xy.T) if steep else is_legal(xy)
+
     allowed = site.constraints.boundary.allowed[size_class]
     barred = site.constraints.exclusions.barred[size_class].shapes
     if isinstance(allowed, Points):
@@ -299,10 +307,16 @@ def _outline(site: Site, size_class: int) -> Outline:
     if isinstance(allowed, Circle) and not barred:
         return outline_of_circle(allowed.x, allowed.y, allowed.radius)
     region = site.region if site.turbine_sizes.is_uniform else _region(site, size_class)
-    return outline_of_region(region, [shape.geometry for shape in (allowed, *barred)], is_legal)
+    return outline_of_region(region, [shape.geometry for shape in (allowed, *barred)], is_rail)
 
 
-def fitted_to_farm(site: Site, sizes: FarmSizes, rule: SpacingRule, standing: Sequence[Clearance]) -> Site:
+def fitted_to_farm(
+    site: Site,
+    sizes: FarmSizes,
+    rule: SpacingRule,
+    standing: Sequence[Clearance],
+    steep: SteepGround | None = None,
+) -> Site:
     """The site as a scenario needs it. It is the same object if nothing changes.
 
     Args:
@@ -310,6 +324,7 @@ def fitted_to_farm(site: Site, sizes: FarmSizes, rule: SpacingRule, standing: Se
         sizes: Those of the farm's own turbines.
         rule: The site's spacing rule, with its bearing filled in.
         standing: The place and size of each turbine that stands already. Their radii are set here.
+        steep: The ground that a limit on the slope bars.
     """
     sizes = sizes if needs_sizes(site) else FarmSizes()
     largest = sizes.classes[ANY_TYPE]
@@ -323,14 +338,21 @@ def fitted_to_farm(site: Site, sizes: FarmSizes, rule: SpacingRule, standing: Se
             clearances.append(replace(one, radius=min(axes)))
 
     zones = (*drawn_exclusions(site), *clearances)
+    if steep and not steep.geometry.is_empty:
+        zones = (*zones, steep)
     if (zones, rule, sizes) == (site.exclusions, site.spacing_rule, site.turbine_sizes):
         return site
     return replace(site, exclusions=zones, spacing=rule, turbine_sizes=sizes)  # type: ignore[arg-type]
 
 
 def drawn_exclusions(site: Site) -> list[Shape]:
-    """The exclusions, without the clearances around standing turbines."""
-    return [zone for zone in site.exclusions if not isinstance(zone, Clearance)]
+    """The exclusions, without those that a scenario derives: steep ground, and room for standing turbines."""
+    return [zone for zone in site.exclusions if not isinstance(zone, Clearance | SteepGround)]
+
+
+def steep_ground(site: Site) -> SteepGround | None:
+    """The part of the site's bounding box that a limit on the slope bars, if there is any."""
+    return next((zone for zone in site.exclusions if isinstance(zone, SteepGround)), None)
 
 
 def cable_obstacles(site: Site) -> list[Shape]:

@@ -25,9 +25,14 @@ class Range(NamedTuple):
 CABLE_CAPACITY = Range(1, 1, 60, math.inf)  # Turbines. Ratings in amperes lie above.
 CABLE_COST = Range(0, 5, 20_000, math.inf)  # For a metre, in euros, dollars or crowns.
 CABLE_SECTION = Range(0, 10, 5000, math.inf)  # Square millimetres.
+EAR_HEIGHT = Range(0, 1, 30, 500)  # Metres above the ground. Heights above the sea are mostly more.
+FLICKER_LIMIT = Range(0, 0, 200, 8760)  # Hours a year.
 HUB_HEIGHT = Range(0.01, 10, 250, 10_000)  # Metres.
+NOISE_LIMIT = Range(1, 25, 70, 120)  # dB(A)
 ROTOR_DIAMETER = Range(0.01, 5, 350, 10_000)  # Metres.
+SOUND_POWER = Range(60, 85, 120, 140)  # dB(A), of all bands together.
 WATER_DEPTH = Range(0, 0, 1500, 11_000)  # Metres, over most of a site. Floating farms reach about 1,000.
 
+FARTHEST_RECEPTOR = 50_000  # Metres from the site.
 FARTHEST_STANDING = 200_000  # Metres from the site. No wake lasts so long.
 FARTHEST_SUBSTATION = 100_000  # Metres from the site.

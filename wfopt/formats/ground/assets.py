@@ -72,6 +72,7 @@ class Role(StrEnum):
 
     TURBINE = "turbine"
     SUBSTATION = "substation"
+    HOUSE = "house"
     OTHER = "other structure"
 
 
@@ -81,7 +82,8 @@ _ROLE_WORDS = {
     "(substations?|(transformer|converter)(station|platform)?|platform)"
     "|oss|osp|onss|ohvs|ss|sub|umspannwerk|uw",
     Role.OTHER: "(met|meteo|meteorological|measurement)?(mast|tower)|(floating)?lidar|sodar|buoy"
-    "|house|dwelling|building|receptor|landfall|junction(box)?|joint",
+    "|landfall|junction(box)?|joint",
+    Role.HOUSE: "house|dwelling|building|receptor",
 }
 
 
@@ -104,7 +106,7 @@ def rows_of(table: Table, wanted: Role, type_names: Collection[str] = ()) -> Boo
 
     Args:
         table: The points' attributes.
-        wanted: Turbines or substations.
+        wanted: Turbines, substations or houses.
         type_names: The names of the farm's types, which stand for turbines whatever they spell.
     """
     index = _column_of_roles(table, type_names)
@@ -113,8 +115,8 @@ def rows_of(table: Table, wanted: Role, type_names: Collection[str] = ()) -> Boo
     table.use_column(index)
     cells = table.cells(index)
     roles = [Role.TURBINE if cell in type_names else role_of(cell) for cell in cells]
-    # Turbines go by many names, but where one substation is labelled, all of them are.
-    takes_unlabelled = wanted is Role.TURBINE or wanted not in roles
+    # Turbines and houses go by many names, but where one substation is labelled, all of them are.
+    takes_unlabelled = wanted in (Role.TURBINE, Role.HOUSE) or wanted not in roles
     keep = np.array([role is wanted or (role is None and takes_unlabelled) for role in roles])
     remedy = f"to read every row, give {column_option(table, ROLE, NONE)}"
     title = quoted(table.title(index))
@@ -151,7 +153,7 @@ def _column_of_roles(table: Table, type_names: Collection[str]) -> int | None:
         if index in stated and roles - {None}:
             if roles - {None, Role.TURBINE} or Role.TURBINE in map(role_of, labels):
                 return index
-        elif is_telling and roles & {Role.SUBSTATION, Role.OTHER}:
+        elif is_telling and roles & {Role.SUBSTATION, Role.HOUSE, Role.OTHER}:
             return index
     return None
 

@@ -1,4 +1,4 @@
-"""The kinds of table that describe the ground: boundaries, zones and depths."""
+"""The kinds of table that describe the ground: boundaries, zones, depths and elevations."""
 
 from wfopt.formats.text import units
 from wfopt.formats.text.columns import Column, columns
@@ -27,6 +27,13 @@ DEPTH = Quantity(
     "water|sea|seabed|seafloor|below|lat|msl|1",
     may_have_gaps=True,
 )
+ELEVATION = Quantity(
+    "elevation",
+    "elev(ation)?|alt(itude)?|height|z|band|level|dem|dtm|terrain|topo(graphy)?|orog(raphy)?|h(ö|oe)he",
+    {**units.METRES, "masl": 1, "mamsl": 1, "maod": 1},
+    "ground|surface|terrain|above|sea|level|asl|amsl|msl|aod|nhn|1",
+    may_have_gaps=True,
+)
 
 _COORDINATES = (X, Y, LONGITUDE, LATITUDE)
 # A table may give its places a second time, in another system.
@@ -44,6 +51,9 @@ BOUNDARY = TableKind(
 ZONES = TableKind("zones", (*BOUNDARY.quantities, RADIUS, NAME), harmless=BOUNDARY.harmless)
 DEPTHS = TableKind(
     "depths", (*_COORDINATES, DEPTH), required=(DEPTH,), harmless=_OTHER_COORDINATES, minds_figures=True
+)
+ELEVATIONS = TableKind(
+    "elevations", (*_COORDINATES, ELEVATION), required=(ELEVATION,), harmless=_OTHER_COORDINATES
 )
 
 

@@ -32,6 +32,9 @@ SQUARE_MILLIMETRES = _table({"mm2 sqmm": 1, "cm2": 100, "kcmil mcm": 0.5067})
 TURBINES = _table({"turbines turbine wtg wtgs wt": 1})
 AMPERES = _table({"a amp amps ampere amperes": 1, "ka": 1000})
 VOLT_AMPERES = _table({"kva": 1, "mva": 1000})
+DECIBELS = _table({"db dba": 1})
+_HOURS = ("h", "hr", "hrs", "hour", "hours")
+HOURS_A_YEAR = {hours + year: 1.0 for hours in _HOURS for year in ("", "/a", "/y", "/yr", "/year")}
 # A unit of any of these is known as one, in a cell or in a remark.
 DIMENSIONS: dict[str, Units] = {
     "length": METRES,
@@ -43,6 +46,7 @@ DIMENSIONS: dict[str, Units] = {
     "current": AMPERES,
     "count": TURBINES,
     "apparent power": VOLT_AMPERES,
+    "sound level": DECIBELS,
 }
 KNOWN = {*METRES, *METRES_PER_SECOND, *DEGREES, *KILOWATTS, *SHARES} - {"1"}
 # These tell a row of units, and a column that is not what its name suggests. Nothing is converted from them.

@@ -63,6 +63,8 @@ class Draft:
     def add_types(self, with_nameplates: bool) -> None:
         """Describe the main turbine and every type that was named. Call it last."""
         for turbine, name in self._type_names.items():
+            if turbine.sound_db:
+                self.version = max(self.version, 3)
             if turbine != self._main_type:
                 write_turbine(self.section("Types", since=2), turbine, name, with_nameplates)
             elif name or turbine != GECCO_TURBINE:

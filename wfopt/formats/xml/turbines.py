@@ -22,10 +22,10 @@ _OPERATION = ("cut_in", "rated_speed", "rated_power", "cut_out")
 def read_turbine(node: Node) -> Turbine:
     """What the element leaves out is as on the competition's turbine."""
     node.expect(
-        ["linear", "cubic", "polynomial", "table", "thrust"],
+        ["linear", "cubic", "polynomial", "table", "thrust", "sound"],
         ["diameter", "hub", "thrust", "name", "nameplate"],
     )
-    curves = [child for child in node.children() if child.name != "thrust"]
+    curves = [child for child in node.children() if child.name not in ("thrust", "sound")]
     if len(curves) > 1:
         raise curves[1].error("is a second power curve; keep one")
     thrust = _thrust(node)
@@ -34,7 +34,9 @@ def read_turbine(node: Node) -> Turbine:
     with node.blamed():
         power = _power_curve(curves[0]) if curves else GECCO_TURBINE.power
         nameplate = node.number("nameplate", above=0) if "nameplate" in node.attributes else None
-        return Turbine(radius, hub_height, power, thrust, node.attributes.get("name", ""), nameplate)
+        sound = node.optional("sound")
+        bands = tuple(sound.expect().numbers().ravel().tolist()) if sound else None
+        return Turbine(radius, hub_height, power, thrust, node.attributes.get("name", ""), nameplate, bands)
 
 
 def _thrust(node: Node) -> float | ThrustCurve:
@@ -87,3 +89,5 @@ def write_turbine(parent: Element, turbine: Turbine, name: str, with_nameplate: 
         element.add("polynomial", **operation).fill([power.coefficients])
     if isinstance(thrust, ThrustCurve):
         element.add("thrust", idle=thrust.idle).fill(np.column_stack([thrust.speeds, thrust.values]))
+    if turbine.sound_db:
+        element.add("sound").fill([turbine.sound_db])
