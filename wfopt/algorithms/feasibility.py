@@ -1,7 +1,8 @@
 """Finding a first legal layout, where added constraints make random ones illegal.
 
 It is a local search on the total excess with restarts. Since it goes by evaluations alone, it also works
-where a contest's host keeps the constraints hidden.
+where a contest's host keeps the constraints hidden. Compiled constraints have a quicker way, in
+`building_up.py`, which comes first.
 """
 
 import itertools
@@ -10,6 +11,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from wfopt.algorithms.building_up import built_up
 from wfopt.errors import InputError
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution, excess_of, is_legal_loss
@@ -29,6 +31,10 @@ def first_legal(problem: Problem, start: Score, rng: Generator) -> Score:
 
     If there is none, this ends with `BudgetExhausted`, or without any limit with `NoLegalLayout`.
     """
+    if problem.rules.added.are_compiled and not problem.rules.has_hidden:
+        built = built_up(problem, start, rng)
+        if built is not None:
+            return built
     is_limited = min(problem.remaining, problem.seconds_left) < math.inf
     nearest = Solution(start.layout, start.power_kw, start.ranked_loss)
     xy = start.layout

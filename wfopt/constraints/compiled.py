@@ -64,6 +64,19 @@ class CompiledConstraint(Constraint):
         kernels_of(ledger).try_layout(ledger, trial, math.inf)
         return np.array(ledger.trial_excess)
 
+    def differences(self, xy: FloatArray, step: float) -> FloatArray:
+        """Forward differences [m, n, 2] of the excess at `xy` [n, 2], over a `step` in metres."""
+        ledger = self._ledger_of(xy)
+        try_layout = kernels_of(ledger).try_layout
+        trial = np.array(ledger.xy)
+        after = np.empty((len(ledger.excess), *xy.shape))
+        for turbine, axis in np.ndindex(xy.shape):
+            trial[turbine, axis] += step
+            try_layout(ledger, trial, math.inf)
+            after[:, turbine, axis] = ledger.trial_excess
+            trial[turbine, axis] = ledger.xy[turbine, axis]
+        return np.asarray((after - ledger.excess[:, None, None]) / step)
+
     def _ledger_of(self, xy: FloatArray) -> Any:
         """Layouts that follow each other often differ in a few rows, so one ledger serves them in turn."""
         types = stated_types(xy)

@@ -57,6 +57,8 @@ _WINDOW_HEIGHT = 2.0  # Metres above the ground.
 _LOWEST_SUN = math.radians(3)  # The German guideline counts no flicker from a lower sun.
 _MOST_DECLINATION = math.radians(23.5)
 _DAILY_DRIFT = math.radians(0.25)  # The sun's declination never moves further than this in half a day.
+_SAMPLES_FOR_TIMING = 64
+_SECONDS_FOR_A_HOUSE = 4e-6  # Nominal, for one that is in range of a turbine that moves.
 _HOURS_PER_RADIAN = 12 / math.pi
 _MINUTES_PER_RADIAN = 60 * _HOURS_PER_RADIAN
 _HOURS, _MINUTES = range(2)  # A house's two figures: its hours in the year, and the minutes of its worst day.
@@ -210,6 +212,18 @@ def _union(sky: Sky, intervals: FloatArray, count: int) -> tuple[float, float]:
     total = 0.0
     longest = 0.0
     for day in range(_DAYS):
+        # On most days one rotor at most casts a shadow, and nothing can overlap.
+        shadows = 0
+        summed = 0.0
+        for k in range(count):
+            length = intervals[k, day, 1] - intervals[k, day, 0]
+            shadows += length > 0
+            summed += length
+        if shadows <= 1:
+            total += summed
+            longest = max(longest, summed)
+            continue
+
         # A shadow that goes on past midnight has covered the start of the morning already.
         reached = -math.inf
         for k in range(count):
@@ -398,6 +412,11 @@ class Flicker(CompiledConstraint):
         self._has_limit = np.isfinite(self._limits)
         self._entries = np.where(self._has_limit, self._has_limit.cumsum().reshape(2, -1) - 1, -1)
 
+        # The time of a move grows with the number of houses in range of an average place on the site.
+        samples = scenario.site.sample(_SAMPLES_FOR_TIMING, np.random.default_rng(0))
+        in_range = [np.hypot(*(places - sample).T) <= self._sky.ranges.max() for sample in samples]
+        self._houses_in_range = float(np.sum(in_range)) / len(samples)
+
         # What the standing turbines give never changes, one by one or together.
         no_turbines = np.empty((0, 2))
         self._standing = standing_places(scenario)
@@ -447,5 +466,4 @@ class Flicker(CompiledConstraint):
         return 2e-5 + turbines * self.move_seconds(turbines)
 
     def move_seconds(self, turbines: int) -> float:
-        # Few houses are within range of any one turbine, however many there are.
-        return 2e-6 + 2e-8 * len(self._names)
+        return 1e-6 + 2e-8 * len(self._names) + _SECONDS_FOR_A_HOUSE * self._houses_in_range

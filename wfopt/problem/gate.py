@@ -39,7 +39,6 @@ class Gatekeeper:
     """Follows a layout [n, 2] through the moves that are admitted, and keeps its excess up to date."""
 
     def __init__(self, added: AddedConstraints, xy: FloatArray) -> None:
-        compiled = [one for one in added.constraints if isinstance(one, CompiledConstraint)]
         self._in_python = added.only(
             [one for one in added.constraints if not isinstance(one, CompiledConstraint)]
         )
@@ -55,8 +54,7 @@ class Gatekeeper:
             next(self._answers)
             self._callback = ctypes.CFUNCTYPE(None, ctypes.c_ssize_t)(self._answers.send)
             address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
-        ledgers = tuple(constraint.ledger(added.shown(xy)) for constraint in compiled)
-        self.gate = Gate(ledgers, address, np.zeros(xy.shape), np.zeros(3))
+        self.gate = Gate(added.ledgers(xy), address, np.zeros(xy.shape), np.zeros(3))
         self._count_excess()
 
     @property

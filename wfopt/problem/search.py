@@ -204,6 +204,8 @@ class Search:
         may_be_infinite = self.scorer.objective.sees_layout and not (miss and self.scorer.rules.has_added)
         wanted = "legal layout with a finite value" if may_be_infinite else "legal layout"
         message = f"no {wanted} was found in {self.budget.spent:,} evaluations"
+        if self.scorer.rules.obstacle:
+            message = f"no {wanted} was found: {self.scorer.rules.obstacle}"
         if miss is not None:
             worst = max(miss.violations, key=lambda violation: violation.amount)
             message += f"; the nearest miss broke the rule of {worst.rule}: {worst.message}"

@@ -14,11 +14,11 @@ from wfopt.evaluators.tracker import Tracker
 from wfopt.geometry.layout import stated_types, with_types
 from wfopt.objectives.base import worth_of_a_kilowatt
 from wfopt.problem.gate import Gatekeeper
-from wfopt.problem.moves import ground_for
 from wfopt.problem.score import Solution, is_legal_loss, loss_of_illegal
 from wfopt.problem.search import Search
 from wfopt.problem.walk_loop import JUMP, SHOVE, SLIDE, STEP, Moves, compiled_walk, walk_in_python
 from wfopt.rules.added import AddedConstraints
+from wfopt.rules.moves import ground_for
 from wfopt.support.arrays import FloatArray, IndexArray
 
 __all__ = ["JUMP", "SHOVE", "SLIDE", "STEP", "Walker", "checked_moves", "evaluate_once"]

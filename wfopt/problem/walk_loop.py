@@ -1,9 +1,9 @@
 """The inner loop of annealing: many moves in a row, each kept or dropped by its own threshold.
 
 There are four kinds of move. A `STEP` shifts one turbine, and a `JUMP` sends it to a given place. A `SHOVE`
-is a step that pushes the neighbours on, and a `SLIDE` shifts a turbine's whole row. The kernels in `moves.py`
-fit each move to the site's rules: `settle` for one turbine, and the `draft_…` kernels for several, which they
-move in a scratch copy of the layout, the *draft*.
+is a step that pushes the neighbours on, and a `SLIDE` shifts a turbine's whole row. The kernels in
+`rules/moves.py` fit each move to the site's rules: `settle` for one turbine, and the `draft_…` kernels for
+several, which they move in a scratch copy of the layout, the *draft*.
 
 The loop climbs a *merit* in kW. That is the farm's power, or, if the objective depends on the turbines'
 places too, what its loss is worth in kW. `sense` is 1 if more merit is better, and −1 if less is. A move is
@@ -23,9 +23,9 @@ from typing import Any, NamedTuple
 
 from numba.extending import overload, register_jitable
 
-from wfopt.constraints.compiled import kernels_of
 from wfopt.problem.gate import MOVED_TURBINE, SEVERAL, TOTAL_EXCESS, TRIAL_EXCESS, Gate
-from wfopt.problem.moves import Ground, draft_shove, draft_slide, settle
+from wfopt.rules.ledgers import keep_in_ledgers, try_in_ledgers
+from wfopt.rules.moves import Ground, draft_shove, draft_slide, settle
 from wfopt.support.arrays import Array, FloatArray
 from wfopt.support.compiled import NO_ALLOCATION, call_formula, kernel
 
@@ -145,14 +145,14 @@ def _is_kept(
     gate.trial[lifted, 1] = y
 
     signals = gate.signals
-    signals[TRIAL_EXCESS] = _try_in_ledgers(gate.ledgers, gate.trial, signals[TOTAL_EXCESS])
+    signals[TRIAL_EXCESS] = try_in_ledgers(gate.ledgers, gate.trial, signals[TOTAL_EXCESS])
     if gate.address != 0 and signals[TRIAL_EXCESS] <= signals[TOTAL_EXCESS]:
         signals[MOVED_TURBINE] = moved
         _ask_gatekeeper(farm, gate.address)
     if signals[TRIAL_EXCESS] > signals[TOTAL_EXCESS]:
         return False
     signals[TOTAL_EXCESS] = signals[TRIAL_EXCESS]
-    _keep_in_ledgers(gate.ledgers, gate.trial)
+    keep_in_ledgers(gate.ledgers, gate.trial)
     return True
 
 
@@ -205,20 +205,6 @@ def _ask_gatekeeper(farm: Any, address: int) -> None:
     farm.ask_gatekeeper()
 
 
-def _try_in_ledgers(ledgers: tuple[Any, ...], trial: FloatArray, ceiling: float) -> float:
-    """The total excess of the compiled constraints for a trial, or any number above `ceiling` if it is."""
-    total = 0.0
-    for ledger in ledgers:
-        if total <= ceiling:
-            total += kernels_of(ledger).try_layout(ledger, trial, ceiling - total)
-    return total
-
-
-def _keep_in_ledgers(ledgers: tuple[Any, ...], trial: FloatArray) -> None:
-    for ledger in ledgers:
-        kernels_of(ledger).keep_layout(ledger, trial)
-
-
 def _compile_as_kernel_of_farm(function: Callable[..., Any], name: str) -> None:
     """In compiled code, `function` becomes the kernel of this name in the module of the farm's type."""
 
@@ -242,35 +228,6 @@ def _compiled_ask_gatekeeper(farm: Any, address: Any) -> Any:
         call_formula(address, (0,))
 
     return call_back
-
-
-# Each ledger has a type of its own, so compiled code takes the first and recurses on the rest.
-
-
-@overload(_try_in_ledgers, strict=False, jit_options=NO_ALLOCATION)  # type: ignore[untyped-decorator]
-def _compiled_try_in_ledgers(ledgers: Any, trial: Any, ceiling: Any) -> Any:
-    if len(ledgers) == 0:
-        return lambda ledgers, trial, ceiling: 0.0
-    try_first = sys.modules[ledgers[0].instance_class.__module__].try_layout
-
-    def try_all(ledgers: Any, trial: FloatArray, ceiling: float) -> Any:
-        total = try_first(ledgers[0], trial, ceiling)
-        return total if total > ceiling else total + _try_in_ledgers(ledgers[1:], trial, ceiling - total)
-
-    return try_all
-
-
-@overload(_keep_in_ledgers, strict=False, jit_options=NO_ALLOCATION)  # type: ignore[untyped-decorator]
-def _compiled_keep_in_ledgers(ledgers: Any, trial: Any) -> Any:
-    if len(ledgers) == 0:
-        return lambda ledgers, trial: None
-    keep_first = sys.modules[ledgers[0].instance_class.__module__].keep_layout
-
-    def keep_all(ledgers: Any, trial: FloatArray) -> None:
-        keep_first(ledgers[0], trial)
-        _keep_in_ledgers(ledgers[1:], trial)
-
-    return keep_all
 
 
 compiled_walk = kernel(walk_in_python)

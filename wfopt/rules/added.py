@@ -1,6 +1,7 @@
 """Calling the constraints beyond those of the site: a user's own, and limits such as that on noise."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +29,16 @@ class AddedConstraints:
 
     def __bool__(self) -> bool:
         return bool(self.constraints)
+
+    @property
+    def are_compiled(self) -> bool:
+        """Whether there are constraints, and a kernel can ask every one of them."""
+        return bool(self) and all(isinstance(one, CompiledConstraint) for one in self.constraints)
+
+    def ledgers(self, xy: FloatArray) -> tuple[Any, ...]:
+        """A new ledger of the layout [n, 2] for each constraint that is compiled."""
+        shown = self.shown(xy)
+        return tuple(one.ledger(shown) for one in self.constraints if isinstance(one, CompiledConstraint))
 
     def only(self, constraints: Sequence[Constraint]) -> "AddedConstraints":
         """Some of these constraints, for the same farm."""
@@ -101,6 +112,9 @@ class AddedConstraints:
 
     def differences(self, xy: FloatArray, excess: FloatArray) -> FloatArray:
         """Forward differences [m, n, 2] of one constraint, whose `excess` [m] at `xy` [n, 2] is known."""
+        [constraint] = self.constraints
+        if isinstance(constraint, CompiledConstraint):
+            return constraint.differences(self.shown(xy), _DIFFERENCE_STEP)
         gradient = np.zeros((len(excess), *xy.shape))
         for turbine, axis in np.ndindex(xy.shape):
             moved = xy.copy()

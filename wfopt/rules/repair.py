@@ -15,7 +15,7 @@ from wfopt.support.arrays import FloatArray
 _NEWTON_STEPS = 12
 _STEPS_PER_JACOBIAN = 4
 _INSIDE = 1e-3  # Metres. A Newton step aims this far inside a constraint, so that curvature cannot undo it.
-_REPAIR_SECONDS = 0.15  # Nominal. A repair costs no evaluation, so it must not take long.
+REPAIR_SECONDS = 0.15  # Nominal. A repair costs no evaluation, so it must not take long.
 _FEWEST_CALLS = 200
 _STEP_LENGTHS = np.array([0.01, 0.04, 0.15, 0.5, 1.0])  # As shares of the mean gap between turbines.
 _JUMPS = 4
@@ -62,7 +62,7 @@ def searched(site: Site, added: AddedConstraints, xy: FloatArray, rng: Generator
     makes the layout legal, or else the best. The result has the least excess that was reached.
     """
     excess = added.excess(xy)
-    calls_left = max(_REPAIR_SECONDS / max(added.seconds(len(xy)), 1e-6), _FEWEST_CALLS)
+    calls_left = max(REPAIR_SECONDS / max(added.seconds(len(xy)), 1e-6), _FEWEST_CALLS)
     sweeps_in_vain = 0
     while total_of(excess) > 0 and calls_left > 0 and sweeps_in_vain < _SWEEPS_IN_VAIN:
         before = total_of(excess)

@@ -10,9 +10,10 @@ from wfopt.constraints.count import Count
 from wfopt.geometry.layout import in_fleet_order, with_fleet_types
 from wfopt.geometry.spacing import clear_of, keep_apart
 from wfopt.rules.added import AddedConstraints, total_of
+from wfopt.rules.excess_annealing import annealed
 from wfopt.rules.filling import filled, mended
 from wfopt.rules.packing import room_bound, vouch_for
-from wfopt.rules.repair import projected, searched
+from wfopt.rules.repair import REPAIR_SECONDS, projected, searched
 from wfopt.rules.settling import settled
 from wfopt.scenario.site import Site
 from wfopt.support.arrays import BoolArray, FloatArray, IndexArray
@@ -29,6 +30,9 @@ class Rules:
         added: Further constraints.
         has_hidden: Whether a contest's host has constraints that show only in the violations of a score.
         fleet: In a mixed farm, the type of each row of a layout that carries no types.
+
+    Attributes:
+        obstacle: What a search has found to stand in the way of any legal layout, in words, or "".
     """
 
     def __init__(
@@ -44,6 +48,7 @@ class Rules:
         self.added = AddedConstraints(added, fleet)
         self.has_hidden = has_hidden
         self.fleet = np.array(fleet, dtype=np.intp)
+        self.obstacle = ""
         self._count = Count(turbines, fleet if turbines else ())
         self._spacing = site.constraints.spacing
 
@@ -148,6 +153,8 @@ class Rules:
         """
         if not self.added or not self.admits(len(xy)) or total_of(self.added.excess(xy)) == 0:
             return xy
+        if self.added.are_compiled:
+            return annealed(self.site, self.added, xy, rng, REPAIR_SECONDS)
         nearest, is_legal = self.nearest_legal(xy)
         return nearest if is_legal else searched(self.site, self.added, xy, rng)
 

@@ -35,7 +35,7 @@ from wfopt.algorithms.auto.local_search import (
 from wfopt.algorithms.auto.plan import CORES, moves_ahead
 from wfopt.algorithms.auto.population import POPULATION_SIZE, merge, without_illegal
 from wfopt.algorithms.auto.variation import other_counts
-from wfopt.algorithms.classic.descent import descend
+from wfopt.algorithms.classic.descent import descend, is_smooth
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution, is_legal_loss
 from wfopt.problem.search import GRADIENT_COST
@@ -127,7 +127,7 @@ class Improver:
         if self._can_breed or (search.descends and not is_race_enough):
             with problem.stage(share=_BREEDING_SHARE if is_final and search.anneals else 1):
                 self._breed(population, may_end_early)
-        if search.descends:
+        if search.descends or (is_final and problem.rules.added.are_compiled and is_smooth(problem)):
             with problem.stage(2 * DESCENT_EVALUATIONS):
                 # A descent from the best legal layout ends at a legal one that is no worse.
                 population.insert(0, descend(problem, population[0].layout))

@@ -56,6 +56,8 @@ _COPY_PENALTY = 3
 _DRAWING_SECONDS = 3e-4
 # Thinning a lattice calls the added constraints about this often for each turbine, over all its densities.
 _CONSTRAINT_CALLS_PER_TURBINE = 5
+# A lattice that is not thinned is checked once more after trimming, and its breaches are put into words.
+_CONSTRAINT_CALLS_WITHOUT_THINNING = 3
 # The search for a count tries no more turbines than this, whose evaluation would take too long.
 _LARGEST_COUNT = 20_000
 # The search for a count leaves this many evaluations, so that a tiny budget is not spent on it alone.
@@ -101,7 +103,11 @@ class Lattice(Algorithm):
 def lattice_seconds(problem: Problem, count: int) -> float:
     """The nominal time to lay and score one lattice of `count` turbines."""
     drawing = _DRAWING_SECONDS * max(waste(problem.site) / 2, 1)
-    thinning = _CONSTRAINT_CALLS_PER_TURBINE * count * problem.rules.added.seconds(count)
+    added = problem.rules.added
+    calls = _CONSTRAINT_CALLS_PER_TURBINE * count
+    if problem.turbines and added.are_compiled:
+        calls = _CONSTRAINT_CALLS_WITHOUT_THINNING
+    thinning = calls * added.seconds(count)
     return problem.timing(count).full + drawing + thinning
 
 

@@ -165,6 +165,9 @@ def layout_of(design: Design, rules: Rules, count: int | None = None) -> FloatAr
         count: If given, the lattice is made denser or sparser until it has slightly more points than this.
             That may fail, and leave fewer.
     """
+    if count and rules.added.are_compiled:
+        # Repairing the few lattices that go on is far quicker than thinning them all.
+        return _fitted(design, rules, count, is_thinned=False)
     xy = _fitted(design, rules, count, is_thinned=True)
     if rules.added and len(xy) < (count or 0):
         # A whole lattice that breaks a constraint can still be ranked, and repaired later.

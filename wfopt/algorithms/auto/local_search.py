@@ -15,7 +15,7 @@ from numpy.random import Generator
 
 from wfopt.algorithms.auto.variation import PLACES_TRIED, resized
 from wfopt.algorithms.classic.cooling import Mix, cool, recount, recount_cost, wake_loss
-from wfopt.algorithms.classic.descent import descend, is_smooth, projection_seconds
+from wfopt.algorithms.classic.descent import are_descents_cheap, descend, projection_seconds
 from wfopt.algorithms.repairs import repaired
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
@@ -97,7 +97,7 @@ class LocalSearch:
         step_seconds = _DESCENT_STEP_SECONDS + projection_seconds(problem.rules, self.count)
         self.descent_cost = max((timing.full + step_seconds / GRADIENT_COST) / timing.move, 1)
 
-        self.descends = is_smooth(problem) and moves > 3 * GRADIENT_COST
+        self.descends = are_descents_cheap(problem, self.count) and moves > 3 * GRADIENT_COST
         only_descends = is_middle_fidelity and self.descends and problem.turbines is not None
         self.anneals = self.cycle_moves >= _LEAST_MOVES_PER_TURBINE * self.count and not only_descends
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from wfopt.algorithms.auto.lattice import TASKS, lattice_seconds
 from wfopt.algorithms.base import is_limited, some_count
-from wfopt.algorithms.classic.descent import is_smooth
+from wfopt.algorithms.classic.descent import are_descents_cheap, is_smooth
 from wfopt.problem.problem import Problem
 from wfopt.problem.search import GRADIENT_COST
 
@@ -114,7 +114,7 @@ def refinement(problem: Problem, count: int, effort: float, is_final: bool) -> i
             work *= _LAST_REFINEMENT_SHARE
         elif not is_final:
             work *= 1 - _LAST_REFINEMENT_SHARE
-        if problem.objective.approximation():
+        if problem.objective.approximation() and are_descents_cheap(problem, count):
             # A gradient is charged as several evaluations, but calls a slow objective only once.
             seconds -= problem.objective.seconds(count) * (1 - 1 / GRADIENT_COST)
     return math.ceil(work / seconds)

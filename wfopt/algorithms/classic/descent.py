@@ -39,6 +39,8 @@ _BACKTRACK = 0.3
 _STEPS_JUDGED = 5
 # A step makes two projections of a few Newton steps, each of which moves every coordinate once.
 _CONSTRAINT_CALLS_PER_TURBINE = 10
+# Calling the kernels of compiled constraints from Python takes this many seconds besides their work.
+_CALL_SECONDS = 3e-5
 
 
 def has_gradient(problem: Problem) -> bool:
@@ -55,7 +57,24 @@ def is_smooth(problem: Problem) -> bool:
 
 def projection_seconds(rules: Rules, turbines: int) -> float:
     """The nominal time that added constraints cost one step of a descent with so many turbines."""
-    return _CONSTRAINT_CALLS_PER_TURBINE * turbines * rules.added.seconds(turbines)
+    added = rules.added
+    call = _CALL_SECONDS + added.move_seconds(turbines) if added.are_compiled else added.seconds(turbines)
+    return _CONSTRAINT_CALLS_PER_TURBINE * turbines * call
+
+
+def are_descents_cheap(problem: Problem, turbines: int) -> bool:
+    """Whether a search of a farm of so many turbines should descend from each of its layouts.
+
+    Compiled constraints cost annealing little. Where projecting onto them takes longer than the gradient
+    does, and the model has quick moves, annealing gains more in the same time.
+    """
+    if not is_smooth(problem):
+        return False
+    if not problem.rules.added.are_compiled:
+        return True
+    timing = problem.evaluator.timing(turbines)
+    has_quick_moves = timing.move < timing.full / 4
+    return not has_quick_moves or projection_seconds(problem.rules, turbines) < GRADIENT_COST * timing.full
 
 
 def descend(
