@@ -14,6 +14,7 @@ import orjson
 
 from wfopt.competition import protocol, site_json
 from wfopt.errors import BudgetExhausted, InputError, WfoptError, one_line, quoted, require
+from wfopt.impacts.limits import impact_constraints
 from wfopt.problem.budget import Budget
 from wfopt.problem.problem import Problem, SearchProblem
 from wfopt.problem.score import Score
@@ -105,7 +106,8 @@ class RemoteScorer(Scorer):
         public = site_json.public_scenario(reply)
         site = public.site if public and "site_xml" in reply else site_json.site_of(reply)
         fleet = [public.turbine_types.index(turbine) for turbine in public.fleet] if public else []
-        rules = Rules(site, reply["turbines"], has_hidden=reply.get("hidden_constraints", False), fleet=fleet)
+        added = impact_constraints(public) if public else []
+        rules = Rules(site, reply["turbines"], added, reply.get("hidden_constraints", False), fleet)
         super().__init__(rules, reply["r"], protocol.objective_of(reply, public), reply["usual_turbines"])
         self._connection = connection
         self._scenario = scenario

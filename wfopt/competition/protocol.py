@@ -3,16 +3,17 @@
 import math
 import sys
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from wfopt.competition.site_json import plain_site, site_fields
+from wfopt.competition.site_json import plain_scenario, site_fields
 from wfopt.constraints.base import Violation
 from wfopt.errors import require, unknown
 from wfopt.formats.scenario.xml_writer import public_text
 from wfopt.geometry.layout import as_layout
+from wfopt.impacts.limits import is_impact
 from wfopt.objectives.base import Objective, needs_scenario
 from wfopt.plugins.registry import OBJECTIVES
 from wfopt.problem.score import Score
@@ -22,6 +23,7 @@ from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import settings_of
 
 ILLEGAL_COST = sys.float_info.max
+_PUBLIC_IMPACTS = ("noise", "flicker")  # Turbulence cannot be worked out without the wind.
 _MOST_VIOLATIONS = 20
 _MOST_ZEROS = 10**6
 
@@ -38,8 +40,12 @@ def scenario_reply(scorer: ModelScorer) -> dict[str, Any]:
     }
     if needs_scenario(scorer.objective):
         # This is for clients that do not know `site_xml`, and so cannot read the newer rules either.
-        reply["plant"] = public_text(replace(scenario, site=plain_site(scenario.site)))
-    if scorer.rules.has_added:
+        reply["plant"] = public_text(plain_scenario(scenario))
+    added = scorer.rules.added.constraints
+    public = [one.name for one in added if is_impact(one) and one.name in _PUBLIC_IMPACTS]
+    if public:
+        reply["public_constraints"] = public
+    if len(public) < len(added):
         reply["hidden_constraints"] = True
     return reply
 

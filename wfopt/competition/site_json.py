@@ -1,9 +1,11 @@
 """A site in the reply to `GET /scenarios/N`.
 
 The plain fields hold shapes and one distance. Where the rules are richer than that, the plain fields describe
-a stricter site, on which every layout is legal, and `site_xml` has the exact rules.
+a stricter site, on which every layout is legal, and `site_xml` has the exact rules. Limits at houses have no
+plain form, so only `site_xml` has them.
 """
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +18,16 @@ from wfopt.geometry.shapes import Circle, Inequalities, Points, Polygons, Rectan
 from wfopt.geometry.sizes import ANY_TYPE
 from wfopt.geometry.zones import Clearance, Zone, bars_turbines
 from wfopt.inputs.distances import is_one_distance
+from wfopt.scenario.onshore import Assessment
 from wfopt.scenario.scenario import Scenario
-from wfopt.scenario.site import Site
+from wfopt.scenario.site import Site, steep_ground
 
 _CORNERS = ("xmin", "ymin", "xmax", "ymax")
 
 
 def is_plain_site(site: Site) -> bool:
     """Whether shapes and one distance say all that there is to say of the site."""
-    has_zones = any(isinstance(zone, Zone) for zone in site.exclusions)
+    has_zones = any(isinstance(zone, Zone) for zone in site.exclusions) or steep_ground(site)
     return is_one_distance(site.spacing_rule) and not site.margin.value and not has_zones
 
 
@@ -38,11 +41,33 @@ def plain_site(site: Site) -> Site:
     zones = [zone for zone in site.exclusions if bars_turbines(zone)]
     has_setbacks = any(isinstance(zone, Zone) and zone.setback is not None for zone in zones)
     has_standing = any(isinstance(zone, Clearance) for zone in zones)
-    if not (site.margin.value or has_setbacks or has_standing):
+    if not (site.margin.value or has_setbacks or has_standing or steep_ground(site)):
         shapes = [zone.shape if isinstance(zone, Zone) else zone for zone in zones]
         return Site(site.boundary, shapes, spacing, site.grid_pitch)
     ground = Points(site.grid) if site.discrete else Polygons(tuple(shapely.get_parts(site.region)))
     return Site(ground, (), spacing, site.grid_pitch)
+
+
+def plain_scenario(scenario: Scenario) -> Scenario:
+    """The scenario on its `plain_site`, and without anything else that version 2 of the XML cannot hold."""
+    return replace(
+        scenario,
+        site=plain_site(scenario.site),
+        turbine=replace(scenario.turbine, sound_db=None),
+        fleet=tuple(replace(turbine, sound_db=None) for turbine in scenario.fleet),
+        standing=tuple(
+            one._replace(turbine=replace(one.turbine, sound_db=None)) for one in scenario.standing
+        ),
+        receptors=(),
+        assessment=Assessment(),
+        elevation=None,
+        latitude=None,
+    )
+
+
+def _has_surroundings(scenario: Scenario) -> bool:
+    has_sound = any(turbine.sound_db for turbine in scenario.turbine_types)
+    return bool(scenario.receptors or scenario.elevation or has_sound or scenario.latitude is not None)
 
 
 def site_fields(scenario: Scenario) -> dict[str, Any]:
@@ -62,7 +87,7 @@ def site_fields(scenario: Scenario) -> dict[str, Any]:
         fields["boundary"] = _shape_json(site.boundary)
     if others:
         fields["exclusions"] = list(map(_shape_json, others))
-    if site is not scenario.site or scenario.fleet:
+    if site is not scenario.site or scenario.fleet or _has_surroundings(scenario):
         fields["site_xml"] = public_text(scenario)
     return fields
 

@@ -1,5 +1,7 @@
 """The constraints that a scenario's receptors and assessment ask for."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from wfopt.constraints.base import Constraint
@@ -28,3 +30,13 @@ def impact_constraints(scenario: Scenario) -> list[Constraint]:
     if scenario.assessment.iec_class is not None:
         constraints.append(Turbulence(scenario))
     return constraints
+
+
+def is_impact(constraint: Constraint) -> bool:
+    """Whether a constraint is one of these, which the scenario brings along, and not a user's own code."""
+    return type(constraint).__module__.startswith(f"{__package__}.")
+
+
+def users_own(constraints: Iterable[Constraint]) -> list[Constraint]:
+    """The added constraints that a scenario does not bring back by itself."""
+    return [constraint for constraint in constraints if not is_impact(constraint)]

@@ -25,6 +25,7 @@ from wfopt.formats.text.files import (
     strict_json,
     write_atomically,
 )
+from wfopt.impacts.limits import users_own
 from wfopt.plugins.registry import EVALUATORS, OBJECTIVES
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer, build_scorer
@@ -288,7 +289,7 @@ def scorer_of(
 def score_of(run: Run, scorer: ModelScorer) -> Score:
     """The score of the run's layout. Without the run's constraints, the recorded breaches stand."""
     score = scorer.score(run.layout.copy(), even_if_illegal=True)
-    if score.valid and run.result.get("constraints") and not scorer.rules.has_added:
+    if run.result.get("constraints") and not users_own(scorer.rules.added.constraints) and score.valid:
         recorded = (
             Violation(one["rule"], tuple(one["turbines"]), one["message"], one["amount"])
             for one in run.result.get("violations", [])

@@ -7,6 +7,7 @@ from typing import Any
 
 from wfopt.errors import InputError, require
 from wfopt.formats.scenario.xml_writer import scenario_text
+from wfopt.impacts.limits import users_own
 from wfopt.problem.problem import Problem
 from wfopt.problem.result import Result
 from wfopt.problem.scorer import ModelScorer
@@ -65,8 +66,8 @@ def save_run(
 
 
 def _constraint_facts(problem: Problem) -> dict[str, Any]:
-    """The added constraints, and the settings that can be given back to all of them alike."""
-    constraints = problem.rules.added.constraints
+    """The user's own constraints, and the settings that can be given back to all of them alike."""
+    constraints = users_own(problem.rules.added.constraints)
     if not constraints:
         return {}
     settings = [settings_of(constraint) for constraint in constraints]

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -294,6 +294,7 @@ def _left_out(scenario: Scenario, document: Document) -> list[str]:
         lost.append("the rules for each size of turbine, of which it has those for the smallest")
     if not all(map(bars_turbines, site.exclusions)):
         lost.append("the zones that bar only cables")
+    lost += _onshore_left_out(scenario)
     if scenario.wind_map and scenario.shear and len(scenario.wind_map.scale.axes[4]) > 1:
         lost.append("the shear on top of a wind map that has several heights")
     if isinstance(scenario.turbulence, Field):
@@ -301,6 +302,25 @@ def _left_out(scenario: Scenario, document: Document) -> list[str]:
         written = document["site"]["energy_resource"]["wind_resource"]["turbulence_intensity"]
         if isinstance(written, dict) and len(written.get("dims") or ()) < axes:
             lost.append("the turbulence on axes other than the wind's, over which it has the mean")
+    return lost
+
+
+def _onshore_left_out(scenario: Scenario) -> list[str]:
+    assessment = scenario.assessment
+    lost = []
+    if scenario.receptors:
+        lost.append(f"the houses, {len(scenario.receptors)} in all, with their limits (--receptors)")
+    if any(turbine.sound_db for turbine in scenario.turbine_types):
+        lost.append("the sound power (--sound)")
+    if scenario.elevation:
+        lost.append("the height of the ground (--elevation)")
+    if scenario.latitude is not None and not scenario.projection:
+        lost.append(f"the latitude (--latitude {scenario.latitude:g})")
+    usual = asdict(type(assessment)())
+    changed = {name: value for name, value in asdict(assessment).items() if value != usual[name]}
+    if changed:
+        flags = " ".join(f"--{name.replace('_', '-')} {value}" for name, value in changed.items())
+        lost.append(f"the limits for a permit, and their settings ({flags})")
     return lost
 
 

@@ -69,6 +69,8 @@ def public_text(scenario: Scenario) -> str:
         turbine=scenario.turbine,
         turbines=scenario.turbines,
         fleet=scenario.fleet,
+        # The sun's path over the houses depends on where on Earth they are.
+        projection=scenario.projection if scenario.receptors else None,
     )
     draft = _draft_of(bare)
     public = [declaration for declaration in all_inputs() if declaration.is_public]
