@@ -223,5 +223,7 @@ def test_entrants_see_the_input_only_if_it_is_public(name):
     given = parse_options(inputs_of(name))
     [without] = sealed(["base.xml"])
     [with_it] = sealed(["base.xml"], given)
-    is_seen = scenario_reply(scorer_of(without)) != scenario_reply(scorer_of(with_it))
+    reply = scenario_reply(scorer_of(with_it))
+    reply.pop("hidden_constraints", None)  # Entrants are told that there is a hidden rule, but not which.
+    is_seen = reply != scenario_reply(scorer_of(without))
     assert is_seen == any(declaration.is_public for declaration in inputs_in(given))

@@ -135,7 +135,7 @@ def test_each_type_gets_its_sound_and_so_do_standing_turbines_of_that_type():
     ],
 )
 def test_houses_have_optional_figures_with_gaps(titles):
-    text = f"{titles}\nHouse 1,-500,0,1.5,40,\nMill,2500,0,,,8\n,0,2600,,45 dB,0\n"
+    text = f"{titles}\nHouse 1,-500,0,1.5,40 dB,\nMill,2500,0,,,8\n,0,2600,,45 dB,0\n"
     scenario, said = loaded(receptors=written("houses.csv", text))
     assert not said
     assert scenario.receptors == (
