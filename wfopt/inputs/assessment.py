@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from wfopt.errors import require
 from wfopt.inputs.base import Given, Input, Row, Stage
@@ -27,7 +27,7 @@ def _with(scenario: Scenario, values: dict[str, Any]) -> Scenario:
 class _Settings:
     """What the inputs here share: each option is the field of `Assessment` that has its name."""
 
-    options: Any
+    options: ClassVar[tuple[Option, ...]]
 
     def apply(self, scenario: Scenario, given: Given) -> Scenario:
         return _with(scenario, {option.name: given[option.name] for option in self.options})

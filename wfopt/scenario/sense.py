@@ -172,8 +172,8 @@ def check_surroundings(scenario: "Scenario", source: object) -> None:
             total = total_db(turbine.sound_db)
             message = f"{source}: a turbine's sound power is {total:.1f} dB(A); most have 95 to 110"
             ranges.SOUND_POWER.judge(total, message, stored=True)
-    houses = shapely.points(np.array([one[:2] for one in scenario.receptors], float).reshape(-1, 2))
-    if len(houses):
+    houses = [shapely.Point(one.x, one.y) for one in scenario.receptors]
+    if houses:
         away = shapely.distance(shapely.box(*scenario.site.bounds), houses)
         remedy = "from the site; is it in the site's system?"
         require(
@@ -182,7 +182,7 @@ def check_surroundings(scenario: "Scenario", source: object) -> None:
         )
         if away.min() > _EARSHOT:
             warn(f"{source}: the nearest house is {away.min() / 1000:,.1f} km {remedy}")
-        _check_silent_turbines(scenario, shapely.multipoints(houses), source)
+        _check_silent_turbines(scenario, shapely.MultiPoint(houses), source)
     _check_cover(scenario, source)
 
 

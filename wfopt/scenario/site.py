@@ -338,7 +338,7 @@ def fitted_to_farm(
             clearances.append(replace(one, radius=min(axes)))
 
     zones = (*drawn_exclusions(site), *clearances)
-    if steep and not steep.geometry.is_empty:
+    if steep and not shapely.is_empty(steep.geometry):
         zones = (*zones, steep)
     if (zones, rule, sizes) == (site.exclusions, site.spacing_rule, site.turbine_sizes):
         return site

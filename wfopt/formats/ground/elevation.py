@@ -54,7 +54,9 @@ def read_elevation(path: Path, scenario: Scenario) -> Elevation:
 
 def _area_of(scenario: Scenario) -> Area:
     corners = np.reshape(scenario.site.bounds, (2, 2))
-    places = np.vstack([corners, *(one[:2] for one in (*scenario.receptors, *scenario.standing))])
+    houses = [(one.x, one.y) for one in scenario.receptors]
+    standing = [(one.x, one.y) for one in scenario.standing]
+    places = np.array([*corners.tolist(), *houses, *standing])
     places = places.clip(corners[0] - _REACH, corners[1] + _REACH)
     xmin, ymin = places.min(axis=0)
     xmax, ymax = places.max(axis=0)
