@@ -25,6 +25,7 @@ USUAL_BUDGETS = {"auto": 400_000, "annealing": 200_000}
 BUDGETS = {
     "suite/large": {"auto": 100_000, "annealing": 50_000},
     "suite/priced": {"auto": 100_000, "annealing": 300},
+    "suite/onshore": {"auto": 100_000, "annealing": 100_000},
 }
 
 

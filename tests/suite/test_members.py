@@ -8,12 +8,15 @@ from pytest import approx
 import wfopt
 from benchmarks.suite import baseline_of
 from wfopt.formats.scenario.xml_writer import scenario_text
+from wfopt.impacts.flicker import Flicker
+from wfopt.impacts.noise import Noise
 from wfopt.suite.families import FAMILIES, instance
 from wfopt.suite.members import VERSION, groups, members
 
 # Published figures rest on these files. Add a line for a new version, and never change one.
 CHECKSUMS = {
     "suite/v1": "ed894538916a5b06",
+    "suite/v2": "42d8df01d6e2a051",
 }
 
 
@@ -66,7 +69,16 @@ def test_further_instances_are_repeatable_distinct_and_have_room(family, rng):
         problem = wfopt.Problem(scenario)
         layout = problem.random_layout(rng)
         assert len(layout) == scenario.turbines
+        assert problem.rules.total_excess(layout) == 0
         assert scenario.site.is_legal(layout)
+
+
+@pytest.mark.parametrize("name", groups()["suite/onshore"])
+def test_both_limits_bind_on_land(name):
+    scenario = wfopt.load_scenario(name)
+    layout = wfopt.load_layout(members()[name].layout_path)
+    assert -0.05 < Noise(scenario).excess(layout).max() <= 0
+    assert -0.5 < Flicker(scenario).excess(layout).max() <= 0
 
 
 def test_families_draw_different_winds_from_one_seed():

@@ -16,6 +16,7 @@ from numpy.random import Generator
 from wfopt.geometry.shapes import Rectangle
 from wfopt.geometry.zones import Zone
 from wfopt.scenario.generate import KINDS, generated, smooth_cycle
+from wfopt.scenario.onshore import Assessment, Receptor
 from wfopt.scenario.plant import CableType, Depth
 from wfopt.scenario.scenario import Choice, Scenario
 from wfopt.scenario.site import Site
@@ -28,6 +29,7 @@ _SPACING = 2 * _DIAMETER
 _SECTORS = 12
 # A made-up turbine. Its thrust is constant, so every wake model takes its quickest path.
 _TURBINE = Turbine(_DIAMETER / 2, hub_height=90.0, power=cubic_curve(3.0, 11.0, 3500.0, 25.0), thrust=0.8)
+_SOUND_DB = (86.0, 93.0, 98.0, 100.0, 99.0, 96.0, 90.0, 80.0)  # Its sound power, about 105 dB(A) in all.
 
 
 def _wind(rng: Generator) -> WeibullWind:
@@ -173,6 +175,24 @@ def _large(rng: Generator) -> Scenario:
     return _farm(rng, Site(boundary, spacing=_SPACING), turbines, direction_step=10.0)
 
 
+def _onshore(rng: Generator) -> Scenario:
+    turbines = _count(rng, 8, 12)
+    boundary = _outline(rng, _area(turbines, 5.5), corners=6, roughness=0.2)
+    # The houses stand all round the site, each 450 to 650 m from its edge.
+    houses = []
+    for step in range(8):
+        ring = boundary.buffer(rng.uniform(450, 650)).exterior
+        place = ring.interpolate((step + rng.uniform(0, 0.6)) / 8, normalized=True)
+        houses.append(Receptor(round(place.x), round(place.y)))
+    return replace(
+        _farm(rng, Site(boundary, spacing=_SPACING), turbines),
+        turbine=replace(_TURBINE, sound_db=_SOUND_DB),
+        receptors=tuple(houses),
+        assessment=Assessment(noise_limit=40.0, flicker_limit=30.0),
+        latitude=round(rng.uniform(45, 60), 1),
+    )
+
+
 class Family(NamedTuple):
     """Problems that are hard in the same way.
 
@@ -198,6 +218,7 @@ FAMILIES = {
     "suite/priced": Family(_priced, "foundations and cables have a cost", since=1),
     "suite/small": Family(_small, "few turbines, close together", since=1),
     "suite/large": Family(_large, "hundreds of turbines", since=1),
+    "suite/onshore": Family(_onshore, "limits on noise and flicker at houses", since=2),
 }
 
 
