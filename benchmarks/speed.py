@@ -161,7 +161,7 @@ def long_series() -> Rows:
         }
         mast |= {title.format(height): values.round(2) for title, values in columns.items()}
     pd.DataFrame(mast).to_csv("mast.csv", index=False)
-    shutil.copytree(Path(__file__).parents[1] / "examples/site", ".", dirs_exist_ok=True)
+    shutil.copytree(Path(__file__).parents[1] / "tests/fixtures/site", ".", dirs_exist_ok=True)
     files = (
         "--boundary boundary.geojson --wind mast.csv --turbine turbine.csv --diameter 120 --hub-height 100"
     )

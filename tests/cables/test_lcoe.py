@@ -231,7 +231,7 @@ def write_depth(kind, sign):
 
 @pytest.fixture
 def site():
-    shutil.copytree(ROOT / "examples/site", ".", dirs_exist_ok=True)
+    shutil.copytree(ROOT / "tests/fixtures/site", ".", dirs_exist_ok=True)
     Path("lease.csv").write_text("x,y\n500000,6000000\n502000,6000000\n502000,6002000\n500000,6002000\n")
     files = "--boundary lease.csv --crs EPSG:32632 --wind wind.csv --turbine turbine.csv"
     return f"import {files} --diameter 120 --hub-height 100 --turbines 4 --out s.xml"

@@ -53,7 +53,7 @@ def test_models_of_real_farms(name):
 
 
 def imported_site(cli):
-    shutil.copytree(ROOT / "examples/site", ".", dirs_exist_ok=True)
+    shutil.copytree(ROOT / "tests/fixtures/site", ".", dirs_exist_ok=True)
     files = "--boundary boundary.geojson --wind wind.csv --turbine turbine.csv"
     assert cli(f"import {files} --diameter 120 --hub-height 100 --turbines 9 --out site.xml").status == 0
 

@@ -103,7 +103,7 @@ def resource_grid(form, order=1):
 
 @pytest.fixture
 def ground():
-    shutil.copy(ROOT / "examples/site/turbine.csv", ".")
+    shutil.copy(ROOT / "tests/fixtures/site/turbine.csv", ".")
     Path("site.csv").write_text("x,y\n0,0\n2000,0\n2000,2000\n0,2000\n")
 
 

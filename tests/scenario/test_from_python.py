@@ -8,7 +8,7 @@ from pytest import approx
 import wfopt
 from tests.support import ROOT
 
-FILES = ROOT / "examples" / "site"
+FILES = ROOT / "tests" / "fixtures" / "site"
 BOX = [(0, 0), (2000, 0), (2000, 1500), (0, 1500)]
 CURVES = {"speeds": [3, 8, 12, 25], "power_kw": [0, 1500, 3400, 3400], "ct": [0.8, 0.8, 0.5, 0.1]}
 SIZE = {"diameter": 120, "hub_height": 100}

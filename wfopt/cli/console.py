@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from wfopt.cli.siting_rows import finishing_rows, impact_rows
 from wfopt.errors import InputWarning, quoted
 from wfopt.inputs.base import Given, Row
 from wfopt.inputs.registry import all_inputs, inputs_in
@@ -191,6 +192,7 @@ def print_figures(record: Mapping[str, Any], unit: str, as_json: bool) -> None:
         click.echo(strict_json(record))
         return
     rows = _energy_rows(record, unit) + _cost_rows(record)
+    rows += impact_rows(record) + finishing_rows(record)
     if "out" in record:
         rows += _search_rows(record)
     print_table((), rows + _violation_rows(record["violations"]))

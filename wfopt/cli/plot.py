@@ -34,6 +34,8 @@ from wfopt.inputs.registry import apply_inputs, parse_options
     metavar="DIRECTION SPEED",
     help="Both of these in one.",
 )
+@click.option("--noise", is_flag=True, help="Draw contours of the noise, with the houses' limits.")
+@click.option("--flicker", is_flag=True, help="Draw contours of the hours of shadow flicker, likewise.")
 @click.option("--convergence", is_flag=True, help="Draw a run's convergence.")
 @click.option(
     "--out",
@@ -52,12 +54,14 @@ def command(
     settings: dict[str, str],
     direction: float | None,
     speed: float | None,
+    noise: bool,
+    flicker: bool,
     convergence: bool,
     flow: tuple[float, float] | None,
     out: Path,
     **inputs: Any,
 ) -> None:
-    """Draw a site, a layout on it, its wakes, or a run's convergence."""
+    """Draw a site, a layout on it, its wakes, noise or flicker, or a run's convergence."""
     from wfopt.formats.ground.layout import read_layout
     from wfopt.geometry.layout import as_layout
     from wfopt.problem.scorer import build_scorer
@@ -71,7 +75,14 @@ def command(
         require(direction is None and speed is None, "give --flow, or else --field and --speed")
         direction, speed = flow
     require(speed is None or direction is not None, "--speed goes with --field")
-    require(direction is None or not convergence, "give --field or --convergence, not both")
+    kinds = {
+        "--field": direction is not None,
+        "--noise": noise,
+        "--flicker": flicker,
+        "--convergence": convergence,
+    }
+    chosen = [flag for flag, is_given in kinds.items() if is_given]
+    require(len(chosen) < 2, f"give {' or '.join(chosen[:2])}, not both")
     run = load_run(source) if Path(source, "result.json").is_file() else None
     if run:
         scenario = apply_inputs(scenario_of(run), parse_options(inputs))
@@ -89,8 +100,13 @@ def command(
         values = run.history["value"].tolist()
         figure = convergence_figure(evaluations, values, run.result["objective"], scenario.name)
     elif xy is None:
-        require(direction is None, "--field needs a layout")
+        if chosen:
+            raise InputError(f"{chosen[0]} needs a layout")
         figure = layout_figure(scenario, None)
+    elif noise or flicker:
+        from wfopt.reports.contours import flicker_figure, noise_figure
+
+        figure = noise_figure(scenario, xy) if noise else flicker_figure(scenario, xy)
     else:
         model = (evaluator, objective, settings, constraints)
         scorer = scorer_of(run, scenario, *model) if run else build_scorer(scenario, *model)

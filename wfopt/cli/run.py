@@ -30,6 +30,13 @@ if TYPE_CHECKING:
     "--start", type=options.PATH, metavar="LAYOUT", help="Continue from a layout file or a run folder."
 )
 @click.option("--blind", is_flag=True, help="Hide the wind from the algorithm, as the competition did.")
+@click.option(
+    "--round",
+    "round_to",
+    type=options.Finite(0.001, 1000),
+    metavar="METRES",
+    help="Save coordinates that are multiples of this, and still legal.",
+)
 @click.option("--out", type=options.PATH, metavar="DIR", help="By default a new folder under runs/.")
 @options.overwrite
 @options.as_json
@@ -49,6 +56,7 @@ def command(
     jobs: int | None,
     start: Path | None,
     blind: bool,
+    round_to: float | None,
     out: Path | None,
     overwrite: bool,
     as_json: bool,
@@ -96,6 +104,7 @@ def command(
             overwrite=overwrite,
             choices=choices,
             show=lambda: update(*_progress(state, budget, seconds)),
+            round_to=round_to,
         )
     console.print_figures(record, scorer.objective.unit, as_json)
     if "layout" in record and not as_json:

@@ -12,6 +12,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 from wfopt.geometry.offsets import offset
@@ -20,15 +21,19 @@ from wfopt.geometry.sizes import ANY_TYPE
 from wfopt.geometry.zones import Zone, barred_ground, bars_turbines
 from wfopt.reports.figures import plain
 from wfopt.scenario.scenario import Scenario
-from wfopt.scenario.site import Site, drawn_exclusions
-from wfopt.support.arrays import FloatArray
+from wfopt.scenario.site import Site, drawn_exclusions, steep_ground
+from wfopt.support.arrays import BoolArray, FloatArray
 
 GROUND_COLOUR = "#f3f6ee"
 _EXCLUSION = {"facecolor": "#d9d2cc", "edgecolor": "#8a7f76", "linewidth": 0.8}
 _MARGIN = {"facecolor": "#f6dd9099", "linewidth": 0}
 _SETBACK = {"facecolor": "#f0b8b066", "edgecolor": "#c0665a", "linewidth": 0.6, "linestyle": "--"}
 _NO_CABLES = {"facecolor": "none", "edgecolor": "#7a8fb8", "linewidth": 0.6, "hatch": "///"}
+_STEEP = {"facecolor": "#c9a66b88", "edgecolor": "#8a6a32", "linewidth": 0.6, "hatch": "xxx"}
 _FEATURE_COLOUR = "#8f3b30"
+_HOUSE_COLOUR = "#2b6a3f"
+FAULT_COLOUR = "crimson"
+_MOST_NAMES = 20  # More would hide the map.
 
 
 def draw_site(axes: Axes, site: Site, fill: str = GROUND_COLOUR) -> None:
@@ -36,9 +41,14 @@ def draw_site(axes: Axes, site: Site, fill: str = GROUND_COLOUR) -> None:
 
     In a mixed farm, margins and setbacks are drawn for the largest turbine.
     """
+    draw_outline(axes, site, fill)
+    _draw_barred_ground(axes, site)
+
+
+def draw_outline(axes: Axes, site: Site, fill: str = "none") -> None:
+    """The boundary alone, on axes of equal scale."""
     ground = site.region if site.discrete else site.boundary.geometry
     axes.add_patch(_patch(ground, facecolor=fill, edgecolor="#444", linewidth=1))
-    _draw_barred_ground(axes, site)
     axes.set_aspect("equal")
     axes.margins(0.04)
     axes.autoscale_view()
@@ -51,6 +61,7 @@ def _draw_barred_ground(axes: Axes, site: Site) -> None:
     exclusions: list[Shape] = []
     setbacks: list[Zone] = []
     cable_zones: list[Shape] = []
+    steep = steep_ground(site)
     for zone in drawn_exclusions(site):
         if not bars_turbines(zone):
             cable_zones.append(zone)
@@ -65,9 +76,11 @@ def _draw_barred_ground(axes: Axes, site: Site) -> None:
         _draw_areas(axes, [shapely.union_all([zone.geometry for zone in setbacks])], _SETBACK, "Setback")
         _draw_features(axes, [zone.shape.geometry for zone in setbacks])
     # Exclusions need a key only where there is something to tell them from.
-    label = "Exclusion" if margin or setbacks or cable_zones else None
+    label = "Exclusion" if margin or setbacks or cable_zones or steep else None
     _draw_areas(axes, [zone.geometry for zone in exclusions], _EXCLUSION, label)
     _draw_areas(axes, [zone.geometry for zone in cable_zones], _NO_CABLES, "No cables")
+    if steep:
+        _draw_areas(axes, [steep.geometry], _STEEP, f"Steeper than {steep.limit:g}°")
 
 
 def _margin_areas(site: Site, exclusions: list[Shape]) -> list[shapely.Geometry]:
@@ -142,6 +155,49 @@ def draw_standing(axes: Axes, scenario: Scenario) -> None:
         places = [(one.x, one.y) for one in scenario.standing if one.earns == earns]
         if places:
             axes.plot(*np.transpose(places), marker, color="#555", markersize=4, label=label, zorder=3)
+
+
+def draw_houses(
+    axes: Axes, scenario: Scenario, is_over: BoolArray | None = None, figures: Sequence[str] = ()
+) -> None:
+    """The receptors, in red where `is_over` [houses] a limit. A few get their names, and their `figures`."""
+    houses = scenario.receptors
+    if not houses:
+        return
+    places = np.array([(house.x, house.y) for house in houses])
+    if is_over is None:
+        is_over = np.zeros(len(houses), dtype=bool)
+    is_named = len(houses) <= _MOST_NAMES
+    style: dict[str, Any] = {
+        "markersize": 8 if is_named else 4,
+        "markeredgecolor": "white",
+        "markeredgewidth": 0.5,
+    }
+    for rows, colour, label in (
+        (~is_over, _HOUSE_COLOUR, "House"),
+        (is_over, FAULT_COLOUR, "House over a limit"),
+    ):
+        if rows.any():
+            axes.plot(*places[rows].T, "p", color=colour, label=label, zorder=4, **style)
+    if not is_named:
+        return
+    axes.margins(0.08)
+    for number, house in enumerate(houses):
+        text = plain(house.name, 20)
+        if figures:
+            text += f"\n{figures[number]}"
+        colour = FAULT_COLOUR if is_over[number] else "#222"
+        axes.annotate(
+            text,
+            (house.x, house.y),
+            (0, 6),
+            textcoords="offset points",
+            ha="center",
+            fontsize=7,
+            color=colour,
+            zorder=5,
+            path_effects=[withStroke(linewidth=2, foreground="white")],
+        )
 
 
 def draw_legend(axes: Axes) -> None:

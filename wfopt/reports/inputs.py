@@ -5,7 +5,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from wfopt.reports.figures import plain, tidy
-from wfopt.reports.ground import GROUND_COLOUR, draw_legend, draw_site, draw_spacing, draw_standing
+from wfopt.reports.ground import (
+    GROUND_COLOUR,
+    draw_houses,
+    draw_legend,
+    draw_site,
+    draw_spacing,
+    draw_standing,
+)
 from wfopt.reports.plant import draw_plant
 from wfopt.reports.rose import draw_rose
 from wfopt.scenario.fields import WindMap
@@ -35,6 +42,7 @@ def _draw_ground(axes: Axes, scenario: Scenario) -> None:
     # One ellipse in the middle shows the size and the bearing that were understood.
     draw_spacing(axes, site, np.reshape(site.bounds, (2, 2)).mean(axis=0, keepdims=True))
     draw_standing(axes, scenario)
+    draw_houses(axes, scenario)
     draw_legend(axes)
     title = f"{site.area / 1e6:,.2f} km² for {scenario.turbines} turbines"
     axes.set(xlabel="x (m)", ylabel="y (m)", title=title)

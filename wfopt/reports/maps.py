@@ -18,8 +18,17 @@ from wfopt.geometry.layout import as_layout
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import build_scorer
 from wfopt.reports.figures import new_figure, plain
-from wfopt.reports.ground import GROUND_COLOUR, draw_legend, draw_site, draw_spacing, draw_standing
+from wfopt.reports.ground import (
+    FAULT_COLOUR,
+    GROUND_COLOUR,
+    draw_houses,
+    draw_legend,
+    draw_site,
+    draw_spacing,
+    draw_standing,
+)
 from wfopt.reports.plant import draw_network
+from wfopt.reports.receptors import impacts_of
 from wfopt.reports.rose import draw_rose
 from wfopt.scenario.plant import Cable
 from wfopt.scenario.scenario import Scenario
@@ -29,7 +38,6 @@ from wfopt.support.arrays import FloatArray
 
 _TYPE_MARKERS = "o^Dv<>ph"
 _EFFICIENCY = "Turbine efficiency (%)"
-_FAULT_COLOUR = "crimson"
 
 
 def plot_layout(scenario: Scenario, xy: Any, ax: Axes | None = None) -> Axes:
@@ -58,7 +66,7 @@ def plot_layout(scenario: Scenario, xy: Any, ax: Axes | None = None) -> Axes:
     if score.valid:
         ax.set_title(_headline(score), fontsize=10)
     else:
-        ax.set_title(f"{_headline(score)}\n{_broken_rules(score)}", fontsize=10, color=_FAULT_COLOUR)
+        ax.set_title(f"{_headline(score)}\n{_broken_rules(score)}", fontsize=10, color=FAULT_COLOUR)
     return ax
 
 
@@ -72,6 +80,7 @@ def layout_figure(scenario: Scenario, score: Score | None, cables: Sequence[Cabl
     if score is None:
         axes.plot(*scenario.site.grid.T, ".", color="#777", markersize=2)
         draw_standing(axes, scenario)
+        draw_houses(axes, scenario)
         draw_legend(axes)
         figure.suptitle(plain(f"{scenario.name}: {len(scenario.site.grid):,} grid points"))
         return figure
@@ -86,7 +95,7 @@ def layout_figure(scenario: Scenario, score: Score | None, cables: Sequence[Cabl
         figure.colorbar(dots, figure.add_axes((left, 0.09, 0.02, 0.4)), label=_EFFICIENCY)
     figure.suptitle(f"{plain(scenario.name, 24)}: {_headline(score)}")
     if not score.valid:
-        axes.set_title(_broken_rules(score), fontsize=10, fontweight="bold", color=_FAULT_COLOUR)
+        axes.set_title(_broken_rules(score), fontsize=10, fontweight="bold", color=FAULT_COLOUR)
     return figure
 
 
@@ -123,8 +132,10 @@ def _draw_score(axes: Axes, scenario: Scenario, score: Score) -> PathCollection 
     offenders = [turbine for violation in score.violations for turbine in violation.turbines]
     if offenders:
         x, y = score.layout[offenders].T
-        axes.plot(x, y, "x", color=_FAULT_COLOUR, markersize=10, zorder=4, label="Breaks a rule")
+        axes.plot(x, y, "x", color=FAULT_COLOUR, markersize=10, zorder=4, label="Breaks a rule")
     draw_standing(axes, scenario)
+    if impacts := impacts_of(scenario, score.layout):
+        draw_houses(axes, scenario, np.any([impact.is_broken for impact in impacts], axis=0))
     draw_legend(axes)
     return dots if _is_evaluated(score) else None
 

@@ -21,7 +21,8 @@ from wfopt.problem.result import Result
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer
 from wfopt.problem.search import Search
-from wfopt.runs.figures import figures_of
+from wfopt.runs.figures import figures_of, impact_figures
+from wfopt.runs.finishing import round_result, siting_figures
 from wfopt.runs.folder import RunFolder, unused_folder
 from wfopt.runs.interrupts import on_interrupt
 from wfopt.runs.optimization import algorithm_settings, generator_for, search
@@ -52,6 +53,7 @@ def run_to_folder(
     overwrite: bool,
     choices: dict[str, Any],
     show: Callable[[], None],
+    round_to: float | None = None,
 ) -> dict[str, Any]:
     """Search, and fill a run folder. If no layout was legal, the folder holds the nearest miss.
 
@@ -66,6 +68,7 @@ def run_to_folder(
         overwrite: Whether a run that is there may be replaced.
         choices: Further facts to record.
         show: Called from another thread, several times a second, to report progress.
+        round_to: The metres that the saved coordinates are to be multiples of.
 
     Returns:
         The content of `result.json`, whose `status` is finished, interrupted, failed or no_legal_layout.
@@ -105,7 +108,16 @@ def run_to_folder(
             return _save_nearest_miss(problem, state, folder, ending["status"] == "interrupted")
 
         result = replace(problem.result(), seed=seed, front=front)
-        figures = ending | _effort(state, out) | figures_of_result(scorer, result)
+        figures = ending | _effort(state, out)
+        if round_to is not None:
+            seconds = problem.timing(result.score.turbines).full
+            score, figures["rounding"] = round_result(scorer, result.score, round_to, seconds)
+            result = replace(result, score=score)
+            if state.target is not None:
+                figures["target_reached"] = score.loss <= scorer.value_of(state.target)
+        is_finished = ending["status"] == "finished"
+        figures |= siting_figures(scorer, result.score, result.evaluations, seed, may_search=is_finished)
+        figures |= figures_of_result(scorer, result)
         record, failures = folder.finish(result.layout, scenario, figures)
         if "layout" not in record:
             windio_source = source.path if is_windio(source.path) else None
@@ -144,6 +156,7 @@ def _save_nearest_miss(
         raise
     ending = {"status": "interrupted" if was_interrupted else "no_legal_layout", "error": message}
     figures = ending | _effort(state, folder.path) | score.summary()
+    figures |= impact_figures(scorer.scenario, score.layout)
     record, failures = folder.finish(score.layout, scorer.scenario, figures)
     if "layout" not in record:
         failures += write_nearest_miss(folder.path, scorer.scenario, score, state.history(scorer.lone_power))

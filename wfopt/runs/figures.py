@@ -5,15 +5,24 @@ from typing import Any
 
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer
+from wfopt.reports.receptors import receptor_records, turbulence_ratios
 from wfopt.scenario.energy import annual_mwh
-from wfopt.scenario.scenario import fixed_turbines
+from wfopt.scenario.scenario import Scenario, fixed_turbines
 from wfopt.support.arrays import FloatArray
 
 
 def figures_of(scorer: ModelScorer, score: Score) -> dict[str, Any]:
     """All that `evaluate` and `run` report of a layout, as JSON values."""
     details = scorer.objective.details(score.power_kw, score.layout) if score.turbines else {}
+    details = details | impact_figures(scorer.scenario, score.layout)
     return details | _fine_energy(scorer, score.layout) | _wake_losses(scorer, score) | score.summary()
+
+
+def impact_figures(scenario: Scenario, xy: FloatArray) -> dict[str, Any]:
+    """The figures at the houses, and the turbulence. A scenario with neither houses nor a class has none."""
+    if not scenario.receptors and scenario.assessment.iec_class is None:
+        return {}
+    return {"receptors": receptor_records(scenario, xy), "turbulence_ratios": turbulence_ratios(scenario, xy)}
 
 
 def _wake_losses(scorer: ModelScorer, score: Score) -> dict[str, Any]:

@@ -43,7 +43,8 @@ def _layer_of(xy: FloatArray, scenario: Scenario | None, is_table: bool) -> Laye
     places = working
     attributes: dict[str, Sequence[Any]] = {}
     if is_table and scenario and scenario.projection and scenario.user_system:
-        places = transformed(working, scenario.projection, scenario.user_system)
+        # Digits beyond these are the projection's noise, and would spoil round coordinates.
+        places = transformed(working, scenario.projection, scenario.user_system).round(6)
         # The way back from the user's system is not exact, so the working coordinates go along.
         attributes["working_1"] = working[:, 0].tolist()
         attributes["working_2"] = working[:, 1].tolist()
