@@ -92,13 +92,13 @@ def moves() -> Iterator[str]:
 
 def impossible() -> Iterator[str]:
     for turbines, houses in (_SMALL, _LARGE):
-        scenario = made_up_site(turbines, houses, replace(_ALL_LIMITS, noise_limit=33))
+        scenario = made_up_site(turbines, houses, replace(_ALL_LIMITS, noise_limit=27))
         started = time.perf_counter()
         try:
             outcome = f"legal: {wfopt.optimize(wfopt.Problem(scenario)).score.valid}"
         except wfopt.NoLegalLayout as error:
             outcome = str(error)
-        yield f"{turbines} turbines under 33 dB | {time.perf_counter() - started:.1f} s: {outcome}"
+        yield f"{turbines} turbines under 27 dB | {time.perf_counter() - started:.1f} s: {outcome}"
 
 
 def default_run(turbines: int, houses: int) -> Iterator[str]:
