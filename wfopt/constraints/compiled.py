@@ -1,6 +1,8 @@
 """Constraints that the compiled loop of a walk can ask without leaving compiled code.
 
-Such a constraint keeps what it knows of a layout in a *ledger*: a named tuple of arrays, which has at least
+A *walk* is a search that moves one turbine at a time. A constraint's *excess* has m entries, each a figure
+less its limit. Such a constraint keeps what it knows of a layout in a *ledger*: a named tuple of arrays,
+which has at least
 
 - `xy` [n, 2], the layout that it describes;
 - `excess` [m], that layout's excess; and
@@ -10,12 +12,13 @@ The module that defines the ledger's type has two kernels. `try_layout(ledger, t
 layout `trial` [n, 2], redoing only the rows that differ from `xy`, and returns its total excess, which is the
 sum of the entries above 0. `keep_layout(ledger, trial)` adopts the layout just tried.
 
-The `ceiling` is the most total excess that the caller would accept. With infinity, every entry is exact. A
-finite one allows two short cuts:
+The `ceiling` is the most total excess that the caller would accept. With infinity, every entry that a moved
+turbine affects is exact. A finite one allows two short cuts:
 
 - Once the total is sure to pass it, `try_layout` may stop and return any number above it. Such a trial is
   unfinished, and must not be kept.
-- An entry that keeps its limit may be given as any number up to 0.
+- An entry that keeps its limit may be given as any number up to 0. It stays so until a move affects it
+  again, but the total is right all the same.
 
 A new ledger has NaN for `xy`, so that every row differs.
 """
@@ -33,7 +36,10 @@ from wfopt.support.arrays import FloatArray
 
 
 class CompiledConstraint(Constraint):
-    """Write `empty_ledger` and its two kernels. The excess and its quick update follow from them."""
+    """Write `empty_ledger`, and the two kernels in its ledger's module. All else follows from them.
+
+    Its limits are not lengths, so its `violations` take no notice of a tolerance in metres.
+    """
 
     # The ledger of the layout that was last asked about, and what it was made for. It only saves time.
     _latest: tuple[object, Any] | None = None
@@ -58,8 +64,9 @@ class CompiledConstraint(Constraint):
     def excess_after_move(
         self, xy: FloatArray, excess: FloatArray, turbine: int, place: FloatArray
     ) -> FloatArray:
+        # The ledger holds more than the caller's `excess` does, so that is not needed.
         ledger = self._ledger_of(xy)
-        trial = np.array(xy, order="C")
+        trial = np.array(xy, dtype=np.float64, order="C")
         trial[turbine] = place
         kernels_of(ledger).try_layout(ledger, trial, math.inf)
         return np.array(ledger.trial_excess)
@@ -79,6 +86,7 @@ class CompiledConstraint(Constraint):
 
     def _ledger_of(self, xy: FloatArray) -> Any:
         """Layouts that follow each other often differ in a few rows, so one ledger serves them in turn."""
+        # A mixed farm's layout is an array that also carries its turbines' types.
         types = stated_types(xy)
         made_for = (len(xy), None if types is None else types.tobytes())
         # It is taken away while in use, so that Ctrl-C cannot leave a half-changed one behind.

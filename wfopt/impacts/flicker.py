@@ -14,9 +14,9 @@ disc at (δ, H) during the hour angles H ± w, where
 That gives one interval for each rotor and day, with no stepping through minutes. A house's flicker is the
 length of the union of its intervals. Clock time, and with it the longitude, never enters.
 
-Near the poles a shadow can reach across midnight. So the night is cut out, and a day's sunset is joined to
-its sunrise to make a circle. An interval starts between the two, and one that ends after sunset goes on from
-sunrise.
+Sunrise and sunset here mean a sun that is 3° high, since a lower one gives no flicker. Near the poles a
+shadow can reach across midnight. So the night is cut out, and a day's sunset is joined to its sunrise to make
+a circle. An interval starts between the two, and one that ends after sunset goes on from sunrise.
 
 The sum over rotors of each one's own flicker bounds that union from above, and is quick to update. So a
 search works out the union only at houses where the bound passes a limit.
@@ -56,7 +56,7 @@ _DAYS = 365
 _WINDOW_HEIGHT = 2.0  # Metres above the ground.
 _LOWEST_SUN = math.radians(3)  # The German guideline counts no flicker from a lower sun.
 _MOST_DECLINATION = math.radians(23.5)
-_DAILY_DRIFT = math.radians(0.25)  # The sun's declination never moves further than this in half a day.
+_HALF_DAY_DRIFT = math.radians(0.25)  # The sun's declination never moves further than this in half a day.
 _SAMPLES_FOR_TIMING = 64
 _SECONDS_FOR_A_HOUSE = 4e-6  # Nominal, for one that is in range of a turbine that moves.
 _HOURS_PER_RADIAN = 12 / math.pi
@@ -138,6 +138,7 @@ def sky_over(scenario: Scenario, places: FloatArray) -> Sky:
         terrain=terrain_of(scenario),
         hub_heights=np.array([turbine.hub_height for turbine in types], dtype=float),
         radii=radii,
+        # The range is given in rotor diameters.
         ranges=2 * radii * scenario.assessment.flicker_range,
         houses=np.column_stack([places, ground_under(scenario, places) + _WINDOW_HEIGHT]),
     )
@@ -160,7 +161,7 @@ def _shadows(
     """One rotor's flicker at one house: its hours in the year, and the minutes of its worst day.
 
     If there is any, `intervals` [days, 2] gets the first and last hour angle of each day's shadow. They are
-    equal on a day without one.
+    equal on a day without one. If there is none, `intervals` is not to be read.
     """
     dx = x - sky.houses[house, 0]
     dy = y - sky.houses[house, 1]
@@ -168,24 +169,24 @@ def _shadows(
         return 0.0, 0.0
     dz = ground_at(sky.terrain, x, y) + sky.hub_heights[kind] - sky.houses[house, 2]
     distance = math.sqrt(max(dx * dx + dy * dy + dz * dz, 1e-6))
-    radius = math.asin(min(sky.radii[kind] / distance, 1.0))
+    angular_radius = math.asin(min(sky.radii[kind] / distance, 1.0))
     axes = sky.to_equator
     to_noon = (axes[0, 0] * dx + axes[0, 1] * dy + axes[0, 2] * dz) / distance
     to_west = (axes[1, 0] * dx + axes[1, 1] * dy + axes[1, 2] * dz) / distance
     sin_declination = (axes[2, 0] * dx + axes[2, 1] * dy + axes[2, 2] * dz) / distance
     declination = math.asin(max(min(sin_declination, 1.0), -1.0))
-    if abs(declination) - radius > _MOST_DECLINATION:
+    if abs(declination) - angular_radius > _MOST_DECLINATION:
         return 0.0, 0.0
 
     hour_angle = math.atan2(to_west, to_noon)
     cos_declination = max(math.sqrt(to_noon * to_noon + to_west * to_west), 1e-12)
-    cos_radius = math.cos(radius)
+    cos_radius = math.cos(angular_radius)
     total = 0.0
     longest = 0.0
     for day in range(_DAYS):
         start = 0.0
         end = 0.0
-        if abs(sky.declination[day] - declination) < radius + _DAILY_DRIFT:
+        if abs(sky.declination[day] - declination) < angular_radius + _HALF_DAY_DRIFT:
             # The sun's declination is taken at the time when it passes the hub, to first order.
             change = sky.drift[day] * hour_angle
             sine = sky.sine[day] + sky.cosine[day] * change - 0.5 * sky.sine[day] * change * change
@@ -283,6 +284,7 @@ def flicker_limits(scenario: Scenario) -> FloatArray:
     """Each receptor's limits [2, receptors]: hours a year, and minutes a day. Infinity is none."""
     assessment = scenario.assessment
     hours = limits_of([one.flicker_limit for one in scenario.receptors], assessment.flicker_limit)
+    # The limit on minutes is the same for all houses.
     return np.array([hours, limits_of([None] * len(hours), assessment.flicker_minutes)])
 
 
@@ -324,15 +326,15 @@ def _figures_at(ledger: FlickerLedger, trial: FloatArray, house: int, may_bound:
     """A house's two figures in the trial. With `may_bound`, they may be upper bounds within its limits."""
     hours = 0.0
     minutes = 0.0
-    shading = 0
+    shading_rotors = 0
     for row in range(len(ledger.kinds)):
         own_hours = _own_figure(ledger, trial, row, _HOURS, house)
         if own_hours > 0:
             hours += own_hours
             minutes += _own_figure(ledger, trial, row, _MINUTES, house)
-            shading += 1
+            shading_rotors += 1
     is_within = hours <= ledger.limits[_HOURS, house] and minutes <= ledger.limits[_MINUTES, house]
-    if shading <= 1 or (may_bound and is_within):
+    if shading_rotors <= 1 or (may_bound and is_within):
         return hours, minutes
 
     count = 0
@@ -396,7 +398,10 @@ def keep_layout(ledger: FlickerLedger, trial: FloatArray) -> None:
 
 
 class Flicker(CompiledConstraint):
-    """Its excess is the hours a year above each receptor's limit, and then the minutes a day above theirs."""
+    """Its excess is the hours a year above each receptor's limit, and then the minutes a day above theirs.
+
+    A total excess adds the two as they are. It only guides a search, and is 0 just where all limits are kept.
+    """
 
     name = "flicker"
     unit = "h"
@@ -410,6 +415,7 @@ class Flicker(CompiledConstraint):
         self._sky = sky_over(scenario, places)
         self._limits = np.ascontiguousarray(limits[:, judged])
         self._has_limit = np.isfinite(self._limits)
+        # The limits that exist are numbered in order, as the entries of the excess. The others get −1.
         self._entries = np.where(self._has_limit, self._has_limit.cumsum().reshape(2, -1) - 1, -1)
 
         # The time of a move grows with the number of houses in range of an average place on the site.
@@ -448,7 +454,7 @@ class Flicker(CompiledConstraint):
         )
 
     def violations(self, xy: FloatArray, tolerance: float = 0.0) -> list[Violation]:
-        """The turbines of each violation are those that shade that receptor."""
+        """The turbines of each violation are those of the layout that shade that receptor."""
         ledger = self._ledger_of(xy)
         found = []
         for (figure, house), over in zip(np.argwhere(self._has_limit), ledger.excess.tolist(), strict=True):

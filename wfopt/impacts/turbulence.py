@@ -28,7 +28,6 @@ from wfopt.scenario.wind import TableWind, WeibullWind, flip_convention
 from wfopt.support.arrays import Array, FloatArray, IndexArray
 from wfopt.support.compiled import inlined, kernel
 
-_HALF_WOEHLER = 5  # m / 2, which is whole, so that a load needs no call of the power function.
 _REACH = 10.0  # Diameters.
 _HALF_WIDTH = 10.8  # Degrees.
 _FASTEST = 40  # m/s. A power curve with no cut-out is judged up to here.
@@ -92,7 +91,8 @@ def _direction_probabilities(scenario: Scenario, towards: FloatArray, speeds: Fl
     else:
         assert isinstance(wind, TableWind)
         joint = np.array([np.interp(speeds, wind.speeds, row) for row in wind.table])
-    # At a speed that was never seen, the directions are those of all the wind.
+    # A speed beyond a table has the directions of its last bin. At one that was never seen, they are those of
+    # all the wind.
     joint = np.where(joint.sum(axis=0) > 0, joint, wind.probabilities[:, None])
     by_degree = np.einsum("td,ds->ts", _shares_of_sectors(wind.directions, towards), joint)
     return np.asarray(by_degree / np.maximum(by_degree.sum(axis=0), 1e-300))
@@ -116,10 +116,12 @@ def climate_of(scenario: Scenario) -> Climate:
         ambient = np.full((360, len(speeds)), scenario.turbulence)
 
     assessment = scenario.assessment
+    # The spread is the standard deviation of the intensity over its mean.
     ambient_squared = np.array(
         (ambient * (1 + _PERCENTILE_90 * assessment.turbulence_spread)) ** 2, order="C"
     )
     probability = _direction_probabilities(scenario, towards, speeds)
+    # This is the normal turbulence model of IEC 61400-1.
     allowed = REFERENCE_TURBULENCE[str(assessment.iec_class)] * (0.75 + 5.6 / speeds)
     return Climate(
         diameters=np.array([turbine.diameter for turbine in types], dtype=float),
@@ -127,7 +129,7 @@ def climate_of(scenario: Scenario) -> Climate:
         allowed=np.array([np.where(np.isin(speeds, own), allowed, np.inf) for own in judged]),
         probability=np.ascontiguousarray(probability),
         ambient_squared=ambient_squared,
-        free_load=(probability * ambient_squared**_HALF_WOEHLER).sum(axis=0),
+        free_load=(probability * ambient_squared**5).sum(axis=0),
     )
 
 
@@ -156,7 +158,7 @@ def _ratio(ledger: TurbulenceLedger, trial: FloatArray, turbine: int) -> float:
     climate = ledger.climate
     own_added = ledger.work[0]
     load = ledger.work[1]
-    speeds = len(load)
+    speed_count = len(load)
     for theta in range(360):
         ledger.is_waked[theta] = False
     for row in range(len(ledger.kinds)):
@@ -166,36 +168,38 @@ def _ratio(ledger: TurbulenceLedger, trial: FloatArray, turbine: int) -> float:
         kind = ledger.kinds[row]
         if row == turbine or dx * dx + dy * dy > (_REACH * climate.diameters[kind]) ** 2:
             continue
-        diameters = math.sqrt(dx * dx + dy * dy) / climate.diameters[kind]
-        for v in range(speeds):
+        diameters_apart = math.sqrt(dx * dx + dy * dy) / climate.diameters[kind]
+        for v in range(speed_count):
             # This is I₊, multiplied through by √Ct, which may be 0.
             root = climate.root_thrust[kind, v]
-            own_added[v] = root / max(1.5 * root + 0.8 * diameters, 1e-12)
+            own_added[v] = root / max(1.5 * root + 0.8 * diameters_apart, 1e-12)
+        # The wake arrives with the wind from this bearing, which is counted from +y as the wind's are.
         bearing = math.degrees(math.atan2(dx, dy))
         for degree in range(math.ceil(bearing - _HALF_WIDTH), math.floor(bearing + _HALF_WIDTH) + 1):
             theta = degree % 360
             largest = ledger.added[theta]
-            for v in range(speeds):
+            for v in range(speed_count):
                 largest[v] = max(largest[v], own_added[v]) if ledger.is_waked[theta] else own_added[v]
             ledger.is_waked[theta] = True
 
-    for v in range(speeds):
+    for v in range(speed_count):
         load[v] = climate.free_load[v]
     for theta in range(360):
         if ledger.is_waked[theta]:
-            for v in range(speeds):
+            for v in range(speed_count):
                 free = climate.ambient_squared[theta, v]
                 waked = free + ledger.added[theta, v] ** 2
                 load[v] += climate.probability[theta, v] * (_fifth_power(waked) - _fifth_power(free))
-    # The root is taken once, of the largest load over the allowed one.
+    # The tenth root is taken once, of the largest load over the allowed one.
     worst = 0.0
-    for v in range(speeds):
+    for v in range(speed_count):
         worst = max(worst, load[v] / _fifth_power(climate.allowed[ledger.kinds[turbine], v] ** 2))
-    return float(worst ** (0.5 / _HALF_WOEHLER))
+    return float(worst ** (1 / 10))
 
 
 @inlined
 def _fifth_power(value: float) -> float:
+    """A squared intensity to this power is the intensity to the power m = 10."""
     square = value * value
     return square * square * value
 
