@@ -44,14 +44,21 @@ def test_a_barely_feasible_farm_is_found(rng, monkeypatch):
 
 @pytest.mark.parametrize("limits", [{}, {"budget": 10**9}, {"time_limit": 3600}])
 def test_the_tightest_rule_and_the_largest_count_are_named(limits):
-    with pytest.raises(wfopt.NoLegalLayout, match=r"at most 4 of 8 .* tightest rule is noise") as caught:
+    with pytest.raises(wfopt.NoLegalLayout, match=r"only 4 of the 8 .* tightest rule is noise") as caught:
         wfopt.optimize(wfopt.Problem(corners_only(8), jobs=1, **limits))
     assert caught.value.nearest_miss.turbines == 8
 
 
+def test_a_limit_that_lets_no_turbine_in_is_named_plainly():
+    scenario = replace(corners_only(3), assessment=wfopt.Assessment(noise_limit=15, flicker_limit=500))
+    words = "not even one turbine could be placed; the tightest rule is noise: .* it let no turbine in"
+    with pytest.raises(wfopt.NoLegalLayout, match=words):
+        wfopt.optimize(wfopt.Problem(scenario, jobs=1))
+
+
 def test_a_nearly_complete_farm_is_searched_for_up_to_the_limit(rng):
     problem = wfopt.Problem(corners_only(5), budget=60, jobs=1)
-    with pytest.warns(wfopt.InputWarning, match="at most 4 of 5"), pytest.raises(wfopt.BudgetExhausted):
+    with pytest.warns(wfopt.InputWarning, match="only 4 of the 5"), pytest.raises(wfopt.BudgetExhausted):
         best_or_any(problem, rng)
 
 

@@ -53,19 +53,25 @@ def built_up(problem: Problem, start: Score, rng: Generator) -> Score | None:
         return problem.evaluate(legal)
 
     # This much is noted at once, since a limit may end the search at any evaluation.
-    placed = f"at most {len(legal):,} of {len(wanted):,} turbines were placed legally"
+    placed = _placed_text(len(legal), len(wanted))
     rules.obstacle = placed
     complete = _extended(problem, legal, wanted, len(wanted), rng)
     nearest = _annealed_in_time(problem, rules.added, complete, _NEAREST_MISS_SECONDS, rng)
     if rules.is_legal(nearest):
         rules.obstacle = ""
         return problem.evaluate(nearest)
-    rules.obstacle = f"{placed}, and {_tightest_rule(problem, legal, wanted, rng)}"
+    rules.obstacle = f"{placed}; {_tightest_rule(problem, legal, wanted, rng)}"
     problem.evaluate(nearest)
     if is_nearly_complete and min(problem.remaining, problem.seconds_left) < np.inf:
         warn(f"so far, {rules.obstacle}; the search goes on up to its limit")
         return None
     return problem.result().score
+
+
+def _placed_text(placed: int, wanted: int) -> str:
+    if placed == 0:
+        return "not even one turbine could be placed"
+    return f"only {placed:,} of the {wanted:,} turbines could be placed"
 
 
 def _tightest_rule(problem: Problem, legal: FloatArray, wanted: FloatArray, rng: Generator) -> str:
@@ -80,7 +86,9 @@ def _tightest_rule(problem: Problem, legal: FloatArray, wanted: FloatArray, rng:
     tightest = min(counts, key=lambda name: counts[name])
     if counts[tightest] == len(wanted):
         return f"the rules of {' and '.join(counts)} could each be kept alone, but not together"
-    return f"the tightest rule is {tightest}, under which alone {counts[tightest]:,} were placed"
+    if counts[tightest] == 0:
+        return f"the tightest rule is {tightest}: even without the other limits, it let no turbine in"
+    return f"the tightest rule is {tightest}: without the other limits, it let only {counts[tightest]:,} in"
 
 
 def _grown(

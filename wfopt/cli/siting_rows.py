@@ -99,7 +99,16 @@ def _place(binding: Mapping[str, Any]) -> str:
 def _cost_text(cost: Mapping[str, Any] | None) -> str:
     if cost is None:
         return "not estimated: the run was too short, too slow or cut off"
-    return f"about {cost['mwh']:,.0f} MWh ({cost['share']:.1%}), estimated by a short search without them"
+    mwh = _roughly(cost["mwh"])
+    percent = _roughly(100 * cost["share"])
+    return f"roughly {mwh} MWh ({percent}%), estimated by a short search without them"
+
+
+def _roughly(value: float) -> str:
+    """One significant digit, or two if the first is 1, since the estimate varies twofold between runs."""
+    digits = 2 if f"{abs(value):e}".startswith("1") else 1
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.10g}"
 
 
 def _rounding_text(rounding: Mapping[str, Any], aep_mwh: float) -> str:

@@ -77,6 +77,11 @@ class _Confirmer:
         # The last evaluation is kept for `finish`.
         if is_due and self._true.budget.remaining > 1:
             self._confirm()
+        # The true search may itself stand in for a truer one, which would otherwise hear nothing until this
+        # search ends. Only added rules are worth the further evaluations, since they make progress slow.
+        if self._true.scorer.rules.has_added:
+            self._true.after_tasks()
+            self._quick.budget.has_enough = self._true.budget.has_enough
 
     def finish(self) -> None:
         """Confirm the last find, even if the time is up."""
