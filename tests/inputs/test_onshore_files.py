@@ -12,6 +12,7 @@ import wfopt
 from tests.support import written
 from tests.support.onshore import LARGE, MIXED, SMALL, UNHEARD, farmland
 from wfopt.formats.scenario.xml_writer import scenario_text
+from wfopt.inputs.standing import StandingTurbines
 from wfopt.scenario.sound import total_db
 from wfopt.scenario.turbine import Standing
 
@@ -88,6 +89,7 @@ def test_a_total_gets_a_generic_spectrum(text):
         (down(["Hz", "dB(C)"], BANDS, UNWEIGHTED), "A-weighted or unweighted"),
         (down(["Hz", "LpA"], BANDS, LEVELS - 20), "sound pressure"),
         (down(["Hz", "LwA"], BANDS[1:], LEVELS[1:]), "no level at 63 Hz"),
+        (down(["Hz", "LwA"], BANDS, ["86.2?", *LEVELS[1:]]), r'63 Hz under "LwA" is "86.2\?"'),
         (down(["Hz", "LwA"], BANDS, LEVELS - 105), "no turbine's sound power"),
         (down(["Hz", "LwA"], BANDS * 2, [*LEVELS] * 2), "a frequency twice"),
         (down(["Hz", "mode 0", "mode 1"], BANDS, LEVELS, LEVELS - 2), "level=2"),
@@ -164,7 +166,10 @@ def test_houses_come_from_gis_attributes_and_replace_those_on_their_spot():
     ("text", "cause"),
     [
         ("x,y\n600000,5900000\n", "km from the site"),
-        ("x,y,limit\n-500,0,40\n", "noise or on flicker"),
+        ("x,y,limit\n-500,0,40\n", "for noise give .*noise_limit=3.*for flicker .*flicker_limit=3"),
+        ("x,y,noise limit\n-500,0,inf\n", 'line 2: the noise limit is "inf"'),
+        ("x,y,flicker limit\n-500,0,Inf\n", 'line 2: the flicker limit is "Inf"'),
+        ("x,y,height\n-500,0,610\n", "above the ground"),
         ("x,y,noise limit\n-500,0,400\n", "line 2: the noise limit"),
         ("x,y,noise limit\n-500,0,quiet\n", "line 2: the noise limit"),
     ],
@@ -172,6 +177,36 @@ def test_houses_come_from_gis_attributes_and_replace_those_on_their_spot():
 def test_doubtful_houses_are_refused(text, cause):
     with pytest.raises(wfopt.InputError, match=f"houses.csv.*{cause}"):
         loaded(receptors=written("houses.csv", text))
+
+
+@pytest.mark.parametrize(
+    ("column", "limits"),
+    [("noise_limit=3", (40, None)), ("flicker_limit=3", (None, 40)), ("flicker_limit=none", (40, None))],
+)
+def test_a_bare_limit_is_settled_by_its_column(column, limits):
+    scenario, said = loaded(receptors=written("houses.csv", "x,y,limit\n-500,0,40\n"), column=column)
+    assert scenario.receptors[0][4:] == limits and not said
+
+
+@pytest.mark.parametrize(
+    ("title", "advice"), [("flicker limit (min/day)", "--flicker-minutes"), ("height", "above the ground")]
+)
+def test_a_figure_of_another_meaning_gets_advice(title, advice):
+    assert advice in loaded(receptors=written("houses.csv", f"x,y,{title}\n-500,0,61\n"))[1]
+
+
+def test_a_house_given_again_is_told_what_it_loses():
+    stored = [(-500, 600, "Mill", 5, 40, 0), (0, 2900, "Farm", None, 42)]
+    wfopt.save_scenario(farmland(receptors=stored), "old.xml")
+    _, said = loaded("old.xml", receptors=written("a.csv", "x,y,height\n-500,600,2\n"))
+    assert '"Mill" loses its noise limit of 40 dB(A) and its flicker limit of 0 hours a year;' in said
+    assert "Farm" not in said and "\n" not in said
+    assert not loaded("old.xml", receptors=written("b.csv", "x,y,noise limit\n0,2900,45\n"))[1]
+
+
+def test_one_neighbour_is_in_the_singular():
+    [(_, text)] = StandingTurbines().summary(farmland(standing=[Standing(-900.0, 0.0, LARGE)]))
+    assert text.startswith("1 turbine of")
 
 
 def test_a_limit_needs_something_to_apply_to():

@@ -8,10 +8,13 @@ from pytest import approx
 
 import wfopt
 from tests.support import ROOT, written
+from wfopt.cli.siting_rows import finishing_rows
 from wfopt.impacts.flicker import flicker_at
 from wfopt.impacts.noise import noise_at
+from wfopt.reports.contours import flicker_figure, noise_figure
 from wfopt.reports.maps import layout_figure
 from wfopt.runs import driver
+from wfopt.runs.binding import NEAR, binding_rules
 
 FILES = ROOT / "examples" / "onshore"
 SOUND = f"--sound {FILES}/sound-full.csv"
@@ -60,6 +63,39 @@ def test_contours(cli):
     cli(f"{line} --noise").refuses("--sound")
     cli(f"{line} --noise --flicker").refuses("not both")
     cli("plot s.xml --flicker").refuses("needs a layout")
+
+
+@pytest.mark.parametrize(("draw", "limit"), [(noise_figure, 26), (flicker_figure, 0.5)])
+def test_contours_mark_an_illegal_layout_and_keep_labels_in_the_frame(draw, limit):
+    rows = ["Near,668852,5903760", "The house in the west,660000,5903000", "North,668000,5912000"]
+    written("houses.csv", "\n".join(["name,x,y", *rows]))
+    inputs = {"receptors": "houses.csv", "sound": FILES / "sound-full.csv"}
+    xy = wfopt.load_layout(FILES / "layout.csv")
+    free = wfopt.load_scenario("s.xml", **inputs)
+    axes = draw(free, wfopt.Problem(free).evaluate(xy)).axes[0]
+    assert "ILLEGAL" not in axes.get_title() and "/" not in axes.texts[0].get_text()
+
+    scenario = wfopt.load_scenario("s.xml", noise_limit=26, flicker_limit=0.5, **inputs)
+    figure = draw(scenario, wfopt.Problem(scenario).evaluate(xy))
+    figure.draw_without_rendering()
+    axes = figure.axes[0]
+    assert "ILLEGAL" in axes.get_title() and len(axes.texts) == 3
+    for label in axes.texts:
+        assert label.get_text().endswith(f" / {limit}")
+        assert all(axes.bbox.contains(*corner) for corner in label.get_window_extent().corners())
+
+
+def test_the_binding_flicker_limit_is_named_by_its_unit():
+    xy = wfopt.load_layout(FILES / "layout.csv")
+    free = wfopt.load_scenario("s.xml", receptors="houses.csv")
+    hours, minutes = flicker_at(free, xy, np.array([[668852.0, 5903760.0]]))
+    for limit, name in (
+        ({"flicker_limit": hours[0] + 0.5}, "flicker, h a year"),
+        ({"flicker_minutes": minutes[0] + 0.5}, "flicker, min a day"),
+    ):
+        bindings = binding_rules(wfopt.load_scenario("s.xml", receptors="houses.csv", **limit), xy)
+        rows = finishing_rows({"binding_rules": bindings, "binding_within": NEAR, "cost_of_rules": None})
+        assert [label.strip() for label, _ in rows if "flicker" in label] == [name]
 
 
 def test_a_run_says_what_binds_and_what_that_costs(cli):

@@ -211,7 +211,8 @@ def _energy_rows(record: Mapping[str, Any], unit: str) -> list[Row]:
     if "aep_mwh_at_1_degree" in record:
         rows.append(("  at 1° steps", f"{record['aep_mwh_at_1_degree']:,.1f} MWh"))
     if fixed := record["turbine_aep_mwh"][record["turbines"] :]:
-        rows.append(("  of that, fixed", f"{sum(fixed):,.1f} MWh from {len(fixed)} turbines"))
+        noun = "turbine" if len(fixed) == 1 else "turbines"
+        rows.append(("  of that, fixed", f"{sum(fixed):,.1f} MWh from {len(fixed)} {noun}"))
     if "neighbours" in record:
         for key, title in (("own_wake_loss", "Own wake loss"), ("outside_wake_loss", "Outside wake loss")):
             rows.append((title, f"{record[key]:.3%} ({record[f'{key}_mwh']:,.1f} MWh)"))

@@ -103,10 +103,6 @@ def command(
         if chosen:
             raise InputError(f"{chosen[0]} needs a layout")
         figure = layout_figure(scenario, None)
-    elif noise or flicker:
-        from wfopt.reports.contours import flicker_figure, noise_figure
-
-        figure = noise_figure(scenario, xy) if noise else flicker_figure(scenario, xy)
     else:
         model = (evaluator, objective, settings, constraints)
         scorer = scorer_of(run, scenario, *model) if run else build_scorer(scenario, *model)
@@ -119,7 +115,12 @@ def command(
                 score = scorer.score(as_layout(xy), even_if_illegal=True)
             if run and layout and run.result.get("constraints") and not constraints:
                 warn(f"{layout} is not checked against the run's constraints; name them with --constraint")
-            cables = scorer.objective.details(score.power_kw, xy).get("cables", ())
-            figure = layout_figure(scenario, score, cables)
+            if noise or flicker:
+                from wfopt.reports.contours import flicker_figure, noise_figure
+
+                figure = noise_figure(scenario, score) if noise else flicker_figure(scenario, score)
+            else:
+                cables = scorer.objective.details(score.power_kw, xy).get("cables", ())
+                figure = layout_figure(scenario, score, cables)
     save_figure(figure, out)
     click.echo(out)

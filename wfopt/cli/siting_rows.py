@@ -77,13 +77,19 @@ def _binding_rows(bindings: Sequence[Mapping[str, Any]], near: Mapping[str, floa
         f"{near['flicker_minutes']:g} min or {near['turbulence_ratio']:.0%} of their limit"
     )
     rows = [("Rules that bind", f"those {within}" if bindings else f"none are {within}")]
-    for rule in dict.fromkeys(one["rule"] for one in bindings):
-        places = list(dict.fromkeys(_place(one) for one in bindings if one["rule"] == rule))
+    for rule in dict.fromkeys(map(_rule_name, bindings)):
+        places = list(dict.fromkeys(_place(one) for one in bindings if _rule_name(one) == rule))
         text = ", ".join(places[:_PLACES_SHOWN])
         if len(places) > _PLACES_SHOWN:
             text += f", and {len(places) - _PLACES_SHOWN:,} more"
         rows.append((f"  {rule}", text))
     return rows
+
+
+def _rule_name(binding: Mapping[str, Any]) -> str:
+    """Flicker has two limits, which only their units tell apart."""
+    rule: str = binding["rule"]
+    return f"{rule}, {binding['unit']}" if rule == "flicker" else rule
 
 
 def _place(binding: Mapping[str, Any]) -> str:

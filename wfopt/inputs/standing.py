@@ -63,7 +63,8 @@ class StandingTurbines(Input):
         rows = []
         for (earns, turbine), count in counts.items():
             sizes = f"rotor {turbine.diameter:g} m, hub {turbine.hub_height:g} m"
-            text = f"{count} turbines of {turbine.power.rated_power:,.0f} kW, {sizes}"
+            noun = "turbine" if count == 1 else "turbines"
+            text = f"{count} {noun} of {turbine.power.rated_power:,.0f} kW, {sizes}"
             rows.append(("Fixed" if earns else "Neighbours", text))
         return rows
 

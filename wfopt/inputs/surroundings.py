@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from wfopt.errors import located, require
+from wfopt.errors import located, quoted, require, warn
 from wfopt.inputs.base import Given, Input, Row, Stage
 from wfopt.inputs.options import File, Files, Number
 
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
     from wfopt.scenario.scenario import Scenario
 
 _OPTIONAL_FIGURES = ("height", "noise_limit", "flicker_limit")
+_UNITS = ("m", "dB(A)", "hours a year")
+_MOST_LISTED = 5
 _SAME_LATITUDE = 0.5  # Degrees.
 
 
@@ -33,7 +36,9 @@ class Receptors(Input):
         # A house that is given again replaces the stored one, or its limits could never be changed.
         renewed = set(map(_spot, added))
         kept = [one for one in scenario.receptors if _spot(one) not in renewed]
-        with located(", ".join(map(str, given["receptors"]))):
+        files = ", ".join(map(str, given["receptors"]))
+        _warn_of_lost_figures(files, scenario.receptors, added)
+        with located(files):
             return replace(scenario, receptors=(*kept, *added))
 
     def write(self, scenario: Scenario, draft: Draft) -> None:
@@ -54,7 +59,7 @@ class Receptors(Input):
         if not scenario.receptors:
             return []
         parts = [f"{len(scenario.receptors):,}"]
-        for key, unit in zip(_OPTIONAL_FIGURES, ("m", "dB(A)", "hours a year"), strict=True):
+        for key, unit in zip(_OPTIONAL_FIGURES, _UNITS, strict=True):
             values = [getattr(one, key) for one in scenario.receptors if getattr(one, key) is not None]
             if values:
                 span = " to ".join(f"{value:g}" for value in sorted({min(values), max(values)}))
@@ -64,6 +69,28 @@ class Receptors(Input):
 
 def _spot(receptor: Receptor) -> tuple[float, float]:
     return round(receptor.x, 2), round(receptor.y, 2)
+
+
+def _warn_of_lost_figures(files: str, stored: Sequence[Receptor], added: Sequence[Receptor]) -> None:
+    """One warning for the stored houses that are given again without a figure that they had."""
+    added_at = {_spot(one): one for one in added}
+    losses = []
+    for old in stored:
+        new = added_at.get(_spot(old), old)
+        lost = [
+            f"{key.replace('_', ' ')} of {getattr(old, key):g} {unit}"
+            for key, unit in zip(_OPTIONAL_FIGURES, _UNITS, strict=True)
+            if getattr(old, key) is not None and getattr(new, key) is None
+        ]
+        if lost:
+            losses.append(f"{quoted(old.name)} loses its {' and its '.join(lost)}")
+    if len(losses) > _MOST_LISTED:
+        losses[_MOST_LISTED:] = [f"and likewise {len(losses) - _MOST_LISTED:,} more"]
+    if losses:
+        warn(
+            f"{files}: a house that is given again replaces the stored one, so {'; '.join(losses)}; "
+            "to keep a figure, state it again"
+        )
 
 
 class GroundElevation(Input):

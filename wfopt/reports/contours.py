@@ -12,41 +12,48 @@ from wfopt.errors import require
 from wfopt.impacts.flicker import flicker_at
 from wfopt.impacts.noise import noise_at
 from wfopt.impacts.sources import receptor_places, source_types, standing_places
+from wfopt.problem.score import Score
 from wfopt.reports.figures import new_figure, plain
-from wfopt.reports.ground import draw_houses, draw_legend, draw_outline, draw_standing
+from wfopt.reports.ground import FAULT_COLOUR, draw_houses, draw_legend, draw_outline, draw_standing
+from wfopt.reports.maps import broken_rules
 from wfopt.reports.receptors import Impact, has_sound, impacts_of
 from wfopt.scenario.scenario import Scenario
 from wfopt.support.arrays import FloatArray
 
 _CELLS = 300  # Along the longer side of the picture.
 _NOISE_BORDER = 1000.0  # Metres around the turbines.
+_LABEL_ROOM = 0.1  # Around each house, as a share of the longer side of the picture.
 _NOISE_LEVELS = (30, 35, 40, 45, 50, 55)
 _FLICKER_LEVELS = (1, 10, 30, 60, 100, 200)
 _LIMIT_STYLES = ("solid", "dashed", "dotted", "dashdot")
 _LIMIT_COLOUR = "#111"
 
 
-def noise_figure(scenario: Scenario, xy: FloatArray) -> Figure:
-    """The level around a layout [n, 2], at the assessment's ear height."""
+def noise_figure(scenario: Scenario, score: Score) -> Figure:
+    """The level around a scored layout, at the assessment's ear height."""
+    xy = score.layout
     require(has_sound(scenario), f"{scenario.name}: --noise needs --sound for each type of turbine")
     places = _raster(scenario, xy, _NOISE_BORDER)
     levels = noise_at(scenario, xy, places.reshape(-1, 2)).reshape(places.shape[:2])
     figure, axes = _filled(places, levels, _NOISE_LEVELS, "YlGnBu", "Noise (dB(A))")
     at_houses = _impact(scenario, xy, "noise_db")
     _draw_limits(axes, places, levels, _limits(at_houses, scenario.assessment.noise_limit), "dB(A)")
-    _draw_farm(axes, scenario, xy, at_houses, f"noise {scenario.assessment.ear_height:g} m above the ground")
+    _draw_farm(
+        axes, scenario, score, at_houses, f"noise {scenario.assessment.ear_height:g} m above the ground"
+    )
     return figure
 
 
-def flicker_figure(scenario: Scenario, xy: FloatArray) -> Figure:
-    """The hours of flicker in a year around a layout [n, 2]."""
+def flicker_figure(scenario: Scenario, score: Score) -> Figure:
+    """The hours of flicker in a year around a scored layout."""
+    xy = score.layout
     reach = scenario.assessment.flicker_range * max(turbine.diameter for turbine in source_types(scenario))
     places = _raster(scenario, xy, reach)
     hours = flicker_at(scenario, xy, places.reshape(-1, 2))[0].reshape(places.shape[:2])
     figure, axes = _filled(places, hours, _FLICKER_LEVELS, "Purples", "Shadow flicker (hours a year)")
     at_houses = _impact(scenario, xy, "flicker_hours")
     _draw_limits(axes, places, hours, _limits(at_houses, scenario.assessment.flicker_limit), "h a year")
-    _draw_farm(axes, scenario, xy, at_houses, "shadow flicker, astronomical worst case")
+    _draw_farm(axes, scenario, score, at_houses, "shadow flicker, astronomical worst case")
     return figure
 
 
@@ -57,9 +64,10 @@ def _impact(scenario: Scenario, xy: FloatArray, key: str) -> Impact | None:
 def _raster(scenario: Scenario, xy: FloatArray, border: float) -> FloatArray:
     """Places [rows, columns, 2] that cover the site, the houses, and `border` metres around each turbine."""
     corners = np.reshape(scenario.site.bounds, (2, 2))
-    shown = np.vstack(
-        [corners, xy - border, xy + border, receptor_places(scenario), standing_places(scenario)]
-    )
+    houses = receptor_places(scenario)
+    shown = np.vstack([corners, xy - border, xy + border, houses, standing_places(scenario)])
+    room = _LABEL_ROOM * np.ptp(shown, axis=0).max()
+    shown = np.vstack([shown, houses - room, houses + room])
     size = np.ptp(shown, axis=0).max()
     low = shown.min(axis=0) - 0.04 * size
     high = shown.max(axis=0) + 0.04 * size
@@ -103,11 +111,24 @@ def _draw_limits(axes: Axes, places: FloatArray, values: FloatArray, limits: lis
             )
 
 
-def _draw_farm(axes: Axes, scenario: Scenario, xy: FloatArray, at_houses: Impact | None, title: str) -> None:
+def _draw_farm(axes: Axes, scenario: Scenario, score: Score, at_houses: Impact | None, title: str) -> None:
     draw_outline(axes, scenario.site)
-    axes.plot(*np.asarray(xy).T, "o", color="#d9480f", markersize=4, zorder=3, label="Turbine")
+    axes.plot(*np.asarray(score.layout).T, "o", color="#d9480f", markersize=4, zorder=3, label="Turbine")
     draw_standing(axes, scenario)
     if at_houses is not None:
-        draw_houses(axes, scenario, at_houses.is_broken, [f"{value:.1f}" for value in at_houses.values])
+        draw_houses(axes, scenario, at_houses.is_broken, _house_figures(at_houses))
     draw_legend(axes)
-    axes.set(xlabel="x (m)", ylabel="y (m)", title=f"{plain(scenario.name, 24)}: {title}")
+    axes.set(xlabel="x (m)", ylabel="y (m)")
+    heading = f"{plain(scenario.name, 24)}: {title}"
+    if score.valid:
+        axes.set_title(heading)
+    else:
+        axes.set_title(f"{heading}\n{broken_rules(score)}", color=FAULT_COLOUR)
+
+
+def _house_figures(at_houses: Impact) -> list[str]:
+    """Each house's figure, and after it any limit that it has, as in "33.2 / 20"."""
+    return [
+        f"{value:.1f} / {limit:g}" if np.isfinite(limit) else f"{value:.1f}"
+        for value, limit in zip(at_houses.values, at_houses.limits, strict=True)
+    ]

@@ -66,7 +66,7 @@ def plot_layout(scenario: Scenario, xy: Any, ax: Axes | None = None) -> Axes:
     if score.valid:
         ax.set_title(_headline(score), fontsize=10)
     else:
-        ax.set_title(f"{_headline(score)}\n{_broken_rules(score)}", fontsize=10, color=FAULT_COLOUR)
+        ax.set_title(f"{_headline(score)}\n{broken_rules(score)}", fontsize=10, color=FAULT_COLOUR)
     return ax
 
 
@@ -95,7 +95,7 @@ def layout_figure(scenario: Scenario, score: Score | None, cables: Sequence[Cabl
         figure.colorbar(dots, figure.add_axes((left, 0.09, 0.02, 0.4)), label=_EFFICIENCY)
     figure.suptitle(f"{plain(scenario.name, 24)}: {_headline(score)}")
     if not score.valid:
-        axes.set_title(_broken_rules(score), fontsize=10, fontweight="bold", color=FAULT_COLOUR)
+        axes.set_title(broken_rules(score), fontsize=10, fontweight="bold", color=FAULT_COLOUR)
     return figure
 
 
@@ -118,7 +118,8 @@ def _headline(score: Score) -> str:
     return plain(prefix + ", ".join(parts), 90)
 
 
-def _broken_rules(score: Score) -> str:
+def broken_rules(score: Score) -> str:
+    """The line of a title that marks a layout as illegal."""
     rules = dict.fromkeys(violation.rule for violation in score.violations)
     return plain(f"ILLEGAL. Rules broken: {', '.join(rules)}")
 

@@ -121,7 +121,8 @@ class Column(NamedTuple):
         if plausible is None:
             return
         unit = self.quantity.unit
-        remedy = f"if it is in another unit, give {self.option('UNIT')}"
+        advice = f"{self.quantity.advice}; " if self.quantity.advice else ""
+        remedy = f"{advice}if it is in another unit, give {self.option('UNIT')}"
         self.check(~(values < plausible.lowest), f"at least {plausible.lowest:,g} {unit}; {remedy}")
         self.check(~(values > plausible.highest), f"at most {plausible.highest:,g} {unit}; {remedy}")
         if self.chosen_unit:
@@ -134,7 +135,7 @@ class Column(NamedTuple):
             warn(
                 f"{self.table.place(row)}: the {self.quantity.what} is read as {values[row]:,.6g} {unit}, "
                 f"where {plausible.lowest_likely:,g} to {plausible.highest_likely:,g} is usual; "
-                f"state its unit with {self.option('UNIT')}"
+                f"{advice}state its unit with {self.option('UNIT')}"
             )
 
     def warn_of_grouping(self, *others: "Column") -> bool:

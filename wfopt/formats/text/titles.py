@@ -26,6 +26,7 @@ class Quantity(NamedTuple):
         adds_up: Whether the user may give it as the sum of several columns.
         needs_clear_title: Whether a title with words that are not understood is passed over, and so is
             warned of as unused. Otherwise it is refused until the user confirms it.
+        advice: What a message about an impossible or unlikely value adds, such as what it is measured from.
     """
 
     what: str
@@ -38,6 +39,7 @@ class Quantity(NamedTuple):
     may_have_gaps: bool = False
     adds_up: bool = False
     needs_clear_title: bool = False
+    advice: str = ""
 
     @property
     def option_key(self) -> str:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.errors import quoted, require, warn
+from wfopt.errors import InputError, quoted, require, warn
 from wfopt.formats.text.choices import choices_for, option_text
 from wfopt.formats.text.numbers import parse_number
 from wfopt.formats.text.sheets import COMMENT, read_sheet
@@ -45,11 +45,19 @@ _TOTAL = re.compile(r"total|sum|overall|gesamt")
 
 
 class _Series(NamedTuple):
-    """`levels` [bands] are dB, with NaN for a gap. `number` is that of its row or column, from 1."""
+    """One line of levels.
+
+    Attributes:
+        number: That of its row or column, from 1.
+        title: The text before its levels.
+        levels: In dB [bands], with NaN where a cell holds no level.
+        cells: The same as the file has them [bands].
+    """
 
     number: int
     title: str
     levels: FloatArray
+    cells: list[str]
 
 
 def read_sound(path: Path) -> tuple[float, ...]:
@@ -129,9 +137,10 @@ def _of_bands(
         require(place in bands or not cell, f"{path}: {quoted(cell)} is no octave or third-octave band")
     series = []
     for number, line in enumerate(lines):
-        levels = np.array([_number(line[place]) for place in bands])
+        cells = [line[place] for place in bands]
+        levels = np.array([_number(cell) for cell in cells])
         if number != index and np.isfinite(levels).sum() >= _FEWEST_BANDS:
-            series.append(_Series(number + 1, " ".join(filter(None, line[: min(bands)])), levels))
+            series.append(_Series(number + 1, " ".join(filter(None, line[: min(bands)])), levels, cells))
     require(series, f"{path}: found frequencies, but no levels beside them")
 
     series = _chosen(path, series)
@@ -219,8 +228,12 @@ def _octaves(path: Path, series: _Series, frequencies: list[float], text: str) -
     wanted = list(_A_WEIGHTS) if is_in_thirds else list(OCTAVE_BANDS)
     # Many sheets end at 8 kHz, and the air absorbs all of the next third within a few hundred metres.
     levels.setdefault(10000, -np.inf)
+    cells = dict(zip(frequencies, series.cells, strict=True))
+    where = f" under {quoted(series.title)}" if series.title else ""
     for band in wanted:
-        where = f" under {quoted(series.title)}" if series.title else ""
+        if cells.get(band) and np.isnan(levels[band]):
+            cell = quoted(cells[band])
+            raise InputError(f"{path}: the level at {band} Hz{where} is {cell}; it must be a number in dB")
         require(
             not np.isnan(levels.get(band, np.nan)),
             f"{path}: has no level at {band} Hz{where}; every band from {wanted[0]} to 8000 Hz is needed",
