@@ -13,12 +13,15 @@ from pytest import approx
 
 import wfopt
 from tests.support.sites import real_farm
-from wfopt.cables.candidates import candidates_for
+from wfopt.cables.candidates import Choice, Routing
 from wfopt.cables.check import fault_of
 from wfopt.cables.estimate import estimate, workspace_for
-from wfopt.cables.network import Seabed, priced
+from wfopt.cables.network import priced
+from wfopt.cables.obstacles import Obstacles
 from wfopt.cables.recombination import recombined
+from wfopt.cables.seabed import Seabed
 from wfopt.geometry.shapes import Circle
+from wfopt.scenario.plant import Cabling
 
 OPEN = wfopt.Site(shapely.box(-9e3, -9e3, 9e3, 9e3), spacing=0)
 
@@ -91,16 +94,19 @@ def test_awkward_farms(seed, on_a_grid):
     xy = xy[~lake.covers(xy)]
     scenario = farm([[250, 250], [3250, 2000]], [(3, 200.0), (int(rng.integers(5, 9)), 350.0)], [lake, wall])
     network = wfopt.design_cables(scenario, xy, effort=0.02, seed=seed)
-    assert fault_of(Seabed.of(scenario), xy, network.cables) is None
+    assert fault_of(Seabed.of(scenario), xy, network.cables, network.routes) is None
 
 
 def test_networks_that_cannot_exist_name_their_turbines():
     moat = shapely.Point(3000, 0).buffer(900).difference(shapely.Point(3000, 0).buffer(600))
     moat = wfopt.Zone(moat, "moat")
-    with pytest.raises(wfopt.InputError, match=r'no straight cable leads from turbines 1, 2 .* "moat"'):
+    with pytest.raises(wfopt.InputError, match=r'no cable can lead from turbines 1, 2 .* "moat"'):
         wfopt.design_cables(farm([[0, 0]], [(5, 1.0)], [moat]), [[500, 0], [3000, 0], [3000, 400]])
-    with pytest.raises(wfopt.InputError, match="turbines 0, 1, 2 cross, or carry more than 2"):
-        wfopt.design_cables(farm([[0, 0]], [(2, 1.0)]), [[500, 0], [1000, 0], [1500, 0]], effort=0.1)
+    with pytest.raises(wfopt.InputError, match=r'turbine 1, which stands in "moat"'):
+        wfopt.design_cables(farm([[0, 0]], [(5, 1.0)], [moat]), [[500, 0], [3700, 0]])
+    limited = replace(farm([[0, 0]], [(2, 1.0)]), cabling=Cabling(feeders=1))
+    with pytest.raises(wfopt.InputError, match="can carry 2 turbines, and there are 3 turbines"):
+        wfopt.design_cables(limited, [[500, 0], [1000, 0], [1500, 0]], effort=0.1)
 
 
 def test_estimate_against_transcription(rng):
@@ -142,12 +148,12 @@ def test_published_networks_keep_the_rules_and_are_matched(outside_data):
 
 def test_recombination_takes_the_best_feeders_that_do_not_cross():
     nodes = np.array([[0, 10], [10, 10], [0, 20], [10, 20], [5, 0]], dtype=float)
-    options = candidates_for(nodes, 4, [], 7, np.empty((0, 2), int))
+    options = Routing(nodes, 4, Obstacles([]), 1e-3, Choice(7, 1, 0, False), np.empty((0, 2), int)).candidates
     number = {tuple(pair): k for k, pair in enumerate(options.ends.tolist())}
 
     def feeder(cost, near, far):
         return {tuple(sorted([number[near, 4], number[near, far]])): (cost, np.array([near, far]))}
 
     straight = feeder(5.0, 0, 2) | feeder(5.0, 1, 3)
-    cost, cables = recombined(options, straight | feeder(1.0, 0, 3) | feeder(1.0, 1, 2), 4)
+    cost, cables = recombined(options, straight | feeder(1.0, 0, 3) | feeder(1.0, 1, 2), 4, 4)
     assert (cost, sorted(cables)) == (10, sorted(itertools.chain(*straight)))

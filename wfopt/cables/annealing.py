@@ -4,14 +4,14 @@ Method. The network is a forest: each turbine has one cable, to its parent, and 
 substation. A move lays one candidate cable, from the turbine `start` to the node `end`. That closes a loop,
 counting all substations as one node, so the move also lifts one cable from the path above `start`. The
 turbine whose cable is lifted is `top`, and its subtree then hangs from `end`. The paths up from `start` and
-`end` join at `meeting`, above which no load changes. Moves are accepted by the Metropolis rule. Overloads
-and crossings are allowed at a penalty, since full feeders could otherwise never trade turbines. The
-penalties adapt, so that such faults die out as the forest cools.
+`end` join at `meeting`, above which no load changes. Moves are accepted by the Metropolis rule. Overloads,
+crossings and surplus feeders are allowed at a penalty, since full feeders could otherwise never trade
+turbines. The penalties adapt, so that such faults die out as the forest cools.
 
 Notation. Nodes are the turbines and then the substations, and cables are indices into `Candidates`. A cable's
-load is the number of turbines that it carries. `prices` [capacity + 1] is the cost of a metre at each load,
-and a load beyond the capacity is an overload. Hot loops cast their indices to `u64`, which spares numba its
-check for negative ones.
+load is the sum of the weights of the turbines that it carries. `prices` [capacity + 1] is the cost of a metre
+at each load, and a load beyond the capacity is an overload. Hot loops cast their indices to `u64`, which
+spares numba its check for negative ones.
 """
 
 import math
@@ -36,7 +36,10 @@ class Forest(NamedTuple):
     Attributes:
         parent: The next node [turbines] towards the substation.
         cable: The cable [turbines] that leads there.
-        load: The number of turbines [turbines] that this cable carries.
+        weight: What each turbine [turbines] adds to a load.
+        load: The load [turbines] of each turbine's cable.
+        children: The number of turbines whose parent each node is [nodes]. It is kept up for substations
+            only.
         crossed: For each candidate [cables], how many laid cables cross it.
         marks: Scratch space [nodes], for finding where two paths meet.
         best: The cables [turbines] of the cheapest forest without faults that `anneal` has met.
@@ -44,20 +47,24 @@ class Forest(NamedTuple):
 
     parent: Array
     cable: Array
+    weight: Array
     load: Array
+    children: Array
     crossed: Array
     marks: Array
     best: Array
 
 
-def forest_of(candidates: Candidates, parent: Array, cable: Array) -> Forest:
-    """The forest with a copy of each turbine's `parent` and `cable` [turbines]."""
+def forest_of(candidates: Candidates, parent: Array, cable: Array, weight: Array) -> Forest:
+    """The forest with each turbine's `weight`, and a copy of its `parent` and `cable` [turbines]."""
     forest = Forest(
         parent=parent.copy(),
         cable=cable.copy(),
+        weight=weight,
         load=np.zeros(len(parent), np.intp),
+        children=np.bincount(parent, minlength=candidates.nodes),
         crossed=np.zeros(len(candidates.ends), np.intp),
-        marks=np.full(len(candidates.nodes), -1),
+        marks=np.full(candidates.nodes, -1),
         best=np.full(len(parent), -1),
     )
     _count_loads_and_crossings(candidates, forest)
@@ -78,7 +85,7 @@ def _count_loads_and_crossings(candidates: Candidates, forest: Forest) -> None:
         _add_crossings(candidates, forest, forest.cable[turbine], 1)
         node = turbine
         while node < turbines:
-            forest.load[node] += 1
+            forest.load[node] += forest.weight[turbine]
             node = forest.parent[node]
 
 
@@ -107,6 +114,26 @@ def _totals(candidates: Candidates, forest: Forest, prices: FloatArray) -> tuple
         overloads += max(forest.load[turbine] - capacity, 0)
         crossings += forest.crossed[cable]
     return cost, overloads, crossings // 2
+
+
+@inlined
+def _surplus(forest: Forest, most_feeders: int) -> int:
+    """The number of feeders beyond the limit, summed over the substations."""
+    surplus = 0
+    for substation in range(len(forest.parent), len(forest.children)):
+        surplus += max(forest.children[substation] - most_feeders, 0)
+    return surplus
+
+
+@inlined
+def _surplus_change(forest: Forest, most_feeders: int, old_parent: int, new_parent: int) -> int:
+    """The change in `_surplus` if a subtree were moved from one parent to another."""
+    if old_parent == new_parent:
+        return 0
+    turbines = len(forest.parent)
+    gained = new_parent >= turbines and forest.children[u64(new_parent)] >= most_feeders
+    lost = old_parent >= turbines and forest.children[u64(old_parent)] > most_feeders
+    return int(gained) - int(lost)
 
 
 @inlined
@@ -203,6 +230,8 @@ def _rehang(forest: Forest, cable: int, start: int, end: int, top: int, meeting:
     moved = forest.load[top]
     _add_load(forest, forest.parent[top], meeting, -moved)
     _add_load(forest, end, meeting, moved)
+    forest.children[forest.parent[top]] -= 1
+    forest.children[end] += 1
 
     # From `start` to `top`, each turbine becomes the child of the one that was its child.
     node = start
@@ -235,6 +264,7 @@ def anneal(
     candidates: Candidates,
     forest: Forest,
     prices: FloatArray,
+    most_feeders: int,
     moves: int,
     hot: float,
     cold: float,
@@ -246,6 +276,7 @@ def anneal(
         candidates: The cables that may be laid.
         forest: One that is fresh from `forest_of`. It is changed in place.
         prices: The cost of a metre at each load [capacity + 1].
+        most_feeders: The most cables that may enter each substation.
         moves: About how many moves to try.
         hot: The first temperature, as a cost.
         cold: The last temperature. The fall to it is geometric.
@@ -257,8 +288,11 @@ def anneal(
     turbines = len(forest.parent)
     moves_per_round = moves // _ROUNDS + 1
     cost, overloads, crossings = _totals(candidates, forest, prices)
+    surplus = _surplus(forest, most_feeders)
+    usual_weight = forest.weight.sum() / turbines
     best_cost = math.inf
-    overload_penalty = 3 * hot
+    overload_penalty = 3 * hot / usual_weight
+    surplus_penalty = 6 * hot
     crossing_penalty = 6 * hot
     state = u64(seed)
     mark = 0
@@ -266,21 +300,23 @@ def anneal(
         temperature = hot * (cold / hot) ** (rounds_done / (_ROUNDS - 1))
         summed_overloads = 0
         summed_crossings = 0
+        summed_surplus = 0
         for _ in range(moves_per_round):
-            if cost < best_cost and overloads == 0 and crossings == 0:
+            if cost < best_cost and overloads == 0 and crossings == 0 and surplus == 0:
                 # The margin keeps rounding in the running cost from passing for an improvement.
                 best_cost = cost * (1 - 1e-12)
                 for turbine in range(turbines):
                     forest.best[turbine] = forest.cable[turbine]
             summed_overloads += overloads
             summed_crossings += crossings
+            summed_surplus += surplus
 
             # Draw the cable to lay, and which of its ends is `start`.
             state = _next_state(state)
             cable, side = divmod(_draw_below(state, 2 * len(candidates.lengths)), 2)
             start = candidates.ends[u64(cable), u64(side)]
             end = candidates.ends[u64(cable), u64(1 - side)]
-            if start >= turbines or forest.parent[u64(start)] == end:
+            if start >= turbines or forest.cable[u64(start)] == cable:
                 continue
             crossed = forest.crossed[u64(cable)]
             if crossed > _MOST_CROSSINGS:
@@ -301,7 +337,9 @@ def anneal(
                 candidates, forest, prices, cable, start, end, top, meeting
             )
             crossing_change = crossed - forest.crossed[u64(lifted)]
+            surplus_change = _surplus_change(forest, most_feeders, forest.parent[u64(top)], end)
             rise = cost_change + overload_penalty * overload_change + crossing_penalty * crossing_change
+            rise += surplus_penalty * surplus_change
 
             # A crossing with the lifted cable does not count. That is slow to look up, and so is a logarithm,
             # so most moves are first rejected on the least rise that they could have.
@@ -320,9 +358,12 @@ def anneal(
                 cost += cost_change
                 overloads += overload_change
                 crossings += crossing_change - with_lifted
+                surplus += surplus_change
 
         # The faults that are tolerated shrink to none as the forest cools.
         tolerated = moves_per_round * turbines / 60 * (1 - rounds_done / _ROUNDS) ** 2
-        overload_penalty = _adapted(overload_penalty, summed_overloads > tolerated, hot)
+        is_overloaded = summed_overloads > tolerated * usual_weight
+        overload_penalty = _adapted(overload_penalty, is_overloaded, hot / usual_weight)
+        surplus_penalty = _adapted(surplus_penalty, summed_surplus > tolerated / 4, hot)
         crossing_penalty = _adapted(crossing_penalty, summed_crossings > tolerated / 2, hot)
     return best_cost

@@ -1,91 +1,196 @@
-"""The straight cables that a network may choose from, and which of them cross.
+"""The cables that a network may choose from.
 
 Method. A good network joins only near nodes, so the candidates are each turbine's cables to its nearest
-neighbours and substations, and the edges of a Delaunay triangulation. Those that pass through another node
-or enter an exclusion are dropped. If that cuts a group of turbines off, its shortest usable cables to the
-other groups are added. Every pair of candidates is then tested for a crossing, once, so that a search only
-looks crossings up. Two cables cross if the ends of each lie on opposite sides of the other's line.
+neighbours and substations, and the edges of a Delaunay triangulation. A cable is straight where it can be,
+and else takes the shortest way round the obstacles. A *gate*, which is a cable into a substation, is long,
+and often has other cables in its way. So it is also offered with a *detour* round one turbine, at which such
+a string of cables may end.
 
-Notation. `nodes` [turbines + substations, 2] are places in metres, turbines first. `ends` [cables, 2] are
-indices of nodes, the lower first. `segments` [4, cables] are the x and y of the first ends, then of the
-second.
+Notation. `nodes` [turbines + substations, 2] are places in metres, turbines first. `pairs` [k, 2] are indices
+of nodes, the lower first. Posts, pivots and paths are as in `wfopt.cables.bends`.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from wfopt.cables.network import CLEARANCE
-from wfopt.geometry.shapes import Circle, Shape
+from wfopt.cables.bends import LEFT, NEARER_SIDE, RIGHT, Bender, Path, mark_clear, pivots_of
+from wfopt.cables.crossings import crossings_of
+from wfopt.cables.lanes import in_lanes
+from wfopt.cables.obstacles import Obstacles
 from wfopt.support.arrays import Array, BoolArray, FloatArray
-from wfopt.support.compiled import inlined, kernel
 
-_NEAREST_SUBSTATIONS = 3
-_BRIDGES_PER_NEIGHBOUR = 8  # Two groups that are cut off get this many times `neighbours` cables.
+_LONGEST_DETOUR = 0.5  # What a detour may add to a gate, as a share of the usual gap between turbines.
+
+
+class Choice(NamedTuple):
+    """How many candidates to offer.
+
+    Attributes:
+        neighbours: To how many of the nearest turbines each one may be joined.
+        substations: To how many of the nearest substations.
+        detours: How many detours each turbine's gate gets.
+        passes_nodes: Whether a gate that has only nodes in its way is bent round them, or left out.
+    """
+
+    neighbours: int
+    substations: int
+    detours: int
+    passes_nodes: bool
 
 
 class Candidates(NamedTuple):
-    """The cables that may be laid.
+    """The cables that may be laid, as the kernels need them. Several may join the same two nodes.
 
     Attributes:
-        nodes: Metres [turbines + substations, 2] from the first turbine.
+        nodes: The number of turbines and substations.
         ends: The nodes [cables, 2] that each cable joins. The first is always a turbine.
         lengths: Metres [cables].
         first_crossing: Where each cable's part of `crossings` starts [cables + 1].
         crossings: The cables that cross cable 0, then those that cross cable 1, and so on.
     """
 
-    nodes: FloatArray
+    nodes: int
     ends: Array
     lengths: FloatArray
     first_crossing: Array
     crossings: Array
 
 
-def candidates_for(
-    nodes: FloatArray, turbines: int, exclusions: list[Shape], neighbours: int, more: Array
-) -> Candidates:
-    """The candidates of a farm.
+class Routing:
+    """The candidates of a farm, and their routes.
 
     Args:
         nodes: Metres [turbines + substations, 2].
         turbines: How many of the nodes are turbines.
-        exclusions: The areas that no cable may enter.
-        neighbours: To how many of the nearest turbines each one may be joined.
-        more: Further pairs of nodes [k, 2] to try.
+        obstacles: The ground that is barred to cables.
+        clearance: The metres that a route keeps from every node but its own two.
+        choice: How many candidates to offer.
+        more: Further pairs of nodes [k, 2] to try, in either order.
+
+    Attributes:
+        candidates: The cables, each of which keeps every rule on its own.
     """
-    pairs = np.vstack([_near_pairs(nodes, turbines, neighbours), more])
-    ends = _usable_among(pairs, nodes, turbines, exclusions)
-    directly_joined = np.unique(ends[ends[:, 1] >= turbines, 0])
-    if len(directly_joined) < turbines:
-        bridges = _bridges(ends, nodes, turbines, exclusions, _BRIDGES_PER_NEIGHBOUR * neighbours)
-        ends = np.unique(np.vstack([ends, *bridges]), axis=0)
 
-    # Map coordinates run to millions of metres, which would cost the test for crossings its precision.
-    local = nodes - nodes[0]
-    segments = np.ascontiguousarray(local[ends].reshape(-1, 4).T)
-    lengths = np.hypot(*(segments[:2] - segments[2:]))
-    # A kernel cannot allocate, so the first pass only counts.
-    first_crossing = np.zeros(len(ends) + 1, np.intp)
-    _list_crossings(segments, first_crossing, np.empty(0, np.int32))
-    crossings = np.empty(first_crossing[-1], np.int32)
-    _list_crossings(segments, first_crossing, crossings)
-    return Candidates(local, ends, lengths, first_crossing, crossings)
+    def __init__(
+        self,
+        nodes: FloatArray,
+        turbines: int,
+        obstacles: Obstacles,
+        clearance: float,
+        choice: Choice,
+        more: Array,
+    ) -> None:
+        self._nodes = nodes
+        self._turbines = turbines
+        self._obstacles = obstacles
+        self._pivots = pivots_of(nodes, obstacles, clearance)
+        self._bender = Bender(self._pivots)
+
+        pairs = _distinct(np.vstack([_near_pairs(nodes, turbines, choice), more]), len(nodes), turbines)
+        paths = self._direct_paths(pairs, choice.passes_nodes)
+        paths = list(dict.fromkeys([*paths, *self._detours(paths, choice.detours)]))
+        points, starts = in_lanes(self._pivots, paths)
+        is_legal = self._are_legal(paths, points, starts)
+
+        # The routes stay in their lanes, since the others' going could only move them by a hair.
+        sizes = np.diff(starts)
+        self._paths = [path for path, keep in zip(paths, is_legal.tolist(), strict=True) if keep]
+        self._points = points[is_legal.repeat(sizes)]
+        self._starts = np.append(0, sizes[is_legal].cumsum())
+        ends = np.array([(path[0], path[-1]) for path in self._paths], dtype=np.intp).reshape(-1, 2)
+        lengths = _lengths_of(self._points, self._starts)
+        self.candidates = Candidates(len(nodes), ends, lengths, *crossings_of(self._points, self._starts))
+
+    def routes(self, cables: Array) -> list[FloatArray]:
+        """The points [m, 2] of each of some candidates that do not cross, from its first end to its second.
+
+        They no longer share their pivots with all the other candidates, so they get wider lanes if they can.
+        """
+        paths = [self._paths[cable] for cable in cables]
+        points, starts = in_lanes(self._pivots, paths)
+        _, crossings = crossings_of(points, starts)
+        if not len(crossings) and self._are_legal(paths, points, starts).all():
+            return np.split(points, starts[1:-1])
+        return [self._points[self._starts[cable] : self._starts[cable + 1]] for cable in cables]
+
+    def _direct_paths(self, pairs: Array, passes_nodes: bool) -> list[Path]:
+        """The shortest paths between pairs of nodes, with a choice of sides for the nodes in a gate's way."""
+        is_in_sight = self._obstacles.are_in_sight(self._nodes[pairs[:, 0]], self._nodes[pairs[:, 1]])
+        is_clear = np.empty(len(pairs), dtype=np.bool_)
+        mark_clear(self._pivots, pairs, is_clear)
+        paths: list[Path | None] = list(map(tuple, pairs[is_in_sight & is_clear].tolist()))
+
+        to_bend = []
+        if passes_nodes:
+            # A cable between turbines may as well end at the one in its way.
+            is_gate = pairs[:, 1] >= self._turbines
+            to_bend += pairs[is_in_sight & ~is_clear & is_gate].tolist()
+        hidden = pairs[~is_in_sight]
+        for (first, last), way in zip(
+            hidden.tolist(), self._obstacles.ways(self._nodes, hidden), strict=True
+        ):
+            if way:
+                to_bend.append([first, *(len(self._nodes) + corner for corner in way), last])
+        for posts in to_bend:
+            paths += [self._bender.path(posts, side) for side in (NEARER_SIDE, LEFT, RIGHT)]
+        return [path for path in paths if path]
+
+    def _detours(self, paths: list[Path], count: int) -> Iterator[Path]:
+        """Up to `count` more paths for each turbine's shortest gate: by another turbine, and along its gate."""
+        from scipy.spatial import KDTree
+
+        gates = [path for path in paths if path[-1] >= self._turbines]
+        if not count or not gates or self._turbines < 3:
+            return
+        xy = self._nodes[: self._turbines]
+        gaps, _ = KDTree(xy).query(xy, [2])
+        longest = _LONGEST_DETOUR * np.median(gaps)
+        shortest: dict[int, Path] = {}
+        lengths = np.full(self._turbines, np.inf)
+        for length, gate in sorted(zip(_lengths_of(*in_lanes(self._pivots, gates)), gates, strict=True)):
+            if gate[0] not in shortest:
+                shortest[gate[0]] = gate
+                lengths[gate[0]] = length
+
+        corners = range(len(self._nodes), len(self._nodes) + len(self._pivots.corner_posts))
+        for turbine in shortest:
+            added = np.linalg.norm(xy - xy[turbine], axis=1) + lengths - lengths[turbine]
+            added[turbine] = np.inf
+            # A turbine that adds next to nothing stands in the gate's way, and is passed already.
+            added[added < 1e-3] = np.inf
+            for other in np.argsort(added, kind="stable")[:count].tolist():
+                if added[other] < longest:
+                    onward = [pivot for pivot in shortest[other] if pivot in corners]
+                    path = self._bender.path([turbine, other, *onward, shortest[other][-1]], NEARER_SIDE)
+                    if path:
+                        yield path
+
+    def _are_legal(self, paths: list[Path], points: FloatArray, starts: Array) -> BoolArray:
+        """Which routes stay on open ground and keep their clearance. Bending may have cost them either."""
+        sizes = np.diff(starts)
+        is_legal = np.ones(len(paths), dtype=np.bool_)
+        if not self._obstacles and sizes.max(initial=2) == 2:
+            return is_legal
+        lines = np.asarray(shapely.linestrings(points, indices=np.arange(len(paths)).repeat(sizes)))
+        is_legal = self._obstacles.are_open(lines) & shapely.is_simple(lines)
+        nodes = shapely.STRtree(shapely.points(self._nodes))
+        bent = np.flatnonzero(sizes > 2)
+        near, _ = nodes.query(lines[bent], "dwithin", self._pivots.clearance + 1e-6)
+        is_legal[bent] &= np.bincount(near, minlength=len(bent)) == 2
+        return np.asarray(is_legal)
 
 
-def components(nodes: int, turbines: int, ends: Array) -> Array:
-    """For each node, a label [nodes] of the group that cables can join it to. All substations share one."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    # The graph has one vertex for all the substations, whose index is `turbines`.
-    graph = coo_array((np.ones(len(ends)), np.minimum(ends, turbines).T), shape=(turbines + 1, turbines + 1))
-    _, labels = connected_components(graph, directed=False)
-    return np.asarray(labels[np.minimum(np.arange(nodes), turbines)])
+def _lengths_of(points: FloatArray, starts: Array) -> FloatArray:
+    """The metres [routes] of the routes that begin at `starts` [routes + 1] among `points` [points, 2]."""
+    pieces = np.hypot(*(points - np.roll(points, 1, axis=0)).T)
+    pieces[starts[:-1]] = 0
+    return np.add.reduceat(pieces, starts[:-1])
 
 
-def _near_pairs(nodes: FloatArray, turbines: int, neighbours: int) -> Array:
+def _near_pairs(nodes: FloatArray, turbines: int, choice: Choice) -> Array:
     """Pairs [k, 2] of each turbine with its nearest turbines and substations, and Delaunay's edges."""
     from scipy.spatial import Delaunay, KDTree, QhullError
 
@@ -96,8 +201,8 @@ def _near_pairs(nodes: FloatArray, turbines: int, neighbours: int) -> Array:
 
     # The turbine that is nearest to a turbine is itself.
     pairs = [
-        with_nearest(0, turbines, neighbours + 1),
-        with_nearest(turbines, len(nodes), _NEAREST_SUBSTATIONS),
+        with_nearest(0, turbines, choice.neighbours + 1),
+        with_nearest(turbines, len(nodes), choice.substations),
     ]
     try:
         corners = Delaunay(nodes - nodes[0]).simplices
@@ -107,100 +212,9 @@ def _near_pairs(nodes: FloatArray, turbines: int, neighbours: int) -> Array:
     return np.vstack(pairs)
 
 
-def _bridges(
-    ends: Array, nodes: FloatArray, turbines: int, exclusions: list[Shape], most: int
-) -> list[Array]:
-    """The `most` shortest usable cables from each group that `ends` leave cut off to each other group."""
-    labels = components(len(nodes), turbines, ends)
-    found = []
-    for label in set(labels.tolist()) - {labels[-1]}:
-        inside = np.flatnonzero(labels == label)
-        outside = np.flatnonzero(labels != label)
-        pairs = np.stack(np.meshgrid(inside, outside), axis=-1).reshape(-1, 2)
-        bridges = _usable_among(pairs, nodes, turbines, exclusions)
-        lengths = np.hypot(*(nodes[bridges[:, 0]] - nodes[bridges[:, 1]]).T)
-        bridges = bridges[np.argsort(lengths, kind="stable")]
-        other_labels = labels[bridges].sum(axis=1) - label
-        for other in np.unique(other_labels):
-            found.append(bridges[other_labels == other][:most])
-    return found
-
-
-def _usable_among(pairs: Array, nodes: FloatArray, turbines: int, exclusions: list[Shape]) -> Array:
-    """The distinct cables [cables, 2] among `pairs` [k, 2] that start at a turbine and may be laid."""
+def _distinct(pairs: Array, nodes: int, turbines: int) -> Array:
+    """The distinct ones [cables, 2] among `pairs` [k, 2] that have a turbine, which comes first."""
     lower, higher = np.sort(pairs, axis=1).astype(np.intp).T
     is_cable = (lower < higher) & (lower < turbines)
-    codes = np.unique((lower * len(nodes) + higher)[is_cable])
-    ends = np.column_stack(np.divmod(codes, len(nodes)))
-    return np.asarray(ends[_is_usable(nodes, ends, exclusions)])
-
-
-def _is_usable(nodes: FloatArray, ends: Array, exclusions: list[Shape]) -> BoolArray:
-    """Which cables pass no other node, and enter no exclusion. They may run along an exclusion's edge."""
-    is_clear = np.ones(len(ends), dtype=np.bool_)
-    _passes_nothing(nodes, ends, is_clear)
-    if not exclusions or not len(ends):
-        return is_clear
-    lines = np.asarray(shapely.linestrings(nodes[ends]))
-    tree = shapely.STRtree(lines)
-    for zone in exclusions:
-        if isinstance(zone, Circle):
-            entering = tree.query(shapely.Point(zone.x, zone.y), "dwithin", zone.radius - 5e-7)
-        else:
-            meeting = tree.query(zone.geometry, "intersects")
-            entering = meeting[~shapely.touches(lines[meeting], zone.geometry)]
-        is_clear[entering] = False
-    return is_clear
-
-
-@kernel
-def _passes_nothing(nodes: FloatArray, ends: Array, is_clear: Array) -> None:
-    """Fill `is_clear` [cables] with whether a cable's own two ends are the only nodes that it comes near."""
-    for cable in range(len(ends)):
-        x = nodes[ends[cable, 0], 0]
-        y = nodes[ends[cable, 0], 1]
-        dx = nodes[ends[cable, 1], 0] - x
-        dy = nodes[ends[cable, 1], 1] - y
-        inverse_square = 1 / max(dx * dx + dy * dy, 1e-300)
-        near_nodes = 0
-        for node in range(len(nodes)):
-            # The cable's point nearest to the node is the share `along` of the way from its first end.
-            along = ((nodes[node, 0] - x) * dx + (nodes[node, 1] - y) * dy) * inverse_square
-            along = min(max(along, 0.0), 1.0)
-            gap_x = nodes[node, 0] - x - along * dx
-            gap_y = nodes[node, 1] - y - along * dy
-            near_nodes += gap_x**2 + gap_y**2 < (1.01 * CLEARANCE) ** 2
-        is_clear[cable] = near_nodes == 2
-
-
-@inlined
-def _straddles(segments: FloatArray, cable: int, x: float, y: float, dx: float, dy: float) -> bool:
-    """Whether a cable's ends lie on opposite sides of the line through (x, y) along (dx, dy)."""
-    first_side = (segments[0, cable] - x) * dy - (segments[1, cable] - y) * dx
-    second_side = (segments[2, cable] - x) * dy - (segments[3, cable] - y) * dx
-    # An end that is shared lies on the line, but for rounding. No other end comes so near.
-    is_off_the_line = min(abs(first_side), abs(second_side)) > 1e-7 * (abs(dx) + abs(dy))
-    return bool((first_side * second_side < 0) & is_off_the_line)
-
-
-@kernel
-def _list_crossings(segments: FloatArray, first_crossing: Array, crossings: Array) -> None:
-    """Fill the two arrays of `Candidates` of these names. If `crossings` is empty, only the first."""
-    found = 0
-    for cable in range(segments.shape[1]):
-        x = segments[0, cable]
-        y = segments[1, cable]
-        dx = segments[2, cable] - x
-        dy = segments[3, cable] - y
-        for other in range(segments.shape[1]):
-            other_x = segments[0, other]
-            other_y = segments[1, other]
-            other_dx = segments[2, other] - other_x
-            other_dy = segments[3, other] - other_y
-            other_straddles = _straddles(segments, other, x, y, dx, dy)
-            own_straddles = _straddles(segments, cable, other_x, other_y, other_dx, other_dy)
-            if other_straddles & own_straddles:
-                if len(crossings):
-                    crossings[found] = other
-                found += 1
-        first_crossing[cable + 1] = found
+    codes = np.unique((lower * nodes + higher)[is_cable])
+    return np.column_stack(np.divmod(codes, nodes))

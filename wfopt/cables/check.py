@@ -5,14 +5,17 @@ from collections import defaultdict
 import numpy as np
 import shapely
 
-from wfopt.cables.network import CLEARANCE, Seabed
+from wfopt.cables.network import Route, straight_routes
+from wfopt.cables.seabed import Seabed
 from wfopt.geometry.shapes import Circle
-from wfopt.scenario.plant import Cable
-from wfopt.support.arrays import FloatArray
+from wfopt.scenario.plant import LEAST_CLEARANCE, Cable
+from wfopt.support.arrays import Array, FloatArray
 
 
-def fault_of(seabed: Seabed, xy: FloatArray, cables: tuple[Cable, ...]) -> str | None:
-    """The first rule that the network breaks, if it breaks one."""
+def fault_of(
+    seabed: Seabed, xy: FloatArray, cables: tuple[Cable, ...], routes: tuple[Route, ...] = ()
+) -> str | None:
+    """The first rule that a network breaks, if it breaks one. Without `routes`, its cables are straight."""
     nodes = seabed.nodes(xy)
     substations = len(seabed.substations)
     turbines = len(nodes) - substations
@@ -22,11 +25,14 @@ def fault_of(seabed: Seabed, xy: FloatArray, cables: tuple[Cable, ...]) -> str |
         has_known_ends = -substations <= min(start, end) < max(start, end) < turbines
         if not has_known_ends or not 0 <= kind < len(seabed.types):
             return f"the cable {[start, end, kind]} names a turbine, a substation or a type that there is not"
-    return _fault_of_flow(seabed, cables) or _fault_of_route(seabed, nodes, cables)
+    routes = routes or straight_routes(seabed, xy, cables)
+    return _fault_of_flow(seabed, seabed.loading.weights(xy), cables) or _fault_of_routes(
+        seabed, nodes, cables, routes
+    )
 
 
-def _fault_of_flow(seabed: Seabed, cables: tuple[Cable, ...]) -> str | None:
-    """A turbine that reaches no substation, or a cable that is overloaded."""
+def _fault_of_flow(seabed: Seabed, weights: Array, cables: tuple[Cable, ...]) -> str | None:
+    """A turbine that reaches no substation, a cable that is overloaded, or too many feeders."""
     links = defaultdict(list)
     for start, end, kind in cables:
         links[start].append((end, kind))
@@ -44,30 +50,50 @@ def _fault_of_flow(seabed: Seabed, cables: tuple[Cable, ...]) -> str | None:
     if cut_off:
         return f"turbine {cut_off[0]} reaches no substation"
 
-    loads: dict[int, int] = defaultdict(lambda: 1)
+    loads: dict[int, int] = defaultdict(int, enumerate(weights.tolist()))
     for turbine in reversed(outlet):
         node, kind = outlet[turbine]
-        if loads[turbine] > seabed.types[kind].capacity:
-            return f"the cable from {turbine} to {node} carries {loads[turbine]} turbines, which is too many"
+        if loads[turbine] > seabed.loading.capacities[kind]:
+            load = seabed.loading.described(loads[turbine])
+            return f"the cable from {turbine} to {node} carries {load}, which is too many"
         loads[node] += loads[turbine]
+
+    most = seabed.cabling.feeders
+    for substation in range(-len(seabed.substations), 0):
+        if most and len(links[substation]) > most:
+            return f"substation {substation} has {len(links[substation])} feeders, and the limit is {most}"
     return None
 
 
-def _fault_of_route(seabed: Seabed, nodes: FloatArray, cables: tuple[Cable, ...]) -> str | None:
-    """A cable that passes through a node, crosses another, or enters an exclusion."""
+def _fault_of_routes(
+    seabed: Seabed, nodes: FloatArray, cables: tuple[Cable, ...], routes: tuple[Route, ...]
+) -> str | None:
+    """A route that misses its ends, comes too near a node, meets another, or lies on barred ground."""
     ends = np.array(cables)[:, :2] % len(nodes)
-    lines = np.asarray(shapely.linestrings(nodes[ends]))
+    lines = np.array([shapely.LineString(route) for route in routes])
     tree = shapely.STRtree(lines)
 
     def named(cable: int) -> str:
         return f"the cable from {cables[cable][0]} to {cables[cable][1]}"
 
-    for node, cable in tree.query(shapely.points(nodes), "dwithin", CLEARANCE).T:
+    route_ends = np.array([(route[0], route[-1]) for route in routes])
+    for cable in np.flatnonzero((route_ends != nodes[ends]).any(axis=(1, 2))):
+        return f"the route of {named(cable)} does not join the two"
+    clearance = seabed.cabling.clearance
+    too_near = "passes through" if clearance <= LEAST_CLEARANCE else f"passes within {clearance:g} m of"
+    for node, cable in tree.query(shapely.points(nodes), "dwithin", clearance).T:
         if node not in ends[cable]:
-            return f"{named(cable)} passes through {node if node < len(cables) else node - len(nodes)}"
-    for first, second in tree.query(lines, "intersects").T:
-        if not set(ends[first]) & set(ends[second]):
-            return f"{named(first)} crosses {named(second)}"
+            return f"{named(cable)} {too_near} {node if node < len(cables) else node - len(nodes)}"
+
+    # Lines that only touch do so at an end, which is a node, and so by now an end of both.
+    first, second = tree.query(lines, "intersects")
+    first, second = first[first < second], second[first < second]
+    for pair in np.flatnonzero(~shapely.touches(lines[first], lines[second])):
+        return f"{named(first[pair])} crosses {named(second[pair])}"
+
+    if seabed.boundary is not None:
+        for cable in np.flatnonzero(~shapely.covers(shapely.buffer(seabed.boundary, 1e-5), lines)):
+            return f"{named(cable)} leaves the boundary"
     for name, zone in zip(seabed.exclusion_names, seabed.exclusions, strict=True):
         if isinstance(zone, Circle):
             inside = tree.query(shapely.Point(zone.x, zone.y), "dwithin", zone.radius - 1e-6)

@@ -8,19 +8,19 @@ candidate cables and longer coolings.
 
 import heapq
 import math
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from wfopt.cables.annealing import Forest, anneal, forest_of
-from wfopt.cables.candidates import Candidates, candidates_for, components
+from wfopt.cables.candidates import Candidates, Choice, Routing
 from wfopt.cables.check import fault_of
-from wfopt.cables.network import Network, Seabed, priced, prices_by_load
+from wfopt.cables.network import Network, as_routes, priced
 from wfopt.cables.recombination import Feeders, feeders_of, recombined
-from wfopt.errors import InputError, WfoptError, require
-from wfopt.scenario.plant import Cable
+from wfopt.cables.refusals import check_places, cut_off_turbines, no_network, no_way
+from wfopt.cables.seabed import Seabed
+from wfopt.errors import WfoptError, require
+from wfopt.geometry.layout import stated_types, with_types
 from wfopt.scenario.scenario import Scenario
 from wfopt.support import limits
 from wfopt.support.arrays import Array, FloatArray
@@ -33,12 +33,24 @@ _COOLING_MOVES_PER_TURBINE = 15_000
 # The first and last temperatures, as shares of a typical cable's cost.
 _HOT = 0.25
 _COLD = 0.06
-_NEIGHBOURS = (7, 14, 40)  # For each attempt, to how many turbines a turbine may be joined.
-_MOST_NAMED = 30  # A message lists no more turbines than this.
+
+# The candidates of the first attempt. More of them only pay if there are the moves to try them.
+_QUICK = Choice(neighbours=7, substations=3, detours=0, passes_nodes=False)
+_THOROUGH = Choice(neighbours=7, substations=3, detours=2, passes_nodes=True)
+_THOROUGH_EFFORT = 0.2
+# Those of the later attempts.
+_WIDER = (
+    Choice(neighbours=14, substations=6, detours=2, passes_nodes=True),
+    Choice(neighbours=40, substations=50, detours=4, passes_nodes=True),
+)
 
 
-class NoNetwork(InputError):
-    """A layout that cannot be cabled."""
+class _Terms(NamedTuple):
+    """Each turbine's weight [turbines], a metre's cost at each load, and the most feeders of a substation."""
+
+    weights: Array
+    prices: FloatArray
+    most_feeders: int
 
 
 class _Outcome(NamedTuple):
@@ -52,7 +64,8 @@ class _Outcome(NamedTuple):
 def design_cables(scenario: Scenario, xy: object = None, *, effort: float = 1.0, seed: int = 0) -> Network:
     """The cheapest network of array cables that is found for a layout. Without costs, it is the shortest.
 
-    Cables are straight, carry no more than their capacity, and neither cross nor enter an exclusion.
+    Cables bend round exclusions, turbines and each other. They carry no more than their capacity, do not
+    cross, and keep the rules of `scenario.cabling`.
 
     Args:
         scenario: A scenario with substations and types of cable. Its fixed turbines are cabled too.
@@ -69,7 +82,7 @@ def design_cables(scenario: Scenario, xy: object = None, *, effort: float = 1.0,
     is_layout = layout.ndim == 2 and layout.shape[1] == 2 and layout.size and np.isfinite(layout).all()
     require(is_layout, "a layout must be (n, 2) numbers")
     require(0 < effort <= 1000, "the effort must be above 0, up to 1000")
-    return designed(Seabed.of(scenario), layout, effort, seed)
+    return designed(Seabed.of(scenario), with_types(layout, stated_types(xy)), effort, seed)
 
 
 def moves_for(turbines: int, effort: float) -> float:
@@ -80,88 +93,70 @@ def moves_for(turbines: int, effort: float) -> float:
 def designed(seabed: Seabed, xy: FloatArray, effort: float, seed: int) -> Network:
     """As `design_cables`, for a layout [n, 2] that is already checked."""
     nodes = seabed.nodes(xy)
-    turbines = len(nodes) - len(seabed.substations)
+    weights = seabed.loading.weights(xy)
+    turbines = len(weights)
     most = limits.CABLED_TURBINES
     require(turbines <= most, f"cables are designed for at most {most:,} turbines")
-    prices, type_by_load = prices_by_load(seabed.types)
-    capacity = len(prices) - 1
+    check_places(seabed, nodes, weights)
+    prices, type_by_load = seabed.prices_by_load()
+    terms = _Terms(weights, prices, seabed.cabling.feeders or turbines)
     moves = moves_for(turbines, effort)
     coolings = math.ceil(moves / (_COOLING_MOVES_PER_TURBINE * turbines * max(turbines / 100, 1)))
-    wedges = _wedges(nodes, turbines, capacity)
+    wedges = _wedges(nodes, turbines, (len(prices) - 1) // int(weights.max()))
     rng = np.random.default_rng(seed)
 
-    for attempt, neighbours in enumerate(_NEIGHBOURS):
-        candidates = candidates_for(nodes, turbines, seabed.exclusions, neighbours, wedges)
-        _check_connected(seabed, nodes, candidates)
-        start = _first_forest(candidates, turbines, wedges)
+    choices = (_THOROUGH if effort >= _THOROUGH_EFFORT else _QUICK, *_WIDER)
+    for attempt, choice in enumerate(choices):
+        routing = Routing(nodes, turbines, seabed.obstacles, seabed.cabling.clearance, choice, wedges)
+        candidates = routing.candidates
+        cut_off = cut_off_turbines(candidates, turbines)
+        if cut_off:
+            refusal = no_way(seabed, nodes, cut_off)
+            continue
+        # Shortest ways do not cross, so a gate for every turbine is a dear but safe start for the last try.
+        gates = candidates.ends[candidates.ends[:, 1] >= turbines]
+        start = _first_forest(candidates, weights, gates if choice is choices[-1] else wedges)
         seeds = rng.integers(2**62, size=coolings).tolist()
-        outcome = _search(candidates, start, prices, int(moves / coolings) * 2**attempt, seeds)
+        outcome = _search(candidates, start, terms, int(moves / coolings) * 2**attempt, seeds)
         if outcome.cost < math.inf:
-            cables = _cables_of(candidates, outcome.cables, type_by_load)
-            fault = fault_of(seabed, xy, cables)
-            if fault:
-                raise WfoptError(f"a bug in wfopt: it designed a network in which {fault}")
-            return priced(seabed, xy, cables)
-
-    stranded = _behind_faults(outcome.last_forest, capacity)
-    raise NoNetwork(
-        f"no network was found: the cables of {_named(stranded)} cross, or carry more than "
-        f"{capacity} turbines; give a larger cable, or add a substation there"
-    )
+            return _network_of(
+                seabed, xy, routing, _forest_along(candidates, outcome.cables, weights), type_by_load
+            )
+        refusal = no_network(seabed, _behind_faults(outcome.last_forest, terms))
+    raise refusal
 
 
-def _search(
-    candidates: Candidates, start: Forest, prices: FloatArray, moves: int, seeds: list[int]
-) -> _Outcome:
+def _search(candidates: Candidates, start: Forest, terms: _Terms, moves: int, seeds: list[int]) -> _Outcome:
     """Cool `start` once for each seed, with so many `moves`, and recombine the feeders that result."""
+    weights, prices, most_feeders = terms
     typical_cost = float(np.median(candidates.lengths[start.cable])) * prices[1:].mean()
+    hot = _HOT * typical_cost
+    cold = _COLD * typical_cost
     best_cost = math.inf
     best_cables: Array = np.empty(0, np.intp)
     feeders: Feeders = {}
     for seed in seeds:
-        forest = forest_of(candidates, start.parent, start.cable)
-        cost = anneal(candidates, forest, prices, moves, _HOT * typical_cost, _COLD * typical_cost, seed)
+        forest = forest_of(candidates, start.parent, start.cable, weights)
+        cost = anneal(candidates, forest, prices, most_feeders, moves, hot, cold, seed)
         if cost < best_cost:
             best_cost = cost
             best_cables = forest.best
         # The last forest may have faults, but its sound feeders are still of use.
         feeders |= feeders_of(candidates, forest, prices)
         if cost < math.inf:
-            feeders |= feeders_of(candidates, _forest_along(candidates, forest.best), prices)
+            feeders |= feeders_of(candidates, _forest_along(candidates, forest.best, weights), prices)
     if len(seeds) > 2 and feeders:
-        cost, cables = recombined(candidates, feeders, len(start.parent))
+        cost, cables = recombined(candidates, feeders, len(weights), most_feeders)
         if cost < best_cost:
             return _Outcome(cost, cables, forest)
     return _Outcome(best_cost, best_cables, forest)
 
 
-def _check_connected(seabed: Seabed, nodes: FloatArray, candidates: Candidates) -> None:
-    """Refuse a layout in which the candidates join some turbine to no substation."""
-    labels = components(len(nodes), len(nodes) - len(seabed.substations), candidates.ends)
-    cut_off = np.flatnonzero(labels != labels[-1])
-    if not len(cut_off):
-        return
-    direct = shapely.MultiLineString([[nodes[cut_off[0]], substation] for substation in seabed.substations])
-    zones = zip(seabed.exclusion_names, seabed.exclusions, strict=True)
-    in_the_way = [name for name, zone in zones if direct.intersects(zone.geometry)]
-    example = f", such as {in_the_way[0]}," if in_the_way else ""
-    raise NoNetwork(
-        f"no straight cable leads from {_named(cut_off)} towards a substation, since each would enter "
-        f"a barred zone{example} or meet another turbine; move them, or add a substation there"
-    )
-
-
-def _named(turbines: Iterable[int]) -> str:
-    numbers = list(map(str, turbines))
-    noun = "turbines" if len(numbers) > 1 else "turbine"
-    rest = " and more" if len(numbers) > _MOST_NAMED else ""
-    return f"{noun} {', '.join(numbers[:_MOST_NAMED])}{rest}"
-
-
-def _behind_faults(forest: Forest, capacity: int) -> list[int]:
-    """The turbines whose way to a substation takes a cable that is overloaded or crossed."""
+def _behind_faults(forest: Forest, terms: _Terms) -> list[int]:
+    """The turbines whose way takes a cable that is overloaded or crossed, or ends at a crowded substation."""
     turbines = len(forest.parent)
-    is_faulty = (forest.load > capacity) | (forest.crossed[forest.cable] > 0)
+    is_faulty = (forest.load >= len(terms.prices)) | (forest.crossed[forest.cable] > 0)
+    is_faulty |= (forest.parent >= turbines) & (forest.children[forest.parent] > terms.most_feeders)
 
     def meets_a_fault(node: int) -> bool:
         while node < turbines and not is_faulty[node]:
@@ -192,29 +187,32 @@ def _wedges(nodes: FloatArray, turbines: int, capacity: int) -> Array:
     return np.vstack(pairs)
 
 
-def _first_forest(candidates: Candidates, turbines: int, wedges: Array) -> Forest:
-    """The forest of the wedges' cables, with the shortest others where those are blocked."""
-    in_wedges = set(map(tuple, np.sort(wedges, axis=1).tolist()))
-    lengths = candidates.lengths.tolist()
-    weights = {
-        cable: 0.0 if tuple(pair) in in_wedges else lengths[cable]
-        for cable, pair in enumerate(candidates.ends.tolist())
+def _first_forest(candidates: Candidates, weights: Array, wanted: Array) -> Forest:
+    """The forest that joins the `wanted` pairs of nodes [k, 2], with the shortest others where it cannot."""
+    wanted_pairs = set(map(tuple, np.sort(wanted, axis=1).tolist()))
+    # The wanted cables come before all others, and the shorter of two between the same nodes comes first.
+    ranks = {
+        cable: -1 / length if tuple(pair) in wanted_pairs else length
+        for cable, (pair, length) in enumerate(
+            zip(candidates.ends.tolist(), candidates.lengths.tolist(), strict=True)
+        )
     }
-    return _lightest_forest(candidates, turbines, weights)
+    return _spanning_forest(candidates, weights, ranks)
 
 
-def _forest_along(candidates: Candidates, cables: Array) -> Forest:
+def _forest_along(candidates: Candidates, cables: Array, weights: Array) -> Forest:
     """The forest that consists of these cables [turbines], in any order."""
-    return _lightest_forest(candidates, len(cables), dict.fromkeys(cables.tolist(), 0.0))
+    return _spanning_forest(candidates, weights, dict.fromkeys(cables.tolist(), 0.0))
 
 
-def _lightest_forest(candidates: Candidates, turbines: int, weights: dict[int, float]) -> Forest:
-    """Prim's spanning forest from the substations, among the cables that have `weights`."""
-    # Each node has a list of the cables that leave it, as (weight, cable, this node, the other node).
-    leaving: list[list[tuple[float, int, int, int]]] = [[] for _ in candidates.nodes]
-    for cable, (first, second) in zip(weights, candidates.ends[list(weights)].tolist(), strict=True):
-        leaving[first].append((weights[cable], cable, first, second))
-        leaving[second].append((weights[cable], cable, second, first))
+def _spanning_forest(candidates: Candidates, weights: Array, ranks: dict[int, float]) -> Forest:
+    """Prim's spanning forest from the substations, among the cables that have `ranks`, lowest first."""
+    turbines = len(weights)
+    # Each node has a list of the cables that leave it, as (rank, cable, this node, the other node).
+    leaving: list[list[tuple[float, int, int, int]]] = [[] for _ in range(candidates.nodes)]
+    for cable, (first, second) in zip(ranks, candidates.ends[list(ranks)].tolist(), strict=True):
+        leaving[first].append((ranks[cable], cable, first, second))
+        leaving[second].append((ranks[cable], cable, second, first))
     parents = np.full(turbines, -1)
     cables = np.full(turbines, -1)
     queue = sorted(link for links in leaving[turbines:] for link in links)
@@ -225,12 +223,22 @@ def _lightest_forest(candidates: Candidates, turbines: int, weights: dict[int, f
             cables[node] = cable
             for link in leaving[node]:
                 heapq.heappush(queue, link)
-    return forest_of(candidates, parents, cables)
+    return forest_of(candidates, parents, cables, weights)
 
 
-def _cables_of(candidates: Candidates, chosen: Array, type_by_load: list[int]) -> tuple[Cable, ...]:
-    """The `chosen` candidates as a `Network` lists them, with substations counted from −1 down."""
-    forest = _forest_along(candidates, chosen)
-    is_turbine = forest.parent < len(chosen)
-    ends = np.where(is_turbine, forest.parent, forest.parent - len(candidates.nodes)).tolist()
-    return tuple((turbine, end, type_by_load[forest.load[turbine]]) for turbine, end in enumerate(ends))
+def _network_of(
+    seabed: Seabed, xy: FloatArray, routing: Routing, forest: Forest, type_by_load: list[int]
+) -> Network:
+    """A forest as a network, which is checked. There, substations count from −1 down."""
+    is_turbine = forest.parent < len(forest.parent)
+    ends = np.where(is_turbine, forest.parent, forest.parent - routing.candidates.nodes).tolist()
+    cables = tuple((turbine, end, type_by_load[forest.load[turbine]]) for turbine, end in enumerate(ends))
+    lines = routing.routes(forest.cable)
+    # A candidate's route starts at the lower of its two nodes, and a cable's at its own turbine.
+    routes = as_routes(
+        [line if turbine < forest.parent[turbine] else line[::-1] for turbine, line in enumerate(lines)]
+    )
+    fault = fault_of(seabed, xy, cables, routes)
+    if fault:
+        raise WfoptError(f"a bug in wfopt: it designed a network in which {fault}")
+    return priced(seabed, xy, cables, routes)

@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.cables.network import Seabed, prices_by_load
+from wfopt.cables.seabed import Seabed
 from wfopt.geometry.shapes import Bounds
 from wfopt.scenario.fields import bilinear
 from wfopt.support.arrays import Array, FloatArray
@@ -60,7 +60,10 @@ class Estimator:
         self._fixed_turbines = len(seabed.fixed)
         self._fixed_cost = float(foundations(seabed.fixed).sum()) if len(seabed.fixed) else 0.0
 
-        self._prices, _ = prices_by_load(seabed.types)
+        # The estimate counts turbines, so each is taken to have the fleet's mean weight.
+        prices, _ = seabed.prices_by_load()
+        weight = seabed.loading.type_weights[seabed.loading.fleet].mean()
+        self._prices = prices[np.arange(0, len(prices) - 1 + 1e-9, weight).astype(int)]
         if not any(one.cost for one in seabed.types):
             self._prices = np.zeros(len(self._prices))
         # A capacity is worth trying if one more turbine would need a dearer cable.

@@ -37,8 +37,13 @@ def feeders_of(candidates: Candidates, forest: Forest, prices: FloatArray) -> Fe
     return feeders
 
 
-def recombined(candidates: Candidates, feeders: Feeders, turbines: int) -> tuple[float, Array]:
-    """The cost and the cables [turbines] of the best choice of feeders. Without one, the cost is infinite."""
+def recombined(
+    candidates: Candidates, feeders: Feeders, turbines: int, most_feeders: int
+) -> tuple[float, Array]:
+    """The cost and the cables [turbines] of the best choice of feeders. Without one, the cost is infinite.
+
+    At most `most_feeders` of them may enter each substation.
+    """
     from scipy import optimize
 
     costs, members = zip(*feeders.values(), strict=True)
@@ -47,6 +52,9 @@ def recombined(candidates: Candidates, feeders: Feeders, turbines: int) -> tuple
     lays = _incidence(list(feeders), cables)
     # Each constraint is a matrix over the feeders, with the least and the most that its rows may sum to.
     constraints = [(serves, 1, 1)]
+    if most_feeders < turbines:
+        substations = [[candidates.ends[list(cables), 1].max() - turbines] for cables in feeders]
+        constraints.append((_incidence(substations, candidates.nodes - turbines), 0, most_feeders))
     first = np.repeat(range(cables), np.diff(candidates.first_crossing))
     second = candidates.crossings
     is_laid = lays.sum(axis=1) > 0

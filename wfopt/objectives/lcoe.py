@@ -16,15 +16,16 @@ from typing import Any
 import numpy as np
 
 from wfopt.cables.check import fault_of
-from wfopt.cables.design import NoNetwork, designed, moves_for
+from wfopt.cables.design import designed, moves_for
 from wfopt.cables.estimate import Estimator
-from wfopt.cables.network import Network, Seabed, cost_gradient, priced
+from wfopt.cables.network import Network, cost_gradient, priced
+from wfopt.cables.refusals import NoNetwork
+from wfopt.cables.seabed import Seabed, rating_kw
 from wfopt.errors import InputError, quoted, require
 from wfopt.geometry.layout import stated_types
 from wfopt.objectives.base import Objective
 from wfopt.scenario.energy import annual_mwh
 from wfopt.scenario.scenario import Scenario, fixed_turbines
-from wfopt.scenario.turbine import Turbine
 from wfopt.support.arrays import TINY, FloatArray
 from wfopt.support.settings import setting
 
@@ -32,10 +33,6 @@ _NEEDED = ("capex", "opex", "discount_rate", "years", "foundation")
 _SECONDS_PER_MOVE = 4e-8  # The nominal time of one move in the design of a network.
 # One number with commas between its thousands, such as 2,200,000, which would pass for three coefficients.
 _GROUPED_NUMBER = re.compile(r"[1-9]\d{0,2}(,\d{3})*,0\d\d")
-
-
-def _rating(turbine: Turbine) -> float:
-    return turbine.nameplate_kw or turbine.power.rated_power
 
 
 def _coefficients(foundation: Any) -> list[float]:
@@ -69,9 +66,9 @@ class _Plant:
         self._effort = effort
         self._own_cables = scenario.cables
         self._bounds = scenario.site.bounds
-        self._mean_kw = statistics.fmean(map(_rating, scenario.fleet or [scenario.turbine]))
-        self._type_kw = np.array([_rating(one) for one in scenario.turbine_types])
-        self._fixed_kw = sum(_rating(one.turbine) for one in fixed_turbines(scenario))
+        self._mean_kw = statistics.fmean(map(rating_kw, scenario.fleet or [scenario.turbine]))
+        self._type_kw = np.array([rating_kw(one) for one in scenario.turbine_types])
+        self._fixed_kw = sum(rating_kw(one.turbine) for one in fixed_turbines(scenario))
         self._last: tuple[bytes, Network | NoNetwork] | None = None
         name = scenario.name
         require(
@@ -220,7 +217,7 @@ class Lcoe(Objective):
 
         The estimated network would not do: it changes shape at every step, which stalls a descent.
         """
-        by_cables = cost_gradient(self.plant.seabed, xy, self._network(xy).cables)
+        by_cables = cost_gradient(self.plant.seabed, xy, self._network(xy))
         foundations = self.plant.foundations
         half_metres = np.eye(2) / 2
         by_depth = np.column_stack([foundations(xy + step) - foundations(xy - step) for step in half_metres])

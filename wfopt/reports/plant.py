@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.image import AxesImage
 
-from wfopt.cables.network import Seabed
+from wfopt.cables.seabed import Seabed
 from wfopt.scenario.plant import Cable
 from wfopt.scenario.scenario import Scenario
 from wfopt.support.arrays import FloatArray

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from wfopt.cables.network import Seabed, lengths_of
+from wfopt.cables.network import lengths_of, straight_routes
+from wfopt.cables.seabed import Seabed
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.formats.ground.geojson import layout_geojson, network_geojson
 from wfopt.formats.ground.layout_writer import save_layout
@@ -151,7 +152,7 @@ def write_exchange_files(
                 "length_m": length,
             }
             for (start, end, kind), length in zip(
-                cables, lengths_of(seabed, xy, cables).tolist(), strict=True
+                cables, lengths_of(straight_routes(seabed, xy, cables)).tolist(), strict=True
             )
         ]
         write_atomically(

@@ -13,6 +13,7 @@ from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 
 Cable = tuple[int, int, int]  # From, to and type. Turbines count from 0, and substations from −1 down.
+LEAST_CLEARANCE = 1e-3  # Metres. A cable that comes any nearer to a turbine passes through it.
 _DEEPEST = 11_000  # Metres.
 
 
@@ -28,6 +29,37 @@ class CableType(NamedTuple):
     capacity: int
     cost: float | None = None
     section: float | None = None
+
+
+@dataclass(frozen=True)
+class Cabling:
+    """The rules for a network of cables, beyond those of the types of cable.
+
+    Attributes:
+        clearance: The metres that a cable keeps from every turbine and substation but its own two.
+        inside: Whether cables must stay within the boundary.
+        feeders: The most cables that may enter each substation, or None for no limit.
+        capacities_mw: What each type of cable can carry, in MW of rated power. If these are given, they
+            count in place of the types' capacities in turbines.
+    """
+
+    clearance: float = LEAST_CLEARANCE
+    inside: bool = False
+    feeders: int | None = None
+    capacities_mw: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        require(
+            0 <= self.clearance <= 1e4,
+            f"the cables' clearance is {self.clearance:g} m; give 0 to 10,000 m",
+        )
+        is_count = self.feeders is None or (1 <= self.feeders <= limits.TURBINES and self.feeders % 1 == 0)
+        require(is_count, f"the limit on feeders is {self.feeders}; give a whole number, at least 1")
+        for capacity in self.capacities_mw:
+            require(0 < capacity <= 1e4, f"a cable's capacity is {capacity:g} MW; give up to 10,000 MW")
+        object.__setattr__(self, "clearance", max(float(self.clearance), LEAST_CLEARANCE))
+        object.__setattr__(self, "feeders", self.feeders and int(self.feeders))
+        object.__setattr__(self, "capacities_mw", tuple(map(float, self.capacities_mw)))
 
 
 def checked_types(types: Any) -> tuple[CableType, ...]:

@@ -19,7 +19,7 @@ from wfopt.geometry.zones import Clearance
 from wfopt.scenario.fields import Field, WindMap
 from wfopt.scenario.measurements import fitted
 from wfopt.scenario.onshore import Assessment, Elevation, Receptor, checked_receptors
-from wfopt.scenario.plant import Cable, CableType, Depth, checked_types
+from wfopt.scenario.plant import Cable, CableType, Cabling, Depth, checked_types
 from wfopt.scenario.sense import check_plant, check_surroundings, check_turbine, check_wind
 from wfopt.scenario.site import Site, fitted_to_farm
 from wfopt.scenario.turbine import Standing, Turbine
@@ -85,6 +85,7 @@ class Scenario:
         assessment: The limits on noise, flicker and turbulence, and the settings of their models.
         elevation: The height of the ground, which moves hubs and houses for noise and flicker.
         latitude: In degrees north, for the sun over a site that has no `projection`.
+        cabling: The cables' clearance, whether they stay within the boundary, and the limit on feeders.
     """
 
     name: str
@@ -116,6 +117,7 @@ class Scenario:
     assessment: Assessment = field(default_factory=Assessment)
     elevation: Elevation | None = None
     latitude: float | None = None
+    cabling: Cabling = field(default_factory=Cabling)
 
     @staticmethod
     def real(
