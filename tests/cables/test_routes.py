@@ -93,8 +93,8 @@ def test_the_limit_on_feeders_is_kept_and_checked():
 
 def test_capacities_in_megawatts_weigh_each_type():
     scenario = farm([[0, 0]], [(1, 1.0)])
-    small = replace(scenario.turbine, name="small", nameplate_kw=2000)
-    large = replace(scenario.turbine, name="large", nameplate_kw=5000)
+    small = replace(scenario.turbine, hub_height=100, nameplate_kw=2000)
+    large = replace(scenario.turbine, hub_height=150, nameplate_kw=5000)
     mixed = replace(
         scenario, turbines=4, fleet=(large, small, small, small), cabling=Cabling(capacities_mw=(6.5,))
     )

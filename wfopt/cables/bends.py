@@ -26,6 +26,7 @@ RIGHT = -1
 NEARER_SIDE = 0  # As a preference: leave each node on the side where it already is.
 LANE_ROOM = 0.05  # Metres beside each pivot, in which the cables that bend there lie side by side.
 _SIDES = 8
+_LEAST_OCTAGON = 0.5  # Metres. The sides of a smaller one would be too short for its lanes.
 _MOST_POSTS = 400  # A route that needs more is given up.
 
 Path = tuple[int, ...]
@@ -51,14 +52,18 @@ class Pivots(NamedTuple):
     clearance: float
 
 
+def octagon_radius(clearance: float) -> float:
+    """The metres from a node to the pivots of its octagon."""
+    return (max(clearance, _LEAST_OCTAGON) + LANE_ROOM) / math.cos(math.pi / _SIDES)
+
+
 def pivots_of(nodes: FloatArray, obstacles: Obstacles, clearance: float) -> Pivots:
     """The pivots among `nodes` [n, 2], from which routes keep `clearance` metres."""
     from scipy.spatial import KDTree
 
     angles = np.linspace(0, 2 * math.pi, _SIDES, endpoint=False)
     spokes = np.tile(np.column_stack([np.cos(angles), np.sin(angles)]), (len(nodes), 1))
-    radius = (clearance + LANE_ROOM) / math.cos(math.pi / _SIDES)
-    octagons = nodes.repeat(_SIDES, axis=0) + radius * spokes
+    octagons = nodes.repeat(_SIDES, axis=0) + octagon_radius(clearance) * spokes
     corners = obstacles.corners
     xy = np.vstack([nodes, corners.xy, octagons])
     outward = np.vstack([np.zeros(nodes.shape), corners.outward, spokes])
@@ -177,9 +182,10 @@ def _node_in_the_way(pivots: Pivots, start: int, end: int, own_first: int, own_l
     dx = xy[end, 0] - xy[start, 0]
     dy = xy[end, 1] - xy[start, 1]
     inverse_square = 1 / max(dx * dx + dy * dy, 1e-300)
-    # A bent line has yet to be moved into its lane, which may bring it nearer.
-    is_bent = max(start, end) >= pivots.nodes
-    least = (pivots.clearance + (0.9 * LANE_ROOM if is_bent else 1e-5)) ** 2
+    least = (pivots.clearance + 1e-5) ** 2
+    if max(start, end) >= pivots.nodes:
+        # A bent route keeps as far off as an octagon does, so that it stays in step with those round one.
+        least = (max(pivots.clearance, _LEAST_OCTAGON) + 0.9 * LANE_ROOM) ** 2
     found = -1
     for node in range(pivots.nodes):
         # The line's point nearest to the node is the share `along` of the way from its start.
@@ -230,7 +236,7 @@ def _remove(string: String, posts: int, k: int) -> None:
 
 @inlined
 def _set_sides(pivots: Pivots, string: String, posts: int) -> int:
-    """Give each first post its side, and put a node in place of the corners near it. Returns the new count."""
+    """Give each post its side, and put a node in place of the corners near it. Returns the new count."""
     string.side[0] = 0
     string.side[posts - 1] = 0
     for k in range(1, posts - 1):

@@ -18,7 +18,7 @@ import shapely
 
 from wfopt.cables.bends import LEFT, NEARER_SIDE, RIGHT, Bender, Path, mark_clear, pivots_of
 from wfopt.cables.crossings import crossings_of
-from wfopt.cables.lanes import in_lanes
+from wfopt.cables.lanes import by_grazed_pivots, in_lanes
 from wfopt.cables.obstacles import Obstacles
 from wfopt.support.arrays import Array, BoolArray, FloatArray
 
@@ -91,7 +91,9 @@ class Routing:
 
         pairs = _distinct(np.vstack([_near_pairs(nodes, turbines, choice), more]), len(nodes), turbines)
         paths = self._direct_paths(pairs, choice.passes_nodes)
-        paths = list(dict.fromkeys([*paths, *self._detours(paths, choice.detours)]))
+        paths += list(self._detours(paths, choice.detours))
+        paths += by_grazed_pivots(self._pivots, paths)
+        paths = list(dict.fromkeys(paths))
         points, starts = in_lanes(self._pivots, paths)
         is_legal = self._are_legal(paths, points, starts)
 
@@ -139,7 +141,7 @@ class Routing:
         return [path for path in paths if path]
 
     def _detours(self, paths: list[Path], count: int) -> Iterator[Path]:
-        """Up to `count` more paths for each turbine's shortest gate: by another turbine, and along its gate."""
+        """Up to `count` more gates for each turbine, each round another turbine and along its gate."""
         from scipy.spatial import KDTree
 
         gates = [path for path in paths if path[-1] >= self._turbines]

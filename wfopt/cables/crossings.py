@@ -45,7 +45,9 @@ def _straddles(points: FloatArray, piece: int, other: int) -> bool:
     dy = points[piece + 1, 1] - y
     first_side = (points[other, 0] - x) * dy - (points[other, 1] - y) * dx
     second_side = (points[other + 1, 0] - x) * dy - (points[other + 1, 1] - y) * dx
-    return bool(first_side * second_side <= 0)
+    # Rounding must not hide an end that lies on the line.
+    is_on_the_line = min(abs(first_side), abs(second_side)) < 1e-7 * (abs(dx) + abs(dy))
+    return bool((first_side * second_side < 0) | is_on_the_line)
 
 
 @inlined

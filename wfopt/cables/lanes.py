@@ -8,11 +8,12 @@ and are ranked by their turns at those two, and so on outwards. Routes that must
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 
 import numpy as np
+import shapely
 
-from wfopt.cables.bends import LANE_ROOM, Path, Pivots
+from wfopt.cables.bends import LANE_ROOM, Path, Pivots, octagon_radius
 from wfopt.support.arrays import Array, FloatArray
 
 _WIDEST_LANE = 0.01  # Metres.
@@ -48,6 +49,35 @@ def in_lanes(pivots: Pivots, paths: Sequence[Path]) -> tuple[FloatArray, Array]:
         width = min(_WIDEST_LANE, 0.8 * LANE_ROOM / len(ranked))
         offsets[[bend for _, bend in ranked]] = width * np.arange(1, len(ranked) + 1)
     return xy + offsets[:, None] * outward, starts
+
+
+def by_grazed_pivots(pivots: Pivots, paths: Sequence[Path]) -> list[Path]:
+    """Those of the paths that pass through the lanes at a pivot, with that pivot added.
+
+    Without a lane of its own there, such a route would cross those that bend there.
+    """
+    bends = pivots.nodes + np.flatnonzero(pivots.is_open[pivots.nodes :])
+    if not len(bends) or not paths:
+        return []
+    pieces = np.array(sorted({piece for path in paths for piece in pairwise(path)}))
+    tree = shapely.STRtree(shapely.points(pivots.xy[bends]))
+    grazed = defaultdict(list)
+    for piece, bend in tree.query(shapely.linestrings(pivots.xy[pieces]), "dwithin", LANE_ROOM).T:
+        from_ends = np.linalg.norm(pivots.xy[pieces[piece]] - pivots.xy[bends[bend]], axis=1)
+        # A route has no lane at the octagons of its own ends, through which it leaves them.
+        to_nodes = from_ends[pieces[piece] < pivots.nodes]
+        if from_ends.min() > LANE_ROOM and (to_nodes > octagon_radius(pivots.clearance) + 1e-3).all():
+            grazed[tuple(pieces[piece].tolist())].append((from_ends[0], int(bends[bend])))
+
+    changed = []
+    for path in paths:
+        longer = [path[0]]
+        for piece in pairwise(path):
+            longer += [bend for _, bend in sorted(grazed.get(piece, []))]
+            longer.append(piece[1])
+        if len(longer) > len(path):
+            changed.append(tuple(longer))
+    return changed
 
 
 def _outwardness(turns: list[float], bend: int, post_side: float) -> list[float]:

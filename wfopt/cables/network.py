@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from wfopt.cables.bends import LANE_ROOM, octagon_radius
 from wfopt.cables.seabed import Seabed
 from wfopt.scenario.plant import Cable
 from wfopt.support.arrays import FloatArray
@@ -73,7 +74,7 @@ def cost_gradient(seabed: Seabed, xy: FloatArray, network: Network) -> FloatArra
     """The derivative [n, 2] of a network's cost, per metre that each turbine of `xy` [n, 2] moves."""
     nodes = seabed.nodes(xy)
     # A bend that is this near to a turbine goes round it, and so moves with it.
-    reach = 1.1 * (seabed.cabling.clearance + 0.1)
+    reach = octagon_radius(seabed.cabling.clearance) + LANE_ROOM
     gradient = np.zeros(nodes.shape)
     for (start, end, kind), route in zip(network.cables, network.routes, strict=True):
         pieces = np.diff(route, axis=0)
