@@ -3,7 +3,7 @@
 Method. A route is a string that is pulled taut round *posts*. A post is a corner of an obstacle, or an
 octagon that is drawn round a node's clearance. The string has each post on a known side, and runs from one to
 the next along their common tangent. Where it then comes too near a node, that node's octagon becomes a post
-too. An octagon that the string no longer touches is dropped.
+too. A post that the string no longer touches is dropped.
 
 Notation. Nodes are the turbines and then the substations. Posts are numbered as the nodes and then the
 corners. A *pivot* is a point at which a route may end or bend: the nodes, then the corners, then each node's
@@ -101,7 +101,7 @@ class Bender:
         rows = np.zeros((4, _MOST_POSTS), np.intp)
         self._string = String(rows[0], rows[1], rows[2], rows[3], np.zeros(_SIDES * _MOST_POSTS, np.intp))
 
-    def path(self, posts: list[int], preference: int) -> Path | None:
+    def path(self, posts: list[int], preference: int, keeps_corners: bool = False) -> Path | None:
         """The path round some posts that also keeps clear of all other nodes, or None if none is found.
 
         It is not checked against the obstacles, which a bend round a node may have led it into.
@@ -109,11 +109,12 @@ class Bender:
         Args:
             posts: The first node, the posts on the way, and the last node.
             preference: On which side to leave the nodes that are in the way.
+            keeps_corners: Whether to go by each corner even if the string no longer touches it.
         """
         if len(posts) >= _MOST_POSTS:
             return None
         self._string.post[: len(posts)] = posts
-        length = _pull_taut(self._pivots, self._string, len(posts), preference)
+        length = _pull_taut(self._pivots, self._string, len(posts), preference, keeps_corners)
         return tuple(self._string.path[:length].tolist()) if length else None
 
 
@@ -164,9 +165,7 @@ def _steps_round(string: String, k: int) -> int:
 
 @inlined
 def _is_slack(pivots: Pivots, string: String, k: int) -> bool:
-    """Whether the post `k` is an octagon that the string would leave if it were pulled."""
-    if string.side[k] == 0 or string.post[k] >= pivots.nodes:
-        return False
+    """Whether the post `k` is one that the string would leave if it were pulled."""
     steps = _steps_round(string, k)
     if steps == 0:
         turn = _turn(pivots.xy, string.departure[k - 1], string.arrival[k], string.arrival[k + 1])
@@ -276,7 +275,7 @@ def _write_path(string: String, posts: int, first_octagon: int) -> int:
 
 
 @kernel
-def _pull_taut(pivots: Pivots, string: String, posts: int, preference: int) -> int:
+def _pull_taut(pivots: Pivots, string: String, posts: int, preference: int, keeps_corners: bool) -> int:
     """Pull a string that has its first so many `posts`. Returns the length of its path, or 0 for none."""
     posts = _set_sides(pivots, string, posts)
     first = string.post[0]
@@ -288,7 +287,8 @@ def _pull_taut(pivots: Pivots, string: String, posts: int, preference: int) -> i
         if k == posts - 1:
             return _write_path(string, posts, _octagon(pivots, 0))
         _join(pivots, string, k)
-        if _is_slack(pivots, string, k):
+        is_kept = k == 0 or (keeps_corners and string.post[k] >= pivots.nodes)
+        if not is_kept and _is_slack(pivots, string, k):
             _remove(string, posts, k)
             posts -= 1
             k -= 1

@@ -138,6 +138,8 @@ class Routing:
                 to_bend.append([first, *(len(self._nodes) + corner for corner in way), last])
         for posts in to_bend:
             paths += [self._bender.path(posts, side) for side in (NEARER_SIDE, LEFT, RIGHT)]
+            # From a place on a circle, the way to the polygon round it may have to turn back on itself.
+            paths.append(self._bender.path(posts, NEARER_SIDE, keeps_corners=True))
         return [path for path in paths if path]
 
     def _detours(self, paths: list[Path], count: int) -> Iterator[Path]:
