@@ -11,6 +11,7 @@ of nodes, the lower first. Posts, pivots and paths are as in `wfopt.cables.bends
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -92,6 +93,7 @@ class Routing:
         pairs = _distinct(np.vstack([_near_pairs(nodes, turbines, choice), more]), len(nodes), turbines)
         paths = self._direct_paths(pairs, choice.passes_nodes)
         paths += list(self._detours(paths, choice.detours))
+        paths = self._rerouted(paths)
         paths += by_grazed_pivots(self._pivots, paths)
         paths = list(dict.fromkeys(paths))
         points, starts = in_lanes(self._pivots, paths)
@@ -171,6 +173,21 @@ class Routing:
                     path = self._bender.path([turbine, other, *onward, shortest[other][-1]], NEARER_SIDE)
                     if path:
                         yield path
+
+    def _rerouted(self, paths: list[Path]) -> list[Path]:
+        """The paths, with a way round wherever a bend round a node has led one into an obstacle."""
+        pieces = np.array(sorted({piece for path in paths if len(path) > 2 for piece in pairwise(path)}), dtype=np.intp).reshape(-1, 2)
+        xy = self._pivots.xy
+        blocked = pieces[~self._obstacles.are_in_sight(xy[pieces[:, 0]], xy[pieces[:, 1]])]
+        ways = dict(zip(map(tuple, blocked.tolist()), self._obstacles.ways(xy, blocked), strict=True))
+        rerouted = []
+        for path in paths:
+            longer = [path[0]]
+            for piece in pairwise(path):
+                longer += [len(self._nodes) + corner for corner in ways.get(piece) or []]
+                longer.append(piece[1])
+            rerouted.append(tuple(longer))
+        return rerouted
 
     def _are_legal(self, paths: list[Path], points: FloatArray, starts: Array) -> BoolArray:
         """Which routes stay on open ground and keep their clearance. Bending may have cost them either."""

@@ -146,7 +146,7 @@ def _search(candidates: Candidates, start: Forest, terms: _Terms, moves: int, se
         if cost < math.inf:
             feeders |= feeders_of(candidates, _forest_along(candidates, forest.best, weights), prices)
     if len(seeds) > 2 and feeders:
-        cost, cables = recombined(candidates, feeders, len(weights), most_feeders)
+        cost, cables = recombined(candidates, feeders, len(weights), most_feeders, best_cost)
         if cost < best_cost:
             return _Outcome(cost, cables, forest)
     return _Outcome(best_cost, best_cables, forest)
