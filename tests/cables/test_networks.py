@@ -16,6 +16,7 @@ from tests.support.sites import real_farm
 from wfopt.cables.candidates import Choice, Routing
 from wfopt.cables.check import fault_of
 from wfopt.cables.estimate import estimate, workspace_for
+from wfopt.cables.gates import ways_of
 from wfopt.cables.network import priced
 from wfopt.cables.obstacles import Obstacles
 from wfopt.cables.recombination import recombined
@@ -127,8 +128,9 @@ def test_estimate_against_transcription(rng):
             length - saving,
         )
     workspace = workspace_for(30)
-    assert estimate(nodes, capacity, np.ones(5), *workspace) == approx(length)
-    cost = estimate(nodes, capacity, prices, *workspace)
+    ways = ways_of(Seabed.of(farm(nodes[30:], [(4, 1.0)])))
+    assert estimate(nodes[:30], ways, capacity, np.ones(5), *workspace) == approx(length)
+    cost = estimate(nodes[:30], ways, capacity, prices, *workspace)
     parent, load = workspace.indices[:2]
     assert cost == approx(apart[np.arange(30), parent] @ prices[load])
 

@@ -17,7 +17,7 @@ def costs(tmp_path):
         path = tmp_path / "c.csv"
         path.write_text(text, encoding="utf-8")
         with choosing(choices):
-            return [one.cost for one in read_cable_types(path)]
+            return [one.cost for one in read_cable_types(path, 3000)[0]]
 
     return read
 

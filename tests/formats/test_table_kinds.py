@@ -48,7 +48,7 @@ def demo():
     ],
 )
 def test_a_price_has_its_unit_wherever_it_is_stated(write, text):
-    types = read_cable_types(write(text))
+    types = read_cable_types(write(text), 3000)[0]
     assert [one.capacity for one in types] == [2, 4]
     assert [one.cost for one in types] == pytest.approx([180, 310])
 
@@ -65,7 +65,7 @@ def test_a_price_has_its_unit_wherever_it_is_stated(write, text):
 )
 def test_doubtful_cables_are_refused_with_the_option(write, text, cause):
     with pytest.raises(wfopt.InputError, match=cause) as refusal:
-        read_cable_types(write(text))
+        read_cable_types(write(text), 3000)[0]
     assert "--column" in str(refusal.value)
 
 
@@ -80,13 +80,13 @@ def test_doubtful_cables_are_refused_with_the_option(write, text, cause):
 )
 def test_unlikely_cables_are_warned_of(write, text, cause):
     with pytest.warns(InputWarning, match=cause):
-        read_cable_types(write(text))
+        read_cable_types(write(text), 3000)[0]
 
 
 def test_the_option_names_columns_and_units_and_adds_costs(write):
     path = write("a,b,c\n2,60,120\n4,190,120")
     with choosing(["capacity=a", "my table.csv:cost=2+3:kEUR/km"]):
-        assert [one[:2] for one in read_cable_types(path)] == [(2, 180), (4, 310)]
+        assert [one[:2] for one in read_cable_types(path, 3000)[0]] == [(2, 180), (4, 310)]
 
 
 def test_one_warning_lists_all_that_is_unused_and_its_option_can_be_pasted(write):
@@ -148,7 +148,7 @@ def test_a_row_of_totals_is_no_turbine_and_no_cable(write):
     with pytest.warns(InputWarning, match="sums the others"):
         assert len(wfopt.load_layout(write("name,x,y\nA,300,500\nB,800,620\nTotal,1100,1120"))) == 2
     with pytest.warns(InputWarning, match="sums the others"):
-        assert len(read_cable_types(write("name,capacity,cost\nA,2,180\nB,4,310\nTotal,6,490"))) == 2
+        assert len(read_cable_types(write("name,capacity,cost\nA,2,180\nB,4,310\nTotal,6,490"), 3000)[0]) == 2
 
 
 def test_sizes_in_a_register_are_heeded_or_told(write, demo):

@@ -54,6 +54,7 @@ FILES = {
     "road.wkt": f"LINESTRING ({X} {Y + 2500}, {X + 3000} {Y + 2500})",
     "point.csv": f"x,y\n{X + 700},{Y + 900}\n",
     "cables.csv": "capacity,cost\n7,300\n",
+    "amperes.csv": "current [A],power factor,cost\n500,1,300\n",
     "slope.csv": slope(10, 40),
     "coast.csv": slope(-25, 15),
     "house.csv": f"name,x,y\nMill,{X - 2000},{Y + 900}\n",
@@ -89,6 +90,17 @@ SAMPLES = {
         True, lambda s: len(s.substations) and abs(s.substations - at(1500, 1500)).max() < 1
     ),
     "cable_types": Sample("cables.csv", lambda s: [one.capacity for one in s.cable_types] == [7]),
+    "cable_voltage": Sample(
+        66, lambda s: round(sum(s.cabling.capacities_mw)) == 57, {"cable_types": "amperes.csv"}
+    ),
+    "cable_clearance": Sample(35, lambda s: s.cabling.clearance == 35),
+    "cables_inside": Sample(True, lambda s: s.cabling.inside),
+    "feeders": Sample(4, lambda s: s.cabling.feeders == 4),
+    "bars": Sample(
+        {"lake.wkt": "cables"},
+        lambda s: [one.bars for one in s.site.exclusions] == ["cables"],
+        {"exclude": ["lake.wkt"]},
+    ),
     "receptors": Sample(["house.csv"], lambda s: [one.name for one in s.receptors] == ["Mill"]),
     "sound": Sample(["sound.csv"], lambda s: s.turbine.sound_db == (86, 93, 97, 99, 99, 96, 89, 79)),
     "elevation": Sample("hill.csv", lambda s: s.elevation and s.elevation.at(at(3000, 0))[0] == 500),

@@ -176,7 +176,9 @@ class Routing:
 
     def _rerouted(self, paths: list[Path]) -> list[Path]:
         """The paths, with a way round wherever a bend round a node has led one into an obstacle."""
-        pieces = np.array(sorted({piece for path in paths if len(path) > 2 for piece in pairwise(path)}), dtype=np.intp).reshape(-1, 2)
+        pieces = np.array(
+            sorted({piece for path in paths if len(path) > 2 for piece in pairwise(path)}), dtype=np.intp
+        ).reshape(-1, 2)
         xy = self._pivots.xy
         blocked = pieces[~self._obstacles.are_in_sight(xy[pieces[:, 0]], xy[pieces[:, 1]])]
         ways = dict(zip(map(tuple, blocked.tolist()), self._obstacles.ways(xy, blocked), strict=True))

@@ -15,9 +15,9 @@ import numpy as np
 from wfopt.cables.annealing import Forest, anneal, forest_of
 from wfopt.cables.candidates import Candidates, Choice, Routing
 from wfopt.cables.check import fault_of
-from wfopt.cables.network import Network, as_routes, priced
+from wfopt.cables.network import Network, as_routes, priced, warn_if_outside
 from wfopt.cables.recombination import Feeders, feeders_of, recombined
-from wfopt.cables.refusals import check_places, cut_off_turbines, no_network, no_way
+from wfopt.cables.refusals import check_layout, cut_off_turbines, named, no_network, no_way
 from wfopt.cables.seabed import Seabed
 from wfopt.errors import WfoptError, require
 from wfopt.geometry.layout import stated_types, with_types
@@ -82,7 +82,9 @@ def design_cables(scenario: Scenario, xy: object = None, *, effort: float = 1.0,
     is_layout = layout.ndim == 2 and layout.shape[1] == 2 and layout.size and np.isfinite(layout).all()
     require(is_layout, "a layout must be (n, 2) numbers")
     require(0 < effort <= 1000, "the effort must be above 0, up to 1000")
-    return designed(Seabed.of(scenario), with_types(layout, stated_types(xy)), effort, seed)
+    network = designed(Seabed.of(scenario), with_types(layout, stated_types(xy)), effort, seed)
+    warn_if_outside(scenario, network.routes)
+    return network
 
 
 def moves_for(turbines: int, effort: float) -> float:
@@ -97,7 +99,7 @@ def designed(seabed: Seabed, xy: FloatArray, effort: float, seed: int) -> Networ
     turbines = len(weights)
     most = limits.CABLED_TURBINES
     require(turbines <= most, f"cables are designed for at most {most:,} turbines")
-    check_places(seabed, nodes, weights)
+    check_layout(seabed, nodes[:turbines], weights)
     prices, type_by_load = seabed.prices_by_load()
     terms = _Terms(weights, prices, seabed.cabling.feeders or turbines)
     moves = moves_for(turbines, effort)
@@ -111,7 +113,7 @@ def designed(seabed: Seabed, xy: FloatArray, effort: float, seed: int) -> Networ
         candidates = routing.candidates
         cut_off = cut_off_turbines(candidates, turbines)
         if cut_off:
-            refusal = no_way(seabed, nodes, cut_off)
+            refusal = no_way(seabed, nodes[cut_off[0]], named(cut_off))
             continue
         # Shortest ways do not cross, so a gate for every turbine is a dear but safe start for the last try.
         gates = candidates.ends[candidates.ends[:, 1] >= turbines]

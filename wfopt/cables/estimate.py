@@ -1,13 +1,15 @@
 """The cost of cables and foundations in microseconds, for searches.
 
-Method. The network is that of Esau and Williams (1966), and heeds no crossing or exclusion. Each turbine
-starts as a feeder of its own, whose gate is its cable to the nearest substation. Two feeders are merged by
-dropping the gate of one and laying the shortest cable between them. The merge that saves the most length is
-made first, until none that fits the capacity saves any. Foundations are interpolated from a raster.
+Method. The network is that of Esau and Williams (1966), and heeds obstacles but no crossings. Each turbine
+starts as a feeder of its own, whose gate is its shortest way to a substation. Two feeders are merged by
+dropping the gate of one and laying the shortest straight cable between them that is open. The merge that
+saves the most length is made first, until none that fits the capacity saves any. Foundations are interpolated
+from a raster.
 
-Notation. `nodes` [turbines + substations, 2] are places in metres: the layout's turbines, the fixed ones, and
-then the substations. A cable's load is the number of turbines that it carries, and `prices` [capacity + 1]
-is the cost of a metre at each load.
+Notation. `nodes` [turbines, 2] are places in metres: the layout's turbines, and then the fixed ones. A
+turbine whose cable is a gate has as its parent the number of turbines plus the gate's first waypoint. A
+cable's load is the number of turbines that it carries, and `prices` [capacity + 1] is the cost of a metre at
+each load.
 """
 
 import math
@@ -16,6 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from wfopt.cables.gates import Ways, blocking_charge, gate_from, is_in_sight, ways_of
 from wfopt.cables.seabed import Seabed
 from wfopt.geometry.shapes import Bounds
 from wfopt.scenario.fields import bilinear
@@ -56,8 +59,8 @@ class Estimator:
     def __init__(
         self, seabed: Seabed, bounds: Bounds, foundations: Callable[[FloatArray], FloatArray]
     ) -> None:
-        self._fixed_nodes = np.vstack([seabed.fixed, seabed.substations])
-        self._fixed_turbines = len(seabed.fixed)
+        self._fixed_nodes = seabed.fixed
+        self._ways = ways_of(seabed)
         self._fixed_cost = float(foundations(seabed.fixed).sum()) if len(seabed.fixed) else 0.0
 
         # The estimate counts turbines, so each is taken to have the fleet's mean weight.
@@ -90,11 +93,12 @@ class Estimator:
         return _cost(
             np.concatenate([xy, self._fixed_nodes]),
             len(xy),
+            self._ways,
             self._capacities,
             self._prices,
             self._foundations,
             self._raster,
-            *workspace_for(len(xy) + self._fixed_turbines),
+            *workspace_for(len(xy) + len(self._fixed_nodes)),
             gradient,
         )
 
@@ -103,6 +107,7 @@ class Estimator:
 def _cost(
     nodes: FloatArray,
     movable: int,
+    ways: Ways,
     capacities: Array,
     prices: FloatArray,
     foundations: FloatArray,
@@ -119,7 +124,7 @@ def _cost(
     cost = math.inf
     best_capacity = capacities[0]
     for capacity in capacities:
-        cable_cost = estimate(nodes, capacity, prices, indices, lengths)
+        cable_cost = estimate(nodes, ways, capacity, prices, indices, lengths)
         if cable_cost < cost:
             cost = cable_cost
             best_capacity = capacity
@@ -127,8 +132,8 @@ def _cost(
         cost += bilinear(foundations, raster, nodes[turbine, 0], nodes[turbine, 1])
     if len(gradient):
         _fill_foundation_gradient(nodes, movable, foundations, raster, gradient)
-        estimate(nodes, best_capacity, prices, indices, lengths)
-        _add_cable_gradient(nodes, indices[0], indices[1], prices, gradient)
+        estimate(nodes, ways, best_capacity, prices, indices, lengths)
+        _add_cable_gradient(nodes, ways, indices[0], indices[1], prices, gradient)
     return cost
 
 
@@ -146,16 +151,18 @@ def _fill_foundation_gradient(
 
 @inlined
 def _add_cable_gradient(
-    nodes: FloatArray, parent: Array, load: Array, prices: FloatArray, gradient: FloatArray
+    nodes: FloatArray, ways: Ways, parent: Array, load: Array, prices: FloatArray, gradient: FloatArray
 ) -> None:
     """A cable's cost rises by its price for each metre that either end moves away from the other."""
     for turbine in range(len(parent)):
-        length = max(_distance(nodes, turbine, parent[turbine]), 1e-9)
+        is_gate = parent[turbine] >= len(parent)
+        ahead = ways.waypoints[parent[turbine] - len(parent)] if is_gate else nodes[parent[turbine]]
+        length = max(math.hypot(nodes[turbine, 0] - ahead[0], nodes[turbine, 1] - ahead[1]), 1e-9)
         for axis in range(2):
-            span = nodes[turbine, axis] - nodes[parent[turbine], axis]
-            derivative = prices[load[turbine]] * span / length
+            derivative = prices[load[turbine]] * (nodes[turbine, axis] - ahead[axis]) / length
             gradient[turbine, axis] += derivative
-            gradient[parent[turbine], axis] -= derivative
+            if not is_gate:
+                gradient[parent[turbine], axis] -= derivative
 
 
 @inlined
@@ -170,7 +177,7 @@ def _distance(nodes: FloatArray, first: int, second: int) -> float:
 
 @kernel
 def estimate(
-    nodes: FloatArray, capacity: int, prices: FloatArray, indices: Array, lengths: FloatArray
+    nodes: FloatArray, ways: Ways, capacity: int, prices: FloatArray, indices: Array, lengths: FloatArray
 ) -> float:
     """The cost of a network whose feeders have at most `capacity` turbines.
 
@@ -190,12 +197,8 @@ def estimate(
         size[turbine] = 1
         partner[turbine] = turbine
         gap[turbine] = 0.0
-        gate[turbine] = math.inf
-        for substation in range(turbines, len(nodes)):
-            distance = _distance(nodes, turbine, substation)
-            if distance < gate[turbine]:
-                parent[turbine] = substation
-                gate[turbine] = distance
+        gate[turbine], waypoint = gate_from(ways, nodes[turbine, 0], nodes[turbine, 1])
+        parent[turbine] = turbines + waypoint
 
     while True:
         chosen = -1
@@ -220,6 +223,12 @@ def estimate(
                     squared < least
                     and feeder[turbine] != own
                     and size[own] + size[feeder[turbine]] <= capacity
+                    and (
+                        not len(ways.walls)
+                        or is_in_sight(
+                            ways, nodes[chosen, 0], nodes[chosen, 1], nodes[turbine, 0], nodes[turbine, 1]
+                        )
+                    )
                 ):
                     least = squared
                     partner[chosen] = turbine
@@ -238,7 +247,8 @@ def estimate(
             node = parent[node]
     cost = 0.0
     for turbine in range(turbines):
-        cost += _distance(nodes, turbine, parent[turbine]) * prices[load[turbine]]
+        length = gate[turbine] if parent[turbine] >= turbines else _distance(nodes, turbine, parent[turbine])
+        cost += (length + blocking_charge(ways, gate[turbine])) * prices[load[turbine]]
     return cost
 
 

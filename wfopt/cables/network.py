@@ -1,14 +1,18 @@
 """A network of cables, with its routes and its price."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import shapely
 
 from wfopt.cables.bends import LANE_ROOM, octagon_radius
 from wfopt.cables.seabed import Seabed
+from wfopt.errors import warn
 from wfopt.scenario.plant import Cable
+from wfopt.scenario.scenario import Scenario
+from wfopt.scenario.shallows import lease_of
 from wfopt.support.arrays import FloatArray
 
 Route = tuple[tuple[float, float], ...]  # The points of one cable in metres, from its start to its end.
@@ -46,6 +50,18 @@ def straight_routes(seabed: Seabed, xy: FloatArray, cables: tuple[Cable, ...]) -
     return as_routes(list(seabed.nodes(xy)[np.array(cables)[:, :2]]))
 
 
+def network_in(record: Mapping[str, Any], scenario: Scenario, xy: FloatArray) -> Network | None:
+    """The network in the figures of a layout [n, 2], as `summary` gave them, or None if they have none.
+
+    Older runs have no routes, since their cables were straight.
+    """
+    if not record.get("cables"):
+        return None
+    cables = tuple((start, end, kind) for start, end, kind in record["cables"])
+    routes = as_routes([np.array(route, dtype=float) for route in record.get("cable_routes", ())])
+    return priced(Seabed.of(scenario), xy, cables, routes)
+
+
 def as_routes(lines: Sequence[FloatArray]) -> tuple[Route, ...]:
     """Routes from arrays [m, 2] of points."""
     return tuple(tuple(map(tuple, line.tolist())) for line in lines)
@@ -54,6 +70,18 @@ def as_routes(lines: Sequence[FloatArray]) -> tuple[Route, ...]:
 def lengths_of(routes: Sequence[Route]) -> FloatArray:
     """The metres [cables] of each route."""
     return np.array([np.hypot(*np.diff(route, axis=0).T).sum() for route in routes])
+
+
+def warn_if_outside(scenario: Scenario, routes: Sequence[Route]) -> None:
+    """Say how much of some routes lies outside the boundary, if that is a metre or more."""
+    # The allowance is for turbines on the edge, whose places may have been rounded.
+    lease = shapely.buffer(lease_of(scenario), 0.1)
+    outside = sum(shapely.LineString(route).difference(lease).length for route in routes)
+    if outside >= 1:
+        warn(
+            f"{scenario.name}: {outside:,.0f} m of cable lie outside the boundary; "
+            "--cables-inside forbids that"
+        )
 
 
 def priced(

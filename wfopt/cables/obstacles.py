@@ -109,6 +109,32 @@ class Obstacles:
             ways.append(way or None)
         return ways
 
+    def distances_from_corners(self, places: FloatArray) -> FloatArray:
+        """The metres [c] of the shortest way from each corner to any of some `places` [p, 2], or infinity."""
+        from scipy.sparse.csgraph import dijkstra
+
+        corners = len(self.corners.xy)
+        if not corners:
+            return np.empty(0)
+        distances = dijkstra(self._graph(places), indices=corners + np.arange(len(places)), min_only=True)
+        return np.asarray(distances[:corners])
+
+    def walls(self) -> FloatArray:
+        """The edges of the barred ground, as the x and y of one end and then of the other [e, 4].
+
+        They lie a hair within that ground, so that a line along its edge crosses none.
+        """
+        areas = [
+            *self._interiors,
+            *(shapely.buffer(shapely.Point(one.x, one.y), one.radius - 1e-3) for one in self._circles),
+        ]
+        if self._boundary is not None:
+            areas.append(self._allowed)
+        rings = map(
+            shapely.get_coordinates, shapely.get_rings(shapely.get_parts(np.array(areas, dtype=object)))
+        )
+        return np.vstack([np.empty((0, 4)), *(np.hstack([ring[:-1], ring[1:]]) for ring in rings)])
+
     @cached_property
     def corners(self) -> Corners:
         """The corners at which a shortest way may bend."""

@@ -79,7 +79,9 @@ def recombined(
     options = {"node_limit": _NODE_LIMIT, "mip_rel_gap": 1e-6}
     # Few of the possible crossings ever matter, so a cable's are forbidden only once it has had one.
     for _ in range(_MOST_SOLVES):
-        found = optimize.milp(costs[kept], integrality=1, bounds=(0, 1), constraints=constraints, options=options)
+        found = optimize.milp(
+            costs[kept], integrality=1, bounds=(0, 1), constraints=constraints, options=options
+        )
         if found.x is None or found.fun > to_beat:
             break
         is_laid = lays @ found.x > 0.5

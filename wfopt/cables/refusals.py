@@ -6,9 +6,11 @@ import numpy as np
 import shapely
 
 from wfopt.cables.candidates import Candidates
+from wfopt.cables.gates import has_way, ways_of
 from wfopt.cables.obstacles import Obstacles
 from wfopt.cables.seabed import Seabed
 from wfopt.errors import InputError
+from wfopt.scenario.plant import LEAST_CLEARANCE
 from wfopt.support.arrays import Array, FloatArray
 
 _MOST_NAMED = 30  # A message lists no more turbines than this.
@@ -18,24 +20,63 @@ class NoNetwork(InputError):
     """A layout that cannot be cabled."""
 
 
-def check_places(seabed: Seabed, nodes: FloatArray, weights: Array) -> None:
-    """Refuse, without a search, turbines on barred ground or too many for the substations.
+def check_site(seabed: Seabed, places: FloatArray, weights: Array) -> None:
+    """Refuse a site on which no layout can be cabled.
 
     Args:
         seabed: The ground and the rules.
-        nodes: The turbines and then the substations, in metres [turbines + substations, 2].
-        weights: What each turbine adds to a cable's load [turbines].
+        places: Some places [p, 2] all over the site, at which turbines may stand.
+        weights: What each turbine adds to a cable's load [turbines], as far as the turbines are known.
     """
-    turbines = len(weights)
-    if seabed.obstacles:
-        is_open = seabed.obstacles.are_open(np.asarray(shapely.points(nodes)))
-        for node in np.flatnonzero(~is_open[:turbines]):
-            raise NoNetwork(
-                f"no cable can reach turbine {node}, which stands {_barred_by(seabed, nodes[node])}"
-            )
-        if not is_open[turbines:].any():
-            raise NoNetwork(f"no cable can reach substation -1, which stands {_barred_by(seabed, nodes[-1])}")
+    fixed = [f"the fixed turbine at ({x:.0f}, {y:.0f})" for x, y in seabed.fixed]
+    _check_ends(seabed, seabed.fixed, fixed, len(weights))
+    _check_feeders(seabed, weights)
+    ways = ways_of(seabed)
+    for name, place in zip(fixed, seabed.fixed, strict=True):
+        if not has_way(ways, place):
+            raise no_way(seabed, place, name)
+    if not any(has_way(ways, place) for place in places):
+        raise no_way(seabed, places[0], "the site")
 
+
+def check_layout(seabed: Seabed, turbines: FloatArray, weights: Array) -> None:
+    """Refuse, without a search, `turbines` [n, 2] of these `weights` [n] that plainly cannot be cabled."""
+    _check_ends(seabed, turbines, [f"turbine {number}" for number in range(len(turbines))], len(turbines))
+    _check_feeders(seabed, weights)
+
+
+def _check_ends(seabed: Seabed, turbines: FloatArray, names: list[str], count: int) -> None:
+    """Refuse any of some `turbines` [n, 2] of a farm of `count` on barred ground, or blocked substations."""
+    is_open = seabed.obstacles.are_open(np.asarray(shapely.points(np.vstack([turbines, seabed.substations]))))
+    for turbine in np.flatnonzero(~is_open[: len(turbines)]):
+        raise NoNetwork(
+            f"no cable can reach {names[turbine]}, which stands {_barred_by(seabed, turbines[turbine])}"
+        )
+
+    faults = []
+    clearance = seabed.cabling.clearance
+    for number, place in enumerate(seabed.substations):
+        distances = np.hypot(*(turbines - place).T)
+        nearest = distances.min(initial=np.inf)
+        if not is_open[len(turbines) + number]:
+            faults.append(
+                f"no cable can reach substation {-1 - number}, which stands {_barred_by(seabed, place)}"
+            )
+        elif nearest <= LEAST_CLEARANCE:
+            faults.append(
+                f"{names[distances.argmin()]} stands on substation {-1 - number}; move either a little"
+            )
+        elif nearest <= clearance and count > 1:
+            faults.append(
+                f"{names[distances.argmin()]} stands {nearest:.3g} m from substation {-1 - number}, "
+                f"so no other cable can reach that and keep {clearance:g} m clear; "
+                "move either, or lower --cable-clearance"
+            )
+    if len(faults) == len(seabed.substations):
+        raise NoNetwork(faults[0])
+
+
+def _check_feeders(seabed: Seabed, weights: Array) -> None:
     feeders = seabed.cabling.feeders
     loading = seabed.loading
     if feeders:
@@ -59,9 +100,9 @@ def cut_off_turbines(candidates: Candidates, turbines: int) -> list[int]:
     return np.flatnonzero(labels != labels[-1]).tolist()
 
 
-def no_way(seabed: Seabed, nodes: FloatArray, cut_off: list[int]) -> NoNetwork:
-    """The refusal for turbines from which no route leads to a substation."""
-    direct = np.array([shapely.LineString([nodes[cut_off[0]], place]) for place in seabed.substations])
+def no_way(seabed: Seabed, start: FloatArray, cut_off: str) -> NoNetwork:
+    """The refusal for what is `cut_off` from all substations, such as the place `start` [2]."""
+    direct = np.array([shapely.LineString([start, place]) for place in seabed.substations])
     causes = [
         name
         for name, zone in zip(seabed.exclusion_names, seabed.exclusions, strict=True)
@@ -71,8 +112,8 @@ def no_way(seabed: Seabed, nodes: FloatArray, cut_off: list[int]) -> NoNetwork:
         causes.append("the boundary, which --cables-inside keeps cables within")
     cause = " and ".join(causes) or f"other turbines, with a clearance of {seabed.cabling.clearance:g} m"
     return NoNetwork(
-        f"no cable can lead from {_named(cut_off)} to a substation: the way is barred by {cause}; "
-        "move them, or add a substation there"
+        f"no cable can lead from {cut_off} to a substation: the way is barred by {cause}; "
+        "open a way, or add a substation there"
     )
 
 
@@ -82,7 +123,7 @@ def no_network(seabed: Seabed, stranded: list[int]) -> NoNetwork:
     feeders = seabed.cabling.feeders
     limit = f", or need more than {feeders} feeders" if feeders else ""
     return NoNetwork(
-        f"no network was found: the cables of {_named(stranded)} cross, or carry more than "
+        f"no network was found: the cables of {named(stranded)} cross, or carry more than "
         f"{capacity}{limit}; give a larger cable, or add a substation there"
     )
 
@@ -96,7 +137,8 @@ def _barred_by(seabed: Seabed, place: FloatArray) -> str:
     return "outside the boundary, which --cables-inside keeps cables within"
 
 
-def _named(turbines: Iterable[int]) -> str:
+def named(turbines: Iterable[int]) -> str:
+    """Some turbines in words."""
     numbers = list(map(str, turbines))
     noun = "turbines" if len(numbers) > 1 else "turbine"
     rest = " and more" if len(numbers) > _MOST_NAMED else ""

@@ -9,12 +9,13 @@ import shapely
 from wfopt.cables.obstacles import Obstacles
 from wfopt.errors import quoted, require
 from wfopt.geometry.layout import row_types
-from wfopt.geometry.shapes import Shape, outer_geometry
+from wfopt.geometry.shapes import Shape
 from wfopt.geometry.zones import Zone, barred_ground
 from wfopt.scenario.plant import CableType, Cabling
 from wfopt.scenario.scenario import Scenario, fixed_turbines
-from wfopt.scenario.site import Site, cable_obstacles
-from wfopt.scenario.turbine import Turbine
+from wfopt.scenario.shallows import lease_of
+from wfopt.scenario.site import cable_obstacles
+from wfopt.scenario.turbine import rating_kw
 from wfopt.support.arrays import Array, FloatArray
 
 
@@ -117,7 +118,7 @@ class Seabed(NamedTuple):
         zones = cable_obstacles(scenario.site)
         numbers = {id(zone): number for number, zone in enumerate(scenario.site.exclusions)}
         areas = [_area_of(zone) for zone in zones]
-        boundary = lease_of(scenario.site) if scenario.cabling.inside else None
+        boundary = lease_of(scenario) if scenario.cabling.inside else None
         return Seabed(
             substations=scenario.substations,
             types=scenario.cable_types,
@@ -149,18 +150,6 @@ class Seabed(NamedTuple):
             kinds[: capacities[kind] + 1] = kind
         prices = costs[kinds] if costs[kinds].any() else np.ones(len(kinds))
         return prices, kinds.tolist()
-
-
-def rating_kw(turbine: Turbine) -> float:
-    """The power that a turbine is bought and cabled for."""
-    return turbine.nameplate_kw or turbine.power.rated_power
-
-
-def lease_of(site: Site) -> shapely.Geometry:
-    """The area within a site's boundary. For a site of single points, it is their convex hull."""
-    if site.discrete:
-        return shapely.buffer(shapely.convex_hull(site.boundary.geometry), site.pitch / 2, join_style="mitre")
-    return outer_geometry(site.boundary)
 
 
 def _name_of(zone: Shape, number: int) -> str:

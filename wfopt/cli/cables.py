@@ -72,7 +72,7 @@ def command(
         console.print_table((), [*rows, ("Cost", cost), ("Saved in", str(out))])
     save_figure(network_figure(scenario, xy, network), out / "cables.png")
     if is_windio(path):
-        write_exchange_files(out, scenario, xy, network.cables, path)
+        write_exchange_files(out, scenario, xy, network, path)
     else:
         model = build_scorer(scenario, objective="energy").evaluator
-        write_exchange_files(out, scenario, xy, network.cables, None, model)
+        write_exchange_files(out, scenario, xy, network, None, model)

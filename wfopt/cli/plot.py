@@ -62,12 +62,14 @@ def command(
     **inputs: Any,
 ) -> None:
     """Draw a site, a layout on it, its wakes, noise or flicker, or a run's convergence."""
+    from wfopt.cables.network import network_in
     from wfopt.formats.ground.layout import read_layout
     from wfopt.geometry.layout import as_layout
     from wfopt.problem.scorer import build_scorer
     from wfopt.reports.curves import convergence_figure
     from wfopt.reports.figures import save_figure
     from wfopt.reports.maps import field_figure, layout_figure
+    from wfopt.runs.figures import details_of
     from wfopt.runs.folder import load_run, scenario_of, score_of, scorer_of
 
     console.announce_compilation()
@@ -120,7 +122,6 @@ def command(
 
                 figure = noise_figure(scenario, score) if noise else flicker_figure(scenario, score)
             else:
-                cables = scorer.objective.details(score.power_kw, xy).get("cables", ())
-                figure = layout_figure(scenario, score, cables)
+                figure = layout_figure(scenario, score, network_in(details_of(scorer, score), scenario, xy))
     save_figure(figure, out)
     click.echo(out)

@@ -27,6 +27,7 @@ class Stage(IntEnum):
     GROUND = auto()  # Depth and the like, which may cut the boundary back.
     SLOPE = auto()  # What the ground's height bars.
     PLANT = auto()  # What is placed on the finished site.
+    CABLE_RULES = auto()  # They replace the defaults that come with the types of cable.
 
 
 @dataclass(frozen=True)

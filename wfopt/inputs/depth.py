@@ -28,14 +28,21 @@ class WaterDepth(Input):
     is_for_costs = True
 
     def apply(self, scenario: Scenario, given: Given) -> Scenario:
+        import shapely
+
         from wfopt.formats.ground.depth import read_depth
-        from wfopt.scenario.shallows import shallow_part
+        from wfopt.geometry.shapes import Polygons
+        from wfopt.scenario.shallows import lease_of, shallow_part
 
         require(given["depth"] or not given["depth_sign"], "--depth-sign goes with --depth")
         if given["depth"]:
             scenario = replace(scenario, depth=read_depth(given["depth"], scenario, given["depth_sign"]))
         if given["max_depth"]:
-            scenario = replace(scenario, site=shallow_part(scenario, given["max_depth"]))
+            site = shallow_part(scenario, given["max_depth"])
+            cabling = scenario.cabling
+            if site is not scenario.site and cabling.lease is None:
+                cabling = replace(cabling, lease=Polygons(tuple(shapely.get_parts(lease_of(scenario)))))
+            scenario = replace(scenario, site=site, cabling=cabling)
         return scenario
 
     def write(self, scenario: Scenario, draft: Draft) -> None:

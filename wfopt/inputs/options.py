@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from wfopt.errors import InputError, located, quoted, require, unknown
-from wfopt.geometry.lengths import Length
 
 
 @dataclass(frozen=True)
@@ -144,22 +143,27 @@ class Files(Option):
 
 
 @dataclass(frozen=True)
-class FilesWithLengths(Option):
-    """Any number of files, each with a `Length`. Python and sweeps give a mapping from file to length."""
+class FilesWithValues(Option):
+    """Any number of files, each with a value that `parser` reads, such as the `example`.
 
-    metavar: str = "FILE LENGTH"
+    Python and sweeps give a mapping from file to value.
+    """
+
+    _: KW_ONLY
+    parser: Callable[[Any], Any]
+    example: str
     repeats: ClassVar[bool] = True
 
-    def parse(self, value: Any, folder: Path) -> list[tuple[Path, Length]]:
-        example = 'files with their lengths, as in { "roads.gpkg" = "1.1tip" }'
+    def parse(self, value: Any, folder: Path) -> list[tuple[Path, Any]]:
+        example = f'files with their values, as in {{ "roads.gpkg" = "{self.example}" }}'
         pairs = tuple(value.items()) if isinstance(value, Mapping) else value
         if not isinstance(pairs, tuple) or not all(isinstance(one, tuple) and len(one) == 2 for one in pairs):
             raise self._wrong(value, example)
         parsed = []
-        for name, length in pairs:
+        for name, text in pairs:
             # TOML reads a bare key with a dot in it as a table within a table.
-            require(not isinstance(length, Mapping), f"{self.flag}: put each file's name in quotes")
+            require(not isinstance(text, Mapping), f"{self.flag}: put each file's name in quotes")
             path = self._path(name, folder)
             with located(f"{self.flag} {path}"):
-                parsed.append((path, Length.parse(length)))
+                parsed.append((path, self.parser(text)))
         return parsed

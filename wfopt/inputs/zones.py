@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from wfopt.errors import located
+from wfopt.errors import InputError, located
+from wfopt.geometry.lengths import Length
 from wfopt.inputs.base import Given, Input, Row, Stage
 from wfopt.inputs.distances import in_words
-from wfopt.inputs.options import Files, FilesWithLengths
+from wfopt.inputs.options import Files, FilesWithValues
 
 if TYPE_CHECKING:
     from wfopt.formats.xml.document import Draft, Stored
@@ -22,9 +23,19 @@ _NAMES_SHOWN = 4
 class Zones(Input):
     options = (
         Files("exclude", "Areas for neither turbines nor cables: a GIS file, WKT or a table. Repeats."),
-        FilesWithLengths(
+        FilesWithValues(
             "setback",
             "Points, lines or areas that turbines keep this far from: metres, 2D or 1.1tip. Repeats.",
+            "FILE LENGTH",
+            parser=Length.parse,
+            example="1.1tip",
+        ),
+        FilesWithValues(
+            "bars",
+            "What a file of --exclude or --setback bars instead: turbines, cables or both. Repeats.",
+            "FILE WHAT",
+            parser=str,
+            example="cables",
         ),
     )
     stage = Stage.ZONES
@@ -37,10 +48,13 @@ class Zones(Input):
 
         files = [(path, None) for path in given["exclude"] or ()]
         files += given["setback"] or ()
+        bars = {path.resolve(): what for path, what in given["bars"] or ()}
+        for path in bars.keys() - {path.resolve() for path, _ in files}:
+            raise InputError(f"--bars {path.name}: give the file with --exclude or --setback too")
         added = []
         for path, setback in files:
             crs = given.hints.crs if given.hints else system_for(path, scenario)
-            added += read_zones(path, setback, scenario, crs)
+            added += read_zones(path, setback, scenario, crs, bars.get(path.resolve(), ""))
         # A new setback from the same features replaces the old one, or it could never be made shorter.
         renewed = {_features_set_back_from(zone) for zone in added} - {None}
         kept = [

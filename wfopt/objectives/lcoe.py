@@ -19,13 +19,14 @@ from wfopt.cables.check import fault_of
 from wfopt.cables.design import designed, moves_for
 from wfopt.cables.estimate import Estimator
 from wfopt.cables.network import Network, cost_gradient, priced
-from wfopt.cables.refusals import NoNetwork
-from wfopt.cables.seabed import Seabed, rating_kw
-from wfopt.errors import InputError, quoted, require
+from wfopt.cables.refusals import NoNetwork, check_site
+from wfopt.cables.seabed import Seabed
+from wfopt.errors import InputError, located, quoted, require
 from wfopt.geometry.layout import stated_types
 from wfopt.objectives.base import Objective
 from wfopt.scenario.energy import annual_mwh
 from wfopt.scenario.scenario import Scenario, fixed_turbines
+from wfopt.scenario.turbine import rating_kw
 from wfopt.support.arrays import TINY, FloatArray
 from wfopt.support.settings import setting
 
@@ -82,6 +83,10 @@ class _Plant:
             self.depth or not foundation[1:].any(),
             f"{name}: the foundation's cost needs the depth; give --depth FILE",
         )
+        if self.seabed.obstacles or self.seabed.cabling.feeders or len(self.seabed.fixed):
+            weights = self.seabed.loading.weights(np.zeros((scenario.turbines or 1, 2)))
+            with located(name):
+                check_site(self.seabed, scenario.site.grid, weights)
 
     def rated_kw(self, turbines: int) -> float:
         """The farm's rating with so many turbines in the layout, and with the fixed ones."""

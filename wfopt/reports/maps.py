@@ -30,7 +30,6 @@ from wfopt.reports.ground import (
 from wfopt.reports.plant import draw_network
 from wfopt.reports.receptors import impacts_of
 from wfopt.reports.rose import draw_rose
-from wfopt.scenario.plant import Cable
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.site import Site
 from wfopt.scenario.wind import flip_convention
@@ -70,11 +69,11 @@ def plot_layout(scenario: Scenario, xy: Any, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def layout_figure(scenario: Scenario, score: Score | None, cables: Sequence[Cable] = ()) -> Figure:
-    """The site beside the wind rose, with a layout and its `cables`, or without a `score` its legal grid."""
+def layout_figure(scenario: Scenario, score: Score | None, network: Network | None = None) -> Figure:
+    """The site beside the wind rose, with a layout and its `network`, or without a `score` its legal grid."""
     figure = Figure((9, 6.4))
     axes = figure.add_axes((0.11, 0.09, 0.65, 0.81))
-    draw_site(axes, scenario.site, fill="none" if cables and scenario.depth else GROUND_COLOUR)
+    draw_site(axes, scenario.site, fill="none" if network and scenario.depth else GROUND_COLOUR)
     axes.set(xlabel="x (m)", ylabel="y (m)")
     draw_rose(figure.add_axes((0.78, 0.62, 0.21, 0.3)), scenario.wind)
     if score is None:
@@ -85,13 +84,13 @@ def layout_figure(scenario: Scenario, score: Score | None, cables: Sequence[Cabl
         figure.suptitle(plain(f"{scenario.name}: {len(scenario.site.grid):,} grid points"))
         return figure
 
-    if cables:
-        depth = draw_network(axes, scenario, score.layout, cables)
+    if network:
+        depth = draw_network(axes, scenario, network)
         if depth:
             figure.colorbar(depth, figure.add_axes((0.905, 0.09, 0.02, 0.4)), label="Depth (m)")
     dots = _draw_score(axes, scenario, score)
     if dots is not None:
-        left = 0.79 if cables else 0.84
+        left = 0.79 if network else 0.84
         figure.colorbar(dots, figure.add_axes((left, 0.09, 0.02, 0.4)), label=_EFFICIENCY)
     figure.suptitle(f"{plain(scenario.name, 24)}: {_headline(score)}")
     if not score.valid:
@@ -179,7 +178,7 @@ def network_figure(scenario: Scenario, xy: FloatArray, network: Network) -> Figu
     figure = new_figure(8.5, 7)
     axes = figure.subplots()
     draw_site(axes, scenario.site, fill="none" if scenario.depth else GROUND_COLOUR)
-    depth = draw_network(axes, scenario, xy, network.cables)
+    depth = draw_network(axes, scenario, network)
     if depth:
         figure.colorbar(depth, label="Depth (m)", shrink=0.7)
     _draw_plain_turbines(axes, scenario, xy, "#222")

@@ -1,17 +1,14 @@
 """Depth, substations and cables on a map."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.image import AxesImage
 
-from wfopt.cables.seabed import Seabed
-from wfopt.scenario.plant import Cable
+from wfopt.cables.network import Network
+from wfopt.cables.seabed import Loading
 from wfopt.scenario.scenario import Scenario
-from wfopt.support.arrays import FloatArray
 
 
 def draw_plant(axes: Axes, scenario: Scenario) -> AxesImage | None:
@@ -40,20 +37,22 @@ def draw_plant(axes: Axes, scenario: Scenario) -> AxesImage | None:
     return image
 
 
-def draw_network(axes: Axes, scenario: Scenario, xy: FloatArray, cables: Sequence[Cable]) -> AxesImage | None:
+def draw_network(axes: Axes, scenario: Scenario, network: Network) -> AxesImage | None:
     """Draw cables, the larger thicker and darker, and then as `draw_plant`, whose image it returns."""
-    table = np.array(cables)
-    nodes = Seabed.of(scenario).nodes(xy)
-    kinds = sorted(set(table[:, 2]), key=lambda kind: scenario.cable_types[kind].capacity)
-    thinning = min(14 / len(xy) ** 0.5, 1)
+    loading = Loading.of(scenario)
+    laid = [kind for _, _, kind in network.cables]
+    kinds = sorted(set(laid), key=lambda kind: loading.capacities[kind])
+    thinning = min(14 / len(laid) ** 0.5, 1)
     for rank, kind in enumerate(kinds, 1):
         weight = rank / len(kinds)
-        ends = table[table[:, 2] == kind, :2]
+        capacities_mw = scenario.cabling.capacities_mw
         lines = LineCollection(
-            list(nodes[ends]),
+            [route for route, own in zip(network.routes, laid, strict=True) if own == kind],
             colors=[colormaps["copper"](1 - weight)],
             linewidths=(0.6 + 1.2 * weight) * thinning,
-            label=f"Cable for {scenario.cable_types[kind].capacity}",
+            label=f"Cable for {capacities_mw[kind]:.3g} MW"
+            if capacities_mw
+            else f"Cable for {loading.capacities[kind]}",
         )
         axes.add_collection(lines)
     return draw_plant(axes, scenario)

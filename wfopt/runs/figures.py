@@ -3,6 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
+from wfopt.cables.check import fault_of
+from wfopt.cables.network import warn_if_outside
+from wfopt.cables.refusals import NoNetwork
+from wfopt.cables.seabed import Seabed
+from wfopt.errors import warn
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer
 from wfopt.reports.receptors import receptor_records, turbulence_ratios
@@ -13,9 +20,25 @@ from wfopt.support.arrays import FloatArray
 
 def figures_of(scorer: ModelScorer, score: Score) -> dict[str, Any]:
     """All that `evaluate` and `run` report of a layout, as JSON values."""
-    details = scorer.objective.details(score.power_kw, score.layout) if score.turbines else {}
-    details = details | impact_figures(scorer.scenario, score.layout)
+    details = details_of(scorer, score) | impact_figures(scorer.scenario, score.layout)
     return details | _fine_energy(scorer, score.layout) | _wake_losses(scorer, score) | score.summary()
+
+
+def details_of(scorer: ModelScorer, score: Score) -> dict[str, Any]:
+    """What the objective adds to a layout's figures. An illegal layout that has no network adds nothing."""
+    try:
+        details = scorer.objective.details(score.power_kw, score.layout) if score.turbines else {}
+    except NoNetwork:
+        if not score.violations:
+            raise
+        return {}
+    scenario = scorer.scenario
+    if routes := details.get("cable_routes"):
+        warn_if_outside(scenario, routes)
+        is_own_layout = scenario.cables and np.array_equal(score.layout, np.asarray(scenario.layout))
+        if is_own_layout and (fault := fault_of(Seabed.of(scenario), score.layout, scenario.cables)):
+            warn(f"{scenario.name}: its own network is not used, since {fault}; a new one is designed")
+    return details
 
 
 def impact_figures(scenario: Scenario, xy: FloatArray) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from wfopt.cables.network import lengths_of, straight_routes
+from wfopt.cables.network import Network, lengths_of, network_in
 from wfopt.cables.seabed import Seabed
 from wfopt.evaluators.base import LayoutEvaluator
 from wfopt.formats.ground.geojson import layout_geojson, network_geojson
@@ -22,7 +22,6 @@ from wfopt.reports.figures import save_figure
 from wfopt.reports.maps import layout_figure
 from wfopt.runs.windio_model import windio_model
 from wfopt.scenario.energy import annual_mwh
-from wfopt.scenario.plant import Cable
 from wfopt.scenario.scenario import Scenario, fixed_turbines, turbines_of
 from wfopt.support.arrays import FloatArray
 
@@ -50,7 +49,7 @@ def write_outputs(
     """
     scenario = scorer.scenario
     rows = result.milestones
-    cables = record.get("cables", ())
+    network = network_in(record, scenario, result.layout)
     failures: list[str] = []
     with noting_failure(failures):
         write_atomically(folder / "history.csv", csv_text(*History(rows, result.spreads).table()))
@@ -60,13 +59,13 @@ def write_outputs(
     if result.front:
         with noting_failure(failures):
             _write_front(folder, scorer, result.front, title)
-    if windio_source or scenario.projection or scenario.measured or cables:
+    if windio_source or scenario.projection or scenario.measured or network:
         with noting_failure(failures):
             _write_turbines(folder, scenario, result.score)
         with noting_failure(failures):
-            write_exchange_files(folder, scenario, result.layout, cables, windio_source, scorer.evaluator)
+            write_exchange_files(folder, scenario, result.layout, network, windio_source, scorer.evaluator)
     with noting_failure(failures):
-        save_figure(layout_figure(scenario, result.score, cables), folder / "layout.png")
+        save_figure(layout_figure(scenario, result.score, network), folder / "layout.png")
     with noting_failure(failures):
         evaluations = [row.evaluations for row in rows]
         values = [row.value for row in rows]
@@ -126,7 +125,7 @@ def write_exchange_files(
     folder: Path,
     scenario: Scenario,
     xy: FloatArray,
-    cables: tuple[Cable, ...],
+    network: Network | None,
     windio_source: Path | None,
     evaluator: LayoutEvaluator | None = None,
 ) -> None:
@@ -136,11 +135,11 @@ def write_exchange_files(
         folder: Where the files go.
         scenario: The scenario as it was scored.
         xy: The layout [n, 2] in metres.
-        cables: Its network, which may be empty.
+        network: Its cables, if it has any.
         windio_source: The windIO file that the scenario came from, if it did.
         evaluator: The wake model that scored the layout, if one did.
     """
-    if cables:
+    if network:
         seabed = Seabed.of(scenario)
         projection = scenario.projection if find_spec("pyproj") else None
         facts = [
@@ -152,13 +151,15 @@ def write_exchange_files(
                 "length_m": length,
             }
             for (start, end, kind), length in zip(
-                cables, lengths_of(straight_routes(seabed, xy, cables)).tolist(), strict=True
+                network.cables, lengths_of(network.routes).tolist(), strict=True
             )
         ]
         write_atomically(
             folder / "cables.geojson",
-            network_geojson(seabed.nodes(xy), len(seabed.substations), facts, projection),
+            network_geojson(seabed.nodes(xy), len(seabed.substations), facts, network.routes, projection),
         )
     if find_spec("windIO") and not scenario.site.discrete:
         model = windio_model(evaluator) if evaluator else None
-        save_windio(scenario, xy, windio_source, folder / "wind_energy_system.yaml", cables, model)
+        cables = network.cables if network else ()
+        bent = sum(len(route) > 2 for route in network.routes) if network else 0
+        save_windio(scenario, xy, windio_source, folder / "wind_energy_system.yaml", cables, model, bent)

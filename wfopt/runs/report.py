@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from wfopt.cables.network import network_in
 from wfopt.errors import InputError
 from wfopt.reports.comparisons import bands_figure
 from wfopt.reports.maps import gallery_figure, layout_figure
@@ -35,7 +36,7 @@ def run_page(run: Run, constraints: Sequence[str] = ()) -> str:
     try:
         score = score_of(run, scorer_of(run, scenario_of(run), constraints=constraints))
         violations = [(one.rule, one.message) for one in score.violations]
-        figure = layout_figure(run.scenario, score, result.get("cables", ()))
+        figure = layout_figure(run.scenario, score, network_in(result, run.scenario, score.layout))
     except InputError:  # A plug-in made the run, so there is no model to colour the turbines by.
         if constraints:
             raise

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from wfopt.errors import require
-from wfopt.geometry.shapes import check_coordinates
+from wfopt.geometry.shapes import Shape, check_coordinates
 from wfopt.scenario.fields import Field
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 
 Cable = tuple[int, int, int]  # From, to and type. Turbines count from 0, and substations from −1 down.
 LEAST_CLEARANCE = 1e-3  # Metres. A cable that comes any nearer to a turbine passes through it.
+USUAL_CLEARANCE = 20.0  # Metres, which clears a foundation and its protection against scour.
 _DEEPEST = 11_000  # Metres.
 
 
@@ -41,12 +42,14 @@ class Cabling:
         feeders: The most cables that may enter each substation, or None for no limit.
         capacities_mw: What each type of cable can carry, in MW of rated power. If these are given, they
             count in place of the types' capacities in turbines.
+        lease: The boundary before deep water was cut out of it, if any was. Cables count as inside there.
     """
 
     clearance: float = LEAST_CLEARANCE
     inside: bool = False
     feeders: int | None = None
     capacities_mw: tuple[float, ...] = ()
+    lease: Shape | None = None
 
     def __post_init__(self) -> None:
         require(
@@ -54,7 +57,7 @@ class Cabling:
             f"the cables' clearance is {self.clearance:g} m; give 0 to 10,000 m",
         )
         is_count = self.feeders is None or (1 <= self.feeders <= limits.TURBINES and self.feeders % 1 == 0)
-        require(is_count, f"the limit on feeders is {self.feeders}; give a whole number, at least 1")
+        require(is_count, f"the limit on feeders is {self.feeders or 0:g}; give a whole number, at least 1")
         for capacity in self.capacities_mw:
             require(0 < capacity <= 1e4, f"a cable's capacity is {capacity:g} MW; give up to 10,000 MW")
         object.__setattr__(self, "clearance", max(float(self.clearance), LEAST_CLEARANCE))

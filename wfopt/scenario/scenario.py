@@ -37,7 +37,13 @@ REAL_DEFAULTS: dict[str, Any] = {
     "objective": "energy",
     "measured": True,
 }
-WITHOUT_PLANT: dict[str, Any] = {"substations": (), "cable_types": (), "cables": (), "depth": None}
+WITHOUT_PLANT: dict[str, Any] = {
+    "substations": (),
+    "cable_types": (),
+    "cables": (),
+    "depth": None,
+    "cabling": Cabling(),
+}
 
 
 @dataclass(frozen=True)

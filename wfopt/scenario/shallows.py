@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from wfopt.errors import InputError, require
-from wfopt.geometry.shapes import Bounds, Points, Polygons
+from wfopt.geometry.shapes import Bounds, Points, Polygons, outer_geometry
 from wfopt.scenario.plant import Depth
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.site import Site
@@ -39,6 +39,16 @@ def shallow_part(scenario: Scenario, limit: float) -> Site:
     parts = parts[shapely.area(parts) > allowance**2]
     require(len(parts), too_deep)
     return replace(site, boundary=Polygons(tuple(parts)))
+
+
+def lease_of(scenario: Scenario) -> shapely.Geometry:
+    """The area within the boundary, with its deep water. For a site of single points, it is their hull."""
+    site = scenario.site
+    if site.discrete:
+        area = shapely.buffer(shapely.convex_hull(site.boundary.geometry), site.pitch / 2, join_style="mitre")
+    else:
+        area = outer_geometry(site.boundary)
+    return shapely.union(area, scenario.cabling.lease.geometry) if scenario.cabling.lease else area
 
 
 def _deeper_than(depth: Depth, limit: float, bounds: Bounds) -> Any:

@@ -300,3 +300,8 @@ GECCO_TURBINE = Turbine(
     power=PolynomialCurve((-500.0, 140.86), cut_in=3.5, rated_speed=14.0, rated_power=1500.0),
     thrust=0.8,
 )
+
+
+def rating_kw(turbine: Turbine) -> float:
+    """The power that a turbine is bought and cabled for."""
+    return turbine.nameplate_kw or turbine.power.rated_power

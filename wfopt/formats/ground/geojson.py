@@ -1,7 +1,7 @@
 """GeoJSON: polygons and points in, layouts out."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -92,17 +92,21 @@ def layout_geojson(xy: FloatArray, properties: list[dict[str, Any]], projection:
 
 
 def network_geojson(
-    nodes: FloatArray, substations: int, cables: list[dict[str, Any]], projection: str | None
+    nodes: FloatArray,
+    substations: int,
+    cables: list[dict[str, Any]],
+    routes: Sequence[object],
+    projection: str | None,
 ) -> str:
-    """A line for each of the `cables`, whose `from` and `to` index `nodes`, and a point for each node."""
+    """A line along each of the `routes` [m, 2], with the facts in `cables`, and a point for each node."""
     names = [*range(len(nodes) - substations), *range(-substations, 0)]
     document = json.loads(
         layout_geojson(nodes, [{"turbine" if k >= 0 else "substation": k} for k in names], projection)
     )
-    places = [feature["geometry"]["coordinates"] for feature in document["features"]]
-    lines = [
-        {"type": "LineString", "coordinates": [places[one["from"]], places[one["to"]]]} for one in cables
-    ]
+    points = [np.array(route) for route in routes]
+    if projection:
+        points = [to_degrees(xy, projection) for xy in points]
+    lines = [{"type": "LineString", "coordinates": xy.tolist()} for xy in points]
     document["features"][:0] = (
         {"type": "Feature", "geometry": line, "properties": facts}
         for line, facts in zip(lines, cables, strict=True)

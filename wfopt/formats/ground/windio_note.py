@@ -13,8 +13,10 @@ from typing import Any
 from wfopt.errors import InputError, require
 from wfopt.formats.text.files import read_text
 from wfopt.formats.text.yaml_tree import Branch
+from wfopt.scenario.plant import Cabling
 
 FORMAT_VERSION = 1
+NOTED_CABLING = ("clearance", "inside", "feeders", "capacities_mw")
 _LINE = re.compile(r"^# wfopt note (\d{1,6}): (.*)$", re.MULTILINE)
 
 
@@ -33,6 +35,7 @@ class Note:
         fixed: How many turbines at the end of the layout are fixed ones.
         cables_cross_zones: Whether `exclusion_zones` bar only turbines.
         left_out: What the run had and the file has not, each in words.
+        cabling: Those fields of `Cabling` that differ from its defaults.
     """
 
     evaluator: str = ""
@@ -45,6 +48,7 @@ class Note:
     fixed: int = 0
     cables_cross_zones: bool = False
     left_out: list[str] = field(default_factory=list)
+    cabling: dict[str, Any] = field(default_factory=dict)
 
     def comment(self) -> str:
         """The line for the file, without its comment sign."""
@@ -62,7 +66,9 @@ def read_note(path: Path) -> Note:
     damaged = f"{path}: the comment that starts with 'wfopt note' is damaged; mend or delete that line"
     try:
         note = Note(**json.loads(found[2]))
-    except (TypeError, ValueError, RecursionError):
+        require(set(note.cabling) <= set(NOTED_CABLING), damaged)
+        Cabling(**note.cabling)
+    except (TypeError, ValueError, RecursionError, InputError):
         raise InputError(damaged) from None
     for key, default in asdict(Note()).items():
         kinds = (int, float) if isinstance(default, float) else type(default)

@@ -1,5 +1,6 @@
 """Named zones from a file: areas to exclude, or points, lines and areas to keep a setback from."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -39,7 +40,9 @@ def system_for(path: Path, scenario: Scenario) -> str | None:
     return system if system or is_json else LOCAL
 
 
-def read_zones(path: Path, setback: Length | None, scenario: Scenario, crs: str | None) -> list[Zone]:
+def read_zones(
+    path: Path, setback: Length | None, scenario: Scenario, crs: str | None, bars: str = ""
+) -> list[Zone]:
     """The zones of a file that reach the site. Each has its feature's name, or else the file's.
 
     Args:
@@ -47,7 +50,18 @@ def read_zones(path: Path, setback: Length | None, scenario: Scenario, crs: str 
         setback: How far turbines keep from the features. With None they must be areas, and bar cables too.
         scenario: Gives the site, the projection and the turbines' sizes.
         crs: The system of coordinates that state none.
+        bars: As `Zone` takes it.
     """
+    zones = _zones_near_site(
+        path, setback, scenario, crs, bars in ("cables", "both") or not (bars or setback)
+    )
+    with located(f"--bars {path}"):
+        return [replace(zone, bars=bars.lower()) for zone in zones] if bars else zones
+
+
+def _zones_near_site(
+    path: Path, setback: Length | None, scenario: Scenario, crs: str | None, bars_cables: bool
+) -> list[Zone]:
     metres = _longest(setback, scenario) if setback else 0.0
     features = [
         feature
@@ -55,6 +69,9 @@ def read_zones(path: Path, setback: Length | None, scenario: Scenario, crs: str 
         for feature in _features_of(layer, scenario.projection, may_be_thin=metres > 0)
     ]
     boundary = scenario.site.boundary.geometry
+    if bars_cables:
+        # Cables may leave the boundary, to cross a bay of it or to reach a substation.
+        boundary = shapely.convex_hull(shapely.union(boundary, shapely.multipoints(scenario.substations)))
     near = [one for one in features if shapely.dwithin(boundary, one.geometry, metres + one.radius)]
     if not near:
         warn(f"{path} excludes nothing: it lies wholly outside the boundary")

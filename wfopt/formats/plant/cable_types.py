@@ -1,10 +1,11 @@
 """A table of the types of cable."""
 
+import math
 import re
 from dataclasses import replace
 from pathlib import Path
 
-from wfopt.errors import InputError, located, quoted, require
+from wfopt.errors import InputError, located, quoted, require, warn
 from wfopt.formats.text import units
 from wfopt.formats.text.accounting import drop_row_of_totals
 from wfopt.formats.text.columns import Column, column, column_option, columns, is_chosen, summands
@@ -15,6 +16,7 @@ from wfopt.formats.text.table import APART, Table
 from wfopt.formats.text.titles import Quantity, simplified
 from wfopt.scenario.plant import CableType, checked_types
 from wfopt.support import ranges
+from wfopt.support.arrays import FloatArray
 
 CAPACITY = Quantity(
     "capacity",
@@ -23,6 +25,23 @@ CAPACITY = Quantity(
     filler="cable|max|maximum|no|number|num|n|supplied|per|string|count",
     plausible=ranges.CABLE_CAPACITY,
 )
+POWER = Quantity(
+    "capacity in MW",
+    "(cable|max)?(capacit(y|ies)|rating|power)",
+    {"mw": 1.0, "kw": 1e-3},
+    filler="cable|max|maximum|rated",
+    key="power",
+    needs_clear_title=True,
+)
+CURRENT = Quantity(
+    "current",
+    "(cable|max)?(capacit(y|ies)|rating|ampacity|current(rating|capacity)?)",
+    units.AMPERES,
+    filler="cable|max|maximum|rated|carrying|current",
+    needs_clear_title=True,
+)
+VOLTAGE = Quantity("voltage", "voltage|spannung", {"kv": 1.0, "v": 1e-3}, filler="rated|nominal|system")
+POWER_FACTOR = Quantity("power factor", "powerfactor|cosphi|pf", {"-": 1.0}, needs_clear_title=True)
 COST = Quantity(
     "cost",
     "(cable|unit)?(cost|price)s?|capex|kosten|preis|prix",
@@ -42,8 +61,7 @@ SECTION = Quantity(
 )
 CABLE_TYPES = TableKind(
     "cable types",
-    (CAPACITY, COST, SECTION),
-    required=(CAPACITY,),
+    (CAPACITY, POWER, CURRENT, VOLTAGE, POWER_FACTOR, COST, SECTION),
     harmless="(cable)?(type|name|id|no)",
     advice="costs in several columns can be added, as in cost=2+3",
 )
@@ -52,8 +70,19 @@ _PRICE_UNITS = "(cost|price)?(per|units?|uom|basis)"
 _LENGTHS = "(drum|reel|cable)?(length|l(ä|ae|a)nge)(per(drum|reel))?(k?m|ft)?"
 
 
-def read_cable_types(path: Path) -> tuple[CableType, ...]:
-    """The types in a table with a column of capacities in turbines, and any of costs and cross sections."""
+def read_cable_types(
+    path: Path, largest_kw: float, kilovolts: float | None = None
+) -> tuple[tuple[CableType, ...], tuple[float, ...]]:
+    """The types in a table with a column of capacities, and any of costs and cross sections.
+
+    Args:
+        path: The table. A capacity in turbines comes before one in MW, and that before a current.
+        largest_kw: The rating of the largest turbine, by which a capacity in MW is also counted in turbines.
+        kilovolts: The voltage between phases, for currents in a table that gives none.
+
+    Returns:
+        The types, and the capacity of each in MW. There are none of those if the table counts turbines.
+    """
     table = read_table(path)
     drop_row_of_totals(table)
     costs_found = summands(table, COST) or columns(table, COST)
@@ -62,14 +91,63 @@ def read_cable_types(path: Path) -> tuple[CableType, ...]:
     # A length is no cost, so the advice to add columns would mislead.
     kind = replace(CABLE_TYPES, advice="") if _titled(table, _LENGTHS) else CABLE_TYPES
     with accounted(table, kind):
-        _check_capacity_counts_turbines(table)
+        counts_turbines = any(not one.says.odd_unit or one.chosen_unit for one in columns(table, CAPACITY))
+        capacities_mw = None if counts_turbines and not kilovolts else _capacities_mw(table, kilovolts)
+        if capacities_mw is None:
+            _check_capacity_counts_turbines(table)
+            capacities = read_columns(table, CABLE_TYPES, CAPACITY).numbers["capacity"]
+        else:
+            capacities = ((1000 * capacities_mw + 1e-6) // largest_kw).clip(1, 1000)
         _check_bare_costs(table)
-        numbers = read_columns(table, CABLE_TYPES).numbers
+        numbers = read_columns(table, CABLE_TYPES, COST, SECTION).numbers
     unstated = [None] * len(table.records)
     costs = numbers["cost"].tolist() if "cost" in numbers else unstated
     sections = numbers["section"].tolist() if "section" in numbers else unstated
     with located(str(path)):
-        return checked_types(zip(numbers["capacity"].tolist(), costs, sections, strict=True))
+        types = checked_types(zip(capacities.tolist(), costs, sections, strict=True))
+    return types, () if capacities_mw is None else tuple(capacities_mw.tolist())
+
+
+def _with_unit(table: Table, quantity: Quantity) -> Column | None:
+    """The column of a rating. It must state its unit, since "capacity" alone may be in any."""
+    found = [
+        one
+        for one in columns(table, quantity)
+        if one.chosen_unit or (one.says.unit and not one.says.odd_unit)
+    ]
+    if len(found) > 1:
+        option = column_option(table, quantity, found[0].number)
+        raise InputError(
+            f"{table.path}: several columns give the {quantity.what}; choose one, as in {option}"
+        )
+    return found[0] if found else None
+
+
+def _capacities_mw(table: Table, kilovolts: float | None) -> FloatArray | None:
+    """The MW [types] that the table gives, or that follow from its currents. None if it has neither."""
+    if not kilovolts and (power := _with_unit(table, POWER)):
+        return power.values()
+    current = _with_unit(table, CURRENT)
+    if current is None:
+        require(
+            not kilovolts, f"{table.path}: --cable-voltage needs a column of currents, such as current [A]"
+        )
+        return None
+    stated = read_columns(table, CABLE_TYPES, VOLTAGE, POWER_FACTOR)
+    require(
+        kilovolts or "voltage" in stated.numbers,
+        f"{table.path}: a capacity in amperes needs a voltage; "
+        "give --cable-voltage KV, or a column voltage [kV]",
+    )
+    if not kilovolts:
+        stated.sources["voltage"].check(stated.numbers["voltage"] <= 1000, "in kV, unless its title says V")
+    factor = stated.numbers.get("power_factor")
+    if factor is None:
+        warn(f"{table.path}: the power factor is taken as 1; to allow for less, add a column power factor")
+    else:
+        stated.sources["power_factor"].check((factor > 0) & (factor <= 1), "above 0, and at most 1")
+    megavolt_amperes = math.sqrt(3) * (kilovolts or stated.numbers["voltage"]) * current.values() / 1000
+    return megavolt_amperes if factor is None else megavolt_amperes * factor
 
 
 def _titled(table: Table, pattern: str) -> list[int]:
@@ -129,13 +207,13 @@ def _check_bare_costs(table: Table) -> None:
 
 
 def _check_capacity_counts_turbines(table: Table) -> None:
-    """Makers rate a cable in amperes or MW, so that is the likeliest reason for a table to be refused."""
+    """Refuse a table that has no capacity in any unit that is known, or one in parts of turbines."""
     found = columns(table, CAPACITY)
     if not found or (all(one.says.odd_unit for one in found) and not found[0].chosen_unit):
         stated = f"it is in {found[0].says.odd_unit[:20]}; " if found else ""
         number = found[0].number if found and is_chosen(table, CAPACITY) else "COLUMN"
         raise InputError(
-            f"{table.path}: needs a column capacity, in turbines and not in amperes or MW, "
+            f"{table.path}: needs a column capacity, in turbines or with [MW] or [A] in its title, "
             f"and a column cost; {stated}"
             f"if a column counts turbines, give {column_option(table, CAPACITY, number, 'turbines')}"
         )

@@ -20,6 +20,7 @@ from wfopt.formats.wind.windio import Climate, climate_of, data_of
 from wfopt.geometry.shapes import Polygons, Shape
 from wfopt.geometry.zones import Zone
 from wfopt.scenario.fields import Field
+from wfopt.scenario.plant import Cabling
 from wfopt.scenario.scenario import REAL_DEFAULTS, REAL_SPACING_IN_DIAMETERS, Choice, Scenario
 from wfopt.scenario.sense import check_layout
 from wfopt.scenario.site import Site
@@ -77,6 +78,7 @@ def read_windio(path: Path, name: str) -> Scenario:
             fleet=tuple(fleet) if len(set(fleet)) > 1 else (),
             standing=tuple(fixed),
             direction_step=note.direction_step or None,
+            cabling=Cabling(**note.cabling),
             **defaults,
             **climate._asdict(),
             **plant_of(root, counts, frame, site),

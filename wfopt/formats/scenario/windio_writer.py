@@ -10,7 +10,7 @@ import numpy as np
 
 from wfopt.errors import InputWarning
 from wfopt.formats.ground.windio import Frame, as_written, layout_of, outlines_in
-from wfopt.formats.ground.windio_note import Note, checksum, read_note
+from wfopt.formats.ground.windio_note import NOTED_CABLING, Note, checksum, read_note
 from wfopt.formats.plant.windio import type_nodes
 from wfopt.formats.scenario.windio import PLACEHOLDER_MARK, PLACEHOLDER_TURBULENCE, density_of, read_windio
 from wfopt.formats.scenario.windio_parts import (
@@ -25,6 +25,7 @@ from wfopt.formats.text.yaml_tree import Branch, load_yaml, save_yaml
 from wfopt.formats.turbine.yaml import turbine_of
 from wfopt.geometry.zones import bars_turbines
 from wfopt.scenario.fields import Field
+from wfopt.scenario.plant import Cabling
 from wfopt.scenario.scenario import Scenario, fixed_turbines, turbines_of
 from wfopt.scenario.turbine import Turbine
 from wfopt.support.arrays import FloatArray
@@ -57,6 +58,7 @@ def save_windio(
     path: Path,
     cables: Sequence[Sequence[int]] = (),
     model: WakeDescription | None = None,
+    bent_cables: int = 0,
 ) -> None:
     """Write a layout with its scenario. Comments at the top hold what windIO cannot, or say that it is lost.
 
@@ -67,6 +69,7 @@ def save_windio(
         path: The file to write.
         cables: The network, as rows of from, to and type.
         model: The wake model that scored the layout.
+        bent_cables: How many of the cables bend, which windIO cannot hold.
     """
     crs = {"crs": scenario.projection} if scenario.projection else {}
     document = _updated(source, scenario, crs) if source else _described(scenario, crs)
@@ -84,6 +87,9 @@ def save_windio(
         attributes.pop("analyses", None)
         document["attributes"] = {"flow_model": {"name": "pywake"}, **attributes, "analysis": model.analysis}
     note = _note(scenario, document, type_names, model)
+    if bent_cables:
+        lost = f"the bends of {bent_cables} of the cables, whose routes are in cables.geojson"
+        note = replace(note, left_out=[*note.left_out, lost])
     if source and model is None:  # The source's analysis stays, and so does the model that it stands for.
         old = read_note(source)
         note = replace(note, evaluator=old.evaluator, settings=old.settings, analysis=old.analysis)
@@ -270,6 +276,11 @@ def _note(
         fixed=len(fixed_turbines(scenario)),
         cables_cross_zones="exclusion_zones" in ground,
         left_out=_left_out(scenario, document),
+        cabling={
+            name: getattr(scenario.cabling, name)
+            for name in NOTED_CABLING
+            if getattr(scenario.cabling, name) != getattr(Cabling(), name)
+        },
     )
     if model is None:
         return note
