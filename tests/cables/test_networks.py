@@ -157,5 +157,5 @@ def test_recombination_takes_the_best_feeders_that_do_not_cross():
         return {tuple(sorted([number[near, 4], number[near, far]])): (cost, np.array([near, far]))}
 
     straight = feeder(5.0, 0, 2) | feeder(5.0, 1, 3)
-    cost, cables = recombined(options, straight | feeder(1.0, 0, 3) | feeder(1.0, 1, 2), 4, 4)
+    cost, cables = recombined(options, straight | feeder(1.0, 0, 3) | feeder(1.0, 1, 2), np.ones(4), 4)
     assert (cost, sorted(cables)) == (10, sorted(itertools.chain(*straight)))

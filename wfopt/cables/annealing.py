@@ -265,6 +265,8 @@ def anneal(
     forest: Forest,
     prices: FloatArray,
     most_feeders: int,
+    offered: Array,
+    loose_turbines: int,
     moves: int,
     hot: float,
     cold: float,
@@ -277,6 +279,8 @@ def anneal(
         forest: One that is fresh from `forest_of`. It is changed in place.
         prices: The cost of a metre at each load [capacity + 1].
         most_feeders: The most cables that may enter each substation.
+        offered: The candidates [k] that moves may lay.
+        loose_turbines: The number of turbines that those join.
         moves: About how many moves to try.
         hot: The first temperature, as a cost.
         cold: The last temperature. The fall to it is geometric.
@@ -313,7 +317,8 @@ def anneal(
 
             # Draw the cable to lay, and which of its ends is `start`.
             state = _next_state(state)
-            cable, side = divmod(_draw_below(state, 2 * len(candidates.lengths)), 2)
+            offer, side = divmod(_draw_below(state, 2 * len(offered)), 2)
+            cable = offered[u64(offer)]
             start = candidates.ends[u64(cable), u64(side)]
             end = candidates.ends[u64(cable), u64(1 - side)]
             if start >= turbines or forest.cable[u64(start)] == cable:
@@ -361,7 +366,7 @@ def anneal(
                 surplus += surplus_change
 
         # The faults that are tolerated shrink to none as the forest cools.
-        tolerated = moves_per_round * turbines / 60 * (1 - rounds_done / _ROUNDS) ** 2
+        tolerated = moves_per_round * loose_turbines / 60 * (1 - rounds_done / _ROUNDS) ** 2
         is_overloaded = summed_overloads > tolerated * usual_weight
         overload_penalty = _adapted(overload_penalty, is_overloaded, hot / usual_weight)
         surplus_penalty = _adapted(surplus_penalty, summed_surplus > tolerated / 4, hot)

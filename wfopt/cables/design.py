@@ -1,38 +1,36 @@
 """From a layout to its cheapest network.
 
 A first forest strings the turbines of each wedge about a substation together. It is annealed many times
-over, and the best feeders of all those coolings are then recombined. A feeder is one cable into a substation
+over, and the best feeders of all those coolings are then recombined. A thorough design goes on to anneal a
+few neighbouring feeders at a time. A feeder is one cable into a substation
 with all the turbines behind it. If no network without faults is found, the design starts again with more
 candidate cables and longer coolings.
 """
 
-import heapq
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from wfopt.cables.annealing import Forest, anneal, forest_of
-from wfopt.cables.candidates import Candidates, Choice, Routing
+from wfopt.cables.annealing import Forest
+from wfopt.cables.candidates import Choice, Routing
 from wfopt.cables.check import fault_of
+from wfopt.cables.forests import first_forest, wedges_of
 from wfopt.cables.network import Network, as_routes, priced, warn_if_outside
-from wfopt.cables.recombination import Feeders, feeders_of, recombined
 from wfopt.cables.refusals import check_layout, cut_off_turbines, named, no_network, no_way
 from wfopt.cables.seabed import Seabed
+from wfopt.cables.search import Search, Terms
 from wfopt.errors import WfoptError, require
 from wfopt.geometry.layout import stated_types, with_types
 from wfopt.scenario.scenario import Scenario
 from wfopt.support import limits
-from wfopt.support.arrays import Array, FloatArray
+from wfopt.support.arrays import FloatArray
 
 # These are for an effort of 1.
 _MOVES_PER_TURBINE = 1_200_000
 _MOST_MOVES = 400_000_000
+_REWORK_SHARE = 1.0  # A thorough design adds this share of moves, for a few feeders at a time.
 # One cooling has this many moves a turbine, up to 100 turbines. Many such, recombined, beat one longer.
 _COOLING_MOVES_PER_TURBINE = 15_000
-# The first and last temperatures, as shares of a typical cable's cost.
-_HOT = 0.25
-_COLD = 0.06
 
 # The candidates of the first attempt. More of them only pay if there are the moves to try them.
 _QUICK = Choice(neighbours=7, substations=3, detours=0, passes_nodes=False)
@@ -43,22 +41,6 @@ _WIDER = (
     Choice(neighbours=14, substations=6, detours=2, passes_nodes=True),
     Choice(neighbours=40, substations=50, detours=4, passes_nodes=True),
 )
-
-
-class _Terms(NamedTuple):
-    """Each turbine's weight [turbines], a metre's cost at each load, and the most feeders of a substation."""
-
-    weights: Array
-    prices: FloatArray
-    most_feeders: int
-
-
-class _Outcome(NamedTuple):
-    """The cheapest network of one attempt, whose cost is infinite if there is none, and the last forest."""
-
-    cost: float
-    cables: Array
-    last_forest: Forest
 
 
 def design_cables(scenario: Scenario, xy: object = None, *, effort: float = 1.0, seed: int = 0) -> Network:
@@ -101,13 +83,14 @@ def designed(seabed: Seabed, xy: FloatArray, effort: float, seed: int) -> Networ
     require(turbines <= most, f"cables are designed for at most {most:,} turbines")
     check_layout(seabed, nodes[:turbines], weights)
     prices, type_by_load = seabed.prices_by_load()
-    terms = _Terms(weights, prices, seabed.cabling.feeders or turbines)
+    terms = Terms(weights, prices, seabed.cabling.feeders or turbines)
     moves = moves_for(turbines, effort)
     coolings = math.ceil(moves / (_COOLING_MOVES_PER_TURBINE * turbines * max(turbines / 100, 1)))
-    wedges = _wedges(nodes, turbines, (len(prices) - 1) // int(weights.max()))
+    wedges = wedges_of(nodes, turbines, (len(prices) - 1) // int(weights.max()))
     rng = np.random.default_rng(seed)
 
-    choices = (_THOROUGH if effort >= _THOROUGH_EFFORT else _QUICK, *_WIDER)
+    is_thorough = effort >= _THOROUGH_EFFORT
+    choices = (_THOROUGH if is_thorough else _QUICK, *_WIDER)
     for attempt, choice in enumerate(choices):
         routing = Routing(nodes, turbines, seabed.obstacles, seabed.cabling.clearance, choice, wedges)
         candidates = routing.candidates
@@ -117,44 +100,22 @@ def designed(seabed: Seabed, xy: FloatArray, effort: float, seed: int) -> Networ
             continue
         # Shortest ways do not cross, so a gate for every turbine is a dear but safe start for the last try.
         gates = candidates.ends[candidates.ends[:, 1] >= turbines]
-        start = _first_forest(candidates, weights, gates if choice is choices[-1] else wedges)
+        start = first_forest(candidates, weights, gates if choice is choices[-1] else wedges)
         seeds = rng.integers(2**62, size=coolings).tolist()
-        outcome = _search(candidates, start, terms, int(moves / coolings) * 2**attempt, seeds)
-        if outcome.cost < math.inf:
-            return _network_of(
-                seabed, xy, routing, _forest_along(candidates, outcome.cables, weights), type_by_load
-            )
-        refusal = no_network(seabed, _behind_faults(outcome.last_forest, terms))
+        search = Search(candidates, terms, start)
+        for cooling_seed in seeds:
+            last_forest = search.cool_all(int(moves / coolings) * 2**attempt, cooling_seed)
+        if coolings > 2:
+            search.recombine()
+        if search.best:
+            if is_thorough:
+                search.rework(int(_REWORK_SHARE * moves), rng)
+            return _network_of(seabed, xy, routing, search.best, type_by_load)
+        refusal = no_network(seabed, _behind_faults(last_forest, terms))
     raise refusal
 
 
-def _search(candidates: Candidates, start: Forest, terms: _Terms, moves: int, seeds: list[int]) -> _Outcome:
-    """Cool `start` once for each seed, with so many `moves`, and recombine the feeders that result."""
-    weights, prices, most_feeders = terms
-    typical_cost = float(np.median(candidates.lengths[start.cable])) * prices[1:].mean()
-    hot = _HOT * typical_cost
-    cold = _COLD * typical_cost
-    best_cost = math.inf
-    best_cables: Array = np.empty(0, np.intp)
-    feeders: Feeders = {}
-    for seed in seeds:
-        forest = forest_of(candidates, start.parent, start.cable, weights)
-        cost = anneal(candidates, forest, prices, most_feeders, moves, hot, cold, seed)
-        if cost < best_cost:
-            best_cost = cost
-            best_cables = forest.best
-        # The last forest may have faults, but its sound feeders are still of use.
-        feeders |= feeders_of(candidates, forest, prices)
-        if cost < math.inf:
-            feeders |= feeders_of(candidates, _forest_along(candidates, forest.best, weights), prices)
-    if len(seeds) > 2 and feeders:
-        cost, cables = recombined(candidates, feeders, len(weights), most_feeders, best_cost)
-        if cost < best_cost:
-            return _Outcome(cost, cables, forest)
-    return _Outcome(best_cost, best_cables, forest)
-
-
-def _behind_faults(forest: Forest, terms: _Terms) -> list[int]:
+def _behind_faults(forest: Forest, terms: Terms) -> list[int]:
     """The turbines whose way takes a cable that is overloaded or crossed, or ends at a crowded substation."""
     turbines = len(forest.parent)
     is_faulty = (forest.load >= len(terms.prices)) | (forest.crossed[forest.cable] > 0)
@@ -166,66 +127,6 @@ def _behind_faults(forest: Forest, terms: _Terms) -> list[int]:
         return node < turbines
 
     return [turbine for turbine in range(turbines) if meets_a_fault(turbine)]
-
-
-def _wedges(nodes: FloatArray, turbines: int, capacity: int) -> Array:
-    """Pairs [turbines, 2] that string each wedge about a substation outwards, so that no two cross."""
-    offsets = nodes[:turbines, None] - nodes[turbines:]
-    nearest = np.linalg.norm(offsets, axis=2).argmin(axis=1)
-    pairs = []
-    for substation in np.unique(nearest):
-        served = np.flatnonzero(nearest == substation)
-        east, north = offsets[served, substation].T
-        distance = np.hypot(east, north)
-        bearing = np.arctan2(east, north)
-        # The sweep round the substation starts after the widest gap between two bearings.
-        order = np.lexsort((distance, bearing.round(9)))
-        gaps = np.diff(bearing[order], prepend=bearing.max() - 2 * np.pi)
-        order = np.roll(order, -int(gaps.argmax()))
-        for wedge in np.array_split(order, math.ceil(len(served) / capacity)):
-            string = served[wedge[np.argsort(distance[wedge], kind="stable")]]
-            parents = np.append(turbines + substation, string[:-1])
-            pairs.append(np.column_stack([string, parents]))
-    return np.vstack(pairs)
-
-
-def _first_forest(candidates: Candidates, weights: Array, wanted: Array) -> Forest:
-    """The forest that joins the `wanted` pairs of nodes [k, 2], with the shortest others where it cannot."""
-    wanted_pairs = set(map(tuple, np.sort(wanted, axis=1).tolist()))
-    # The wanted cables come before all others, and the shorter of two between the same nodes comes first.
-    ranks = {
-        cable: -1 / length if tuple(pair) in wanted_pairs else length
-        for cable, (pair, length) in enumerate(
-            zip(candidates.ends.tolist(), candidates.lengths.tolist(), strict=True)
-        )
-    }
-    return _spanning_forest(candidates, weights, ranks)
-
-
-def _forest_along(candidates: Candidates, cables: Array, weights: Array) -> Forest:
-    """The forest that consists of these cables [turbines], in any order."""
-    return _spanning_forest(candidates, weights, dict.fromkeys(cables.tolist(), 0.0))
-
-
-def _spanning_forest(candidates: Candidates, weights: Array, ranks: dict[int, float]) -> Forest:
-    """Prim's spanning forest from the substations, among the cables that have `ranks`, lowest first."""
-    turbines = len(weights)
-    # Each node has a list of the cables that leave it, as (rank, cable, this node, the other node).
-    leaving: list[list[tuple[float, int, int, int]]] = [[] for _ in range(candidates.nodes)]
-    for cable, (first, second) in zip(ranks, candidates.ends[list(ranks)].tolist(), strict=True):
-        leaving[first].append((ranks[cable], cable, first, second))
-        leaving[second].append((ranks[cable], cable, second, first))
-    parents = np.full(turbines, -1)
-    cables = np.full(turbines, -1)
-    queue = sorted(link for links in leaving[turbines:] for link in links)
-    while queue:
-        _, cable, reached, node = heapq.heappop(queue)
-        if node < turbines and parents[node] < 0:
-            parents[node] = reached
-            cables[node] = cable
-            for link in leaving[node]:
-                heapq.heappush(queue, link)
-    return forest_of(candidates, parents, cables, weights)
 
 
 def _network_of(
