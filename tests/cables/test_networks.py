@@ -159,3 +159,27 @@ def test_recombination_takes_the_best_feeders_that_do_not_cross():
     straight = feeder(5.0, 0, 2) | feeder(5.0, 1, 3)
     cost, cables = recombined(options, straight | feeder(1.0, 0, 3) | feeder(1.0, 1, 2), np.ones(4), 4)
     assert (cost, sorted(cables)) == (10, sorted(itertools.chain(*straight)))
+
+
+def test_recombination_against_every_choice(rng):
+    nodes = rng.uniform(0, 3000, (10, 2))
+    options = Routing(nodes, 8, Obstacles([]), 1e-3, Choice(7, 2, 0, False), np.empty((0, 2), int)).candidates
+    number = {tuple(pair): k for k, pair in enumerate(options.ends.tolist())}
+    lines = shapely.linestrings(nodes[options.ends])
+    feeders = {}
+    for _ in range(25):
+        order = rng.permutation(8)
+        for string in np.split(order, [3, 6]):
+            pairs = itertools.pairwise([*string, rng.integers(8, 10)])
+            cables = tuple(sorted(number[min(pair), max(pair)] for pair in pairs))
+            if shapely.is_simple(shapely.multilinestrings(lines[list(cables)])):
+                feeders[cables] = (options.lengths[list(cables)].sum(), string)
+    costs = [np.inf]
+    for choice in itertools.chain(itertools.combinations(feeders, 3), itertools.combinations(feeders, 4)):
+        cables = list(itertools.chain(*choice))
+        if len(cables) == 8 and len({turbine for one in choice for turbine in feeders[one][1]}) == 8:
+            is_within_limit = np.bincount(options.ends[cables, 1])[8:].max() <= 2
+            if is_within_limit and shapely.is_simple(shapely.multilinestrings(lines[cables])):
+                costs.append(options.lengths[cables].sum())
+    assert recombined(options, feeders, np.ones(8), 2)[0] == approx(min(costs))
+    assert min(costs) < np.inf

@@ -56,8 +56,7 @@ def test_a_price_has_its_unit_wherever_it_is_stated(write, text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("# Capacity in MW\ncapacity,cost\n6,180\n12,310", "it is in MW"),
-        ("capacity,cost\n300 A,180\n500 A,310", "it is in A"),
+        ("capacity [MVA],cost\n6,180\n12,310", "it is in MVA"),
         ("capacity,cost [kEUR]\n2,180\n4,310", "not of the length"),
         ("# Prices per km\ncapacity,cost [EUR/m]\n2,180\n4,310", "more than one unit"),
         ("capacity,supply cost,laying cost\n2,60,120\n4,190,120", r"cost=2\+3"),
@@ -65,7 +64,7 @@ def test_a_price_has_its_unit_wherever_it_is_stated(write, text):
 )
 def test_doubtful_cables_are_refused_with_the_option(write, text, cause):
     with pytest.raises(wfopt.InputError, match=cause) as refusal:
-        read_cable_types(write(text), 3000)[0]
+        read_cable_types(write(text), 3000)
     assert "--column" in str(refusal.value)
 
 
@@ -80,7 +79,7 @@ def test_doubtful_cables_are_refused_with_the_option(write, text, cause):
 )
 def test_unlikely_cables_are_warned_of(write, text, cause):
     with pytest.warns(InputWarning, match=cause):
-        read_cable_types(write(text), 3000)[0]
+        read_cable_types(write(text), 3000)
 
 
 def test_the_option_names_columns_and_units_and_adds_costs(write):

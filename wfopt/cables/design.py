@@ -34,7 +34,7 @@ _COOLING_MOVES_PER_TURBINE = 15_000
 
 # The candidates of the first attempt. More of them only pay if there are the moves to try them.
 _QUICK = Choice(neighbours=7, substations=3, detours=0, passes_nodes=False)
-_THOROUGH = Choice(neighbours=7, substations=3, detours=2, passes_nodes=True)
+_THOROUGH = Choice(neighbours=8, substations=3, detours=2, passes_nodes=True)
 _THOROUGH_EFFORT = 0.2
 # Those of the later attempts.
 _WIDER = (
@@ -103,8 +103,7 @@ def designed(seabed: Seabed, xy: FloatArray, effort: float, seed: int) -> Networ
         start = first_forest(candidates, weights, gates if choice is choices[-1] else wedges)
         seeds = rng.integers(2**62, size=coolings).tolist()
         search = Search(candidates, terms, start)
-        for cooling_seed in seeds:
-            last_forest = search.cool_all(int(moves / coolings) * 2**attempt, cooling_seed)
+        last_forest = search.cool_all(int(moves / coolings) * 2**attempt, seeds)
         if coolings > 2:
             search.recombine()
         if search.best:

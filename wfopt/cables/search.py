@@ -1,4 +1,4 @@
-"""The search for the cheapest forest among some candidates: coolings, and the recombination of their feeders."""
+"""The search for the cheapest forest: coolings, and the recombination of their feeders."""
 
 import math
 from typing import NamedTuple
@@ -16,8 +16,8 @@ _HOT = 0.25
 _COLD = 0.06
 # A part of a few feeders is small enough to be cooled further, and soon.
 _PART_COLD = 0.03
-_PART_MOVES_PER_TURBINE = 8000
-_PART_FEEDERS = (2, 5)  # The fewest and the most.
+_PART_MOVES_PER_TURBINE = 5000
+_PART_FEEDERS = (2, 6)  # The fewest and the most.
 _ROUNDS = 6  # Reworking stops so many times to recombine.
 
 
@@ -45,9 +45,24 @@ class Search:
         self._feeders: Feeders = {}
         self._typical_cost = float(np.median(candidates.lengths[start.cable])) * terms.prices[1:].mean()
 
-    def cool_all(self, moves: int, seed: int) -> Forest:
-        """Cool the whole of the first forest, and return the forest that this ends with."""
-        return self._cool(self._start, np.ones(len(self._start.parent), np.bool_), moves, _COLD, seed)
+    def cool_all(self, moves: int, seeds: list[int]) -> Forest:
+        """Cool the whole of the first forest once for each seed, and return the last forest."""
+        is_loose = np.ones(len(self._start.parent), np.bool_)
+        for number, seed in enumerate(seeds, 1):
+            # The step in price to the largest cable is a wall to a cooling, whereas an overload is a slope.
+            # So a network that does without that cable is found sooner if the cable is not on offer.
+            is_thrifty = number % 3 == 0 and number < len(seeds)
+            prices = self._without_dearest() if is_thrifty else self._terms.prices
+            forest = self._cool(self._start, is_loose, prices, moves, _COLD, seed)
+        return forest
+
+    def _without_dearest(self) -> FloatArray:
+        """The prices by load without the dearest cable, if the others can carry the farm."""
+        weights, prices, most_feeders = self._terms
+        capacity = int((prices < prices[-1]).sum()) - 1
+        substations = self._candidates.nodes - len(weights)
+        is_enough = capacity >= weights.max() and capacity * most_feeders * substations >= weights.sum()
+        return prices[: capacity + 1] if is_enough else prices
 
     def recombine(self) -> None:
         """Put the best forest together from all the feeders so far."""
@@ -62,7 +77,9 @@ class Search:
             while self.best and moves_left > 0:
                 is_loose = self._part_of(self.best, rng)
                 part_moves = _PART_MOVES_PER_TURBINE * int(is_loose.sum())
-                self._cool(self.best, is_loose, part_moves, _PART_COLD, int(rng.integers(2**62)))
+                self._cool(
+                    self.best, is_loose, self._terms.prices, part_moves, _PART_COLD, int(rng.integers(2**62))
+                )
                 moves_left -= part_moves
             self.recombine()
 
@@ -78,10 +95,12 @@ class Search:
                 is_loose |= gate == gate[rng.choice(beside)]
         return np.asarray(is_loose)
 
-    def _cool(self, start: Forest, is_loose: BoolArray, moves: int, cold: float, seed: int) -> Forest:
+    def _cool(
+        self, start: Forest, is_loose: BoolArray, prices: FloatArray, moves: int, cold: float, seed: int
+    ) -> Forest:
         """Cool a copy of `start`, in which only the cables of the loose turbines [turbines] may change."""
         candidates = self._candidates
-        weights, prices, most_feeders = self._terms
+        weights, _, most_feeders = self._terms
         may_be_joined = np.pad(is_loose, (0, candidates.nodes - len(is_loose)), constant_values=True)
         offered = np.flatnonzero(may_be_joined[candidates.ends].all(axis=1))
         forest = forest_of(candidates, start.parent, start.cable, weights)
