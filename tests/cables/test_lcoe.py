@@ -307,7 +307,7 @@ def test_depth_of_both_signs_needs_the_option(cli, site):
         ("turbines\tprice per m\n3\t206,5\n", (3, 206.5, None)),
         ("Capacity [A],cost\n300,206\n", "amperes needs a voltage"),
         ("capacity,cost [k€]\n3,206\n", "not of the length"),
-        ("capacity,cost\n3,206500\n", "title it cost per km"),
+        ("capacity,cost\n3,206500\n", "as in cost per km"),
         ("capacity,cost\n3.5,206\n", "line 2"),
     ],
 )

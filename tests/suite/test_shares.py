@@ -32,7 +32,7 @@ def test_a_family_takes_a_label():
 
 def test_generated_instances_have_no_figures():
     found = references('{ generate = "suite/small", instances = 2 }')
-    assert found == {"suite/small 0": None, "suite/small 1": None}
+    assert found == {"suite/small instance 0": None, "suite/small instance 1": None}
 
 
 @pytest.mark.parametrize(
