@@ -56,7 +56,7 @@ def test_a_price_has_its_unit_wherever_it_is_stated(write, text):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("capacity [MVA],cost\n6,180\n12,310", "it is in MVA"),
+        ("capacity [MVA],cost\n6,180\n12,310", "it is in mva"),
         ("capacity,cost [kEUR]\n2,180\n4,310", "not of the length"),
         ("# Prices per km\ncapacity,cost [EUR/m]\n2,180\n4,310", "more than one unit"),
         ("capacity,supply cost,laying cost\n2,60,120\n4,190,120", r"cost=2\+3"),

@@ -179,7 +179,9 @@ def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", text.replace("º", "°"))
     # This parts the words of "WindSpeed" and "WSAvg", but leaves units such as kW, dB and degT whole.
     text = re.sub(r"(?<![a-z])dB(?![a-z])", "DB", text)
-    text = re.sub(r"(?<=[a-z])(?=[A-Z])(?!(?<=k)[WN]|(?<=deg)[TNC]\b)|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text)
+    text = re.sub(
+        r"(?<=[a-z])(?=[A-Z])(?!(?<=k)[WN]|(?<=k)V\b|(?<=deg)[TNC]\b)|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", text
+    )
     return units.spelled(text).replace("_", " ").strip()
 
 
