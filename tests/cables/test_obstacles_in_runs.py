@@ -127,3 +127,14 @@ def test_the_estimate_goes_round_obstacles_and_shuns_what_cannot_be_cabled():
     assert estimator.cost(xy) == approx(1200 + 300)
     assert estimator.gradient(xy) == approx(np.array([[0.8, 0.6], [1, 0]]))
     assert estimator.cost(np.array([[1000.0, 0], [10, 0]])) > 1e5
+
+
+def test_a_network_over_deep_water_keeps_its_price_in_windio(cli):
+    pytest.importorskip("windIO")
+    lease = shapely.box(-200, -400, 2000, 1000).difference(shapely.box(400, -300, 600, 500))
+    wfopt.save_scenario(
+        replace(farm([[0, 0]], [(2, 100.0)]), site=wfopt.Site(lease, spacing=300), turbines=1), "site.xml"
+    )
+    Path("layout.csv").write_text("x,y\n1000,0\n")
+    cli("cables site.xml layout.csv --out net")
+    assert cli("evaluate net/wind_energy_system.yaml --json", *PRICE).json["cable_cost"] == approx(100_000)

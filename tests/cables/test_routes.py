@@ -221,3 +221,11 @@ def test_the_gradient_follows_the_bends():
         step[turbine, axis] = 0.5
         ahead, behind = (wfopt.design_cables(scenario, xy + sign * step).cost for sign in (1, -1))
         assert gradient[turbine, axis] == approx(ahead - behind, abs=0.01)
+
+
+def test_substations_are_near_by_their_routes():
+    wall = shapely.box(1000, -8000, 1100, 8000)
+    behind = [[1300, -200], [1300, 0], [1300, 200], [1500, 0]]
+    xy = np.array([[0.0, 0], [400, 300], [800, -100]])
+    network = wfopt.design_cables(farm([*behind, [-3000, 0]], [(1, 1.0)], [wall]), xy)
+    assert network.length_m == approx(np.hypot(*(xy - [-3000, 0]).T).sum())

@@ -104,12 +104,13 @@ class Bender:
     def path(self, posts: list[int], preference: int, keeps_corners: bool = False) -> Path | None:
         """The path round some posts that also keeps clear of all other nodes, or None if none is found.
 
-        It is not checked against the obstacles, which a bend round a node may have led it into.
+        The caller must check it: a bend round a node may have led it into an obstacle, or near another node.
 
         Args:
             posts: The first node, the posts on the way, and the last node.
             preference: On which side to leave the nodes that are in the way.
-            keeps_corners: Whether to go by each corner even if the string no longer touches it.
+            keeps_corners: Whether to go by each corner even if the string no longer touches it. One that is
+                within a node's clearance still gives way to that node.
         """
         if len(posts) >= _MOST_POSTS:
             return None
@@ -150,6 +151,7 @@ def _join(pivots: Pivots, string: String, k: int) -> None:
     """Find the common tangent of the posts `k` and `k + 1`, by drawing tangents to each in turn."""
     departure = string.post[k]
     arrival = string.post[k + 1]
+    # Posts are small beside the gaps between them, so the tangent has settled after three turns.
     for _ in range(3):
         arrival = _tangent(pivots, departure, string.post[k + 1], string.side[k + 1])
         departure = _tangent(pivots, arrival, string.post[k], -string.side[k])
@@ -170,7 +172,7 @@ def _is_slack(pivots: Pivots, string: String, k: int) -> bool:
     if steps == 0:
         turn = _turn(pivots.xy, string.departure[k - 1], string.arrival[k], string.arrival[k + 1])
         return bool(string.side[k] * turn < 0)
-    # No route turns by much more than half a circle, so these are steps backwards.
+    # No route turns by much more than half a circle, so six or seven steps are really two or one backwards.
     return steps > _SIDES // 2 + 1
 
 
@@ -181,10 +183,12 @@ def _node_in_the_way(pivots: Pivots, start: int, end: int, own_first: int, own_l
     dx = xy[end, 0] - xy[start, 0]
     dy = xy[end, 1] - xy[start, 1]
     inverse_square = 1 / max(dx * dx + dy * dy, 1e-300)
-    least = (pivots.clearance + 1e-5) ** 2
+    # The hair that is added keeps rounding from setting the design and its check at odds.
+    least_squared = (pivots.clearance + 1e-5) ** 2
     if max(start, end) >= pivots.nodes:
-        # A bent route keeps as far off as an octagon does, so that it stays in step with those round one.
-        least = (max(pivots.clearance, _LEAST_OCTAGON) + 0.9 * LANE_ROOM) ** 2
+        # A bent route keeps as far off as an octagon does, or it would cross the routes that go round that
+        # octagon. It gets a little less than the whole room, so that a pivot itself never counts as too near.
+        least_squared = (max(pivots.clearance, _LEAST_OCTAGON) + 0.9 * LANE_ROOM) ** 2
     found = -1
     for node in range(pivots.nodes):
         # The line's point nearest to the node is the share `along` of the way from its start.
@@ -193,8 +197,8 @@ def _node_in_the_way(pivots: Pivots, start: int, end: int, own_first: int, own_l
         squared = (xy[node, 0] - xy[start, 0] - along * dx) ** 2 + (
             xy[node, 1] - xy[start, 1] - along * dy
         ) ** 2
-        if squared < least and node != own_first and node != own_last:
-            least = squared
+        if squared < least_squared and node != own_first and node != own_last:
+            least_squared = squared
             found = node
     return found
 
@@ -218,8 +222,8 @@ def _side_for(pivots: Pivots, start: int, end: int, node: int, preference: int) 
 
 
 @inlined
-def _insert(string: String, posts: int, k: int, post: int, side: int) -> None:
-    for later in range(posts, k, -1):
+def _insert(string: String, count: int, k: int, post: int, side: int) -> None:
+    for later in range(count, k, -1):
         string.post[later] = string.post[later - 1]
         string.side[later] = string.side[later - 1]
     string.post[k] = post
@@ -227,79 +231,85 @@ def _insert(string: String, posts: int, k: int, post: int, side: int) -> None:
 
 
 @inlined
-def _remove(string: String, posts: int, k: int) -> None:
-    for later in range(k, posts - 1):
+def _remove(string: String, count: int, k: int) -> None:
+    for later in range(k, count - 1):
         string.post[later] = string.post[later + 1]
         string.side[later] = string.side[later + 1]
 
 
 @inlined
-def _set_sides(pivots: Pivots, string: String, posts: int) -> int:
-    """Give each post its side, and put a node in place of the corners near it. Returns the new count."""
+def _set_sides(pivots: Pivots, string: String, count: int) -> int:
+    """Give each post its side, and put a node in place of the corners near it. Returns the new count.
+
+    A corner near one of the route's own ends stays, since the route need not keep clear of those.
+    """
     string.side[0] = 0
-    string.side[posts - 1] = 0
-    for k in range(1, posts - 1):
+    string.side[count - 1] = 0
+    for k in range(1, count - 1):
         before, post, after = string.post[k - 1], string.post[k], string.post[k + 1]
-        inner_side = _turn(pivots.xy, before, post, after)
+        leftward = _turn(pivots.xy, before, post, after)
         if post >= pivots.nodes:
             # A way may graze a corner without turning, so the side is told by where the obstacle lies.
             ahead_x = pivots.xy[post, 0] - pivots.xy[before, 0]
             ahead_y = pivots.xy[post, 1] - pivots.xy[before, 1]
-            inner_side = ahead_y * pivots.outward[post, 0] - ahead_x * pivots.outward[post, 1]
-        string.side[k] = LEFT if inner_side > 0 else RIGHT
-    for k in range(posts - 2, 0, -1):
+            leftward = ahead_y * pivots.outward[post, 0] - ahead_x * pivots.outward[post, 1]
+        string.side[k] = LEFT if leftward > 0 else RIGHT
+    for k in range(count - 2, 0, -1):
         if string.post[k] >= pivots.nodes:
             post = pivots.corner_posts[string.post[k] - pivots.nodes]
-            if post == string.post[0] or post == string.post[posts - 1]:
+            if post == string.post[0] or post == string.post[count - 1]:
                 continue
             string.post[k] = post
             if post == string.post[k + 1]:
-                _remove(string, posts, k)
-                posts -= 1
-    return posts
+                _remove(string, count, k)
+                count -= 1
+    return count
 
 
 @inlined
-def _write_path(string: String, posts: int, first_octagon: int) -> int:
+def _write_path(string: String, count: int, first_octagon: int) -> int:
     """Fill the string's `path`, and return its length."""
     string.path[0] = string.post[0]
     length = 1
-    for k in range(1, posts - 1):
+    for k in range(1, count - 1):
         arrival = string.arrival[k]
         spoke = (arrival - first_octagon) % _SIDES
         for step in range(_steps_round(string, k) + 1):
             string.path[length] = arrival - spoke + (spoke + string.side[k] * step) % _SIDES
             length += 1
-    string.path[length] = string.post[posts - 1]
+    string.path[length] = string.post[count - 1]
     return length + 1
 
 
 @kernel
-def _pull_taut(pivots: Pivots, string: String, posts: int, preference: int, keeps_corners: bool) -> int:
-    """Pull a string that has its first so many `posts`. Returns the length of its path, or 0 for none."""
-    posts = _set_sides(pivots, string, posts)
+def _pull_taut(pivots: Pivots, string: String, count: int, preference: int, keeps_corners: bool) -> int:
+    """Pull a string that has its first `count` posts. Returns the length of its path, or 0 for none."""
+    count = _set_sides(pivots, string, count)
     first = string.post[0]
-    last = string.post[posts - 1]
+    last = string.post[count - 1]
 
     # The string is taut and clear up to its post `k`. A change there may move the line before it, too.
     k = 0
+    # A post could be added and dropped for ever, so the steps are limited.
     for _ in range(8 * _MOST_POSTS):
-        if k == posts - 1:
-            return _write_path(string, posts, _octagon(pivots, 0))
+        if k == count - 1:
+            return _write_path(string, count, _octagon(pivots, 0))
         _join(pivots, string, k)
         is_kept = k == 0 or (keeps_corners and string.post[k] >= pivots.nodes)
         if not is_kept and _is_slack(pivots, string, k):
-            _remove(string, posts, k)
-            posts -= 1
+            _remove(string, count, k)
+            count -= 1
             k -= 1
             continue
         node = _node_in_the_way(pivots, string.departure[k], string.arrival[k + 1], first, last)
         if node < 0:
             k += 1
             continue
-        if posts == _MOST_POSTS or node == string.post[k] or node == string.post[k + 1]:
+        # A post that is in its own string's way has an octagon that overlaps the next one, with no way
+        # between.
+        if count == _MOST_POSTS or node == string.post[k] or node == string.post[k + 1]:
             break
         side = _side_for(pivots, string.departure[k], string.arrival[k + 1], node, preference)
-        _insert(string, posts, k + 1, node, side)
-        posts += 1
+        _insert(string, count, k + 1, node, side)
+        count += 1
     return 0

@@ -90,7 +90,13 @@ class Routing:
         self._pivots = pivots_of(nodes, obstacles, clearance)
         self._bender = Bender(self._pivots)
 
-        pairs = _distinct(np.vstack([_near_pairs(nodes, turbines, choice), more]), len(nodes), turbines)
+        pairs = _distinct(
+            np.vstack(
+                [_near_pairs(nodes, turbines, choice.neighbours), self._gates(choice.substations), more]
+            ),
+            len(nodes),
+            turbines,
+        )
         paths = self._direct_paths(pairs, choice.passes_nodes)
         paths += list(self._detours(paths, choice.detours))
         paths = self._rerouted(paths)
@@ -119,6 +125,23 @@ class Routing:
         if not len(crossings) and self._are_legal(paths, points, starts).all():
             return np.split(points, starts[1:-1])
         return [self._points[self._starts[cable] : self._starts[cable + 1]] for cable in cables]
+
+    def _gates(self, count: int) -> Array:
+        """Pairs [k, 2] of each turbine with the `count` substations to which its way is shortest."""
+        nodes = self._nodes
+        substations = len(nodes) - self._turbines
+        pairs = np.indices((self._turbines, substations)).reshape(2, -1).T + np.array([0, self._turbines])
+        if substations <= count:
+            return pairs
+        lengths = np.linalg.norm(nodes[pairs[:, 0]] - nodes[pairs[:, 1]], axis=1)
+        hidden = np.flatnonzero(~self._obstacles.are_in_sight(nodes[pairs[:, 0]], nodes[pairs[:, 1]]))
+        for pair, way in zip(hidden, self._obstacles.ways(nodes, pairs[hidden]), strict=True):
+            lengths[pair] = np.inf
+            if way:
+                points = [nodes[pairs[pair, 0]], *self._obstacles.corners.xy[way], nodes[pairs[pair, 1]]]
+                lengths[pair] = np.linalg.norm(np.diff(points, axis=0), axis=1).sum()
+        ranks = lengths.reshape(-1, substations).argsort(axis=1, kind="stable").argsort(axis=1)
+        return np.asarray(pairs[ranks.ravel() < count])
 
     def _direct_paths(self, pairs: Array, passes_nodes: bool) -> list[Path]:
         """The shortest paths between pairs of nodes, with a choice of sides for the nodes in a gate's way."""
@@ -213,20 +236,14 @@ def _lengths_of(points: FloatArray, starts: Array) -> FloatArray:
     return np.add.reduceat(pieces, starts[:-1])
 
 
-def _near_pairs(nodes: FloatArray, turbines: int, choice: Choice) -> Array:
-    """Pairs [k, 2] of each turbine with its nearest turbines and substations, and Delaunay's edges."""
+def _near_pairs(nodes: FloatArray, turbines: int, neighbours: int) -> Array:
+    """Pairs [k, 2] of each turbine with its nearest turbines, and Delaunay's edges."""
     from scipy.spatial import Delaunay, KDTree, QhullError
 
-    def with_nearest(first: int, end: int, count: int) -> Array:
-        ranks = list(range(1, min(count, end - first) + 1))
-        _, nearest = KDTree(nodes[first:end]).query(nodes[:turbines], ranks)
-        return np.column_stack([np.arange(turbines).repeat(len(ranks)), first + nearest.ravel()])
-
     # The turbine that is nearest to a turbine is itself.
-    pairs = [
-        with_nearest(0, turbines, choice.neighbours + 1),
-        with_nearest(turbines, len(nodes), choice.substations),
-    ]
+    ranks = list(range(1, min(neighbours + 1, turbines) + 1))
+    _, nearest = KDTree(nodes[:turbines]).query(nodes[:turbines], ranks)
+    pairs = [np.column_stack([np.arange(turbines).repeat(len(ranks)), nearest.ravel()])]
     try:
         corners = Delaunay(nodes - nodes[0]).simplices
         pairs += [corners[:, [0, 1]], corners[:, [1, 2]], corners[:, [0, 2]]]

@@ -29,6 +29,7 @@ def in_lanes(pivots: Pivots, paths: Sequence[Path]) -> tuple[FloatArray, Array]:
     visited = np.array([pivot for path in paths for pivot in path], dtype=np.intp)
     xy = pivots.xy[visited]
     outward = pivots.outward[visited]
+    # At a route's two ends these mix in the next route, but only the values at bends are used.
     arriving = xy - np.roll(xy, 1, axis=0)
     leaving = np.roll(arriving, -1, axis=0)
     # Turns to the left are above 0. They are rounded so that one bend is equal in both directions.
@@ -46,34 +47,35 @@ def in_lanes(pivots: Pivots, paths: Sequence[Path]) -> tuple[FloatArray, Array]:
     for ranked in bends_at.values():
         depth = max(len(key) for key, _ in ranked)
         ranked.sort(key=lambda entry: entry[0] + [0.0] * (depth - len(entry[0])))
+        # The lanes leave a fifth of their room free, as a margin to whatever is beyond it.
         width = min(_WIDEST_LANE, 0.8 * LANE_ROOM / len(ranked))
         offsets[[bend for _, bend in ranked]] = width * np.arange(1, len(ranked) + 1)
     return xy + offsets[:, None] * outward, starts
 
 
 def by_grazed_pivots(pivots: Pivots, paths: Sequence[Path]) -> list[Path]:
-    """Those of the paths that pass through the lanes at a pivot, with that pivot added.
+    """New paths: a copy of each one that passes through the lanes at a pivot, with that pivot added.
 
     Without a lane of its own there, such a route would cross those that bend there.
     """
-    bends = pivots.nodes + np.flatnonzero(pivots.is_open[pivots.nodes :])
-    if not len(bends) or not paths:
+    open_pivots = pivots.nodes + np.flatnonzero(pivots.is_open[pivots.nodes :])
+    if not len(open_pivots) or not paths:
         return []
     pieces = np.array(sorted({piece for path in paths for piece in pairwise(path)}))
-    tree = shapely.STRtree(shapely.points(pivots.xy[bends]))
+    tree = shapely.STRtree(shapely.points(pivots.xy[open_pivots]))
     grazed = defaultdict(list)
-    for piece, bend in tree.query(shapely.linestrings(pivots.xy[pieces]), "dwithin", LANE_ROOM).T:
-        from_ends = np.linalg.norm(pivots.xy[pieces[piece]] - pivots.xy[bends[bend]], axis=1)
+    for piece, near in tree.query(shapely.linestrings(pivots.xy[pieces]), "dwithin", LANE_ROOM).T:
+        from_ends = np.linalg.norm(pivots.xy[pieces[piece]] - pivots.xy[open_pivots[near]], axis=1)
         # A route has no lane at the octagons of its own ends, through which it leaves them.
         to_nodes = from_ends[pieces[piece] < pivots.nodes]
         if from_ends.min() > LANE_ROOM and (to_nodes > octagon_radius(pivots.clearance) + 1e-3).all():
-            grazed[tuple(pieces[piece].tolist())].append((from_ends[0], int(bends[bend])))
+            grazed[tuple(pieces[piece].tolist())].append((from_ends[0], int(open_pivots[near])))
 
     changed = []
     for path in paths:
         longer = [path[0]]
         for piece in pairwise(path):
-            longer += [bend for _, bend in sorted(grazed.get(piece, []))]
+            longer += [pivot for _, pivot in sorted(grazed.get(piece, []))]
             longer.append(piece[1])
         if len(longer) > len(path):
             changed.append(tuple(longer))

@@ -6,7 +6,8 @@ A choice costs at least the linear relaxation's bound plus the reduced costs of 
 also ruled out once its reduced cost is more than the *allowance* that is left. A general solver for integer
 programs would need a constraint for every crossing, which makes it slow.
 
-Notation. Feeders are numbered by rising reduced cost. The *depth* is the number of feeders that are taken.
+Notation. A *feeder* is one cable into a substation, with all the turbines behind it. Feeders are numbered by
+rising reduced cost. The *depth* is the number of feeders that are taken.
 """
 
 import math
@@ -17,7 +18,7 @@ import numpy as np
 from wfopt.support.arrays import Array, BoolArray, FloatArray
 from wfopt.support.compiled import inlined, kernel
 
-_WIDENINGS = 8  # The allowance starts small, and grows to its whole in so many steps.
+_WIDENINGS = 8  # The allowance grows to its whole in so many steps, so that good choices come first.
 
 
 class Pool(NamedTuple):
@@ -48,7 +49,8 @@ class _Tree(NamedTuple):
         turbine: The turbine [depths] for which a feeder is being chosen.
         position: Which of the remaining feeders [depths] is being tried.
         taken: That feeder [depths].
-        servers: Scratch space [turbines], for the number of remaining feeders that serve each.
+        servers: How many remaining feeders serve each turbine [turbines], or −1 for one that is served.
+            `_hardest_turbine` fills it.
         best: The feeders [depths] of the cheapest choice so far, followed by −1.
     """
 
@@ -68,7 +70,7 @@ def cheapest_partition(
     Args:
         pool: The feeders.
         turbines: The number of turbines.
-        most_feeders: The most that may enter each substation.
+        most_feeders: The most that may enter each substation, at least 1.
         bound: The cost of the linear relaxation.
         to_beat: Only a choice that is cheaper than this is of use.
         work: About how many feeders may be looked at. A limit on time would depend on the machine.
@@ -84,7 +86,8 @@ def cheapest_partition(
         cost, work = _branch_and_bound(pool, tree, most_feeders, bound, allowance, cost, work)
         if cost <= bound + allowance:
             break
-    return cost if cost < to_beat else math.inf, tree.best[: tree.best.argmin()]
+    chosen = tree.best[tree.best >= 0]
+    return cost if cost < to_beat else math.inf, chosen
 
 
 @inlined
@@ -154,12 +157,16 @@ def _branch_and_bound(
     tree.position[0] = -1
     while depth >= 0 and work > 0:
         tree.taken[depth] = _next_to_try(pool, tree, depth)
+        if tree.taken[depth] < 0:
+            depth -= 1
+            continue
         left = min(allowance, best_cost - bound)
         cost = 0.0
         for feeder in tree.taken[: depth + 1]:
             left -= pool.reduced_costs[feeder]
             cost += pool.costs[feeder]
-        if tree.taken[depth] < 0 or left < 0:
+        # The later feeders have higher reduced costs still.
+        if left < 0:
             depth -= 1
             continue
 

@@ -41,7 +41,7 @@ def for_smallest_turbine(site: Site) -> Site:
 def describe_ground(site: Site, crs: dict[str, str]) -> dict[str, Any]:
     """The `boundaries`, any `exclusions`, and as `exclusion_zones` any ground that only cables may cross.
 
-    windIO's polygons have no holes: a parcel's become exclusions, and an exclusion with some is cut up.
+    windIO's polygons have no holes: a parcel's become such zones, and an exclusion with some is cut up.
     """
 
     def outlines(rings: list[Any]) -> dict[str, Any]:
@@ -57,9 +57,9 @@ def describe_ground(site: Site, crs: dict[str, str]) -> dict[str, Any]:
         ground["boundaries"] = outlines([parcel.exterior for parcel in parcels])
     zones = [zone for zone in drawn_exclusions(site) if bars_turbines(zone)]
     holes = [hole for parcel in parcels for hole in parcel.interiors]
-    if rings := holes + _rings(filter(bars_cables, zones)):
+    if rings := _rings(filter(bars_cables, zones)):
         ground["exclusions"] = outlines(rings)
-    if rings := _rings(zone for zone in zones if not bars_cables(zone)):
+    if rings := holes + _rings(zone for zone in zones if not bars_cables(zone)):
         ground["exclusion_zones"] = outlines(rings)
     return ground
 
