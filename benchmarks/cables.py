@@ -20,6 +20,7 @@ import shapely
 
 import wfopt
 from wfopt.cables.network import Network
+from wfopt.scenario.plant import CableType
 
 
 def timed(scenario: wfopt.Scenario) -> tuple[Network, float]:
@@ -44,7 +45,7 @@ def against_best_known(folder: Path) -> Iterator[str]:
             folder / best["file"], cable_clearance=1, feeders=best["feeders"] or None
         )
         network, seconds = timed(scenario)
-        dearer = network.cost / float(best["best_cost"]) - 1
+        dearer = (network.cost or 0.0) / float(best["best_cost"]) - 1
         farm = f"{best['file']} | {len(network.cables)}"
         yield f"{farm} | {network.cost:,.0f} | {dearer:+.2%} | {seconds:.0f} s"
 
@@ -66,7 +67,7 @@ def made_up_farm(turbines: int, obstacles: int) -> wfopt.Scenario:
         turbines=turbines,
         layout=places[:turbines],
         substations=places[turbines : turbines + 1 + (turbines - 1) // 250],
-        cable_types=[(5, 250.0), (8, 400.0)],
+        cable_types=(CableType(5, 250.0), CableType(8, 400.0)),
     )
 
 

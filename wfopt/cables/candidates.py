@@ -132,7 +132,7 @@ class Routing:
         substations = len(nodes) - self._turbines
         pairs = np.indices((self._turbines, substations)).reshape(2, -1).T + np.array([0, self._turbines])
         if substations <= count:
-            return pairs
+            return np.asarray(pairs)
         lengths = np.linalg.norm(nodes[pairs[:, 0]] - nodes[pairs[:, 1]], axis=1)
         hidden = np.flatnonzero(~self._obstacles.are_in_sight(nodes[pairs[:, 0]], nodes[pairs[:, 1]]))
         for pair, way in zip(hidden, self._obstacles.ways(nodes, pairs[hidden]), strict=True):
@@ -222,7 +222,7 @@ class Routing:
             return is_legal
         lines = np.asarray(shapely.linestrings(points, indices=np.arange(len(paths)).repeat(sizes)))
         is_legal = self._obstacles.are_open(lines) & shapely.is_simple(lines)
-        nodes = shapely.STRtree(shapely.points(self._nodes))
+        nodes = shapely.STRtree(np.asarray(shapely.points(self._nodes)))
         bent = np.flatnonzero(sizes > 2)
         near, _ = nodes.query(lines[bent], "dwithin", self._pivots.clearance + 1e-6)
         is_legal[bent] &= np.bincount(near, minlength=len(bent)) == 2

@@ -77,7 +77,7 @@ def _fault_of_routes(
         return f"the cable from {cables[cable][0]} to {cables[cable][1]}"
 
     route_ends = np.array([(route[0], route[-1]) for route in routes])
-    for cable in np.flatnonzero((route_ends != nodes[ends]).any(axis=(1, 2))):
+    for cable in np.flatnonzero((route_ends != nodes[ends]).any(axis=(1, 2))).tolist():
         return f"the route of {named(cable)} does not join the two"
     clearance = seabed.cabling.clearance
     too_near = "passes through" if clearance <= LEAST_CLEARANCE else f"passes within {clearance:g} m of"
@@ -92,7 +92,7 @@ def _fault_of_routes(
         return f"{named(first[pair])} crosses {named(second[pair])}"
 
     if seabed.boundary is not None:
-        for cable in np.flatnonzero(~shapely.covers(shapely.buffer(seabed.boundary, 1e-5), lines)):
+        for cable in np.flatnonzero(~shapely.covers(shapely.buffer(seabed.boundary, 1e-5), lines)).tolist():
             return f"{named(cable)} leaves the boundary"
     for name, zone in zip(seabed.exclusion_names, seabed.exclusions, strict=True):
         if isinstance(zone, Circle):

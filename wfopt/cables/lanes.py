@@ -2,8 +2,9 @@
 
 Method. Two routes that share some pivots need not cross if the one that is on the inside where they meet is
 also on the inside where they part. The inner one is that which turns more sharply towards the post. So the
-routes at a pivot are ranked by their turn there. If that is the same, they share the pivots on both sides,
-and are ranked by their turns at those two, and so on outwards. Routes that must cross do so in any order.
+routes at a pivot are ranked by their turn there. If that is the same, they either cross there anyway or share
+the pivots on both sides. They are then ranked by the sum of their turns at those two, which is the same in
+either direction of travel, and so on outwards. Routes that must cross do so in any order.
 """
 
 from collections import defaultdict
@@ -62,7 +63,7 @@ def by_grazed_pivots(pivots: Pivots, paths: Sequence[Path]) -> list[Path]:
     if not len(open_pivots) or not paths:
         return []
     pieces = np.array(sorted({piece for path in paths for piece in pairwise(path)}))
-    tree = shapely.STRtree(shapely.points(pivots.xy[open_pivots]))
+    tree = shapely.STRtree(np.asarray(shapely.points(pivots.xy[open_pivots])))
     grazed = defaultdict(list)
     for piece, near in tree.query(shapely.linestrings(pivots.xy[pieces]), "dwithin", LANE_ROOM).T:
         from_ends = np.linalg.norm(pivots.xy[pieces[piece]] - pivots.xy[open_pivots[near]], axis=1)

@@ -157,6 +157,7 @@ class Obstacles:
 
     @cached_property
     def _allowed(self) -> shapely.Geometry:
+        assert self._boundary is not None
         return shapely.buffer(self._boundary, 4 * _GRAZE, join_style="mitre")
 
     def _corners_of(self, areas: list[shapely.Geometry]) -> Corners:

@@ -146,7 +146,7 @@ class Seabed(NamedTuple):
         costs = np.array([one.cost or 0.0 for one in self.types])
         kinds = np.empty(max(capacities) + 1, np.intp)
         # The dearest type is written first, so that each cheaper one takes over the loads that it can carry.
-        for kind in np.lexsort((capacities, costs))[::-1]:
+        for kind in np.lexsort((np.array(capacities), costs))[::-1]:
             kinds[: capacities[kind] + 1] = kind
         prices = costs[kinds] if costs[kinds].any() else np.ones(len(kinds))
         return prices, kinds.tolist()

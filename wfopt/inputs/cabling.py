@@ -54,6 +54,8 @@ class CableRules(Input):
             write_exclusion(section.add("lease"), cabling.lease)
 
     def read(self, scenario: Scenario, stored: Stored) -> Scenario:
+        import shapely
+
         from wfopt.formats.xml.shapes import read_exclusions
         from wfopt.geometry.shapes import Polygons
 
@@ -62,7 +64,8 @@ class CableRules(Input):
             name: node.number(name) for name in ("clearance", "feeders") if name in node.attributes
         }
         if lease := node.optional("lease"):
-            stated["lease"] = Polygons(tuple(part.geometry for part in read_exclusions(lease)))
+            parts = shapely.get_parts([part.geometry for part in read_exclusions(lease)])
+            stated["lease"] = Polygons(tuple(parts))
         with node.blamed():
             inside = node.attributes.get("inside", "false")
             require(inside in ("true", "false"), "inside must be true or false")

@@ -44,6 +44,7 @@ def shallow_part(scenario: Scenario, limit: float) -> Site:
 def lease_of(scenario: Scenario) -> shapely.Geometry:
     """The area within the boundary, with its deep water. For a site of single points, it is their hull."""
     site = scenario.site
+    area: shapely.Geometry
     if site.discrete:
         area = shapely.buffer(shapely.convex_hull(site.boundary.geometry), site.pitch / 2, join_style="mitre")
     else:

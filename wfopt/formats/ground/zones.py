@@ -71,7 +71,8 @@ def _zones_near_site(
     boundary = scenario.site.boundary.geometry
     if bars_cables:
         # Cables may leave the boundary, to cross a bay of it or to reach a substation.
-        boundary = shapely.convex_hull(shapely.union(boundary, shapely.multipoints(scenario.substations)))
+        places = [*shapely.get_coordinates(boundary), *scenario.substations]
+        boundary = shapely.MultiPoint(places).convex_hull
     near = [one for one in features if shapely.dwithin(boundary, one.geometry, metres + one.radius)]
     if not near:
         warn(f"{path} excludes nothing: it lies wholly outside the boundary")
