@@ -32,6 +32,10 @@ def timed(scenario: wfopt.Scenario) -> tuple[Network, float]:
 def against_optiwindnet(folder: Path, inside: bool) -> Iterator[str]:
     for line in (folder / "optiwindnet.jsonl").read_text().splitlines():
         theirs = json.loads(line)
+        if (
+            "/" in theirs["file"]
+        ):  # These plants have priced cables, so their cheapest network is no shortest.
+            continue
         scenario = wfopt.load_scenario(folder / theirs["file"], cable_clearance=1, cables_inside=inside)
         network, seconds = timed(scenario)
         longer = network.length_m / theirs["length_m"] - 1

@@ -138,3 +138,16 @@ def test_a_network_over_deep_water_keeps_its_price_in_windio(cli):
     Path("layout.csv").write_text("x,y\n1000,0\n")
     cli("cables site.xml layout.csv --out net")
     assert cli("evaluate net/wind_energy_system.yaml --json", *PRICE).json["cable_cost"] == approx(100_000)
+
+
+def test_cables_keep_clear_of_neighbours():
+    scenario = farm([[0, 0]], [(2, 1.0)])
+    scenario = replace(scenario, standing=(Standing(500, 10, scenario.turbine, False),), cabling=Cabling(100))
+    route = shapely.LineString(wfopt.design_cables(scenario, [[1000, 0]]).routes[0])
+    assert 100 <= route.distance(shapely.Point(500, 10)) < 101
+
+
+def test_a_part_of_the_site_that_is_cut_off_is_warned_of():
+    site = wfopt.Site(shapely.box(-700, -700, 700, 700), [MOAT], spacing=100)
+    with pytest.warns(UserWarning, match=r'% of the site, as at .* barred by "moat"'):
+        wfopt.Problem(replace(farm([[650, 0]], [(2, 1.0)]), site=site), objective="lcoe", settings=SETTINGS)

@@ -9,10 +9,12 @@ from wfopt.cables.candidates import Candidates
 from wfopt.cables.gates import has_way, ways_of
 from wfopt.cables.obstacles import Obstacles
 from wfopt.cables.seabed import Seabed
-from wfopt.errors import InputError
+from wfopt.errors import InputError, warn
 from wfopt.scenario.plant import LEAST_CLEARANCE
 from wfopt.support.arrays import Array, FloatArray
 
+_MOST_TRIED = 500  # So many places stand for a site.
+_NOTABLE_SHARE = 0.02
 _MOST_NAMED = 30  # A message lists no more turbines than this.
 
 
@@ -21,7 +23,7 @@ class NoNetwork(InputError):
 
 
 def check_site(seabed: Seabed, places: FloatArray, weights: Array) -> None:
-    """Refuse a site on which no layout can be cabled.
+    """Refuse a site on which no layout can be cabled, and warn if a part of it is cut off.
 
     Args:
         seabed: The ground and the rules.
@@ -35,8 +37,17 @@ def check_site(seabed: Seabed, places: FloatArray, weights: Array) -> None:
     for name, place in zip(fixed, seabed.fixed, strict=True):
         if not has_way(ways, place):
             raise no_way(seabed, place, name)
-    if not any(has_way(ways, place) for place in places):
-        raise no_way(seabed, places[0], "the site")
+    tried = places[:: len(places) // _MOST_TRIED + 1]
+    cut_off = [place for place in tried if not has_way(ways, place)]
+    if len(cut_off) == len(tried):
+        raise no_way(seabed, cut_off[0], "the site")
+    if len(cut_off) >= _NOTABLE_SHARE * len(tried):
+        x, y = cut_off[len(cut_off) // 2]
+        part = f"about {len(cut_off) / len(tried):.0%} of the site, as at ({x:.0f}, {y:.0f}),"
+        warn(
+            f"{no_way(seabed, np.array([x, y]), part)}; "
+            "or --exclude that part, which a search may fail to leave"
+        )
 
 
 def check_layout(seabed: Seabed, turbines: FloatArray, weights: Array) -> None:
@@ -122,9 +133,11 @@ def no_network(seabed: Seabed, stranded: list[int]) -> NoNetwork:
     capacity = seabed.loading.described(max(seabed.loading.capacities))
     feeders = seabed.cabling.feeders
     limit = f", or need more than {feeders} feeders" if feeders else ""
+    clearance = seabed.cabling.clearance
+    narrower = f"lower --cable-clearance from {clearance:g} m, " if clearance > LEAST_CLEARANCE else ""
     return NoNetwork(
         f"no network was found: the cables of {named(stranded)} cross, or carry more than "
-        f"{capacity}{limit}; give a larger cable, or add a substation there"
+        f"{capacity}{limit}; {narrower}give a larger cable, or add a substation there"
     )
 
 

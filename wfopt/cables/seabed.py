@@ -9,9 +9,9 @@ import shapely
 from wfopt.cables.obstacles import Obstacles
 from wfopt.errors import quoted, require
 from wfopt.geometry.layout import row_types
-from wfopt.geometry.shapes import Shape
+from wfopt.geometry.shapes import Circle, Shape
 from wfopt.geometry.zones import Zone, barred_ground
-from wfopt.scenario.plant import CableType, Cabling
+from wfopt.scenario.plant import LEAST_CLEARANCE, CableType, Cabling
 from wfopt.scenario.scenario import Scenario, fixed_turbines
 from wfopt.scenario.shallows import lease_of
 from wfopt.scenario.site import cable_obstacles
@@ -86,7 +86,7 @@ class Seabed(NamedTuple):
         types: The types of cable.
         loading: The turbines' weights and the cables' capacities.
         cabling: The clearance and the limit on feeders.
-        exclusions: The areas that no cable may enter.
+        exclusions: The areas that no cable may enter, among them the clearances of neighbours.
         exclusion_names: What messages call each of them.
         boundary: The area that no cable may leave, as a shapely geometry, or None if cables may leave it.
         obstacles: The exclusions and the boundary, made ready for finding ways among them.
@@ -118,6 +118,10 @@ class Seabed(NamedTuple):
         zones = cable_obstacles(scenario.site)
         numbers = {id(zone): number for number, zone in enumerate(scenario.site.exclusions)}
         areas = [_area_of(zone) for zone in zones]
+        names = [_name_of(zone, numbers[id(zone)]) for zone in zones]
+        for circle in _round_neighbours(scenario):
+            areas.append(circle)
+            names.append(f"the clearance of the neighbour at ({circle.x:.0f}, {circle.y:.0f})")
         boundary = lease_of(scenario) if scenario.cabling.inside else None
         return Seabed(
             substations=scenario.substations,
@@ -125,7 +129,7 @@ class Seabed(NamedTuple):
             loading=Loading.of(scenario),
             cabling=scenario.cabling,
             exclusions=areas,
-            exclusion_names=[_name_of(zone, numbers[id(zone)]) for zone in zones],
+            exclusion_names=names,
             boundary=boundary,
             obstacles=Obstacles(areas, boundary),
             fixed=np.array([(one.x, one.y) for one in fixed_turbines(scenario)], dtype=float).reshape(-1, 2),
@@ -150,6 +154,20 @@ class Seabed(NamedTuple):
             kinds[: capacities[kind] + 1] = kind
         prices = costs[kinds] if costs[kinds].any() else np.ones(len(kinds))
         return prices, kinds.tolist()
+
+
+def _round_neighbours(scenario: Scenario) -> list[Circle]:
+    """The clearances of those turbines of other farms that stand where cables may pass."""
+    clearance = scenario.cabling.clearance
+    neighbours = [one for one in scenario.standing if not one.earns]
+    if clearance <= LEAST_CLEARANCE or not neighbours:
+        return []
+    fixed = [(one.x, one.y) for one in fixed_turbines(scenario)]
+    places = [*shapely.get_coordinates(lease_of(scenario)), *scenario.substations, *fixed]
+    reach = shapely.MultiPoint(places).convex_hull.buffer(3 * clearance)
+    return [
+        Circle(one.x, one.y, clearance) for one in neighbours if shapely.intersects_xy(reach, one.x, one.y)
+    ]
 
 
 def _name_of(zone: Shape, number: int) -> str:

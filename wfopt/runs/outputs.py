@@ -141,13 +141,18 @@ def write_exchange_files(
     """
     if network:
         seabed = Seabed.of(scenario)
+        megawatts = scenario.cabling.capacities_mw
         projection = scenario.projection if find_spec("pyproj") else None
         facts = [
             {
                 "from": start,
                 "to": end,
                 "type": kind,
-                "capacity": seabed.types[kind].capacity,
+                **(
+                    {"capacity_mw": megawatts[kind]}
+                    if megawatts
+                    else {"capacity": seabed.types[kind].capacity}
+                ),
                 "length_m": length,
             }
             for (start, end, kind), length in zip(

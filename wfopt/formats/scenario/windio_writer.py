@@ -342,6 +342,11 @@ def _remarks(note: Note, model: WakeDescription | None) -> str:
         remarks.append(f"The layout ends with the turbines that were fixed, {note.fixed} in all.")
     if note.cables_cross_zones:
         remarks.append("The exclusion_zones, such as setbacks and deep water, bar turbines but not cables.")
+    if megawatts := note.cabling.get("capacities_mw"):
+        ratings = ", ".join(f"{capacity:.4g}" for capacity in megawatts)
+        remarks.append(
+            f"The types of cable carry {ratings} MW; each capacity below counts the largest turbines."
+        )
     if note.left_out:
         remarks.append(f"Left out: {'; '.join(note.left_out)}.")
     remarks.append("The objective, and any constraints of your own, are not in this file.")
