@@ -15,6 +15,7 @@ import numpy as np
 import shapely
 
 from wfopt.cables.bends import LANE_ROOM, Path, Pivots, octagon_radius
+from wfopt.cables.obstacles import cross
 from wfopt.support.arrays import Array, FloatArray
 
 _WIDEST_LANE = 0.01  # Metres.
@@ -34,8 +35,8 @@ def in_lanes(pivots: Pivots, paths: Sequence[Path]) -> tuple[FloatArray, Array]:
     arriving = xy - np.roll(xy, 1, axis=0)
     leaving = np.roll(arriving, -1, axis=0)
     # Turns to the left are above 0. They are rounded so that one bend is equal in both directions.
-    turns = np.arctan2(_cross(arriving, leaving), (arriving * leaving).sum(axis=1)).round(11)
-    post_sides = np.sign(_cross(outward, arriving + leaving))
+    turns = np.arctan2(cross(arriving, leaving), (arriving * leaving).sum(axis=1)).round(11)
+    post_sides = np.sign(cross(outward, arriving + leaving))
 
     bends_at = defaultdict(list)
     for number in np.flatnonzero(np.diff(starts) > 2).tolist():
@@ -88,7 +89,3 @@ def _outwardness(turns: list[float], bend: int, post_side: float) -> list[float]
     neighbours = zip_longest(reversed(turns[:bend]), turns[bend + 1 :], fillvalue=0.0)
     sums = [turns[bend], *(earlier + later for earlier, later in neighbours)]
     return [-post_side * turn for turn in sums]
-
-
-def _cross(first: FloatArray, second: FloatArray) -> FloatArray:
-    return np.asarray(first[:, 0] * second[:, 1] - first[:, 1] * second[:, 0])

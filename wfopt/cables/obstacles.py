@@ -196,8 +196,8 @@ class Obstacles:
         """Whether the line from each place to each corner [p, c] has both of its edges on one side."""
         sights = self.corners.xy - places[:, None]
         # Each is the distance of the place from the line of an edge, with a sign for its side.
-        from_before = _cross(sights, self.corners.before)
-        from_after = _cross(sights, self.corners.after)
+        from_before = cross(sights, self.corners.before)
+        from_after = cross(sights, self.corners.after)
         is_along_an_edge = np.minimum(abs(from_before), abs(from_after)) < 10 * _GRAZE
         return np.asarray((from_before * from_after > 0) | is_along_an_edge)
 
@@ -221,7 +221,8 @@ class Obstacles:
         )
 
 
-def _cross(first: FloatArray, second: FloatArray) -> FloatArray:
+def cross(first: FloatArray, second: FloatArray) -> FloatArray:
+    """The cross products of vectors [..., 2], which are above 0 where the second points left of the first."""
     return np.asarray(first[..., 0] * second[..., 1] - first[..., 1] * second[..., 0])
 
 
@@ -230,7 +231,7 @@ def _left_turns(ring: FloatArray) -> FloatArray:
     before = np.roll(ring, 1, axis=0) - ring
     before /= np.linalg.norm(before, axis=1, keepdims=True)
     after = -np.roll(before, -1, axis=0)
-    is_convex = _cross(after, before) > 1e-12
+    is_convex = cross(after, before) > 1e-12
     # The direction of travel at the corner, turned to the right, points away from the barred ground.
     along = (after - before)[is_convex]
     outward = np.column_stack([along[:, 1], -along[:, 0]]) / np.linalg.norm(along, axis=1, keepdims=True)
