@@ -108,7 +108,9 @@ def test_second_release_run_gives_every_figure_again(scenario, folder, cli, monk
     figures = keys[keys.index("out") + 1 :]
     for path in (scenario, f"{folder}/scenario.xml"):
         reply = cli(f"evaluate {path} {folder}/layout.csv --json", *model_options(run.result))
-        assert "warning" not in reply.err
+        # One stored network crosses the deep water that was cut out of its boundary.
+        warnings = [line for line in reply.err.splitlines() if "warning" in line]
+        assert all("of cable lie outside the boundary" in line for line in warnings)
         for key in figures:
             if key == "costs":
                 for found, stored in zip(reply.json[key], run.result[key], strict=True):
