@@ -9,6 +9,7 @@ from .cables.network import Network as Network
 from .competition.client import connect as connect
 from .constraints.base import Constraint as Constraint
 from .constraints.base import Violation as Violation
+from .constraints.count import FarmLimits as FarmLimits
 from .errors import BudgetExhausted as BudgetExhausted
 from .errors import InputError as InputError
 from .errors import InputWarning as InputWarning
@@ -38,6 +39,8 @@ from .runs.folder import Run as Run
 from .runs.folder import load_run as load_run
 from .runs.optimization import optimize as optimize
 from .runs.saving import save_run as save_run
+from .scenario.net_energy import Loss as Loss
+from .scenario.net_energy import Uncertainty as Uncertainty
 from .scenario.onshore import Assessment as Assessment
 from .scenario.onshore import Elevation as Elevation
 from .scenario.onshore import Receptor as Receptor

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -57,6 +58,8 @@ FILES = {
     "amperes.csv": "current [A],power factor,cost\n500,1,300\n",
     "slope.csv": slope(10, 40),
     "coast.csv": slope(-25, 15),
+    "losses.csv": "loss,percent\navailability,3\n",
+    "errors.csv": "source,percent,of\nmast,3,speed\n",
     "house.csv": f"name,x,y\nMill,{X - 2000},{Y + 900}\n",
     "sound.csv": "Hz,LwA\n63,86\n125,93\n250,97\n500,99\n1000,99\n2000,96\n4000,89\n8000,79\n",
     "hill.csv": "x,y,elevation\n"
@@ -72,6 +75,11 @@ def assessed(name, value, needs):
 SAMPLES = {
     "turbulence": Sample(0.11, lambda s: s.turbulence == 0.11),
     "shear": Sample(0.2, lambda s: s.shear == 0.2),
+    "air_density": Sample(1.1, lambda s: s.turbine.air_density == 1.1),
+    "losses": Sample("losses.csv", lambda s: s.losses == (wfopt.Loss("availability", 3),)),
+    "uncertainty": Sample("errors.csv", lambda s: [one.of for one in s.uncertainties] == ["speed"]),
+    "max_mw": Sample(40, lambda s: s.max_mw == 40),
+    "one_type": Sample(True, lambda s: s.one_type),
     "direction_step": Sample(15, lambda s: s.direction_step == 15),
     "north": Sample("grid", lambda s: s.north == "grid"),
     "spacing": Sample("5Dx3D@250", lambda s: str(s.site.spacing_rule).startswith("5Dx3D@25")),
@@ -142,7 +150,7 @@ def toml_of(name):
 
 
 @pytest.fixture(autouse=True)
-def _files(_in_an_empty_folder):
+def _files(_in_an_empty_folder, request):
     for name, text in FILES.items():
         written(name, text)
     imported = wfopt.import_site(
@@ -164,6 +172,8 @@ def _files(_in_an_empty_folder):
         substations=at(100, 2900),
         cable_types=[(3, 100.0)],
     )
+    if "one_type" in request.node.name:
+        base = replace(base, catalogue=[base.turbine, replace(base.turbine, hub_height=60.0)])
     wfopt.save_scenario(base, "base.xml")
 
 
@@ -195,8 +205,10 @@ def test_input_survives_saving_and_loading(name):
 
 @every_option
 def test_input_is_imported(name):
-    files = {"boundary": "box.wkt", "wind": "wind.tab", "turbine": "turbine.wtg"}
-    assert SAMPLES[name].is_in(wfopt.import_site(**files, turbines=3, crs="EPSG:32632", **inputs_of(name)))
+    files = {"boundary": "box.wkt", "wind": "wind.tab", "turbine": "turbine.wtg", "turbines": 3}
+    if name == "one_type":
+        files |= {"turbine": ["turbine.wtg"] * 2, "turbines": "2..3"}
+    assert SAMPLES[name].is_in(wfopt.import_site(**files, crs="EPSG:32632", **inputs_of(name)))
 
 
 @every_option

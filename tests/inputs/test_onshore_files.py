@@ -13,8 +13,7 @@ from tests.support import written
 from tests.support.onshore import LARGE, MIXED, SMALL, UNHEARD, farmland
 from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.inputs.standing import StandingTurbines
-from wfopt.scenario.sound import total_db
-from wfopt.scenario.turbine import Standing
+from wfopt.scenario.turbine import Standing, total_db
 
 BANDS = (63, 125, 250, 500, 1000, 2000, 4000, 8000)
 LEVELS = np.array([86.2, 93.4, 97.8, 99.8, 99.3, 96.2, 89.7, 79.2])

@@ -20,6 +20,7 @@ import numpy as np
 
 from wfopt.cables.gates import Ways, blocking_charge, gate_from, is_in_sight, ways_of
 from wfopt.cables.seabed import Seabed
+from wfopt.geometry.layout import stated_types
 from wfopt.geometry.shapes import Bounds
 from wfopt.scenario.fields import bilinear
 from wfopt.support.arrays import Array, FloatArray
@@ -61,17 +62,12 @@ class Estimator:
     ) -> None:
         self._fixed_nodes = seabed.fixed
         self._ways = ways_of(seabed)
-        self._fixed_cost = float(foundations(seabed.fixed).sum()) if len(seabed.fixed) else 0.0
 
-        # The estimate counts turbines, so each is taken to have the fleet's mean weight.
-        prices, _ = seabed.prices_by_load()
-        weight = seabed.loading.type_weights[seabed.loading.fleet].mean()
-        self._prices = prices[np.arange(0, len(prices) - 1 + 1e-9, weight).astype(int)]
+        self._loading = seabed.loading
+        self._prices_by_load, _ = seabed.prices_by_load()
         if not any(one.cost for one in seabed.types):
-            self._prices = np.zeros(len(self._prices))
-        # A capacity is worth trying if one more turbine would need a dearer cable.
-        capacities = np.flatnonzero(np.diff(self._prices, append=np.inf) > 0)
-        self._capacities = capacities[-_CAPACITIES_TRIED:].copy()
+            self._prices_by_load = np.zeros(len(self._prices_by_load))
+        self._tariffs: dict[float, tuple[Array, FloatArray]] = {}
 
         low = np.array(bounds[:2])
         high = np.maximum(bounds[2:], low + 1)
@@ -80,8 +76,8 @@ class Estimator:
         self._raster = np.append(low, (_RASTER - 1) / (high - low))
 
     def cost(self, xy: FloatArray) -> float:
-        """The cost for a layout [n, 2], with that of the fixed turbines."""
-        return self._fixed_cost + self._layout_cost(xy, _NO_GRADIENT)
+        """The cost for a layout [n, 2], with the cables of the fixed turbines but not their foundations."""
+        return self._layout_cost(xy, _NO_GRADIENT)
 
     def gradient(self, xy: FloatArray) -> FloatArray:
         """The derivative [n, 2] of `cost` per metre, while the network keeps its shape."""
@@ -89,13 +85,30 @@ class Estimator:
         self._layout_cost(xy, gradient)
         return gradient[: len(xy)]
 
+    def _tariff(self, xy: FloatArray) -> tuple[Array, FloatArray]:
+        """The capacities to try for a layout [n, 2], and the price of a metre for each number of turbines.
+
+        The estimate counts turbines, so each is taken to have the layout's mean weight.
+        """
+        loading = self._loading
+        weight = 1.0
+        if loading.unit_mw is not None:
+            types = stated_types(xy)
+            weight = float(loading.type_weights[loading.fleet if types is None else types].mean())
+        if weight not in self._tariffs:
+            loads = np.arange(0, len(self._prices_by_load) - 1 + 1e-9, weight).astype(int)
+            prices = self._prices_by_load[loads]
+            # A capacity is worth trying if one more turbine would need a dearer cable.
+            capacities = np.flatnonzero(np.diff(prices, append=np.inf) > 0)
+            self._tariffs[weight] = (capacities[-_CAPACITIES_TRIED:].copy(), prices)
+        return self._tariffs[weight]
+
     def _layout_cost(self, xy: FloatArray, gradient: FloatArray) -> float:
         return _cost(
             np.concatenate([xy, self._fixed_nodes]),
             len(xy),
             self._ways,
-            self._capacities,
-            self._prices,
+            *self._tariff(xy),
             self._foundations,
             self._raster,
             *workspace_for(len(xy) + len(self._fixed_nodes)),

@@ -12,7 +12,7 @@ from wfopt.geometry.layout import row_types
 from wfopt.geometry.shapes import Circle, Shape
 from wfopt.geometry.zones import Zone, barred_ground
 from wfopt.scenario.plant import LEAST_CLEARANCE, CableType, Cabling
-from wfopt.scenario.scenario import Scenario, fixed_turbines
+from wfopt.scenario.scenario import Scenario, fixed_turbines, fleet_of
 from wfopt.scenario.shallows import lease_of
 from wfopt.scenario.site import cable_obstacles
 from wfopt.scenario.turbine import rating_kw
@@ -42,7 +42,7 @@ class Loading(NamedTuple):
     def of(scenario: Scenario) -> "Loading":
         types = scenario.turbine_types
         fixed = [one.turbine for one in fixed_turbines(scenario)]
-        fleet = np.array([types.index(one) for one in scenario.fleet or types], dtype=np.intp)
+        fleet = np.array(fleet_of(scenario) or [0], dtype=np.intp)
         capacities_mw = scenario.cabling.capacities_mw
         if not capacities_mw:
             capacities = tuple(one.capacity for one in scenario.cable_types)

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from wfopt.cli.energy_rows import farm_rows, net_rows, opinion_rows
 from wfopt.cli.siting_rows import finishing_rows, impact_rows
 from wfopt.errors import InputWarning, quoted
 from wfopt.inputs.base import Given, Row
@@ -160,7 +161,7 @@ def note_model(scorer: "ModelScorer") -> None:
 
     named = scorer.scenario.named_model or ""
     used = EVALUATORS.name_of(scorer.evaluator)
-    if named and re.sub(r"[^a-z0-9]|20\d\d", "", named.lower()) != used:
+    if named and re.sub(r"[^a-z0-9]|20\d\d", "", named.lower()) != re.sub(r"[^a-z0-9]", "", used):
         note(
             f"wfopt: note: the file names the wake model {quoted(named)}, but {used} is in use; "
             "see --evaluator"
@@ -191,7 +192,8 @@ def print_figures(record: Mapping[str, Any], unit: str, as_json: bool) -> None:
 
         click.echo(strict_json(record))
         return
-    rows = _energy_rows(record, unit) + _cost_rows(record)
+    rows = _energy_rows(record, unit) + farm_rows(record) + net_rows(record) + opinion_rows(record)
+    rows += _cost_rows(record)
     rows += impact_rows(record) + finishing_rows(record)
     if "out" in record:
         rows += _search_rows(record)

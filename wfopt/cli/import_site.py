@@ -33,11 +33,11 @@ _FILE: dict[str, Any] = {"type": options.PATH, "metavar": "FILE"}
 )
 @click.option(
     "--turbines",
-    type=options.COUNT,
+    type=options.CountOrRange(),
     required=True,
     multiple=True,
-    metavar="N",
-    help="How many of each to place.",
+    metavar="N|N..M",
+    help="How many of each to place. One range, as 6..16, lets a search choose the count and the types.",
 )
 @click.option("--out", type=options.PATH, required=True, metavar="FILE.xml", help="The scenario to write.")
 @options.overwrite
@@ -47,7 +47,7 @@ def command(
     boundary: tuple[Path, ...],
     wind: Path,
     turbine: tuple[Path, ...],
-    turbines: tuple[int, ...],
+    turbines: tuple[int | str, ...],
     out: Path,
     overwrite: bool,
     **given: Any,

@@ -53,7 +53,7 @@ def _list_scenarios() -> None:
 
 
 def _list_parts(registry: "Registry") -> None:
-    from wfopt.support.settings import fields_of
+    from wfopt.support.settings import about_dotted_settings, fields_of
 
     prefix = "" if registry.kind == "algorithm" else f"{registry.kind}."
     for name in registry.names():
@@ -70,4 +70,6 @@ def _list_parts(registry: "Registry") -> None:
             choices = field.metadata.get("choices")
             about = field.metadata.get("about", "") + (f": {', '.join(choices)}" if choices else "")
             rows.append(("  ", f"{prefix}{field.name}={str(field.default).lower()}", about))
+        if about := about_dotted_settings(part):
+            rows.append(("  ", "and also", about))
         console.print_table((), rows)

@@ -13,6 +13,7 @@ from wfopt.errors import quoted, require, warn
 from wfopt.formats.text.choices import FORM, choosing
 from wfopt.inputs.base import Given
 from wfopt.inputs.registry import all_options, apply_inputs, parse_options
+from wfopt.scenario.counts import is_range
 from wfopt.support.settings import fields_of
 
 if TYPE_CHECKING:
@@ -29,6 +30,15 @@ class Finite(click.FloatRange):
         return number if math.isfinite(number) else self.fail(f"{value} is not a finite number.", param, ctx)
 
 
+class CountOrRange(click.ParamType):  # type: ignore[type-arg]
+    """A count as a number, or a range such as 6..16 as its text."""
+
+    name = "count"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return value if is_range(value) else COUNT.convert(value, param, ctx)
+
+
 PATH = click.Path(path_type=Path, readable=False)
 COUNT = click.IntRange(min=1, max=10**15)
 POSITIVE = Finite(min=0, min_open=True)
@@ -39,6 +49,9 @@ seed = click.option(
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 jobs = click.option("--jobs", type=int, metavar="N", help="Processes. By default all cores, where that pays.")
 overwrite = click.option("--overwrite", is_flag=True, help="Replace what is at --out.")
+second_opinion = click.option(
+    "--second-opinion", is_flag=True, help="Also give the energy under each of the industry's wake models."
+)
 constraints = click.option(
     "--constraint",
     "constraints",
@@ -107,7 +120,9 @@ def model(command: Command) -> Command:
     return _with_all(
         command,
         click.option(
-            "--evaluator", metavar="NAME|FILE.py", help="The wake model; by default the scenario's."
+            "--evaluator",
+            metavar="NAME|FILE.py",
+            help="The wake model, or the mean of some, as park2,niayifar. By default the scenario's.",
         ),
         click.option("--objective", metavar="NAME|FILE.py", help="By default the scenario's."),
         constraints,

@@ -20,7 +20,12 @@ if TYPE_CHECKING:
     help="Or a chain, as ga+annealing.  [default: auto]",
 )
 @options.model
-@click.option("--turbines", type=options.COUNT, metavar="N", help="Fix the number of turbines.")
+@click.option(
+    "--turbines",
+    type=options.CountOrRange(),
+    metavar="N|N..M",
+    help="Fix the number of turbines, or have it chosen from a range, with the types of a mixed farm.",
+)
 @click.option("--budget", type=options.COUNT, metavar="N", help="Stop after this many evaluations.")
 @click.option("--time", "seconds", type=options.POSITIVE, metavar="SECONDS", help="Stop after this long.")
 @click.option("--target", type=float, metavar="VALUE", help="Stop at a value of the objective this good.")
@@ -37,6 +42,7 @@ if TYPE_CHECKING:
     metavar="METRES",
     help="Save coordinates that are multiples of this, and still legal.",
 )
+@options.second_opinion
 @click.option("--out", type=options.PATH, metavar="DIR", help="By default a new folder under runs/.")
 @options.overwrite
 @options.as_json
@@ -48,7 +54,7 @@ def command(
     objective: str | None,
     constraints: tuple[str, ...],
     settings: dict[str, str],
-    turbines: int | None,
+    turbines: int | str | None,
     budget: int | None,
     seconds: float | None,
     target: float | None,
@@ -57,12 +63,14 @@ def command(
     start: Path | None,
     blind: bool,
     round_to: float | None,
+    second_opinion: bool,
     out: Path | None,
     overwrite: bool,
     as_json: bool,
     **inputs: Any,
 ) -> int:
     """Search for the best layout. SCENARIO is an XML or windIO file, or a name such as demo."""
+    from wfopt.cli.opinion import Opinion, suggest_opinion
     from wfopt.formats.ground.layout import load_layout
     from wfopt.formats.scenario.catalog import locate
     from wfopt.problem.budget import Budget
@@ -73,17 +81,26 @@ def command(
     from wfopt.runs.folder import layout_file
     from wfopt.runs.optimization import make_algorithm
     from wfopt.runs.own_code import NamedConstraints
+    from wfopt.scenario.counts import parse_range
+    from wfopt.scenario.scenario import with_range
 
     console.announce_compilation()
     with console.chatter_to_stderr(), console.progress_bar(forecast=False) as update:
         scenario, given = options.opened(source, inputs)
-        of_problem, of_algorithm = split_settings(settings)
+        is_amended = bool(given.values)
+        if isinstance(turbines, str):
+            scenario = with_range(scenario, parse_range(turbines))
+            turbines = None
+            is_amended = True
+        opinion = Opinion(second_opinion, settings, evaluator or scenario.evaluator.name)
+        of_problem, of_algorithm = split_settings(opinion.other_settings)
         method = make_algorithm(algorithm, of_algorithm)
         first = None
         if start:
             first = load_layout(layout_file(start, constraints), scenario)
         vouch_for(scenario.site, first)
         scorer = build_scorer(scenario, evaluator, objective, of_problem, constraints).fix_count(turbines)
+        further_figures = opinion.prepared(scorer.evaluator, first, start)
         state = Search(scorer, Budget(budget, seconds), blind, target)
         console.note_inputs(scenario, given)
         console.note_model(scorer)
@@ -99,16 +116,19 @@ def command(
             jobs=jobs,
             seed=seed,
             start=first,
-            source=Source(locate(source)[0], is_amended=bool(given.values)),
+            source=Source(locate(source)[0], is_amended),
             out=out,
             overwrite=overwrite,
             choices=choices,
             show=lambda: update(*_progress(state, budget, seconds)),
             round_to=round_to,
+            further_figures=further_figures,
         )
     console.print_figures(record, scorer.objective.unit, as_json)
     if "layout" in record and not as_json:
         click.echo("\n".join(["x,y", *(f"{x!r},{y!r}" for x, y in record["layout"])]))
+    if not as_json:
+        suggest_opinion(record, scorer.evaluator)
     return _exit_status(record)
 
 

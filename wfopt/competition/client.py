@@ -1,10 +1,12 @@
 """A blind problem whose evaluations are made by a competition server."""
 
+import copy
 import http.client
 import os
 import secrets
 import select
 import time
+from collections.abc import Sequence
 from http import HTTPStatus
 from typing import Any
 from urllib.parse import urlsplit
@@ -20,7 +22,9 @@ from wfopt.problem.problem import Problem, SearchProblem
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import Scorer
 from wfopt.problem.search import Search
+from wfopt.rules.fleets import farm_limits
 from wfopt.rules.rules import Rules
+from wfopt.scenario.scenario import fleet_of, with_fleet
 from wfopt.support.arrays import FloatArray
 
 _TIMEOUT_SECONDS = 300
@@ -105,19 +109,38 @@ class RemoteScorer(Scorer):
         reply = connection.ask(f"/scenarios/{scenario}")
         public = site_json.public_scenario(reply)
         site = public.site if public and "site_xml" in reply else site_json.site_of(reply)
-        fleet = [public.turbine_types.index(turbine) for turbine in public.fleet] if public else []
-        added = impact_constraints(public) if public else []
-        rules = Rules(site, reply["turbines"], added, reply.get("hidden_constraints", False), fleet)
-        super().__init__(rules, reply["r"], protocol.objective_of(reply, public), reply["usual_turbines"])
+        rules = Rules(
+            site,
+            reply["turbines"],
+            added=impact_constraints(public) if public else [],
+            has_hidden=reply.get("hidden_constraints", False),
+            fleet=fleet_of(public) if public else [],
+            limits=farm_limits(public, reply["turbines"]) if public else None,
+        )
+        objective = protocol.objective_of(reply, public)
+        types = public.turbine_types if public else ()
+        super().__init__(rules, reply["r"], objective, reply["usual_turbines"], types)
+        self._public = public
         self._connection = connection
         self._scenario = scenario
         self._directions = np.array(reply["directions"])
 
+    def for_fleet(self, fleet: Sequence[int]) -> "RemoteScorer":
+        scorer = copy.copy(self)
+        site = self.site
+        if self._public and self._public.catalogue:
+            scenario = with_fleet(self._public, fleet)
+            scorer.objective = self.objective.for_scenario(scenario)
+            site = scenario.site
+        scorer.rules = self.rules.for_fleet(fleet, site)
+        return scorer
+
     def score(self, xy: FloatArray) -> Score:
         xs, ys = np.ascontiguousarray(xy.T)
-        reply = self._connection.ask(
-            "/evaluate/", {"scenario": self._scenario, "xs": xs, "ys": ys, "in_kw": True}
-        )
+        request = {"scenario": self._scenario, "xs": xs, "ys": ys, "in_kw": True}
+        if len(self.rules.fleet):
+            request["types"] = self.rules.types_of(xy).tolist()
+        reply = self._connection.ask("/evaluate/", request)
         return protocol.score_of(reply, xy, self, self._directions)
 
 

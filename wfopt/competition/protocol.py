@@ -12,7 +12,7 @@ from wfopt.competition.site_json import plain_scenario, site_fields
 from wfopt.constraints.base import Violation
 from wfopt.errors import require, unknown
 from wfopt.formats.scenario.xml_writer import public_text
-from wfopt.geometry.layout import as_layout
+from wfopt.geometry.layout import Layout, as_layout
 from wfopt.impacts.limits import is_impact
 from wfopt.objectives.base import Objective, needs_scenario
 from wfopt.plugins.registry import OBJECTIVES
@@ -38,6 +38,8 @@ def scenario_reply(scorer: ModelScorer) -> dict[str, Any]:
         "usual_turbines": scorer.usual_turbines,
         "objective": {"name": scorer.objective_name, "settings": settings_of(scorer.objective)},
     }
+    if scorer.rules.is_farm_open:
+        reply["farm"] = _farm_fields(scorer)
     if needs_scenario(scorer.objective):
         # This is for clients that do not know `site_xml`, and so cannot read the newer rules either.
         reply["plant"] = public_text(plain_scenario(scenario))
@@ -50,6 +52,26 @@ def scenario_reply(scorer: ModelScorer) -> dict[str, Any]:
     return reply
 
 
+def _farm_fields(scorer: ModelScorer) -> dict[str, Any]:
+    """The choice of count and types, for clients that do not read `site_xml`. No limit is None."""
+    limits = scorer.rules.limits
+    types = [
+        {"name": turbine.name, "r": turbine.radius, "hub_height": turbine.hub_height, "rated_mw": _finite(mw)}
+        for turbine, mw in zip(scorer.turbine_types, limits.ratings_mw, strict=True)
+    ]
+    return {
+        "types": types,
+        "fewest": limits.fewest,
+        "most": _finite(limits.most),
+        "max_mw": _finite(limits.max_mw),
+        "one_type": limits.one_type,
+    }
+
+
+def _finite(number: float) -> float | None:
+    return number if math.isfinite(number) else None
+
+
 def objective_of(reply: dict[str, Any], scenario: Scenario | None) -> Objective:
     """The objective that a reply names, made for the public `scenario` if the reply has one."""
     name = reply["objective"]["name"]
@@ -59,8 +81,8 @@ def objective_of(reply: dict[str, Any], scenario: Scenario | None) -> Objective:
     return objective.for_scenario(scenario) if scenario else objective
 
 
-def layout_of(request: dict[str, Any]) -> FloatArray:
-    """The layout [n, 2] in a request."""
+def layout_of(request: dict[str, Any], known_types: int = 1) -> FloatArray:
+    """The layout [n, 2] in a request, with any `types` that it states. There are so many `known_types`."""
     axes = []
     for name in ("xs", "ys"):
         values = request.get(name)
@@ -68,7 +90,16 @@ def layout_of(request: dict[str, Any]) -> FloatArray:
         require(set(map(type, values)) <= {int, float}, f"{name} must be a list of finite numbers")
         axes.append(values)
     require(len(axes[0]) == len(axes[1]), f"xs has {len(axes[0])} numbers, but ys has {len(axes[1])}")
-    return as_layout(np.array(axes, dtype=float).T)
+    xy = as_layout(np.array(axes, dtype=float).T)
+    types = request.get("types")
+    if types is None:
+        return xy
+    types = types if isinstance(types, list) else [types]
+    require(
+        len(types) == len(xy) and all(type(kind) is int and 0 <= kind < known_types for kind in types),
+        f"types must be a list of {len(xy)} whole numbers from 0 to {known_types - 1}",
+    )
+    return Layout(xy, types)
 
 
 def illegal_reply(

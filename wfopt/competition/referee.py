@@ -9,11 +9,15 @@ from contextlib import contextmanager
 from http import HTTPStatus
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from wfopt.competition import protocol
 from wfopt.competition.ledger import Ledger
 from wfopt.competition.sealing import scorer_of
 from wfopt.errors import WfoptError, require
+from wfopt.geometry.layout import in_fleet_order, stated_types
 from wfopt.plugins.modules import describe_failure
+from wfopt.rules.rules import Rules
 from wfopt.runs.own_code import NO_CONSTRAINTS, NamedConstraints
 from wfopt.support.arrays import FloatArray
 
@@ -42,7 +46,16 @@ def _request_key(request_id: Any, scenario: int, xy: FloatArray) -> bytes:
     """The layout is part of it, so that an old `request_id` buys no new score."""
     require(isinstance(request_id, str | None), "request_id must be text")
     text = f"{scenario} {request_id!r}".encode()
+    if (types := stated_types(xy)) is not None:
+        text += types.tobytes()
     return hashlib.sha256(text + xy.tobytes()).digest()[:16] if request_id else b""
+
+
+def _rows_to_store(rules: Rules, xy: FloatArray) -> FloatArray:
+    """A layout as a ledger keeps it: x and y in the fleet's order, or where types are free, x, y and type."""
+    if rules.limits.has_free_types:
+        return np.column_stack([xy, rules.types_of(xy)])
+    return in_fleet_order(xy, rules.fleet)
 
 
 class Referee:
@@ -105,7 +118,7 @@ class Referee:
         scorer = self.scorers[number]
         if isinstance(holder, Pass) and holder.scenario != number:
             raise Refusal(HTTPStatus.FORBIDDEN, f"this token is for scenario {holder.scenario}")
-        xy = protocol.layout_of(request)
+        xy = protocol.layout_of(request, len(scorer.turbine_types))
         key = _request_key(request.get("request_id"), number, xy)
         if self._remaining(self.ledger.spent(run), number) <= 0 and not self.ledger.has_answered(run, key):
             raise self._overspent(run, number)
@@ -123,7 +136,8 @@ class Referee:
             if not is_granted and self._remaining(spent, number) > 0:
                 is_granted = True
                 spent[number] += 1
-                self.ledger.enter(run, number, spent[number], xy, score.loss if score else None)
+                rows = _rows_to_store(scorer.rules, xy)
+                self.ledger.enter(run, number, spent[number], rows, score.loss if score else None)
                 if key:
                     self.ledger.note_request(run, key)
         if not is_granted:

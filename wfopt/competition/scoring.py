@@ -11,6 +11,7 @@ import numpy as np
 
 from wfopt.competition.ledger import Ledger, Rules
 from wfopt.competition.sealing import scorer_of
+from wfopt.geometry.layout import Layout
 from wfopt.objectives.base import rounded_for_ties
 from wfopt.problem.scorer import ModelScorer
 from wfopt.support.arrays import FloatArray
@@ -60,7 +61,11 @@ class Standings:
     def layout(self, run: int, scenario: int) -> FloatArray:
         """The best layout [n, 2] of a run."""
         latest = "SELECT layout FROM records WHERE run = ? AND scenario = ? ORDER BY number DESC LIMIT 1"
-        return np.frombuffer(self.ledger.value(latest, run, scenario), "<f8").reshape(-1, 2)
+        numbers = np.frombuffer(self.ledger.value(latest, run, scenario), "<f8")
+        if not self.scorers[scenario].rules.limits.has_free_types:
+            return numbers.reshape(-1, 2)
+        rows = numbers.reshape(-1, 3)
+        return Layout(rows[:, :2], rows[:, 2].astype(int))
 
 
 def points_for(losses: Sequence[float], points: Sequence[float]) -> list[float]:

@@ -20,7 +20,7 @@ from wfopt.inputs.base import NOTHING_GIVEN, Given
 from wfopt.inputs.registry import apply_inputs
 from wfopt.problem.scorer import ModelScorer, build_scorer
 from wfopt.runs.own_code import NO_CONSTRAINTS, NamedConstraints
-from wfopt.scenario.scenario import WITHOUT_PLANT, Scenario
+from wfopt.scenario.scenario import WITHOUT_PLANT, Scenario, has_types
 from wfopt.scenario.wind import Wind
 
 
@@ -44,7 +44,7 @@ def sealed(
         # The published figures are no yardstick for a scenario with other rules.
         official = official_names.get(hashlib.sha256(read_bytes(path)).hexdigest()) if is_unchanged else None
         # Version 1.0 knew neither inputs nor mixed farms.
-        could_be_from_first = is_windio(path) and not given.values and not scenario.fleet
+        could_be_from_first = is_windio(path) and not given.values and not has_types(scenario)
         first_xml = _as_first_read(scenario) if could_be_from_first else None
         scenarios.append(Sealed(name, scenario_text(scenario), official, first_xml))
         with located(str(path)):

@@ -19,8 +19,9 @@ from wfopt.geometry.sizes import ANY_TYPE
 from wfopt.geometry.zones import Clearance, Zone, bars_turbines
 from wfopt.inputs.distances import is_one_distance
 from wfopt.scenario.onshore import Assessment
-from wfopt.scenario.scenario import Scenario
+from wfopt.scenario.scenario import Scenario, has_types, with_turbines
 from wfopt.scenario.site import Site, steep_ground
+from wfopt.scenario.turbine import AIR_DENSITY
 
 _CORNERS = ("xmin", "ymin", "xmax", "ymax")
 
@@ -51,18 +52,24 @@ def plain_site(site: Site) -> Site:
 def plain_scenario(scenario: Scenario) -> Scenario:
     """The scenario on its `plain_site`, and without anything else that version 2 of the XML cannot hold."""
     return replace(
-        scenario,
+        with_turbines(scenario, lambda turbine: replace(turbine, sound_db=None, air_density=AIR_DENSITY)),
         site=plain_site(scenario.site),
-        turbine=replace(scenario.turbine, sound_db=None),
-        fleet=tuple(replace(turbine, sound_db=None) for turbine in scenario.fleet),
-        standing=tuple(
-            one._replace(turbine=replace(one.turbine, sound_db=None)) for one in scenario.standing
-        ),
         receptors=(),
         assessment=Assessment(),
         elevation=None,
         latitude=None,
+        layout=None,
+        catalogue=(),
+        turbine_range=None,
+        max_mw=None,
+        one_type=False,
+        losses=(),
     )
+
+
+def _has_limits_or_losses(scenario: Scenario) -> bool:
+    is_usual_air = scenario.turbine.air_density == AIR_DENSITY
+    return bool(scenario.turbine_range or scenario.max_mw or scenario.losses or not is_usual_air)
 
 
 def _has_surroundings(scenario: Scenario) -> bool:
@@ -87,7 +94,12 @@ def site_fields(scenario: Scenario) -> dict[str, Any]:
         fields["boundary"] = _shape_json(site.boundary)
     if others:
         fields["exclusions"] = list(map(_shape_json, others))
-    if site is not scenario.site or scenario.fleet or _has_surroundings(scenario):
+    if (
+        site is not scenario.site
+        or has_types(scenario)
+        or _has_limits_or_losses(scenario)
+        or _has_surroundings(scenario)
+    ):
         fields["site_xml"] = public_text(scenario)
     return fields
 

@@ -145,6 +145,15 @@ class LayoutEvaluator(Configurable, NeedsScenario, ABC):
         """A much faster model that ranks layouts much as this one does, if there is one."""
         return None
 
+    def rival_approximations(self) -> "list[LayoutEvaluator]":
+        """Forms of `approximation()` that each err in another way, for a search to choose from."""
+        cheaper = self.approximation()
+        return [] if cheaper is None else cheaper._forms()  # noqa: SLF001
+
+    def _forms(self) -> "list[LayoutEvaluator]":
+        """This model, and any others that could stand in for the same true one."""
+        return [self]
+
     def timing(self, turbines: int) -> Timing:
         """Rough costs. They set the effort of a search, so they are stated and never timed.
 

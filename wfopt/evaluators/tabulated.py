@@ -8,7 +8,8 @@ the wind rose. Last, the table is scaled so that the typical layout loses what i
 Turbines that share their tables form a *class*: they are of one type, and either all earn or none does.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -18,16 +19,21 @@ from wfopt.evaluators.base import LayoutEvaluator, Timing
 from wfopt.evaluators.engine import loss_table
 from wfopt.evaluators.engine.compiled_tracker import CompiledTracker
 from wfopt.evaluators.engine.farm import Farm
+from wfopt.evaluators.engine.setup import all_types
 from wfopt.evaluators.engine.table_entries import RINGS, lone_power, pair_loss, typical_flow
 from wfopt.evaluators.tracker import Tracker, slot_types_of
 from wfopt.geometry.layout import with_types
 from wfopt.rules.packing import scattered
+from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.wind import Wind
-from wfopt.support.arrays import Array, FloatArray, IndexArray
+from wfopt.support.arrays import TINY, Array, FloatArray, IndexArray
 
 _BEARINGS = 1440
+_TILTS = (0.15, 0.3, 0.45)  # Powers of the distance, by which the rival forms of a table weigh its losses.
 _MOST_TO_CALIBRATE = 200  # For more turbines than this, one true evaluation takes too long.
-_MOST_TYPES = 5  # Each pair of types has its own table, so further types borrow that of the nearest in size.
+# Each pair of types has its own table, so further types borrow that of the nearest in size. The types of a
+# catalogue all get their own, since a search must tell them apart.
+_MOST_TYPES = 5
 
 
 @dataclass(eq=False)
@@ -74,6 +80,29 @@ class TabulatedLosses(LayoutEvaluator):
         move = 6e-7 + 4e-9 * (turbines + len(self.scenario.standing))
         return Timing(full=1e-4 + 1.5 * turbines * move, move=move)
 
+    def _forms(self) -> list[LayoutEvaluator]:
+        return [self, *self._tilted_forms]
+
+    @cached_property
+    def _tilted_forms(self) -> list[LayoutEvaluator]:
+        """Copies in which far pairs count for more, and near ones for less.
+
+        A table adds up its losses. True wakes along a row overlap, and so cost less than their sum, which
+        favours dense rows on the site's edge. By how much depends on the model and the site.
+        """
+        loss = self.table.loss
+        offsets = loss_table.offsets_of(loss.shape[2] - 2, loss.shape[3] - 2, self.table.nearest)
+        distance = np.minimum(np.hypot(*offsets), self.scenario.site.size)
+        typical_layout = _typical_layout(self.scenario)
+        forms: list[LayoutEvaluator] = []
+        for tilt in _TILTS:
+            form = replace(self, table=self.table._replace(loss=(loss * distance**tilt).astype(np.float32)))
+            form.table.loss[...] *= _wake_loss(self, typical_layout) / max(
+                _wake_loss(form, typical_layout), TINY
+            )
+            forms.append(form)
+        return forms
+
     def _state(self, xy: FloatArray, slots: int) -> loss_table.Farm:
         places = Tracker(xy, slots)
         types = self.scenario.types_of(with_types(np.empty((slots, 2)), places.slot_types))
@@ -104,11 +133,9 @@ class _Class(NamedTuple):
 def tabulated(farm: Farm) -> TabulatedLosses:
     """The table that approximates the model of `farm`."""
     scenario = farm.scenario
-    site = scenario.site
-    diameter = scenario.turbine.diameter
-    count = scenario.turbines or int(np.clip(site.area / (7 * diameter) ** 2, 2, 200))
-    typical_layout = scattered(site, count)
-    nearest = float(max(site.spacing, 0.5 * diameter))
+    typical_layout = _typical_layout(scenario)
+    count = len(typical_layout)
+    nearest = float(max(scenario.site.spacing, 0.5 * scenario.turbine.diameter))
 
     stand_in = _stand_in_types(farm)
     movable = [_Class(kind, True) for kind in stand_in[: len(scenario.turbine_types)].tolist()]
@@ -134,12 +161,52 @@ def tabulated(farm: Farm) -> TabulatedLosses:
     return model
 
 
+def _typical_layout(scenario: Scenario) -> FloatArray:
+    """Evenly spread places [n, 2] for the scenario's count, or for a likely one."""
+    site = scenario.site
+    count = scenario.turbines or int(np.clip(site.area / (7 * scenario.turbine.diameter) ** 2, 2, 200))
+    if scenario.turbine_range:
+        count = int(np.clip(count, *scenario.turbine_range))
+    return scattered(site, count)
+
+
+def _wake_loss(model: TabulatedLosses, xy: FloatArray) -> float:
+    """The kW that a table takes from a layout [n, 2]."""
+    return float(model.unwaked_power(xy).sum() - model.power(xy).sum())
+
+
+def mean_table(models: Sequence[TabulatedLosses]) -> TabulatedLosses:
+    """The table of the mean of some models on one scenario."""
+    bearings = max(model.table.loss.shape[2] for model in models) - 2
+    losses = [_with_bearings(model.table.loss, bearings) for model in models]
+    table = models[0].table._replace(
+        loss=np.array(np.mean(losses, axis=0), dtype=np.float32),
+        lone=np.mean([model.table.lone for model in models], axis=0),
+    )
+    return replace(models[0], table=table, fixed_power=np.mean([one.fixed_power for one in models], axis=0))
+
+
+def _with_bearings(loss: Array, bearings: int) -> Array:
+    """The array `Table.loss` with so many bearings in a turn, by linear interpolation."""
+    positions = np.arange(bearings + 2) * (loss.shape[2] - 2) / bearings
+    below = np.floor(positions).astype(int)
+    above = np.ceil(positions).astype(int)
+    fractions = (positions - below)[:, None]
+    return np.asarray(loss[:, :, below] * (1 - fractions) + loss[:, :, above] * fractions)
+
+
 def _stand_in_types(farm: Farm) -> IndexArray:
-    """For each type [types], the one whose tables it uses."""
-    sizes = np.array([(turbine.radius, turbine.hub_height) for turbine in farm.types])
-    nearest_in_size = np.linalg.norm(sizes[:, None] - sizes[:_MOST_TYPES], axis=2).argmin(axis=1)
+    """For each type [types], the one whose tables it uses: itself, or else the nearest in size."""
+    scenario = farm.scenario
     kinds = np.arange(len(farm.types))
-    return np.where(kinds < _MOST_TYPES, kinds, nearest_in_size)
+    # A fleet that was chosen from a catalogue leaves some types unused, and those need no tables.
+    unused = set(scenario.turbine_types) - set(scenario.fleet) if scenario.fleet else set()
+    is_used = np.array([turbine not in unused for turbine in all_types(scenario)])
+    is_used[farm.standing_kinds] = True
+    tabulated_kinds = kinds[is_used][: max(_MOST_TYPES, len(scenario.catalogue))]
+    sizes = np.array([(turbine.radius, turbine.hub_height) for turbine in farm.types])
+    nearest_in_size = np.linalg.norm(sizes[:, None] - sizes[tabulated_kinds], axis=2).argmin(axis=1)
+    return np.where(np.isin(kinds, tabulated_kinds), kinds, tabulated_kinds[nearest_in_size])
 
 
 def _losses(
@@ -168,6 +235,6 @@ def _calibrate(model: TabulatedLosses, farm: Farm, xy: FloatArray) -> None:
     """Scale the table to the true wake loss of one layout, since objectives trade energy for cost."""
     gross = model.unwaked_power(xy).sum()
     true_loss = gross - farm.power(xy).sum()
-    tabulated_loss = gross - model.power(xy).sum()
+    tabulated_loss = _wake_loss(model, xy)
     if tabulated_loss > 1e-4 * gross:
         model.table.loss[...] *= np.clip(true_loss / tabulated_loss, 0.5, 2)

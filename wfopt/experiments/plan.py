@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from wfopt.errors import InputError, located, quoted, require, unknown
 from wfopt.evaluators.base import LayoutEvaluator
+from wfopt.evaluators.ensemble import models_of
 from wfopt.experiments.fingerprint import fingerprint
 from wfopt.experiments.identity import run_key
 from wfopt.experiments.references import reference_of
@@ -296,6 +297,7 @@ def _cell(
             settings[name] = _without_addresses(value)
     parts = (type(scorer.evaluator), type(scorer.objective))
     code = [*parts, *stages_of(variant.algorithm), *constraints]
+    code += [type(member) for member in models_of(scorer.evaluator) if member is not scorer.evaluator]
     fingerprints = [fingerprint(part) for part in (evaluator, objective) if isinstance(part, type)]
     key = run_key(case, model, facts, settings, code, variant.fingerprints + fingerprints)
 

@@ -53,8 +53,16 @@ class Sweep:
         return read_frame(self._file("histories", run))
 
     def layout(self, run: str) -> FloatArray:
-        """The best layout [n, 2] of one entry of the column `run`, in metres."""
-        return load_layout(self._file("layouts", run))
+        """The best layout [n, 2] of one entry of the column `run`, in metres.
+
+        Where the search chose the types, it is a `Layout`.
+        """
+        path = self._file("layouts", run)
+        for problem in self.runs.loc[self.runs["run"] == run, "problem"][:1]:
+            scenario = self.scenario(problem)
+            if scenario.catalogue:
+                return load_layout(path, scenario)
+        return load_layout(path)
 
     def scenario(self, problem: str) -> Scenario:
         """The scenario of one entry of the column `problem`."""

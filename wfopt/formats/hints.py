@@ -52,10 +52,8 @@ class Hints(Configurable):
     cut_out: float | None = setting(
         None, "m/s. Rated power holds from the table's end up to it.", low=5, high=100
     )
-    air_density: float | None = setting(
-        None, "kg/m³ at the site. The turbine's power and Ct are corrected to it.", low=0.1, high=10
-    )
 
+    air_density: float | None = None  # The input of that name, which also picks among a file's power tables.
     shear: float | None = None  # The input of that name, which also takes a measured wind to the hub.
     place: tuple[float, float] | None = field(default=None, init=False)  # The site's longitude and latitude.
 

@@ -74,18 +74,18 @@ def with_types(xy: FloatArray, types: IndexArray | None) -> FloatArray:
     return layout
 
 
+def with_types_of(source: FloatArray, xy: FloatArray) -> FloatArray:
+    """New places `xy` [n, 2] for the turbines of the layout `source`, carrying any types that it carries."""
+    return with_types(xy, stated_types(source))
+
+
 def row_types(xy: FloatArray, fleet: IndexArray) -> IndexArray:
     """The type [n] of each turbine: its own if the layout carries types, or else that of its row in `fleet`.
 
     A plain layout with more rows than the fleet starts again at the fleet's first row.
     """
     types = stated_types(xy)
-    if types is None:
-        return np.resize(fleet, len(xy))
-    known = int(fleet.max()) + 1
-    highest = int(types.max(initial=0))
-    require(highest < known, f"the layout has a turbine of type {highest}; the types are 0 to {known - 1}")
-    return types
+    return np.resize(fleet, len(xy)) if types is None else types
 
 
 def with_fleet_types(xy: FloatArray, fleet: IndexArray) -> FloatArray:
@@ -101,6 +101,13 @@ def in_fleet_order(xy: FloatArray, fleet: IndexArray) -> FloatArray:
     ordered = np.empty(xy.shape)
     ordered[np.argsort(fleet, kind="stable")] = xy[np.argsort(types, kind="stable")]
     return ordered
+
+
+def check_types(xy: FloatArray, known: int) -> None:
+    """Refuse a layout that carries a type beyond the `known` number, which a kernel would not notice."""
+    types = stated_types(xy)
+    highest = 0 if types is None else int(types.max(initial=0))
+    require(highest < known, f"the layout has a turbine of type {highest}; the types are 0 to {known - 1}")
 
 
 def as_layout(xy: object) -> FloatArray:

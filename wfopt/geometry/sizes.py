@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from wfopt.geometry.layout import row_types
+from wfopt.geometry.layout import check_types, row_types
 from wfopt.geometry.lengths import TurbineSize
 from wfopt.support.arrays import FloatArray, IndexArray
 
@@ -42,6 +42,7 @@ class FarmSizes:
         """The size class [n] of each turbine of a layout [n, 2]."""
         if self.is_uniform:
             return np.zeros(len(xy), dtype=np.intp)
+        check_types(xy, len(self.by_type))
         return row_types(xy, self._fleet)
 
     def rows_by_class(self, xy: FloatArray) -> list[tuple[int, IndexArray]]:

@@ -1,4 +1,4 @@
-"""The wind's turbulence and shear."""
+"""The wind's turbulence and shear, and the air's density."""
 
 from __future__ import annotations
 
@@ -54,6 +54,42 @@ class Turbulence(Input):
 
     def can_change_results(self, scenario: Scenario, model: Model) -> bool:
         return not _is_ignored(scenario, model)
+
+
+class AirDensity(Input):
+    """Each turbine knows the density that its curves are for, and the XML keeps it there."""
+
+    options = (
+        Number("air_density", "At the site. Power and Ct are corrected to it.", "KG/M3", low=0.1, high=10),
+    )
+    stage = Stage.PLANT
+    elements = ()
+    is_public = True
+
+    def apply(self, scenario: Scenario, given: Given) -> Scenario:
+        from wfopt.scenario.air_density import at_air_density
+        from wfopt.scenario.scenario import with_turbines
+        from wfopt.support.ranges import SITE_AIR_DENSITY
+
+        density = given["air_density"]
+        SITE_AIR_DENSITY.judge(density, f"--air-density is {density:g} kg/m³, where 0.8 to 1.45 is usual")
+        corrected = with_turbines(scenario, lambda turbine: at_air_density(turbine, density))
+        # A lone turbine's energy, as a file may state it, was that in the old air.
+        return replace(corrected, wake_free_energy=None)
+
+    def write(self, scenario: Scenario, draft: Draft) -> None:
+        pass
+
+    def read(self, scenario: Scenario, stored: Stored) -> Scenario:
+        return scenario
+
+    def summary(self, scenario: Scenario) -> list[Row]:
+        from wfopt.scenario.turbine import AIR_DENSITY
+
+        densities = sorted({turbine.air_density for turbine in scenario.turbine_types})
+        if densities == [AIR_DENSITY]:
+            return []
+        return [("Air density", f"the curves are for {' and '.join(f'{one:g}' for one in densities)} kg/m³")]
 
 
 class Shear(Input):

@@ -42,11 +42,11 @@ class Sound(Input):
         return scenario
 
     def summary(self, scenario: Scenario) -> list[Row]:
-        from wfopt.scenario.sound import total_db
+        from wfopt.scenario.turbine import total_db
 
         rows = []
         for turbine in scenario.turbine_types:
-            whose = f" for {turbine.name}" if scenario.fleet else ""
+            whose = f" for {turbine.name}" if len(scenario.turbine_types) > 1 else ""
             if turbine.sound_db:
                 rows.append(("Sound", f"{total_db(turbine.sound_db):.1f} dB(A){whose}"))
             elif scenario.receptors:

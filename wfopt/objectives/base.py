@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from wfopt.errors import InputError
+from wfopt.geometry.layout import with_types_of
 from wfopt.scenario.scenario import Scenario
 from wfopt.support.arrays import FloatArray
 from wfopt.support.returns import returned_number
@@ -136,8 +137,8 @@ class Objective(Configurable, ABC):
             for index in np.ndindex(xy.shape):
                 step = np.zeros(xy.shape)
                 step[index] = _DIFFERENCE_STEP
-                ahead = self.layout_loss(power_kw, xy + step)
-                behind = self.layout_loss(power_kw, xy - step)
+                ahead = self.layout_loss(power_kw, with_types_of(xy, xy + step))
+                behind = self.layout_loss(power_kw, with_types_of(xy, xy - step))
                 differences[index] = ahead - behind
         return (with_more - with_less) / (2 * power_step), differences / (2 * _DIFFERENCE_STEP)
 

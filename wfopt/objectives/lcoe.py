@@ -1,14 +1,13 @@
 """The levelised cost of energy, with each foundation at its depth and the cables that join them.
 
-    LCoE = (capital × recovery factor + yearly operation) / annual energy
+    LCoE = (capital × recovery factor + yearly operation) / net annual energy
 
 The *siting cost* is the part of the capital that depends on where turbines stand: foundations and cables.
 """
 
 import copy
 import math
-import re
-import statistics
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -21,93 +20,99 @@ from wfopt.cables.estimate import Estimator
 from wfopt.cables.network import Network, cost_gradient, priced
 from wfopt.cables.refusals import NoNetwork, check_site
 from wfopt.cables.seabed import Seabed
-from wfopt.errors import InputError, located, quoted, require
-from wfopt.geometry.layout import stated_types
+from wfopt.errors import located, require
+from wfopt.geometry.layout import row_types, with_types_of
 from wfopt.objectives.base import Objective
+from wfopt.objectives.prices import COSTS_BY_TYPE, Prices, checked_by_type, foundation_text, prices_of
 from wfopt.scenario.energy import annual_mwh
-from wfopt.scenario.scenario import Scenario, fixed_turbines
-from wfopt.scenario.turbine import rating_kw
-from wfopt.support.arrays import TINY, FloatArray
-from wfopt.support.settings import setting
+from wfopt.scenario.net_energy import share_kept
+from wfopt.scenario.scenario import Scenario
+from wfopt.support.arrays import TINY, FloatArray, IndexArray
+from wfopt.support.settings import dotted_settings, setting
 
 _NEEDED = ("capex", "opex", "discount_rate", "years", "foundation")
 _SECONDS_PER_MOVE = 4e-8  # The nominal time of one move in the design of a network.
-# One number with commas between its thousands, such as 2,200,000, which would pass for three coefficients.
-_GROUPED_NUMBER = re.compile(r"[1-9]\d{0,2}(,\d{3})*,0\d\d")
-
-
-def _coefficients(foundation: Any) -> list[float]:
-    """The one to three numbers of the setting `foundation`, from text or from a sequence."""
-    wrong = f"foundation is {quoted(foundation)}; give one to three numbers, as 2200000,36000,1050"
-    is_text = isinstance(foundation, str)
-    try:
-        parts = foundation.strip("[]() ").split(",") if is_text else np.ravel(foundation)
-        coefficients = [float(part) for part in parts]
-    except (TypeError, ValueError):
-        raise InputError(wrong) from None
-    require(1 <= len(coefficients) <= 3 and np.abs(coefficients).max() < 1e15, wrong)
-    require(not (is_text and _GROUPED_NUMBER.fullmatch(foundation)), wrong)
-    return coefficients
 
 
 class _Plant:
     """What the price of a layout depends on. It holds no wind, which a blind problem hides.
 
     Args:
-        scenario: The source of the turbines' ratings, the depth, the substations and the cables.
-        foundation: The coefficients [3] of one foundation's cost, by rising power of the depth.
+        scenario: The source of the turbines, the depth, the substations, the cables and the losses.
+        prices: Those of the scenario's types, and those of its fixed turbines.
         effort: That of `design_cables`.
     """
 
-    def __init__(self, scenario: Scenario, foundation: FloatArray, effort: float) -> None:
+    def __init__(self, scenario: Scenario, prices: tuple[Prices, Prices], effort: float) -> None:
         self.seabed = Seabed.of(scenario)
         self.depth = scenario.depth
         self.has_count = bool(scenario.turbines)
-        self._foundation = foundation
+        self.share_kept = share_kept(scenario.losses)
+        self._by_type, self._of_fixed = prices
         self._effort = effort
         self._own_cables = scenario.cables
-        self._bounds = scenario.site.bounds
-        self._mean_kw = statistics.fmean(map(rating_kw, scenario.fleet or [scenario.turbine]))
-        self._type_kw = np.array([rating_kw(one) for one in scenario.turbine_types])
-        self._fixed_kw = sum(rating_kw(one.turbine) for one in fixed_turbines(scenario))
+        self._site = scenario.site
         self._last: tuple[bytes, Network | NoNetwork] | None = None
         name = scenario.name
-        require(
-            math.isfinite(self._mean_kw + self._fixed_kw), f"{name}: lcoe needs a turbine with a rated power"
-        )
         require(
             self.seabed.types[0].cost is not None,
             f"{name}: its cables have no costs; give --cable-types FILE",
         )
         require(
-            self.depth or not foundation[1:].any(),
+            self.depth or not any(one.foundation[:, 1:].any() for one in prices),
             f"{name}: the foundation's cost needs the depth; give --depth FILE",
         )
         if self.seabed.obstacles or self.seabed.cabling.feeders or len(self.seabed.fixed):
-            weights = self.seabed.loading.weights(np.zeros((scenario.turbines or 1, 2)))
+            fewest = scenario.turbines or min(scenario.turbine_range or [1])
             with located(name):
-                check_site(self.seabed, scenario.site.grid, weights)
+                check_site(
+                    self.seabed, scenario.site.grid, self.seabed.loading.weights(np.zeros((fewest, 2)))
+                )
 
-    def rated_kw(self, turbines: int) -> float:
-        """The farm's rating with so many turbines in the layout, and with the fixed ones."""
-        return self._mean_kw * turbines + self._fixed_kw
+    def _types_of(self, xy: FloatArray) -> IndexArray:
+        return row_types(xy, self.seabed.loading.fleet)
 
-    def layout_kw(self, xy: FloatArray) -> float:
-        """As `rated_kw`, but by a layout's own types if it carries any."""
-        types = stated_types(xy)
-        if types is None:
-            return self.rated_kw(len(xy))
-        return float(self._type_kw[types].sum()) + self._fixed_kw
+    def capital(self, xy: FloatArray) -> float:
+        """The capex of a layout's turbines and the fixed ones, without foundations and cables."""
+        return float(self._by_type.capital[self._types_of(xy)].sum() + self._of_fixed.capital.sum())
+
+    def operation(self, xy: FloatArray) -> float:
+        """The yearly opex of a layout's turbines and the fixed ones."""
+        return float(self._by_type.operation[self._types_of(xy)].sum() + self._of_fixed.operation.sum())
 
     def foundations(self, xy: FloatArray) -> FloatArray:
-        """The cost [n] of a foundation at each place [n, 2]."""
-        depth = self.depth.at(xy) if self.depth else np.zeros(len(xy))
-        constant, linear, quadratic = self._foundation
-        return np.asarray(constant + depth * (linear + depth * quadratic))
+        """The cost [n] of the foundation of each turbine of a layout [n, 2]."""
+        return self._by_type.of(self._types_of(xy)).foundations_at(self._depths(xy))
+
+    @cached_property
+    def fixed_foundations(self) -> float:
+        """The cost of the foundations of the fixed turbines."""
+        return float(self._of_fixed.foundations_at(self._depths(self.seabed.fixed)).sum())
+
+    def _depths(self, xy: FloatArray) -> FloatArray:
+        return self.depth.at(np.asarray(xy)) if self.depth and len(xy) else np.zeros(len(xy))
+
+    def estimated_siting_cost(self, xy: FloatArray) -> float:
+        """A quick estimate of what the foundations and the cables of a layout [n, 2] cost."""
+        surcharge = 0.0 if self._surcharges is None else self._surcharges[self._types_of(xy)].sum()
+        return float(self.estimator.cost(xy) + surcharge + self.fixed_foundations)
+
+    @cached_property
+    def estimator(self) -> Estimator:
+        """It prices every foundation as that of the first turbine of a plain layout."""
+        first = self._by_type.of(self.seabed.loading.fleet[:1])
+        return Estimator(self.seabed, self._site.bounds, lambda xy: first.foundations_at(self._depths(xy)))
+
+    @cached_property
+    def _surcharges(self) -> FloatArray | None:
+        """What each type's foundation [types] costs beyond the estimator's, at the site's mean depth."""
+        costs = self._by_type.foundations_at(self._depths(self._site.grid).mean(keepdims=True))
+        surcharges = costs - costs[self.seabed.loading.fleet[0]]
+        return surcharges if surcharges.any() else None
 
     def network(self, xy: FloatArray) -> Network | NoNetwork:
         """A layout's network, or the error that says why it has none. The last answer is remembered."""
-        key = xy.tobytes()
+        key = xy.tobytes() + self._types_of(xy).tobytes()
         if self._last is None or self._last[0] != key:
             self._last = (key, self._find_network(xy))
         return self._last[1]
@@ -120,10 +125,6 @@ class _Plant:
             return designed(self.seabed, xy, self._effort, seed=0)
         except NoNetwork as error:
             return error
-
-    @cached_property
-    def estimator(self) -> Estimator:
-        return Estimator(self.seabed, self._bounds, self.foundations)
 
 
 @dataclass(frozen=True)
@@ -147,22 +148,29 @@ class Lcoe(Objective):
         0.025, "of the design of each network, where wfopt cables has 1", low=1e-4, high=100
     )
 
+    by_type: Mapping[str, Any] = dotted_settings("capex.TYPE, opex.TYPE or foundation.TYPE, for one type")
+
     plant: Any = field(default=None, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.foundation is not None:
-            # Settings are stored and compared as text, so equal coefficients must be spelt alike.
-            object.__setattr__(self, "foundation", ",".join(map(repr, _coefficients(self.foundation))))
+            object.__setattr__(self, "foundation", foundation_text(self.foundation))
+        object.__setattr__(self, "by_type", checked_by_type(self.by_type))
 
     def for_scenario(self, scenario: Scenario) -> Objective:
-        missing = [f"objective.{name}" for name in _NEEDED if getattr(self, name) is None]
+        stated_by_type = {key.partition(".")[0] for key in self.by_type}
+        missing = [
+            f"objective.{name}"
+            for name in _NEEDED
+            if getattr(self, name) is None and name not in stated_by_type
+        ]
         require(
             not missing,
             f"lcoe invents no costs; give {', '.join(missing)} with --set, which wfopt list explains",
         )
-        given = _coefficients(self.foundation.split(","))
-        plant = _Plant(scenario, np.pad(given, (0, 3 - len(given))), self.cable_effort)
+        general = {cost: getattr(self, cost) for cost in COSTS_BY_TYPE}
+        plant = _Plant(scenario, prices_of(scenario, general, self.by_type), self.cable_effort)
         bound = copy.copy(self)
         object.__setattr__(bound, "plant", plant)
         return bound
@@ -184,24 +192,21 @@ class Lcoe(Objective):
 
     def cost(self, turbines: int) -> float:
         """The capital that does not depend on where turbines stand."""
-        return self._unsited_capital(self.plant.rated_kw(turbines))
+        return float(self.plant.capital(np.empty((turbines, 2))) + self.fixed_cost)
 
     def per_mwh(self, power_kw: float, xy: FloatArray, siting_cost: float) -> float:
         """The LCoE of a layout [n, 2] whose foundations and cables together cost `siting_cost`."""
         if power_kw <= 0:
             return math.inf
-        rated_kw = self.plant.layout_kw(xy)
-        capital = self._unsited_capital(rated_kw) + siting_cost
-        return float((capital * self.recovery + self._operation(rated_kw)) / annual_mwh(power_kw))
+        capital = self.plant.capital(xy) + self.fixed_cost + siting_cost
+        return float((capital * self.recovery + self.plant.operation(xy)) / self.net_mwh(power_kw))
 
-    def _unsited_capital(self, rated_kw: float) -> float:
-        return float((self.capex or 0.0) * rated_kw + self.fixed_cost)
-
-    def _operation(self, rated_kw: float) -> float:
-        return float((self.opex or 0.0) * rated_kw)
+    def net_mwh(self, power_kw: float) -> float:
+        """The energy of a year that is sold, of a farm with this expected power after wakes."""
+        return float(annual_mwh(power_kw) * self.plant.share_kept)
 
     def _foundations(self, xy: FloatArray) -> float:
-        return float(self.plant.foundations(np.vstack([xy, self.plant.seabed.fixed])).sum())
+        return float(self.plant.foundations(xy).sum() + self.plant.fixed_foundations)
 
     def _network(self, xy: FloatArray) -> Network:
         network: Network | NoNetwork = self.plant.network(xy)
@@ -223,24 +228,26 @@ class Lcoe(Objective):
         The estimated network would not do: it changes shape at every step, which stalls a descent.
         """
         by_cables = cost_gradient(self.plant.seabed, xy, self._network(xy))
-        foundations = self.plant.foundations
+
+        def foundations(places: FloatArray) -> FloatArray:
+            return np.asarray(self.plant.foundations(with_types_of(xy, places)))
+
         half_metres = np.eye(2) / 2
         by_depth = np.column_stack([foundations(xy + step) - foundations(xy - step) for step in half_metres])
-        return _gradient(self, self.recovery, power_kw, xy, by_depth + by_cables)
+        return _gradient(self, self, power_kw, xy, by_depth + by_cables)
 
     def details(self, power_kw: float, xy: FloatArray) -> dict[str, Any]:
         network = self._network(xy)
-        rated_kw = self.plant.layout_kw(xy)
         capital = {
-            "turbines": self._unsited_capital(rated_kw) - self.fixed_cost,
+            "turbines": self.plant.capital(xy),
             "foundations": self._foundations(xy),
             "cables": network.cost or 0.0,
         }
         if self.fixed_cost:
             capital["fixed"] = self.fixed_cost
         items = [(name, cost, cost * self.recovery) for name, cost in capital.items()]
-        items.append(("operation", 0.0, self._operation(rated_kw)))
-        energy_mwh = max(annual_mwh(power_kw), TINY)
+        items.append(("operation", 0.0, self.plant.operation(xy)))
+        energy_mwh = max(self.net_mwh(power_kw), TINY)
         costs = [
             {"item": name, "capital": cost, "yearly": yearly, "per_mwh": yearly / energy_mwh}
             for name, cost, yearly in items
@@ -255,12 +262,12 @@ class Lcoe(Objective):
 
 
 def _gradient(
-    lcoe: Objective, recovery: float, power_kw: float, xy: FloatArray, siting_gradient: FloatArray
+    lcoe: Objective, true: Lcoe, power_kw: float, xy: FloatArray, siting_gradient: FloatArray
 ) -> tuple[float, FloatArray]:
-    """What `loss_slopes` returns, from the derivative [n, 2] of the siting cost per metre."""
+    """The `loss_slopes` of the `true` LCoE or its estimate, from the siting cost's derivative [n, 2]."""
     power_kw = max(power_kw, 1e-9)
     by_power = -lcoe.layout_value(power_kw, xy) / power_kw
-    return by_power, recovery * siting_gradient / annual_mwh(power_kw)
+    return by_power, true.recovery * siting_gradient / true.net_mwh(power_kw)
 
 
 class _Estimated(Objective):
@@ -271,10 +278,10 @@ class _Estimated(Objective):
         self._estimator = true.plant.estimator
 
     def layout_value(self, power_kw: float, xy: FloatArray) -> float:
-        return self._true.per_mwh(power_kw, xy, self._estimator.cost(xy))
+        return self._true.per_mwh(power_kw, xy, self._true.plant.estimated_siting_cost(xy))
 
     def loss_slopes(self, power_kw: float, xy: FloatArray) -> tuple[float, FloatArray]:
-        return _gradient(self, self._true.recovery, power_kw, xy, self._estimator.gradient(xy))
+        return _gradient(self, self._true, power_kw, xy, self._estimator.gradient(xy))
 
     def seconds(self, turbines: int) -> float:
         return 4e-5 + 2e-8 * turbines**2

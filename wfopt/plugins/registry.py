@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from wfopt.errors import InputError, one_line, require, unknown
-from wfopt.plugins.modules import load_module
+from wfopt.plugins.modules import load_module, plug_in_path
 from wfopt.support.settings import configure
 
 
@@ -50,8 +50,22 @@ class Registry:
         """The built-in names, then those of installed packages."""
         return [*self.built_in, *sorted(self._installed)]
 
+    def members_of(self, name: str) -> list[str]:
+        """The names in "bastankhah,park2", which stands for the mean of some evaluators; or else the one."""
+        if self.kind != "evaluator" or os.path.isfile(plug_in_path(name)):  # noqa: PTH113
+            return [name]
+        return [member.strip() for member in name.split(",")]
+
+    def is_known(self, name: str) -> bool:
+        """Whether a name can be found without running a file, which no scenario or run folder may ask for."""
+        return all(one in self.built_in or one in self.names() for one in self.members_of(name))
+
     def find(self, name: str) -> Any:
-        """The class or function for a name, `FILE.py` or `FILE.py:Name`."""
+        """The class or function for a name, `FILE.py` or `FILE.py:Name`; or for the mean of some models."""
+        if len(members := self.members_of(name)) > 1:
+            from wfopt.evaluators.ensemble import ensemble_of
+
+            return ensemble_of(*((self.name_of(kind), kind) for kind in map(self.find, members)))
         if name in self.built_in:
             return pkgutil.resolve_name(self.package + self.built_in[name])
         if name.endswith(".py") or ".py:" in name:

@@ -1,7 +1,7 @@
 """All that an algorithm sees of a scenario."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from functools import partial
 from typing import Any, TypeVar
@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from wfopt.errors import InputError, WfoptError, require
 from wfopt.evaluators.base import LayoutEvaluator, Timing
-from wfopt.geometry.layout import as_layout, in_fleet_order
+from wfopt.geometry.layout import Layout, as_layout, check_types, in_fleet_order
 from wfopt.objectives.base import Objective
 from wfopt.problem.approximation import approximated
 from wfopt.problem.batches import Batch, BatchScorer
@@ -24,11 +24,13 @@ from wfopt.problem.scorer import ModelScorer, build_scorer
 from wfopt.problem.search import Search
 from wfopt.problem.tasks import mapped
 from wfopt.problem.vector import VectorProblem
+from wfopt.rules.fleets import within_limits
 from wfopt.rules.packing import check_count, nearly_legal
 from wfopt.rules.rules import Rules
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.site import Site
-from wfopt.support.arrays import BoolArray, FloatArray
+from wfopt.scenario.turbine import Turbine
+from wfopt.support.arrays import BoolArray, FloatArray, IndexArray
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -117,6 +119,14 @@ class Problem:
         return self._scorer.turbines
 
     @property
+    def turbine_types(self) -> tuple[Turbine, ...]:
+        """The types that the indices of a `Layout` stand for. `rules.limits` says which farms may be built.
+
+        A contest's server tells them only where the farm has several.
+        """
+        return self._scorer.turbine_types
+
+    @property
     def evaluator(self) -> LayoutEvaluator:
         """The wake model. A blind problem refuses to show it."""
         if self._search.model is None:
@@ -129,14 +139,21 @@ class Problem:
         return self.evaluator.scenario
 
     def usual_count(self, most: int | None = None) -> int:
-        """The fixed count, or else the scenario's.
+        """The fixed count, or else the scenario's, within its range and its cap.
 
         Args:
             most: Where the count is free, a cap on the answer, and the answer if the scenario has no count.
         """
         count = self.turbines or self._scorer.usual_turbines
         if most and not self.turbines:
-            return min(count or most, most)
+            count = min(count or most, most)
+        if self.rules.is_farm_open and not self.turbines:
+            # Even placed at random, turbines leave room for more until their discs could cover the site.
+            surely_fit = self.site.area / (math.pi * max(self.rules.mean_spacing, 1.0) ** 2)
+            largest = min(self.rules.limits.most_of(0), count or surely_fit)
+            return max(int(largest), self.rules.limits.fewest)
+        if most and count and not self.turbines:
+            return count
         if count is None:
             raise InputError(
                 "this algorithm needs a turbine count, and the scenario has none: give --turbines"
@@ -212,14 +229,19 @@ class Problem:
 
         With the right fixed count it is `Rules.settle`: the input fixes the outcome, and the rows are kept.
         Otherwise turbines that crowd earlier ones by more than a near miss go, and so do those beyond a fixed
-        count. Missing ones are added at random.
+        count. Missing ones are added at random. Where the search chooses the farm, turbines are dropped,
+        added or given a weaker type until the farm is within its limits.
 
         Args:
             xy: Any places [n, 2] in metres. A `Layout` with types is first sorted to match the `fleet`.
             rng: Draws the places of missing turbines, and nothing else.
         """
         rules = self.rules
-        layout = in_fleet_order(as_layout(xy), rules.fleet)
+        layout = as_layout(xy)
+        if rules.is_farm_open:
+            check_types(layout, len(rules.limits.ratings_mw))
+            return rules.settle(within_limits(self.site, rules.limits, layout, rules.types_of(layout), rng))
+        layout = in_fleet_order(layout, rules.fleet)
         if len(layout) == self.turbines:
             return rules.settle(layout)
         on_site = nearly_legal(self.site, layout) if rules.admits(len(layout)) else None
@@ -381,7 +403,8 @@ class Problem:
         nothing cheaper, the block gets this problem itself, and all that is left of its budget.
 
         Args:
-            model: By default the evaluator's `approximation()`. One of your own costs only the confirmations.
+            model: By default the evaluator's `approximation()`. It may be one of its
+                `rival_approximations()`. One of your own costs only the confirmations.
             share: The most that the block may use of the evaluations and the time that are left.
             objective: By default the objective's `approximation()`, or else the objective itself.
         """
@@ -394,12 +417,39 @@ class Problem:
             if cheaper is None:
                 yield self
                 return
-            is_charged = model is None
+            is_charged = model is None or (not self.blind and model in self.evaluator.rival_approximations())
             with approximated(self._search, cheaper, objective or self.objective, is_charged) as search:
                 quick = SearchProblem(search, self._jobs)
                 if start is not None:
                     quick.evaluate(start.layout)
                 yield quick
+
+    @contextmanager
+    def with_fleet(self, types: Sequence[int] | IndexArray, share: float = 1.0) -> Iterator["Problem"]:
+        """A `with` block that gives this problem for one choice of the count and the types.
+
+        Any algorithm can search that problem with plain arrays. It draws on this problem's budget, and its
+        finds count here too. The block is left quietly when its share is spent.
+
+        Args:
+            types: For each turbine [n], the index of its type in `turbine_types`.
+            share: The most that the block may use of the evaluations and the time that are left.
+        """
+        rules = self.rules
+        require(
+            rules.is_farm_open, "with_fleet needs a problem that has a choice of types or a range of counts"
+        )
+        example = Layout(np.zeros((len(types), 2)), types)
+        check_types(example, len(rules.limits.ratings_mw))
+        fleet = rules.types_of(example).tolist()
+        require(rules.limits.allows(fleet), f"the limits of this farm do not allow the fleet {fleet}")
+        whole = self._search
+        with self.stage(share=share):
+            search = Search(self._scorer.for_fleet(fleet), self._budget, self.blind, whole.target, whole)
+            try:
+                yield SearchProblem(search, self._jobs)
+            finally:
+                rules.obstacle = search.scorer.rules.obstacle or rules.obstacle
 
     def map(
         self,

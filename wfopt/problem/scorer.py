@@ -4,6 +4,7 @@ import math
 import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -18,10 +19,11 @@ from wfopt.objectives.base import Objective
 from wfopt.plugins.registry import CONSTRAINTS, EVALUATORS, OBJECTIVES, Registry
 from wfopt.problem.score import Score
 from wfopt.rules.added import total_of
-from wfopt.rules.packing import check_count, vouch_for
+from wfopt.rules.fleets import check_farm, farm_limits
 from wfopt.rules.rules import Rules
-from wfopt.scenario.scenario import COMPETITION_FACTOR, Choice, Scenario, is_plain
+from wfopt.scenario.scenario import COMPETITION_FACTOR, Choice, Scenario, fleet_of, is_plain, with_fleet
 from wfopt.scenario.site import Site
+from wfopt.scenario.turbine import Turbine
 from wfopt.scenario.wind import flip_convention
 from wfopt.support.arrays import BoolArray, FloatArray
 from wfopt.support.returns import described, returned_numbers, wrong_return
@@ -38,11 +40,18 @@ class Scorer(ABC):
         rotor_radius: In metres.
         objective: Turns power and layout into one number.
         usual_turbines: The scenario's count, for methods that need one although the rules leave it free.
+        turbine_types: The types that a layout can hold, as far as they are known.
     """
 
     def __init__(
-        self, rules: Rules, rotor_radius: float, objective: Objective, usual_turbines: int | None
+        self,
+        rules: Rules,
+        rotor_radius: float,
+        objective: Objective,
+        usual_turbines: int | None,
+        turbine_types: tuple[Turbine, ...] = (),
     ) -> None:
+        self.turbine_types = turbine_types
         self.rules = rules
         self.rotor_radius = rotor_radius
         self.objective = objective
@@ -61,6 +70,10 @@ class Scorer(ABC):
     @abstractmethod
     def score(self, xy: FloatArray) -> Score:
         """The figures of a layout [n, 2], which the score keeps as its own."""
+
+    @abstractmethod
+    def for_fleet(self, fleet: Sequence[int]) -> "Scorer":
+        """The scorer of the farm whose turbines have the types `fleet` [n], in this order."""
 
     def score_of_legal(self, xy: FloatArray) -> Score:
         """`score` for a layout that has been checked already."""
@@ -91,8 +104,17 @@ class ModelScorer(Scorer):
 
     def __init__(self, evaluator: LayoutEvaluator, objective: Objective, rules: Rules) -> None:
         self.evaluator = evaluator
-        self.scenario = evaluator.scenario
-        super().__init__(rules, self.scenario.turbine.radius, objective, self.scenario.turbines)
+        scenario = evaluator.scenario
+        self.scenario = scenario
+        super().__init__(rules, scenario.turbine.radius, objective, scenario.turbines, scenario.turbine_types)
+
+    def for_fleet(self, fleet: Sequence[int]) -> "ModelScorer":
+        if not self.scenario.catalogue:
+            return ModelScorer(self.evaluator, self.objective, self.rules.for_fleet(fleet, self.site))
+        scenario = with_fleet(self.scenario, fleet)
+        evaluator = replace(self.evaluator, scenario=scenario)
+        rules = self.rules.for_fleet(fleet, scenario.site)
+        return ModelScorer(evaluator, self.objective.for_scenario(scenario), rules)
 
     def settings(self) -> dict[str, Any]:
         """Those of the evaluator, the objective and the added constraints, as `build_scorer` takes them."""
@@ -169,6 +191,8 @@ class ModelScorer(Scorer):
         """As `layout_power`, for genomes [k, grid points]. A wrong count does not make the power NaN."""
         site = self.site
         is_legal = np.asarray(genomes.any(axis=1))
+        if self.rules.limits.max_mw < math.inf:
+            is_legal &= [self.rules.limits.keeps_cap(self.rules.types_of(site.grid[one])) for one in genomes]
         if site.grid_is_fine:
             is_legal &= [site.constraints.spacing.is_kept(site.grid[genome]) for genome in genomes]
         if self.rules.added:
@@ -188,11 +212,12 @@ class ModelScorer(Scorer):
             turbines = fleet
         if turbines is None and self.objective.fixed_count:
             turbines = self.scenario.turbines
-            require(turbines, f"the objective {self.objective_name} needs a turbine count: give --turbines")
-        if turbines is not None:
-            vouch_for(self.site, self.scenario.layout)
-            check_count(self.site, turbines)
+            require(
+                turbines or self.scenario.turbine_range or self.scenario.max_mw,
+                f"the objective {self.objective_name} needs a turbine count: give --turbines",
+            )
         self.rules = _rules_of(self.scenario, turbines, self.rules.added.constraints)
+        check_farm(self.scenario, turbines)
         return self
 
 
@@ -211,7 +236,10 @@ def build_scorer(
             raise unknown("problem setting", key, [f"{part}.NAME" for part in PARTS_WITH_SETTINGS])
         settings_by_part[part][name] = value
 
-    model = _made(EVALUATORS, evaluator, scenario.evaluator, settings_by_part["evaluator"], scenario)
+    # A setting may name its model, as it must in a mean, also where that model is alone.
+    prefix = f"{scenario.evaluator.name if evaluator is None else evaluator}."
+    model_settings = {key.removeprefix(prefix): value for key, value in settings_by_part["evaluator"].items()}
+    model = _made(EVALUATORS, evaluator, scenario.evaluator, model_settings, scenario)
     require(
         model.scenario is scenario,
         f"the evaluator was made for another scenario; {ways_to_give(type(model).__name__)}",
@@ -229,8 +257,8 @@ def build_scorer(
 
 
 def _rules_of(scenario: Scenario, turbines: int | None, added: Sequence[Constraint]) -> Rules:
-    fleet = [scenario.turbine_types.index(turbine) for turbine in scenario.fleet]
-    return Rules(scenario.site, turbines, added, fleet=fleet)
+    limits = farm_limits(scenario, turbines)
+    return Rules(scenario.site, turbines, added, fleet=fleet_of(scenario), limits=limits)
 
 
 def _made(registry: Registry, choice: Any, default: Choice, settings: dict[str, Any], *arguments: Any) -> Any:
@@ -238,7 +266,7 @@ def _made(registry: Registry, choice: Any, default: Choice, settings: dict[str, 
     if choice is None or (isinstance(choice, str) and choice == default.name):
         with located(default.place):
             # A scenario is data. Only the person at the keyboard may name a file to run.
-            if default.name not in registry.built_in and default.name not in registry.names():
+            if not registry.is_known(default.name):
                 raise unknown(registry.kind, default.name, registry.names())
             # Making it once with the file's settings alone puts the blame for a wrong one on the file.
             if default.settings:

@@ -29,16 +29,24 @@ class Search:
         budget: Is charged for each evaluation.
         blind: Whether to hide the evaluator, and with it every fast path.
         target: A value of the objective that is good enough to end the search.
+        whole: If this is the search of one fleet, that of the problem which chooses among fleets. It hears of
+            every find.
 
     Attributes:
         model: The evaluator, or None if the search is blind or remote.
         incumbent: The best legal layout so far.
         nearest_miss: The illegal layout of least total excess, among those tried before the first legal one.
         after_tasks: Is called after each `Problem.map`. An approximation confirms its finds there.
+        best_by_type: Where the types are free, the best farm of a single type for each type that has had one.
     """
 
     def __init__(
-        self, scorer: Scorer, budget: Budget, blind: bool = False, target: float | None = None
+        self,
+        scorer: Scorer,
+        budget: Budget,
+        blind: bool = False,
+        target: float | None = None,
+        whole: "Search | None" = None,
     ) -> None:
         require(target is None or math.isfinite(target), "the target must be a finite number")
         self.scorer = scorer
@@ -47,7 +55,9 @@ class Search:
         self.model = scorer.evaluator if isinstance(scorer, ModelScorer) and not blind else None
         self.incumbent: Solution | None = None
         self.nearest_miss: Score | None = None
-        self.after_tasks: Callable[[], None] = lambda: None
+        self.after_tasks: Callable[[], None] = whole.after_tasks if whole else lambda: None
+        self.best_by_type: dict[int, Solution] = {}
+        self._whole = whole
         self._target_loss = -math.inf if target is None else scorer.value_of(target)
         self._incumbent_score: Score | None = None  # A fast path finds only totals, so this may come later.
         self._recorder = HistoryRecorder(scorer, budget)
@@ -147,15 +157,28 @@ class Search:
 
     def record(self, found: Solution, score: Score | None = None) -> None:
         """Keep a layout that is known to be legal, if it is the best, with its full `score` if known."""
+        if self.scorer.rules.limits.has_free_types:
+            self._record_by_type(found)
         if self._is_record(found.loss):
             self.incumbent = found
             self._incumbent_score = score
             self.budget.has_result = True
             self.budget.has_enough = found.loss <= self._target_loss
             self._recorder.note(found, may_merge=True)
+            if self._whole is not None:
+                typed = self.scorer.rules.with_types(found.layout)
+                self._whole.record(found._replace(layout=typed), score and replace(score, layout=typed))
+
+    def _record_by_type(self, found: Solution) -> None:
+        kind, *other_kinds = np.unique(self.scorer.rules.types_of(found.layout)).tolist()
+        known = self.best_by_type.get(kind)
+        if not other_kinds and found.loss < (known.loss if known else math.inf):
+            self.best_by_type[kind] = found
 
     def note_gain(self, power_kw: float, turbines: int) -> None:
         """Give the history a row for a legal layout that a fast path met on its way to a better one."""
+        if self._whole is not None:
+            self._whole.note_gain(power_kw, turbines)
         loss = self.scorer.loss(power_kw, turbines)
         if self._is_record(loss):
             # Of the layout, a row needs only the count.
@@ -172,6 +195,8 @@ class Search:
             return
         if self.nearest_miss is None or distance(score) < distance(self.nearest_miss):
             self.nearest_miss = score
+            if self._whole is not None:
+                self._whole.record_miss(replace(score, layout=self.scorer.rules.with_types(score.layout)))
 
     def _is_record(self, loss: float) -> bool:
         return loss < (self.incumbent.loss if self.incumbent else math.inf)
@@ -185,6 +210,8 @@ class Search:
     def end_generation(self, losses: FloatArray) -> None:
         """Count a generation whose members have these `losses` [k]."""
         self._recorder.end_generation(self.incumbent, losses)
+        if self._whole is not None:
+            self._whole.end_generation(losses)
 
     def history(self, lone_power: float) -> History:
         """The history so far. `lone_power` is the kW of one turbine without wakes."""

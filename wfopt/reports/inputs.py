@@ -16,7 +16,7 @@ from wfopt.reports.ground import (
 from wfopt.reports.plant import draw_plant
 from wfopt.reports.rose import draw_rose
 from wfopt.scenario.fields import WindMap
-from wfopt.scenario.scenario import Scenario
+from wfopt.scenario.scenario import Scenario, farm_in_words
 from wfopt.scenario.wind import WeibullWind
 
 
@@ -44,7 +44,7 @@ def _draw_ground(axes: Axes, scenario: Scenario) -> None:
     draw_standing(axes, scenario)
     draw_houses(axes, scenario)
     draw_legend(axes)
-    title = f"{site.area / 1e6:,.2f} km² for {scenario.turbines} turbines"
+    title = f"{site.area / 1e6:,.2f} km² for {farm_in_words(scenario).partition(',')[0]}"
     axes.set(xlabel="x (m)", ylabel="y (m)", title=title)
 
 

@@ -30,7 +30,7 @@ from wfopt.reports.ground import (
 from wfopt.reports.plant import draw_network
 from wfopt.reports.receptors import impacts_of
 from wfopt.reports.rose import draw_rose
-from wfopt.scenario.scenario import Scenario
+from wfopt.scenario.scenario import Scenario, has_types
 from wfopt.scenario.site import Site
 from wfopt.scenario.wind import flip_convention
 from wfopt.support.arrays import FloatArray
@@ -160,7 +160,7 @@ def _draw_turbines(axes: Axes, scenario: Scenario, score: Score) -> PathCollecti
             # The scale spans at least one point, or rounding would colour a farm without wakes.
             lowest = min(percent.min(), percent.max() - 1)
             colours = {"c": percent[rows], "vmin": lowest, "vmax": percent.max()}
-        label = plain(f"Type {turbine.name}", 30) if scenario.fleet else None
+        label = plain(f"Type {turbine.name}", 30) if has_types(scenario) else None
         dots = axes.scatter(xy[rows, 0], xy[rows, 1], marker=marker, label=label, **style, **colours)
     return dots
 
@@ -204,7 +204,7 @@ def wind_field(
         x [columns] and y [rows] in metres, and the speeds [rows, columns] in m/s.
     """
     if not isinstance(evaluator, WakeModel):
-        raise InputError("only a WakeModel can draw a wind field; give --evaluator")
+        raise InputError("only a single WakeModel can draw a wind field; give --evaluator")
     scenario = evaluator.scenario
     corners = np.vstack([np.reshape(scenario.site.bounds, (2, 2)), *(one[:2] for one in scenario.standing)])
     xmin, ymin = corners.min(axis=0)

@@ -12,6 +12,7 @@ import math
 
 import numpy as np
 
+from wfopt.geometry.layout import with_types_of
 from wfopt.geometry.outline import Outline, place
 from wfopt.geometry.spacing import (
     Metric,
@@ -53,7 +54,7 @@ def relaxed(site: Site, xy: FloatArray, widening: float, steps: int) -> tuple[Fl
     true = widened(metric, 1.0)
     wide = widened(metric, 1 + widening)
     _relax(outline_of(site), classes, true, wide, steps, points, velocity, force, overlaps)
-    return np.array(points.T, order="C"), overlaps
+    return with_types_of(xy, np.array(points.T, order="C")), overlaps
 
 
 def nudged(site: Site, xy: FloatArray, steps: int = 3000) -> FloatArray | None:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.random import Generator
 
+from wfopt.geometry.layout import with_types_of
 from wfopt.geometry.outline import placed
 from wfopt.geometry.spacing import clear_of
 from wfopt.rules.added import AddedConstraints, total_of
@@ -49,7 +50,7 @@ def projected(site: Site, added: AddedConstraints, xy: FloatArray) -> tuple[Floa
         move = -np.linalg.lstsq(rows, wanted, rcond=1e-8)[0].reshape(xy.shape)
         # The site's rules take back part of each move, so later ones overshoot.
         move *= min(1.3**step, longest / max(np.abs(move).max(), 1e-300))
-        xy, overlaps = relaxed(site, xy + move, 1e-6, 300)
+        xy, overlaps = relaxed(site, with_types_of(xy, xy + move), 1e-6, 300)
         if overlaps.any():
             return xy, False
     return xy, total_of(added.excess(xy)) == 0

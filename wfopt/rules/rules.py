@@ -1,13 +1,15 @@
 """All that an algorithm asks about legality."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
 
 from wfopt.constraints.base import Constraint, Violation, checked_excess
-from wfopt.constraints.count import Count
-from wfopt.geometry.layout import in_fleet_order, with_fleet_types
+from wfopt.constraints.count import Count, FarmLimits
+from wfopt.geometry.layout import in_fleet_order, row_types, with_fleet_types
 from wfopt.geometry.spacing import clear_of, keep_apart
 from wfopt.rules.added import AddedConstraints, total_of
 from wfopt.rules.excess_annealing import annealed
@@ -30,6 +32,7 @@ class Rules:
         added: Further constraints.
         has_hidden: Whether a contest's host has constraints that show only in the violations of a score.
         fleet: In a mixed farm, the type of each row of a layout that carries no types.
+        limits: Those on the count, the types and the rated power. By default there are none.
 
     Attributes:
         obstacle: What a search has found to stand in the way of any legal layout, in words, or "".
@@ -42,6 +45,7 @@ class Rules:
         added: Sequence[Constraint] = (),
         has_hidden: bool = False,
         fleet: Sequence[int] = (),
+        limits: FarmLimits | None = None,
     ) -> None:
         self.site = site
         self.turbines = turbines
@@ -49,7 +53,8 @@ class Rules:
         self.has_hidden = has_hidden
         self.fleet = np.array(fleet, dtype=np.intp)
         self.obstacle = ""
-        self._count = Count(turbines, fleet if turbines else ())
+        self.limits = limits or FarmLimits()
+        self._count = Count(turbines, fleet, self.limits)
         self._spacing = site.constraints.spacing
 
     @property
@@ -61,6 +66,24 @@ class Rules:
     def has_added(self) -> bool:
         """Whether there are constraints beyond the site's and the count, be they known or hidden."""
         return bool(self.added) or self.has_hidden
+
+    @property
+    def is_farm_open(self) -> bool:
+        """Whether a search chooses the types, or a count that has a range or a cap."""
+        limits = self.limits
+        is_bounded = min(limits.most, limits.max_mw) < math.inf
+        return limits.has_free_types or (self.turbines is None and is_bounded)
+
+    def for_fleet(self, fleet: Sequence[int], site: Site) -> "Rules":
+        """These rules for one `fleet` [n] of types, on the `site` as it is fitted to that fleet."""
+        count = len(fleet)
+        limits = replace(self.limits, fewest=count, most=count, has_free_types=False)
+        rows = fleet if len(self.fleet) else ()
+        return Rules(site, count, self.added.constraints, self.has_hidden, rows, limits)
+
+    def types_of(self, xy: FloatArray) -> IndexArray:
+        """The type [n] of each turbine of the layout `xy`. It is 0 in a farm without types."""
+        return row_types(xy, self.fleet if len(self.fleet) else np.zeros(1, np.intp))
 
     def admits(self, count: int) -> bool:
         """Whether a layout may have `count` turbines."""
@@ -163,7 +186,7 @@ class Rules:
 
         One input always gives one layout. It may still break an added constraint that resists `repair`.
         """
-        on_site = settled(self.site, in_fleet_order(xy, self.fleet))
+        on_site = settled(self.site, xy if self.limits.has_free_types else in_fleet_order(xy, self.fleet))
         if not self.added:
             return on_site
         # Every call tries the same sequence of moves, so that the input alone fixes the outcome.

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from wfopt.geometry.layout import with_types_of
 from wfopt.geometry.spacing import clear_of
 from wfopt.rules.packing import even_places, repeatable_tight_layout, rim_of
 from wfopt.rules.relaxation import nudged, relaxed
@@ -48,7 +49,8 @@ def _drawn_back(site: Site, legal: FloatArray, wanted: FloatArray) -> FloatArray
     if site.discrete:
         return legal
     for share in _SHARES_DRAWN_BACK:
-        nearer, overlaps = relaxed(site, legal + share * (wanted - legal), 1e-6, _PUSHING_STEPS)
+        drawn = with_types_of(wanted, legal + share * (wanted - legal))
+        nearer, overlaps = relaxed(site, drawn, 1e-6, _PUSHING_STEPS)
         if not overlaps.any() and np.square(nearer - wanted).sum() < np.square(legal - wanted).sum():
             legal = nearer
     return legal
@@ -106,7 +108,7 @@ def _matched_to_packing(site: Site, wanted: FloatArray) -> FloatArray | None:
         places = packing if site.turbine_sizes.is_uniform else packing[rows]
         chosen = linear_sum_assignment(cdist(wanted[rows], places, "sqeuclidean"))[1]
         xy[rows] = places[chosen]
-    return xy
+    return with_types_of(wanted, xy)
 
 
 @lru_cache(maxsize=8)

@@ -21,6 +21,7 @@ from wfopt.problem.result import Result
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer
 from wfopt.problem.search import Search
+from wfopt.runs.by_type import best_of_each_type, figures_by_type, write_by_type
 from wfopt.runs.compile_time import warning_of_compile_time
 from wfopt.runs.figures import figures_of, impact_figures
 from wfopt.runs.finishing import round_result, siting_figures
@@ -55,6 +56,7 @@ def run_to_folder(
     choices: dict[str, Any],
     show: Callable[[], None],
     round_to: float | None = None,
+    further_figures: Callable[[FloatArray], dict[str, Any]] = lambda _: {},
 ) -> dict[str, Any]:
     """Search, and fill a run folder. If no layout was legal, the folder holds the nearest miss.
 
@@ -70,6 +72,7 @@ def run_to_folder(
         choices: Further facts to record.
         show: Called from another thread, several times a second, to report progress.
         round_to: The metres that the saved coordinates are to be multiples of.
+        further_figures: Gives what else `result.json` is to say of the best layout [n, 2].
 
     Returns:
         The content of `result.json`, whose `status` is finished, interrupted, failed or no_legal_layout.
@@ -118,11 +121,14 @@ def run_to_folder(
                 figures["target_reached"] = score.loss <= scorer.value_of(state.target)
         is_finished = ending["status"] == "finished"
         figures |= siting_figures(scorer, result.score, result.evaluations, seed, may_search=is_finished)
-        figures |= figures_of_result(scorer, result)
+        figures |= figures_of_result(scorer, result) | further_figures(result.layout)
+        farms = best_of_each_type(scorer, state.best_by_type, result.score, round_to)
+        figures |= figures_by_type(scenario, farms)
         record, failures = folder.finish(result.layout, scenario, figures)
         if "layout" not in record:
             windio_source = source.path if is_windio(source.path) else None
             failures += write_outputs(out, scorer, result, record, f"{scenario.name}: {name}", windio_source)
+            failures += write_by_type(out, scenario, farms)
     return _with_failures(record, failures)
 
 

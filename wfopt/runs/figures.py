@@ -1,5 +1,6 @@
 """The figures of a layout that take further evaluations."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
@@ -13,15 +14,32 @@ from wfopt.errors import warn
 from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer
 from wfopt.reports.receptors import receptor_records, turbulence_ratios
+from wfopt.runs.net_energy import net_figures
 from wfopt.scenario.energy import annual_mwh
-from wfopt.scenario.scenario import Scenario, fixed_turbines
+from wfopt.scenario.scenario import Scenario, fixed_turbines, has_types, turbines_of
+from wfopt.scenario.turbine import rating_kw
 from wfopt.support.arrays import FloatArray
 
 
 def figures_of(scorer: ModelScorer, score: Score) -> dict[str, Any]:
     """All that `evaluate` and `run` report of a layout, as JSON values."""
     details = details_of(scorer, score) | impact_figures(scorer.scenario, score.layout)
-    return details | _fine_energy(scorer, score.layout) | _wake_losses(scorer, score) | score.summary()
+    energy = _fine_energy(scorer, score.layout) | _wake_losses(scorer, score)
+    energy |= net_figures(scorer.evaluator, score)
+    return details | energy | farm_figures(scorer.scenario, score.layout) | score.summary()
+
+
+def farm_figures(scenario: Scenario, xy: FloatArray) -> dict[str, Any]:
+    """A layout's types, and its rated power with the fixed turbines, where either is in question."""
+    if not (has_types(scenario) or scenario.turbine_range or scenario.max_mw):
+        return {}
+    turbines = turbines_of(scenario, xy)
+    rated_kw = sum(map(rating_kw, [*turbines, *(one.turbine for one in fixed_turbines(scenario))]))
+    figures: dict[str, Any] = {"rated_mw": rated_kw / 1000} if math.isfinite(rated_kw) else {}
+    if has_types(scenario):
+        figures["turbine_types"] = [turbine.name for turbine in turbines]
+        figures["turbines_by_type"] = {kind.name: turbines.count(kind) for kind in scenario.turbine_types}
+    return figures
 
 
 def details_of(scorer: ModelScorer, score: Score) -> dict[str, Any]:

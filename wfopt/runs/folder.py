@@ -126,6 +126,7 @@ class RunFolder:
     def _older_files(self) -> list[Path]:
         """What another run has left here."""
         paths = [*(self.path / name for name in _FILES), *self.path.glob("front/layout-*.csv")]
+        paths += self.path.glob("types/layout-*.csv")
         if self._claimed:
             paths.remove(self.path / "result.json")
         return [path for path in paths if path.is_file()]
@@ -272,7 +273,7 @@ def scorer_of(
     for given, registry in ((evaluator, EVALUATORS), (objective, OBJECTIVES)):
         name = run.result.get(registry.kind)
         require(
-            given or name in registry.names(),
+            given or registry.is_known(str(name)),
             f"{run.path}: made with a plug-in; name it with --{registry.kind}",
         )
         chosen.append(given or name)

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.random import Generator
 
 from wfopt.algorithms.base import Front
+from wfopt.algorithms.fleets.choice import choose_farm
 from wfopt.errors import BudgetExhausted, InputError, require, unknown, warn
-from wfopt.geometry.layout import as_layout
+from wfopt.geometry.layout import as_layout, stated_types, with_types
 from wfopt.objectives.base import loss_of_nothing
 from wfopt.plugins.modules import plug_in_path
 from wfopt.plugins.registry import ALGORITHMS
@@ -89,6 +90,10 @@ def stages_of(algorithm: Any) -> tuple[Any, ...]:
     return algorithm.stages if isinstance(algorithm, Chain) else (algorithm,)
 
 
+def _is_built_in(algorithm: Any) -> bool:
+    return all(str(getattr(one, "__module__", "")).startswith("wfopt.") for one in stages_of(algorithm))
+
+
 def generator_for(seed: int) -> Generator:
     require(isinstance(seed, int | np.integer) and seed >= 0, "the seed must be a whole number, at least 0")
     return np.random.default_rng(seed)
@@ -102,12 +107,15 @@ def search(problem: Problem, algorithm: Any, rng: Generator, start: object = Non
             require(len(as_layout(start)), "the starting layout has no turbines")
             mended = problem.mend(start, rng)
             _report_changes(as_layout(start), mended)
+            _report_new_types(problem, as_layout(start), mended)
             problem.evaluate(mended)
-        is_ours = all(
-            str(getattr(one, "__module__", "")).startswith("wfopt.") for one in stages_of(algorithm)
-        )
-        with nullcontext() if is_ours else kept_to_time(problem):
+        with nullcontext() if _is_built_in(algorithm) else kept_to_time(problem):
             front = pursue(problem, algorithm, rng)
+    if problem.rules.limits.has_free_types and problem.best and stated_types(problem.best.layout) is None:
+        warn(
+            f"{ALGORITHMS.name_of(algorithm)} did not choose types, so every turbine is of the first; "
+            "an algorithm chooses them with wfopt.Layout or problem.with_fleet"
+        )
     if (best := problem.best) and (nothing := loss_of_nothing(problem.objective)) < best.loss:
         value = 0.0 + (-nothing if problem.objective.maximise else nothing)
         warn(
@@ -137,8 +145,21 @@ def _report_changes(given: FloatArray, mended: FloatArray) -> None:
     warn(f"the start is not a legal layout, so it was changed. Of its {len(given)} turbines: {said}")
 
 
+def _report_new_types(problem: Problem, given: FloatArray, mended: FloatArray) -> None:
+    if not problem.rules.limits.has_free_types:
+        return
+    pairs = zip(problem.rules.types_of(given), problem.rules.types_of(mended), strict=False)
+    if retyped := sum(before != after for before, after in pairs):
+        warn(f"the start is beyond the limits of the farm, so {retyped} of its turbines got another type")
+
+
 def pursue(problem: Problem, algorithm: Any, rng: Generator) -> Front:
     """Call the algorithm. A layout that it returns is scored, if the budget allows."""
+    # A Pareto front runs over the counts, so nsga2 cannot be given one fleet at a time.
+    seeks_front = "nsga2" in map(ALGORITHMS.name_of, stages_of(algorithm))
+    if problem.rules.is_farm_open and _is_built_in(algorithm) and not seeks_front:
+        choose_farm(problem, lambda farm: pursue(farm, algorithm, rng), rng)
+        return Front()
     method = getattr(algorithm, "optimize", algorithm)
     # The seed comes from the generator's state, since a draw would change what the algorithm gets from it.
     with seeded_globals(rng.bit_generator.state, problem.evaluations), enforcing_refusals():
@@ -154,7 +175,7 @@ def pursue(problem: Problem, algorithm: Any, rng: Generator) -> Front:
     wrong = f"{ALGORITHMS.name_of(algorithm)}: {name} returned {came}, not a layout of shape (n, 2)"
     if array.shape[1:] == (2,) and np.isfinite(array).all():
         with suppress(BudgetExhausted):
-            problem.evaluate(array)
+            problem.evaluate(with_types(array, stated_types(outcome)))
     elif problem.best is None and (array.ndim > 1 or not problem.evaluations):
         raise InputError(wrong)
     elif array.ndim > 1:

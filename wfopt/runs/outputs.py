@@ -22,7 +22,7 @@ from wfopt.reports.figures import save_figure
 from wfopt.reports.maps import layout_figure
 from wfopt.runs.windio_model import windio_model
 from wfopt.scenario.energy import annual_mwh
-from wfopt.scenario.scenario import Scenario, fixed_turbines, turbines_of
+from wfopt.scenario.scenario import Scenario, fixed_turbines, has_types, turbines_of
 from wfopt.support.arrays import FloatArray
 
 
@@ -112,7 +112,7 @@ def _write_turbines(folder: Path, scenario: Scenario, score: Score) -> None:
         facts.append(
             {"turbine": len(facts), "x": one.x, "y": one.y, "aep_mwh": annual_mwh(power), "fixed": True}
         )
-    if scenario.fleet:
+    if has_types(scenario):
         turbines = [*turbines_of(scenario, score.layout), *(one.turbine for one in fixed)]
         for row, turbine in zip(facts, turbines, strict=True):
             row["type"] = turbine.name

@@ -1,8 +1,8 @@
 """An estimate of the energy that the siting rules cost together.
 
 The *siting rules* are the limits on noise, flicker, turbulence and slope, the margin, the setbacks, and the
-long axis of an elliptical spacing. The boundary, plain exclusions, the least spacing, the count and a user's
-own constraints are not among them.
+long axis of an elliptical spacing. The boundary, plain exclusions, the least spacing, the count, the types
+and a user's own constraints are not among them.
 """
 
 from dataclasses import replace
@@ -84,6 +84,8 @@ def cost_of_rules(scorer: ModelScorer, best: Score, evaluations: int, seed: int)
     moves = int(_SHARE * evaluations)
     if moves < _FEWEST_MOVES * best.turbines:
         return None
+    if scorer.rules.limits.has_free_types:
+        scorer = scorer.for_fleet(scorer.rules.types_of(best.layout).tolist())
     budget = Budget(moves, None)
     problem = SearchProblem(Search(_relaxed_scorer(scorer, best.turbines), budget))
     affordable = int(_MOST_SECONDS / problem.timing(best.turbines).move)

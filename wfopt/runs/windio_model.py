@@ -7,6 +7,7 @@ coefficients. The descriptions in windIO's schema have them the other way round.
 from typing import Any
 
 from wfopt.evaluators.base import LayoutEvaluator
+from wfopt.evaluators.ensemble import models_of
 from wfopt.formats.scenario.windio_writer import WakeDescription
 from wfopt.plugins.registry import EVALUATORS
 from wfopt.support.settings import settings_of
@@ -25,15 +26,21 @@ _USUAL_EXPANSION = 0.0324555
 
 def windio_model(evaluator: LayoutEvaluator) -> WakeDescription:
     """The evaluator for a windIO file. Where windIO has no such model, the analysis names the nearest."""
+    first, *others = models_of(evaluator)
     name = EVALUATORS.name_of(evaluator)
     settings = {key: value for key, value in settings_of(evaluator).items() if value is not None}
     stated = "".join(f", {key} {value}" for key, value in settings.items())
     remark = f"wfopt scored this layout with the wake model {name}{stated}."
-    if name not in _DEFICITS:
+    if others:
+        remark += " That is a mean of models, of which attributes names the first."
+    elif name not in _DEFICITS:
         remark += " windIO has no such model, so attributes names the nearest."
     remark += " A wake grows by k_a * TI + k_b."
-    is_built_in = name in EVALUATORS.built_in and type(evaluator).__module__.startswith("wfopt.")
-    return WakeDescription(_analysis(evaluator, name), remark, name, settings, is_built_in)
+    is_built_in = all(
+        EVALUATORS.name_of(model) in EVALUATORS.built_in and type(model).__module__.startswith("wfopt.")
+        for model in (first, *others)
+    )
+    return WakeDescription(_analysis(first, EVALUATORS.name_of(first)), remark, name, settings, is_built_in)
 
 
 def _analysis(evaluator: LayoutEvaluator, name: str) -> dict[str, Any]:

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from wfopt.scenario.turbine import (
-    AIR_DENSITY,
     PolynomialCurve,
     PowerCurve,
     TabulatedCurve,
@@ -19,22 +18,22 @@ from wfopt.scenario.turbine import (
 from wfopt.support.arrays import FloatArray
 
 
-def at_air_density(turbine: Turbine, density: float, reference: float = AIR_DENSITY) -> Turbine:
+def at_air_density(turbine: Turbine, density: float) -> Turbine:
     """The turbine with its power and thrust corrected to another density.
 
     Args:
         turbine: A turbine with any kind of curves.
         density: That of the air at the site, in kg/m³.
-        reference: That which the curves were made for, in kg/m³.
     """
-    if density == reference:
+    if density == turbine.air_density:
         return turbine
-    ratio = (density / reference) ** (1 / 3)
+    ratio = (density / turbine.air_density) ** (1 / 3)
     last_running = _last_running_speed(turbine.power)
     thrust = turbine.thrust
     if isinstance(thrust, ThrustCurve):
         thrust = ThrustCurve(*_shifted(thrust.speeds, thrust.values, ratio, last_running), thrust.idle)
-    return replace(turbine, power=_shifted_power(turbine.power, ratio, last_running), thrust=thrust)
+    power = _shifted_power(turbine.power, ratio, last_running)
+    return replace(turbine, power=power, thrust=thrust, air_density=density)
 
 
 def _last_running_speed(curve: PowerCurve) -> float:

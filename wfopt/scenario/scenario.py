@@ -1,7 +1,7 @@
 """A site, its wind and its turbine, with the default way to score a layout there."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
@@ -10,14 +10,16 @@ from typing import Any
 import numpy as np
 
 from wfopt.errors import require
-from wfopt.geometry.layout import row_types
+from wfopt.geometry.layout import Layout, check_types, row_types
 from wfopt.geometry.lengths import TurbineSize
 from wfopt.geometry.shapes import check_coordinates
 from wfopt.geometry.sizes import FarmSizes
 from wfopt.geometry.steep import SteepGround
 from wfopt.geometry.zones import Clearance
+from wfopt.scenario.counts import CountRange, checked_range
 from wfopt.scenario.fields import Field, WindMap
 from wfopt.scenario.measurements import fitted
+from wfopt.scenario.net_energy import Loss, Uncertainty
 from wfopt.scenario.onshore import Assessment, Elevation, Receptor, checked_receptors
 from wfopt.scenario.plant import Cable, CableType, Cabling, Depth, checked_types
 from wfopt.scenario.sense import check_plant, check_surroundings, check_turbine, check_wind
@@ -92,6 +94,14 @@ class Scenario:
         elevation: The height of the ground, which moves hubs and houses for noise and flicker.
         latitude: In degrees north, for the sun over a site that has no `projection`.
         cabling: The cables' clearance, whether they stay within the boundary, and the limit on feeders.
+        catalogue: Types of turbine for a search to choose from. A `Layout` says which type each of its
+            turbines is, and the rows of a plain array are of the first.
+        turbine_range: The fewest and the most turbines, in place of `turbines`, if a search chooses the
+            count.
+        max_mw: The most rated power that the farm may have, with its fixed turbines.
+        one_type: Whether all turbines must be of the same type of the `catalogue`.
+        losses: What is lost between the energy after wakes and the net energy, in order.
+        uncertainties: The sources of error in the net energy, which give its P75 and P90.
     """
 
     name: str
@@ -124,6 +134,12 @@ class Scenario:
     elevation: Elevation | None = None
     latitude: float | None = None
     cabling: Cabling = field(default_factory=Cabling)
+    catalogue: tuple[Turbine, ...] = ()
+    turbine_range: CountRange | None = None
+    max_mw: float | None = None
+    one_type: bool = False
+    losses: tuple[Loss, ...] = ()
+    uncertainties: tuple[Uncertainty, ...] = ()
 
     @staticmethod
     def real(
@@ -156,6 +172,7 @@ class Scenario:
             if isinstance(choice := getattr(self, name), str):
                 object.__setattr__(self, name, Choice(choice))
         self._check_farm()
+        self._check_choice()
         self._check_wind()
         self._check_plant()
         self._check_surroundings()
@@ -169,8 +186,11 @@ class Scenario:
 
         fleet = tuple(self.fleet)
         standing = tuple(Standing(*one) for one in self.standing)
-        types = list(dict.fromkeys([*fleet, *(one.turbine for one in standing)]))
-        require(all(isinstance(one, Turbine) for one in types), "fleet and standing must hold wfopt.Turbine")
+        types = list(dict.fromkeys([*fleet, *self.catalogue, *(one.turbine for one in standing)]))
+        require(
+            all(isinstance(one, Turbine) for one in types),
+            "fleet, catalogue and standing must hold wfopt.Turbine",
+        )
         require(len(types) <= limits.TYPES, f"the limit is {limits.TYPES} turbine types")
         require(len(standing) <= limits.TURBINES, f"the limit is {limits.TURBINES:,} turbines")
         require(
@@ -186,6 +206,20 @@ class Scenario:
         object.__setattr__(self, "fleet", _named(fleet))
         object.__setattr__(self, "standing", standing)
         object.__setattr__(self, "turbines", len(fleet) or self.turbines)
+
+    def _check_choice(self) -> None:
+        catalogue = _named(tuple(self.catalogue))
+        require(len(set(catalogue)) == len(catalogue), "the catalogue holds one turbine twice")
+        require(len(catalogue) != 1, "a catalogue needs several types; give a single one as the turbine")
+        require(catalogue or not self.one_type, "one_type needs a catalogue of types")
+        require(self.max_mw is None or self.max_mw > 0, "the cap on the rated power must be above 0 MW")
+        object.__setattr__(self, "catalogue", catalogue)
+        if catalogue and self.fleet:
+            require(set(self.fleet) <= set(catalogue), "the fleet has a type that the catalogue lacks")
+            object.__setattr__(self, "fleet", tuple(catalogue[catalogue.index(one)] for one in self.fleet))
+        if self.turbine_range is not None:
+            require(self.turbines is None, "give a count or a fleet, or else a range of counts, but not both")
+            object.__setattr__(self, "turbine_range", checked_range(tuple(self.turbine_range)))
 
     def _check_wind(self) -> None:
         roughness_is_valid = self.roughness is None or 0 < self.roughness < self.turbine.hub_height
@@ -213,6 +247,10 @@ class Scenario:
         require(isinstance(self.depth, Depth | None), "depth must be a wfopt.Depth")
         object.__setattr__(self, "substations", substations)
         object.__setattr__(self, "cable_types", checked_types(self.cable_types))
+        for name, kind in (("losses", Loss), ("uncertainties", Uncertainty)):
+            items = tuple(getattr(self, name))
+            require(all(isinstance(one, kind) for one in items), f"{name} must hold wfopt.{kind.__name__}")
+            object.__setattr__(self, name, items)
 
     def _check_surroundings(self) -> None:
         require(isinstance(self.assessment, Assessment), "assessment must be a wfopt.Assessment")
@@ -228,7 +266,10 @@ class Scenario:
         rule = self.site.spacing_rule
         if rule.bearing is None and not rule.is_circle:
             rule = replace(rule, bearing=self._bearing_of_most_energy())
-        sizes = FarmSizes(tuple(map(_size_of, self.turbine_types)), tuple(self._fleet_types.tolist()))
+        # A type that the fleet leaves out must not count as the largest, for which searches leave room.
+        in_use = set(self.fleet or self.turbine_types)
+        types = [one if one in in_use else self.fleet[0] for one in self.turbine_types]
+        sizes = FarmSizes(tuple(map(_size_of, types)), tuple(self._fleet_types.tolist()))
         standing = [
             Clearance(one.x, one.y, one.turbine.radius, _size_of(one.turbine)) for one in self.standing
         ]
@@ -245,8 +286,8 @@ class Scenario:
 
     @cached_property
     def turbine_types(self) -> tuple[Turbine, ...]:
-        """The distinct types that a layout can hold, in the order in which `fleet` first lists them."""
-        return tuple(dict.fromkeys(self.fleet or (self.turbine,)))
+        """The distinct types that a layout can hold: the `catalogue`, or else those of `fleet` in order."""
+        return self.catalogue or tuple(dict.fromkeys(self.fleet or (self.turbine,)))
 
     def types_of(self, xy: FloatArray) -> IndexArray:
         """For each turbine of a layout, the index [n] of its type in `turbine_types`.
@@ -254,11 +295,12 @@ class Scenario:
         Args:
             xy: Metres [n, 2]. A `Layout` has its own types, and a plain array has those of `fleet`.
         """
+        check_types(xy, len(self.turbine_types))
         return row_types(xy, self._fleet_types)
 
     @cached_property
     def _fleet_types(self) -> IndexArray:
-        return np.array([self.turbine_types.index(one) for one in self.fleet or (self.turbine,)], np.intp)
+        return np.array(fleet_of(self) or [0], np.intp)
 
     def scaled(self, factor: float) -> "Scenario":
         """The same wind and turbine on a site whose lengths are multiplied by `factor`."""
@@ -287,12 +329,75 @@ def _named(fleet: tuple[Turbine, ...]) -> tuple[Turbine, ...]:
 
 def is_plain(scenario: Scenario) -> bool:
     """Whether turbines of one type stand alone in one wind, as every evaluator assumes."""
-    return not (scenario.fleet or scenario.standing or scenario.wind_map)
+    return not (has_types(scenario) or scenario.standing or scenario.wind_map)
+
+
+def has_types(scenario: Scenario) -> bool:
+    """Whether a layout must say which type each of its turbines is."""
+    return bool(scenario.fleet or scenario.catalogue)
+
+
+def farm_in_words(scenario: Scenario) -> str:
+    """The count or its range, and whether the types are to be chosen."""
+    count = "{} to {}".format(*scenario.turbine_range) if scenario.turbine_range else scenario.turbines
+    choice = f", each of any of {len(scenario.catalogue)} types" if scenario.catalogue else ""
+    return f"{count} turbines{choice}"
+
+
+def fleet_of(scenario: Scenario) -> list[int]:
+    """The types of the rows of a plain layout, which repeat as need be. A farm without types has none."""
+    if scenario.catalogue and not scenario.fleet:
+        return [0]
+    return [scenario.turbine_types.index(turbine) for turbine in scenario.fleet]
+
+
+def with_range(scenario: Scenario, counts: CountRange) -> Scenario:
+    """A copy in which a search chooses the count, and in a mixed farm each turbine's type too."""
+    types = scenario.turbine_types
+    layout = scenario.layout
+    if layout is not None and has_types(scenario):
+        layout = Layout(layout, scenario.types_of(layout))
+    catalogue = types if len(types) > 1 else ()
+    return replace(
+        scenario, turbines=None, fleet=(), catalogue=catalogue, turbine_range=counts, layout=layout
+    )
+
+
+def with_fleet(scenario: Scenario, fleet: Sequence[int]) -> Scenario:
+    """A copy whose turbines have the types `fleet` [n] of its catalogue, in this order."""
+    turbines = tuple(scenario.catalogue[kind] for kind in fleet)
+    return replace(scenario, fleet=turbines, turbines=None, turbine_range=None, layout=None)
+
+
+def with_turbines(scenario: Scenario, changed: Callable[[Turbine], Turbine]) -> Scenario:
+    """A copy in which every turbine, standing ones too, is `changed`. Equal turbines stay equal."""
+    everyone = [*scenario.turbine_types, scenario.turbine, *(one.turbine for one in scenario.standing)]
+    new = {turbine: changed(turbine) for turbine in dict.fromkeys(everyone)}
+
+    def renewed(turbine: Turbine) -> Turbine:
+        return replace(new[turbine], name=turbine.name, nameplate_kw=turbine.nameplate_kw)
+
+    return replace(
+        scenario,
+        turbine=renewed(scenario.turbine),
+        fleet=tuple(map(renewed, scenario.fleet)),
+        catalogue=tuple(map(renewed, scenario.catalogue)),
+        standing=tuple(one._replace(turbine=renewed(one.turbine)) for one in scenario.standing),
+    )
 
 
 def turbines_of(scenario: Scenario, xy: FloatArray) -> list[Turbine]:
     """The turbine at each row of a layout [n, 2]."""
     return [scenario.turbine_types[index] for index in scenario.types_of(xy)]
+
+
+def layout_of_turbines(scenario: Scenario, xy: FloatArray, turbines: Sequence[Turbine]) -> FloatArray:
+    """The places `xy` [n, 2] as a layout of the scenario that has these `turbines` [n] in its rows."""
+    if not has_types(scenario):
+        return xy
+    types = scenario.turbine_types
+    require(set(turbines) <= set(types), "the two layouts must have the same types of turbine")
+    return Layout(xy, [types.index(turbine) for turbine in turbines])
 
 
 def fixed_turbines(scenario: Scenario) -> list[Standing]:

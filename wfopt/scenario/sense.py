@@ -10,8 +10,7 @@ import shapely
 
 from wfopt.errors import require, warn
 from wfopt.scenario.site import Site
-from wfopt.scenario.sound import total_db
-from wfopt.scenario.turbine import AIR_DENSITY, Turbine
+from wfopt.scenario.turbine import AIR_DENSITY, Turbine, total_db
 from wfopt.scenario.wind import TableWind, Wind
 from wfopt.support import ranges
 from wfopt.support.arrays import FloatArray

@@ -16,6 +16,7 @@ from wfopt.constraints.exclusions import Exclusions
 from wfopt.constraints.spacing import Spacing
 from wfopt.errors import located, require
 from wfopt.geometry.grid import nearest_neighbour_distances, square_grid, with_missed_ground
+from wfopt.geometry.layout import with_types_of
 from wfopt.geometry.lengths import Length, SpacingRule, TurbineSize
 from wfopt.geometry.outline import (
     Outline,
@@ -276,7 +277,7 @@ def legal_places(site: Site, xy: FloatArray, size_class: int) -> BoolArray:
 
 def project_layout(site: Site, xy: FloatArray) -> FloatArray:
     """As `Site.project`, but each turbine of a layout [n, 2] may go as near the edges as its size allows."""
-    return placed(outline_of(site), xy, site.turbine_sizes.classes_of(xy))
+    return with_types_of(xy, placed(outline_of(site), np.asarray(xy), site.turbine_sizes.classes_of(xy)))
 
 
 def _region(site: Site, size_class: int) -> shapely.Geometry:

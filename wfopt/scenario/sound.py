@@ -2,25 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from wfopt.scenario.scenario import Scenario, with_turbines
 from wfopt.scenario.turbine import Turbine
-from wfopt.support.arrays import FloatArray
-
-if TYPE_CHECKING:
-    from wfopt.scenario.scenario import Scenario
 
 _SPEEDS = np.arange(0.25, 40, 0.5)  # m/s, at which two power curves are compared.
 
 
-def total_db(levels: Sequence[float] | FloatArray) -> float:
-    """The level of some bands [k] together, in dB."""
-    return float(10 * np.log10(np.sum(10 ** (np.clip(levels, -300, 300) / 10))))
-
-
-def with_sounds(scenario: "Scenario", sounds: Sequence[tuple[float, ...] | None]) -> "Scenario":
+def with_sounds(scenario: Scenario, sounds: Sequence[tuple[float, ...] | None]) -> Scenario:
     """A copy in which each of `turbine_types` has a new sound, and so has each standing turbine of that type.
 
     Args:
@@ -39,18 +30,7 @@ def with_sounds(scenario: "Scenario", sounds: Sequence[tuple[float, ...] | None]
         new_sounds = {sound_of[own] for own in alike if turbine.sound_db in (None, own.sound_db)}
         return replace(turbine, sound_db=new_sounds.pop()) if len(new_sounds) == 1 else turbine
 
-    everyone = [*scenario.fleet, scenario.turbine, *(one.turbine for one in scenario.standing)]
-    new = {turbine: sounding(turbine).sound_db for turbine in dict.fromkeys(everyone)}
-
-    def renewed(turbine: Turbine) -> Turbine:
-        return replace(turbine, sound_db=new[turbine])
-
-    return replace(
-        scenario,
-        turbine=renewed(scenario.turbine),
-        fleet=tuple(map(renewed, scenario.fleet)),
-        standing=tuple(one._replace(turbine=renewed(one.turbine)) for one in scenario.standing),
-    )
+    return with_turbines(scenario, sounding)
 
 
 def _is_same_machine(one: Turbine, other: Turbine) -> bool:

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -207,6 +208,7 @@ class Turbine:
         name: What tells the types of a mixed farm apart in layout files.
         nameplate_kw: The rating that costs go by, where that is not quite the top of the power curve.
         sound_db: The A-weighted sound power in dB, in the eight octave bands from 63 Hz to 8 kHz, if known.
+        air_density: That of the air which the curves are for, in kg/m³.
     """
 
     radius: float
@@ -216,6 +218,7 @@ class Turbine:
     name: str = field(default="", compare=False)
     nameplate_kw: float | None = field(default=None, compare=False)
     sound_db: tuple[float, ...] | None = None
+    air_density: float = field(default=AIR_DENSITY, compare=False)
 
     def __post_init__(self) -> None:
         if self.sound_db is not None:
@@ -300,6 +303,11 @@ GECCO_TURBINE = Turbine(
     power=PolynomialCurve((-500.0, 140.86), cut_in=3.5, rated_speed=14.0, rated_power=1500.0),
     thrust=0.8,
 )
+
+
+def total_db(levels: Sequence[float] | FloatArray) -> float:
+    """The level of some bands [k] together, in dB."""
+    return float(10 * np.log10(np.sum(10 ** (np.clip(levels, -300, 300) / 10))))
 
 
 def rating_kw(turbine: Turbine) -> float:

@@ -30,6 +30,7 @@ FLICKER_LIMIT = Range(0, 0, 200, 8760)  # Hours a year.
 HUB_HEIGHT = Range(0.01, 10, 250, 10_000)  # Metres.
 NOISE_LIMIT = Range(1, 25, 70, 120)  # dB(A)
 ROTOR_DIAMETER = Range(0.01, 5, 350, 10_000)  # Metres.
+SITE_AIR_DENSITY = Range(0.1, 0.8, 1.45, 10)  # kg/m³, from the high Andes to an Arctic winter.
 SOUND_POWER = Range(60, 85, 120, 140)  # dB(A), of all bands together.
 WATER_DEPTH = Range(0, 0, 1500, 11_000)  # Metres, over most of a site. Floating farms reach about 1,000.
 

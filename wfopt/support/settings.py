@@ -44,6 +44,23 @@ def setting(
     return dataclasses.field(default=default, metadata=rules)
 
 
+def dotted_settings(about: str) -> Any:
+    """Declare the dataclass field that collects, as a mapping, every setting whose key has a dot in it."""
+    rules = {"about": about, "is_dotted": True}
+    return dataclasses.field(default_factory=dict, hash=False, metadata=rules)
+
+
+def about_dotted_settings(part: Any) -> str:
+    """The help on a class's dotted settings, or "" if it takes none."""
+    collector = _dotted_field(part)
+    return str(part.__dataclass_fields__[collector].metadata["about"]) if collector else ""
+
+
+def _dotted_field(part: Any) -> str | None:
+    fields = dataclasses.fields(part) if dataclasses.is_dataclass(part) else ()
+    return next((field.name for field in fields if field.metadata.get("is_dotted")), None)
+
+
 class Configurable:
     """Base of a dataclass whose fields are checked against their types and ranges when it is made."""
 
@@ -56,15 +73,19 @@ class Configurable:
 
 
 def fields_of(part: Any) -> list[dataclasses.Field[Any]]:
-    """The settings of a class or an object. A plain function has none."""
+    """The settings of a class or an object, but for dotted ones. A plain function has none."""
     if not dataclasses.is_dataclass(part):
         return []
-    return [field for field in dataclasses.fields(part) if field.init and field.name != "scenario"]
+    others = ("scenario", _dotted_field(part))
+    return [field for field in dataclasses.fields(part) if field.init and field.name not in others]
 
 
 def settings_of(part: Any) -> dict[str, Any]:
     """Every setting of an object, as JSON values."""
-    return {field.name: _plain(getattr(part, field.name)) for field in fields_of(part)}
+    settings = {field.name: _plain(getattr(part, field.name)) for field in fields_of(part)}
+    if collector := _dotted_field(part):
+        settings |= _plain(getattr(part, collector))
+    return settings
 
 
 def configure(part: Any, name: str, settings: Mapping[str, Any], *arguments: Any) -> Any:
@@ -78,11 +99,16 @@ def configure(part: Any, name: str, settings: Mapping[str, Any], *arguments: Any
     """
     known = [field.name for field in fields_of(part)]
     kinds = _kinds(part if isinstance(part, type) else type(part)) if known else {}
-    values = {}
+    collector = _dotted_field(part)
+    values: dict[str, Any] = {}
     for written, value in settings.items():
         key = written.replace("-", "_")
+        if collector and "." in key:
+            values.setdefault(collector, dict(getattr(part, collector, {})))[written] = value
+            continue
         if key not in known:
-            raise unknown(f"{name} setting", written, known)
+            examples = [f"MODEL.{key}"] if collector and not known else []
+            raise unknown(f"{name} setting", written, known or examples)
         values[key] = _converted(key, value, kinds.get(key, ()))
     if not isinstance(part, type):
         return dataclasses.replace(part, **values) if values else part

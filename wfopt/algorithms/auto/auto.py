@@ -28,6 +28,7 @@ from numpy.random import Generator
 from wfopt.algorithms.auto import plan
 from wfopt.algorithms.auto.improver import Improver
 from wfopt.algorithms.auto.lattice import ScoredLattice, promising_count, search_lattices
+from wfopt.algorithms.auto.model_selection import select_approximation
 from wfopt.algorithms.auto.screening import screen_shapes
 from wfopt.algorithms.base import Algorithm, best_or_any, is_limited
 from wfopt.algorithms.classic.cooling import grow, wake_loss
@@ -75,11 +76,13 @@ class Auto(Algorithm):
             rng: The source of all randomness.
             is_final: False if a truer model will refine the population afterwards.
         """
-        with problem.approximation(share=plan.approximate_share(problem, is_final)) as cheaper:
+        selection = select_approximation(problem, plan.whole_work(problem, self.effort), rng)
+        with problem.approximation(selection.model, plan.approximate_share(problem, is_final)) as cheaper:
             if cheaper is problem:
                 self._explore(problem, population, rng, is_final)
                 return
             self._search(cheaper, population, rng, is_final=False)
+        population[2:2] = sorted(selection.solutions, key=lambda solution: solution.loss)[:2]
         self._refine(problem, population, rng, is_final)
 
     def _explore(self, problem: Problem, population: list[Solution], rng: Generator, is_final: bool) -> None:

@@ -100,6 +100,11 @@ def exploration(problem: Problem, count: int, effort: float, is_final: bool) -> 
     )
 
 
+def whole_work(problem: Problem, effort: float) -> float:
+    """The nominal seconds of a search without a limit. Under a limit, that alone counts."""
+    return math.inf if is_limited(problem) else effort * _default_work(some_count(problem))
+
+
 def refinement(problem: Problem, count: int, effort: float, is_final: bool) -> int:
     """The default evaluations of a model after a search on its approximation. See `exploration`."""
     timing = problem.timing(count)

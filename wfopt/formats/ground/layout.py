@@ -35,8 +35,9 @@ from wfopt.formats.text.kinds import accounted, read_columns
 from wfopt.formats.text.table import Table, table_of_facts
 from wfopt.formats.text.xml_tree import Node, parse_xml
 from wfopt.formats.text.yaml_tree import YAML_SUFFIXES
+from wfopt.geometry.layout import Layout
 from wfopt.geometry.shapes import check_coordinates
-from wfopt.scenario.scenario import Scenario, fixed_turbines
+from wfopt.scenario.scenario import Scenario, fixed_turbines, turbines_of
 from wfopt.scenario.sense import check_layout
 from wfopt.scenario.turbine import Turbine
 from wfopt.support import limits
@@ -51,7 +52,8 @@ def load_layout(
     Args:
         path: A table, a GIS file, XML or YAML.
         projection: The scenario, or its projection, if the file may be in another coordinate system. With a
-            mixed farm's scenario, the rows are sorted to match its `fleet`.
+            mixed farm's scenario, the rows are sorted to match its `fleet`. With one that has a `catalogue`,
+            the result is a `Layout` with the file's types.
         column: What `--column` would say, such as `["x=2", "y=3:ft"]`.
     """
     with choosing(column):
@@ -70,7 +72,10 @@ def load_layout(
 
 
 def read_layout(path: Path, scenario: Scenario) -> tuple[FloatArray, Scenario]:
-    """The turbines [n, 2] in the file's order, and the scenario with the file's types as its fleet."""
+    """The turbines [n, 2] in the file's order, and the scenario with the file's types as its fleet.
+
+    A scenario that leaves the types free stays as it is, and the layout carries them.
+    """
     type_names = [turbine.name.strip() for turbine in scenario.turbine_types]
     xy, features = read_points(path, scenario.projection, scenario.user_system, type_names=type_names)
     table = attributes_of(features)
@@ -85,9 +90,11 @@ def read_layout(path: Path, scenario: Scenario) -> tuple[FloatArray, Scenario]:
     with accounted(table, TURBINES):
         if scenario.fleet:
             scenario = replace(scenario, fleet=tuple(types_in(table, scenario.fleet)), turbines=len(xy))
+        elif scenario.catalogue:
+            xy = Layout(xy, [scenario.catalogue.index(one) for one in types_in(table, scenario.catalogue)])
         else:
             type_column(table)
-        _compare_sizes(table, scenario.fleet or [scenario.turbine] * len(xy))
+        _compare_sizes(table, turbines_of(scenario, xy))
     return xy, scenario
 
 

@@ -13,7 +13,7 @@ from wfopt.formats.ground.projection import transformed
 from wfopt.formats.text.files import csv_text
 from wfopt.formats.text.output_names import check_output_name
 from wfopt.geometry.layout import stated_types, with_types
-from wfopt.scenario.scenario import Scenario, turbines_of
+from wfopt.scenario.scenario import Scenario, has_types, turbines_of
 from wfopt.support.arrays import FloatArray
 
 
@@ -48,7 +48,7 @@ def _layer_of(xy: FloatArray, scenario: Scenario | None, is_table: bool) -> Laye
         # The way back from the user's system is not exact, so the working coordinates go along.
         attributes["working_1"] = working[:, 0].tolist()
         attributes["working_2"] = working[:, 1].tolist()
-    if scenario and scenario.fleet:
+    if scenario and has_types(scenario):
         turbines = turbines_of(scenario, with_types(working, stated_types(xy)))
         attributes["type"] = [turbine.name for turbine in turbines]
     return Layer("turbines", list(np.asarray(shapely.points(places))), attributes)

@@ -76,7 +76,7 @@ def read_note(path: Path) -> Note:
     texts = [*note.type_names.values(), *note.left_out]
     require(all(isinstance(text, str) and text.isprintable() for text in texts), damaged)
     # A bare name cannot be the path of a Python file, so a data file never chooses code to run.
-    require(re.fullmatch(r"[a-z0-9-]*", note.evaluator) and note.fixed >= 0, damaged)
+    require(re.fullmatch(r"[a-z0-9,-]*", note.evaluator) and note.fixed >= 0, damaged)
     return note
 
 

@@ -29,7 +29,7 @@ from wfopt.formats.text.kinds import accounted, read_columns
 from wfopt.formats.text.table import Table
 from wfopt.formats.text.titles import Quantity, simplified
 from wfopt.formats.text.yaml_tree import YAML_SUFFIXES, Branch, load_yaml
-from wfopt.scenario.scenario import Scenario
+from wfopt.scenario.scenario import Scenario, has_types
 from wfopt.scenario.turbine import Standing, Turbine
 from wfopt.support import ranges
 from wfopt.support.arrays import FloatArray
@@ -77,7 +77,11 @@ def _of_points(path: Path, scenario: Scenario) -> tuple[FloatArray, list[Turbine
     table = attributes_of(features)
     _warn_of_status(table)
     with accounted(table, TURBINES):
-        types = types_in(table, scenario.fleet) if scenario.fleet else _own_type(table, scenario.turbine)
+        types = (
+            types_in(table, scenario.turbine_types)
+            if has_types(scenario)
+            else _own_type(table, scenario.turbine)
+        )
         sizes = read_columns(table, TURBINES, *SIZES)
         if difference := other_size(sizes, DIAMETER, types):
             raise InputError(f"{difference}; {_remedy(table, DIAMETER)}")

@@ -21,10 +21,11 @@ from wfopt.formats.wind.reader import measured_shear, read_wind, read_wind_map
 from wfopt.formats.wind.wrg import ResourceGrid, check_coverage
 from wfopt.inputs.base import Given
 from wfopt.inputs.registry import all_options, apply_inputs, parse_options, summary_rows
-from wfopt.rules.packing import check_count
+from wfopt.rules.fleets import check_farm
+from wfopt.scenario.counts import is_range, parse_range
 from wfopt.scenario.energy import annual_mwh
 from wfopt.scenario.measurements import fitted
-from wfopt.scenario.scenario import REAL_DEFAULTS, REAL_SPACING_IN_DIAMETERS, Scenario
+from wfopt.scenario.scenario import REAL_DEFAULTS, REAL_SPACING_IN_DIAMETERS, Scenario, farm_in_words
 from wfopt.scenario.site import drawn_exclusions
 from wfopt.scenario.turbine import Turbine
 from wfopt.scenario.wind import Wind, flip_convention
@@ -52,7 +53,7 @@ def import_site(
     boundary: Any,
     wind: Any,
     turbine: Any,
-    turbines: int | Sequence[int],
+    turbines: int | Sequence[int] | str,
     exclude: Any = (),
     setback: Mapping[Any, float | str] | None = None,
     neighbours: Any = (),
@@ -66,7 +67,8 @@ def import_site(
         boundary: The file of the site's outline, or a list of them, whose areas are joined.
         wind: The file of a wind rose, a time series or a resource grid.
         turbine: The file of a turbine, or a list of them for a mixed farm.
-        turbines: How many to place, or a list with a count for each type.
+        turbines: How many to place, or a list with a count for each type. A range such as "6..16" lets a
+            search choose the count, and each turbine's type.
         exclude: One or more files of areas that bar turbines and cables.
         setback: For each file of points, lines or areas, the length that turbines keep from them: metres,
             or text such as "1.1tip".
@@ -87,28 +89,24 @@ def import_site(
     return scenario
 
 
-def imported(name: str, files: Files, counts: Sequence[int], options: Mapping[str, Any]) -> Imported:
+def imported(name: str, files: Files, counts: Sequence[int | str], options: Mapping[str, Any]) -> Imported:
     """Put a scenario together.
 
     Args:
         name: The scenario's name.
         files: Its boundary, wind and turbines.
-        counts: How many turbines there are of each type.
+        counts: How many turbines there are of each type, or one range such as "6..16" for all.
         options: Declared inputs and fields of `Hints`, by name.
     """
     hints, given = _sorted_out(options)
-    require(
-        all(isinstance(count, int) and count > 0 for count in counts),
-        "the turbine count must be a whole number above 0",
-    )
-    types = _read_types(files.turbines, counts, hints)
+    _check_counts(counts, len(files.turbines))
+    types = _read_types(files.turbines, hints)
     tallest = max(types, key=lambda turbine: turbine.hub_height)
     usual_spacing = REAL_SPACING_IN_DIAMETERS * max(turbine.diameter for turbine in types)
     ground = read_joined_site(files.boundaries, usual_spacing, hints.crs)
     _note_place(ground, hints)
     wind, grid = _read_wind(files.wind, ground, tallest, given["north"], hints)
-    fleet = [turbine for turbine, count in zip(types, counts, strict=True) for _ in range(count)]
-    defaults: dict[str, Any] = {**REAL_DEFAULTS, "name": name}
+    defaults: dict[str, Any] = {**REAL_DEFAULTS, "name": name, **_farm_of(types, counts)}
     scenario = Scenario(
         site=ground.site,
         projection=ground.projection,
@@ -118,8 +116,6 @@ def imported(name: str, files: Files, counts: Sequence[int], options: Mapping[st
         # Bearings are from the same north as the wind's directions, and a resource grid's are the map's.
         north="grid" if grid else "true",
         turbine=tallest,
-        turbines=sum(counts),
-        fleet=tuple(fleet) if len(types) > 1 else (),
         roughness=None if hints.roughness is None else max(hints.roughness, _ROUGHNESS_OF_WATER),
         **defaults,
     )
@@ -128,7 +124,7 @@ def imported(name: str, files: Files, counts: Sequence[int], options: Mapping[st
         check_coverage(grid, scenario.site, files.wind)
     if given["shear"] is None:
         scenario = _with_measured_shear(scenario, files.wind, hints)
-    check_count(scenario.site, sum(counts))
+    check_farm(scenario, scenario.turbines)
     return Imported(scenario, [*hints.understood, *_site_rows(scenario), *summary_rows(scenario)])
 
 
@@ -138,11 +134,39 @@ def _sorted_out(options: Mapping[str, Any]) -> tuple[Hints, Given]:
     hints = hints_of({key: value for key, value in options.items() if key not in inputs})
     given = replace(parse_options(inputs), hints=hints)
     hints.shear = given["shear"]
+    hints.air_density = given["air_density"]
     return hints, given
 
 
-def _read_types(paths: Sequence[Path], counts: Sequence[int], hints: Hints) -> list[Turbine]:
-    require(len(paths) == len(counts), "give one --turbines for each --turbine, in the same order")
+def _check_counts(counts: Sequence[int | str], types: int) -> None:
+    if any(map(is_range, counts)):
+        require(
+            len(counts) == 1, "a range of --turbines is for the whole farm; give it once, and no other count"
+        )
+        parse_range(str(counts[0]))
+        return
+    require(
+        all(isinstance(count, int) and count > 0 for count in counts),
+        "the turbine count must be a whole number above 0, or a range such as 6..16",
+    )
+    example = f"{counts[0]}..{counts[0]}" if len(counts) == 1 else "6..16"
+    require(
+        len(counts) == types,
+        "give one --turbines for each --turbine, in the same order; "
+        f"or one range, as {example}, to let the search choose the types",
+    )
+
+
+def _farm_of(types: list[Turbine], counts: Sequence[int | str]) -> dict[str, Any]:
+    """The fields of a scenario that say which turbines its farm has, or may have."""
+    is_mixed = len(types) > 1
+    if is_range(counts[0]):
+        return {"turbine_range": parse_range(str(counts[0])), "catalogue": tuple(types) if is_mixed else ()}
+    fleet = tuple(turbine for turbine, count in zip(types, counts, strict=True) for _ in range(int(count)))
+    return {"turbines": len(fleet), "fleet": fleet if is_mixed else ()}
+
+
+def _read_types(paths: Sequence[Path], hints: Hints) -> list[Turbine]:
     require(
         len(paths) == 1 or not (hints.diameter or hints.hub_height),
         "--diameter and --hub-height would hold for every type; give each type in a file that states them",
@@ -231,5 +255,5 @@ def _site_rows(scenario: Scenario) -> list[tuple[str, str]]:
     system = (scenario.projection or "local metres")[:60]
     return [
         ("Area", f"{site.area / 1e6:,.3f} km² open to every turbine ({parts}), in {system}"),
-        ("Layout", f"{scenario.turbines} turbines"),
+        ("Layout", farm_in_words(scenario)),
     ]

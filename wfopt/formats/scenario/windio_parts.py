@@ -13,7 +13,7 @@ from wfopt.geometry.sizes import FarmSizes
 from wfopt.geometry.zones import Zone, barred_ground, bars_cables, bars_turbines
 from wfopt.scenario.fields import Field, nearest_direction
 from wfopt.scenario.plant import CableType
-from wfopt.scenario.scenario import Scenario
+from wfopt.scenario.scenario import Scenario, has_types
 from wfopt.scenario.site import Site, drawn_exclusions
 from wfopt.scenario.turbine import ThrustCurve, Turbine
 from wfopt.scenario.wind import TableWind, WeibullWind, Wind, flip_convention
@@ -105,7 +105,7 @@ def describe_resource(scenario: Scenario) -> dict[str, Any]:
         resource["z0"] = {"data": float(scenario.roughness), "dims": []}
         resource["reference_height"] = hub_height  # Other tools make a profile from the two.
     # The wind is that at the hub, so only other hubs need the shear, which not every tool reads.
-    if scenario.shear and (scenario.fleet or scenario.standing):
+    if scenario.shear and (has_types(scenario) or scenario.standing):
         resource["shear"] = {"alpha": float(scenario.shear), "h_ref": hub_height}
     return resource
 

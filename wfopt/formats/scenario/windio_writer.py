@@ -26,7 +26,7 @@ from wfopt.formats.turbine.yaml import turbine_of
 from wfopt.geometry.zones import bars_turbines
 from wfopt.scenario.fields import Field
 from wfopt.scenario.plant import Cabling
-from wfopt.scenario.scenario import Scenario, fixed_turbines, turbines_of
+from wfopt.scenario.scenario import Scenario, fixed_turbines, has_types, turbines_of
 from wfopt.scenario.turbine import Turbine
 from wfopt.support.arrays import FloatArray
 
@@ -271,7 +271,7 @@ def _note(
     note = Note(
         measured=scenario.measured,
         direction_step=float(scenario.direction_step or 0),
-        hub_height=float(scenario.turbine.hub_height) if scenario.fleet else 0.0,
+        hub_height=float(scenario.turbine.hub_height) if has_types(scenario) else 0.0,
         type_names=type_names,
         fixed=len(fixed_turbines(scenario)),
         cables_cross_zones="exclusion_zones" in ground,
@@ -295,6 +295,8 @@ def _left_out(scenario: Scenario, document: Document) -> list[str]:
     lost = []
     if neighbours := len(scenario.standing) - len(fixed_turbines(scenario)):
         lost.append(f"the wakes of neighbours, {neighbours} in all (--neighbours)")
+    if scenario.losses:
+        lost.append("the losses between the wakes and the net energy (--losses)")
     if not site.spacing_rule.is_circle:
         lost.append(
             f"the spacing {site.spacing_rule}, of which minimum_spacing is the shorter axis (--spacing)"

@@ -13,8 +13,10 @@ from wfopt.formats.text.xml_tree import Node, parse_xml
 from wfopt.formats.xml.document import FORMAT_VERSION, SPACING_IN_RADII, Stored
 from wfopt.formats.xml.shapes import read_boundary
 from wfopt.formats.xml.wind import read_wind, read_wind_map
+from wfopt.geometry.layout import Layout
 from wfopt.geometry.shapes import Rectangle, Shape
 from wfopt.inputs.registry import all_inputs
+from wfopt.scenario.counts import CountRange, parse_range
 from wfopt.scenario.scenario import Choice, Scenario
 from wfopt.scenario.sense import check_plant, check_turbine, check_wind
 from wfopt.scenario.site import Site
@@ -26,7 +28,7 @@ _ELEMENTS = (
     "Angles", "Wind", "Site", "Turbine", "Types", "Fleet", "Evaluator", "Objective", "Layout",
     "Parameters/Width", "Parameters/Height", "Parameters/NTurbines", "Parameters/WakeFreeEnergy",
     "Parameters/GridPitch", "Parameters/Roughness", "Parameters/Projection", "Parameters/UserSystem",
-    "Fields/frequency", "Fields/scale", "Fields/shape",
+    "Catalogue", "Parameters/TurbineRange", "Fields/frequency", "Fields/scale", "Fields/shape",
 )  # fmt: skip
 
 
@@ -104,12 +106,45 @@ def _bare_scenario(stored: Stored, name: str) -> Scenario:
             objective=_choice(root.optional("Objective"), "coe"),
         )
     with root.blamed():
-        scenario = replace(scenario, fleet=_fleet(stored), wind_map=read_wind_map(stored))
+        scenario = replace(
+            scenario,
+            fleet=_fleet(stored),
+            catalogue=_catalogue(stored),
+            turbine_range=_turbine_range(stored),
+            wind_map=read_wind_map(stored),
+        )
     if layout and scenario.fleet:
         stated = [node.attributes.get("type") for node in layout.children()]
         if stated != [turbine.name for turbine in scenario.fleet]:
             raise layout.error("must state the type of each turbine, in the order of <Fleet>")
+    elif layout and scenario.catalogue:
+        scenario = replace(scenario, layout=Layout(scenario.layout, _types_in(layout, scenario)))
     return scenario
+
+
+def _types_in(layout: Node, scenario: Scenario) -> list[int]:
+    names = [turbine.name for turbine in scenario.catalogue]
+    for node in layout.children():
+        if node.attributes.get("type") not in names:
+            raise node.error(f"must state its type, as one of {', '.join(names)}")
+    return [names.index(node.attributes["type"]) for node in layout.children()]
+
+
+def _catalogue(stored: Stored) -> tuple[Turbine, ...]:
+    section = stored.find("Catalogue")
+    if section is None:
+        return ()
+    return tuple(
+        stored.type_of(node.expect(attributes=["type"])) for node in section.expect(["turbine"]).children()
+    )
+
+
+def _turbine_range(stored: Stored) -> CountRange | None:
+    node = stored.find("Parameters/TurbineRange")
+    if node is None:
+        return None
+    with node.blamed():
+        return parse_range(node.expect().text)
 
 
 def _number(stored: Stored, tag: str, low: float = -math.inf, above: float = -math.inf) -> float | None:

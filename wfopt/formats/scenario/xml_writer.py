@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -17,7 +18,7 @@ from wfopt.formats.xml.wind import write_wind
 from wfopt.geometry.shapes import Rectangle
 from wfopt.inputs.base import Input
 from wfopt.inputs.registry import all_inputs
-from wfopt.scenario.scenario import Choice, Scenario, has_plant, turbines_of
+from wfopt.scenario.scenario import Choice, Scenario, has_plant, has_types, turbines_of
 from wfopt.scenario.site import Site
 from wfopt.scenario.wind import TableWind
 from wfopt.support import limits
@@ -69,6 +70,8 @@ def public_text(scenario: Scenario) -> str:
         turbine=scenario.turbine,
         turbines=scenario.turbines,
         fleet=scenario.fleet,
+        catalogue=scenario.catalogue,
+        turbine_range=scenario.turbine_range,
         # The sun's path over the houses depends on where on Earth they are.
         projection=scenario.projection if scenario.receptors else None,
     )
@@ -80,7 +83,8 @@ def public_text(scenario: Scenario) -> str:
 
 
 def _add_inputs(draft: Draft, scenario: Scenario, inputs: Iterable[Input]) -> None:
-    is_priced = False
+    # A cap goes by the nameplate, as costs do.
+    is_priced = scenario.max_mw is not None or bool(scenario.catalogue or scenario.turbine_range)
     for declaration in inputs:
         declaration.write(scenario, draft)
         is_priced |= declaration.is_for_costs and has_plant(scenario)
@@ -107,12 +111,16 @@ def _draft_of(scenario: Scenario) -> Draft:
             draft.add_parameter(tag, value, since=since)
     _add_choice(draft, "Evaluator", scenario.evaluator, "kusiak")
     _add_choice(draft, "Objective", scenario.objective, "coe")
+    if scenario.turbine_range:
+        draft.add_parameter("TurbineRange", "{}..{}".format(*scenario.turbine_range), since=3)
+    for turbine in scenario.catalogue:
+        draft.section("Catalogue", since=3).add("turbine", type=draft.name_type(turbine))
     for turbine, run in itertools.groupby(scenario.fleet):
         draft.section("Fleet", since=2).add("turbines", type=draft.name_type(turbine), count=len(list(run)))
     if scenario.layout is not None:
         section = draft.section("Layout", since=1)
         for (x, y), turbine in zip(scenario.layout, turbines_of(scenario, scenario.layout), strict=True):
-            section.add("turbine", x=x, y=y, type=draft.name_type(turbine) if scenario.fleet else None)
+            section.add("turbine", x=x, y=y, type=draft.name_type(turbine) if has_types(scenario) else None)
     return draft
 
 
@@ -128,5 +136,9 @@ def _add_boundary(draft: Draft, site: Site) -> None:
 def _add_choice(draft: Draft, tag: str, choice: Choice, usual: str) -> None:
     if choice != Choice(usual):
         # A setting of None is a value like any other, and must not be left out.
-        settings = {key: "None" if value is None else value for key, value in choice.settings.items()}
+        # A type's name in a key may hold signs that the name of an attribute cannot.
+        settings = {
+            re.sub(r"[^\w.-]", "_", key): "None" if value is None else value
+            for key, value in choice.settings.items()
+        }
         draft.section(tag, since=1, name=choice.name, **settings)

@@ -48,7 +48,7 @@ def read_table(path: Path, limit: int = limits.FILE_BYTES) -> Table:
     preamble = [_remark(cells) for cells in (*head[:top], *passed_over, *later, *footer)]
     table = Table(path, header, [records[k] for k in rows], [lines[k] for k in rows], ".", below, preamble)
     _check_rows(table)
-    table.decimal = _decimal_mark(table, usual_decimal)
+    table.decimal = decimal_mark_of(table, usual_decimal)
     table.usual_decimal = usual_decimal
     for by_line in cell_units.values():
         if mixture := mixed_currencies(by_line.values()):
@@ -180,7 +180,8 @@ def _check_rows(table: Table) -> None:
             )
 
 
-def _decimal_mark(table: Table, usual: str | None) -> str:
+def decimal_mark_of(table: Table, usual: str | None) -> str:
+    """The mark that the table's numbers have. `usual` is that of most files with its separator."""
     marked = list(
         islice((k for k, record in enumerate(table.records) if "," in record or "." in record), 20_000)
     )

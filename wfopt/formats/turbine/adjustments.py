@@ -9,6 +9,7 @@ from wfopt.errors import warn
 from wfopt.formats.hints import Hints
 from wfopt.scenario.air_density import at_air_density
 from wfopt.scenario.turbine import TabulatedCurve, ThrustCurve, Turbine, running_until
+from wfopt.support.ranges import SITE_AIR_DENSITY
 
 NAMEPLATE_RANGE = 0.2  # A rating that is further than this share from the curve's peak is not the turbine's.
 
@@ -39,7 +40,9 @@ def with_nameplate(turbine: Turbine, rating: float | None, source: object) -> Tu
 
 def in_site_air(turbine: Turbine, reference: float, hints: Hints) -> Turbine:
     """The turbine at the air density of the `hints`, from curves that were made for `reference` kg/m³."""
+    if SITE_AIR_DENSITY.lowest <= reference <= SITE_AIR_DENSITY.highest:
+        turbine = replace(turbine, air_density=reference)
     if not hints.air_density or hints.air_density == reference:
         return turbine
-    hints.note("Air density", f"power and Ct are corrected from {reference:g} to {hints.air_density:g} kg/m³")
-    return at_air_density(turbine, hints.air_density, reference)
+    hints.note("Power curve", f"power and Ct are corrected from {reference:g} to {hints.air_density:g} kg/m³")
+    return at_air_density(turbine, hints.air_density)

@@ -15,8 +15,7 @@ from wfopt.formats.text.choices import choices_for, option_text
 from wfopt.formats.text.numbers import parse_number
 from wfopt.formats.text.sheets import COMMENT, read_sheet
 from wfopt.formats.text.table import APART
-from wfopt.scenario.sound import total_db
-from wfopt.scenario.turbine import OCTAVE_BANDS
+from wfopt.scenario.turbine import OCTAVE_BANDS, total_db
 from wfopt.support import ranges
 from wfopt.support.arrays import FloatArray
 

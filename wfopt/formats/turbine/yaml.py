@@ -28,7 +28,14 @@ def turbine_of(node: Branch, density: float = AIR_DENSITY) -> Turbine:
         else:
             power, thrust = _curves(node["performance"], radius, density)
             nameplate = _nameplate(node["performance"], power)
-        turbine = Turbine(radius, node["hub_height"].number(), power, thrust, nameplate_kw=nameplate)
+        turbine = Turbine(
+            radius,
+            node["hub_height"].number(),
+            power,
+            thrust,
+            nameplate_kw=nameplate,
+            air_density=density_of(node, density),
+        )
         check_turbine(turbine, node.path, "FLORIS wants kW, and metres" if floris else _WATTS)
     return turbine
 

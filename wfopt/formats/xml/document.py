@@ -12,7 +12,7 @@ from wfopt.formats.text.xml_tree import Node
 from wfopt.formats.xml.elements import Element, as_text
 from wfopt.formats.xml.turbines import read_turbine, write_turbine
 from wfopt.scenario.scenario import Scenario
-from wfopt.scenario.turbine import GECCO_TURBINE, Turbine
+from wfopt.scenario.turbine import AIR_DENSITY, GECCO_TURBINE, Turbine
 
 FORMAT_VERSION = 3
 SPACING_IN_RADII = 8  # The competition's, which holds where a file states none.
@@ -40,7 +40,7 @@ class Draft:
         self.version = 1
         self._root = etree.Element("WindField")
         self._main_type = scenario.turbine
-        self._type_names = {turbine: turbine.name for turbine in scenario.fleet}
+        self._type_names = {turbine: turbine.name for turbine in scenario.catalogue or scenario.fleet}
         self._type_names.setdefault(scenario.turbine, "")
 
     def section(self, tag: str, *, since: int, **attributes: Any) -> Element:
@@ -63,7 +63,7 @@ class Draft:
     def add_types(self, with_nameplates: bool) -> None:
         """Describe the main turbine and every type that was named. Call it last."""
         for turbine, name in self._type_names.items():
-            if turbine.sound_db:
+            if turbine.sound_db or turbine.air_density != AIR_DENSITY:
                 self.version = max(self.version, 3)
             if turbine != self._main_type:
                 write_turbine(self.section("Types", since=2), turbine, name, with_nameplates)

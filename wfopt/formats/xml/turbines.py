@@ -7,6 +7,7 @@ import numpy as np
 from wfopt.formats.text.xml_tree import Node
 from wfopt.formats.xml.elements import Element
 from wfopt.scenario.turbine import (
+    AIR_DENSITY,
     GECCO_TURBINE,
     PolynomialCurve,
     PowerCurve,
@@ -23,7 +24,7 @@ def read_turbine(node: Node) -> Turbine:
     """What the element leaves out is as on the competition's turbine."""
     node.expect(
         ["linear", "cubic", "polynomial", "table", "thrust", "sound"],
-        ["diameter", "hub", "thrust", "name", "nameplate"],
+        ["diameter", "hub", "thrust", "name", "nameplate", "density"],
     )
     curves = [child for child in node.children() if child.name not in ("thrust", "sound")]
     if len(curves) > 1:
@@ -36,7 +37,9 @@ def read_turbine(node: Node) -> Turbine:
         nameplate = node.number("nameplate", above=0) if "nameplate" in node.attributes else None
         sound = node.optional("sound")
         bands = tuple(sound.expect().numbers().ravel().tolist()) if sound else None
-        return Turbine(radius, hub_height, power, thrust, node.attributes.get("name", ""), nameplate, bands)
+        name = node.attributes.get("name", "")
+        density = node.number("density", AIR_DENSITY, above=0)
+        return Turbine(radius, hub_height, power, thrust, name, nameplate, bands, density)
 
 
 def _thrust(node: Node) -> float | ThrustCurve:
@@ -81,6 +84,7 @@ def write_turbine(parent: Element, turbine: Turbine, name: str, with_nameplate: 
         name=name or None,
         nameplate=(turbine.nameplate_kw or None) if with_nameplate else None,
         thrust=None if isinstance(thrust, ThrustCurve) else thrust,
+        density=None if turbine.air_density == AIR_DENSITY else turbine.air_density,
     )
     if isinstance(power, TabulatedCurve):
         element.add("table").fill(np.column_stack([power.speeds, power.power]))
