@@ -66,6 +66,7 @@ def test_lcoe_divides_by_the_net_energy():
         "name,loss (fraction)\navailability,0.03\nelectrical,0.02\n",
         LOSSES + "Total,4.94\n",
         LOSSES + "Sum,5\n",
+        "Category,Loss,Percent\nplant,availability,3\nplant,electrical,2\n",
     ],
 )
 def test_losses_as_people_write_them(text):
@@ -80,9 +81,18 @@ def test_losses_as_people_write_them(text):
         ("losses", "name,loss\navailability,0.03\n", "percents or fractions"),
         ("losses", LOSSES + "Total,9\n", "line 4.*4.94%"),
         ("losses", LOSSES + "electrical,1\n", "line 4.*twice"),
+        ("losses", "loss,percent\navailability,n/a\nicing,1\n", "line 2"),
         ("losses", "loss,percent\navailability,-3\n", "minus signs"),
         ("losses", "loss,percent\navailability,3\nicing,\n", "line 3"),
-        ("uncertainty", "source,percent\nmast,3\n", "no column"),
+        ("losses", LOSSES + "Subtotal plant,4.94\nicing,1\n", "line 4.*count twice"),
+        ("losses", "loss,percent\navailability,0.97\nelectrical,0.98\n", "shares that are kept"),
+        ("uncertainty", "source,percent\nmast,3\n", "no column titled of"),
+        (
+            "uncertainty",
+            "source,percent,of\na,3,speed\nb,4,speed\nTotal wind,5,speed\n",
+            "line 4.*count twice",
+        ),
+        ("uncertainty", "source,percent,of\na,3,energy\nb,4,energy\nTotal,7,energy\n", "line 4.*5.00%"),
         ("uncertainty", "source,percent,of\nmast,3,power\n", "line 2.*energy or speed"),
         ("uncertainty", "source,percent,of\nmast,-3,speed\n", "line 2.*from 0"),
     ],
@@ -92,9 +102,16 @@ def test_doubtful_tables_are_refused(option, text, words):
         wfopt.load_scenario("site.xml", **{option: written("table.csv", text)})
 
 
-def test_a_wake_loss_in_the_table_gets_a_warning():
+def test_a_total_of_uncertainties_that_cannot_be_checked_gets_a_warning():
+    table = written("table.csv", "source,percent,of\nmast,3,speed\nTotal,20,energy\n")
+    with pytest.warns(wfopt.InputWarning, match="line 3.*left out"):
+        assert len(wfopt.load_scenario("site.xml", uncertainty=table).uncertainties) == 1
+
+
+@pytest.mark.parametrize("name", ["Wake effects", "Array losses"])
+def test_a_wake_loss_in_the_table_gets_a_warning(name):
     with pytest.warns(wfopt.InputWarning, match="count twice"):
-        wfopt.load_scenario("site.xml", losses=written("losses.csv", LOSSES + "Wake effects,6\n"))
+        wfopt.load_scenario("site.xml", losses=written("losses.csv", LOSSES + f"{name},6\n"))
 
 
 def test_air_density_corrects_every_turbine_of_a_stored_scenario_once():

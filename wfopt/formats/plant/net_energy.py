@@ -18,6 +18,7 @@ from wfopt.scenario.net_energy import Loss, Uncertainty, share_kept
 _PERCENTS = {unit: 100 * factor for unit, factor in units.SHARES.items()}
 _AMOUNTS = "percent|percentage|pct|value|amount|share|prozent"
 _NAMES = "name|item|category|description|label|component"
+_USUAL_TITLES = f"loss|source|{_AMOUNTS}|{_NAMES}"
 
 LOSS = text_quantity("loss", f"loss|losses|verlust|type|cause|{_NAMES}", "loss|energy|name|of")
 LOSS_PERCENT = Quantity("percent", f"{_AMOUNTS}|loss", _PERCENTS, filler="loss|energy|in")
@@ -28,27 +29,31 @@ LOSSES = TableKind("losses", (LOSS, LOSS_PERCENT), required=(LOSS, LOSS_PERCENT)
 UNCERTAINTIES = TableKind("uncertainties", (SOURCE, DEVIATION, OF), required=(SOURCE, DEVIATION, OF))
 
 _TOTAL = re.compile(r"(sub|grand)?(total|sum|summe|gesamt|overall|combined)(loss(es)?|uncertainty)?")
-_WAKE = re.compile(r"\bwakes?\b", re.IGNORECASE)
+_PARTIAL_TOTAL = re.compile(r"\b(sub[- ]?)?totals?\b|\bzwischensumme\b", re.IGNORECASE)
+_WAKE = re.compile(r"\b(wakes?|array|park)\b", re.IGNORECASE)
 _QUANTITY_OF_WORD = {
     "energy": "energy", "aep": "energy", "yield": "energy", "production": "energy",
     "speed": "speed", "windspeed": "speed", "wind": "speed",
 }  # fmt: skip
 _LARGEST_LOSS = 50  # Percent. A larger figure is more likely an efficiency, such as an availability of 97%.
+_LEAST_FACTOR = 0.85  # If all figures of a table lie from here to 1, they may be the shares that are kept.
 _SMALLEST_TOP_PERCENT = 0.2  # If no figure of a table reaches this, they may all be fractions.
 
 
 def read_losses(path: Path) -> list[Loss]:
     """The losses in a table with the columns `loss` and `percent`."""
-    table = read_list(path)
+    table = read_list(path, _USUAL_TITLES)
     with accounted(table, LOSSES):
         names, percents, source = _names_and_percents(table, LOSS, LOSS_PERCENT)
     source.check(
         [abs(percent) <= _LARGEST_LOSS for percent in percents],
         f"at most {_LARGEST_LOSS}; give what is lost, as 3 for an availability of 97%",
     )
+    _check_not_factors(source, percents)
     rows = _rows_without_total(names)
     losses = [Loss(names[row], percents[row]) for row in rows]
-    _refuse_other_total(table, names, percents, 100 * (1 - share_kept(losses)))
+    plain_sum = sum(loss.percent for loss in losses)
+    _refuse_other_total(table, names, percents, [100 * (1 - share_kept(losses)), plain_sum])
     for row in rows:
         if _WAKE.search(names[row]):
             warn(f"{table.place(row)}: wakes are computed already, so {quoted(names[row])} may count twice")
@@ -59,17 +64,29 @@ def read_losses(path: Path) -> list[Loss]:
 
 def read_uncertainties(path: Path) -> list[Uncertainty]:
     """The uncertainties in a table with the columns `source`, `percent` and `of`."""
-    table = read_list(path)
+    table = read_list(path, _USUAL_TITLES)
     with accounted(table, UNCERTAINTIES):
         names, percents, _ = _names_and_percents(table, SOURCE, DEVIATION)
         # The matching of titles passes over small words such as "of".
         bare = None if is_chosen(table, OF) else titled(table, "of|on")
+        require(
+            bare is not None or is_chosen(table, OF) or columns(table, OF),
+            f"{path}: there is no column titled of, to say whether each row is of energy or of speed",
+        )
         words = read_columns(table, UNCERTAINTIES, OF).texts["of"] if bare is None else table.cells(bare)
     uncertainties = []
     for row in _rows_without_total(names):
         quantity = _QUANTITY_OF_WORD.get(simplified(words[row]), words[row])
         with located(table.place(row)):
             uncertainties.append(Uncertainty(names[row], percents[row], quantity))
+    # The total of a table with speeds depends on the farm, so only one of energies can be checked.
+    if all(one.of == "energy" for one in uncertainties):
+        _refuse_other_total(table, names, percents, [math.hypot(*(one.percent for one in uncertainties))])
+    else:
+        for row in sorted(set(range(len(names))) - set(_rows_without_total(names))):
+            warn(
+                f"{table.place(row)}: {quoted(names[row])} is left out; the total is made from the other rows"
+            )
     return uncertainties
 
 
@@ -88,6 +105,12 @@ def _names_and_percents(
         require(
             text not in names[:row], f"{table.place(row)}: {quoted(text)} is there twice; rename or add them"
         )
+        is_whole_total = _TOTAL.fullmatch(simplified(text)) and not simplified(text).startswith("sub")
+        require(
+            is_whole_total or len(names) == 1 or not _PARTIAL_TOTAL.search(text),
+            f"{table.place(row)}: {quoted(text)} may add up other rows, which would then count twice; "
+            "take it out, or rename it if it stands for itself",
+        )
     return names, [round(percent, 12) for percent in percents], amount_column
 
 
@@ -102,6 +125,16 @@ def _check_not_fractions(source: Column, percents: list[float]) -> None:
     )
 
 
+def _check_not_factors(source: Column, percents: list[float]) -> None:
+    """Many reports list what each loss leaves, such as 0.97, which would pass for a loss of 0.97%."""
+    is_settled = source.chosen_unit or source.number in source.table.cell_units
+    require(
+        is_settled or not all(_LEAST_FACTOR <= percent <= 1 for percent in percents) or min(percents) == 1,
+        f"{source.table.path}: the figures under {source.title} may be the shares that are kept; "
+        f"give what is lost, as 3 for a factor of 0.97, or else {source.option('%')}",
+    )
+
+
 def _column_of(table: Table, quantity: Quantity) -> Column:
     """A title such as "loss" may stand over the names or over the figures, and only the cells tell which."""
 
@@ -112,7 +145,10 @@ def _column_of(table: Table, quantity: Quantity) -> Column:
     found = list(filter(suits, columns(table, quantity)))
     if not found:
         raise missing(table, quantity)
-    return one_of(found[:1] if quantity.is_text else found)
+    if quantity.is_text:
+        # A column of categories repeats itself, so the names are in the one with the most distinct cells.
+        return max(found, key=lambda one: len(set(table.cells(one.number))))
+    return one_of(found)
 
 
 def _rows_without_total(names: list[str]) -> list[int]:
@@ -121,14 +157,13 @@ def _rows_without_total(names: list[str]) -> list[int]:
     return rows or list(range(len(names)))
 
 
-def _refuse_other_total(table: Table, names: list[str], percents: list[float], total: float) -> None:
-    """A row of totals is left out, but only if it is the product or the sum of the other rows."""
+def _refuse_other_total(table: Table, names: list[str], percents: list[float], totals: list[float]) -> None:
+    """A row of totals is left out, but only if it is one of the `totals` that the other rows can make."""
     rows = _rows_without_total(names)
-    plain_sum = sum(percents[row] for row in rows)
     for row in set(range(len(names))) - set(rows):
-        is_total = any(math.isclose(percents[row], one, abs_tol=0.051) for one in (total, plain_sum))
+        is_total = any(math.isclose(percents[row], one, abs_tol=0.051) for one in totals)
         require(
             is_total,
             f"{table.place(row)}: {quoted(names[row])} is {percents[row]:g}%, but the other rows make "
-            f"{total:.2f}%; take it out, or rename it if it is a further loss",
+            f"{totals[0]:.2f}%; take it out, or rename it if it stands for itself",
         )

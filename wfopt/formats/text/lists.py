@@ -1,5 +1,6 @@
 """Tables whose rows are names with a single figure each. Too few numbers mark these, so titles must."""
 
+import re
 from pathlib import Path
 
 from wfopt.errors import InputError, require
@@ -7,24 +8,25 @@ from wfopt.formats.text.heading import decimal_mark_of
 from wfopt.formats.text.numbers import looks_numeric
 from wfopt.formats.text.sheets import COMMENT, read_sheet
 from wfopt.formats.text.table import APART, Table
-from wfopt.formats.text.titles import is_unit
+from wfopt.formats.text.titles import is_unit, simplified
 from wfopt.support import limits
 
 _WORDS_OF_A_SENTENCE = 4
 
 
-def read_list(path: Path) -> Table:
+def read_list(path: Path, usual_titles: str) -> Table:
     """The table in a text file or a workbook. Its titles are the last row of words above its first figure.
 
-    A column whose every cell ends with % loses the sign, and gets it as its unit.
+    A column whose every cell ends with % loses the sign, and gets it as its unit. `usual_titles` is a pattern
+    that tells the titles from a first row whose figure is missing or is no number.
     """
     records, lines, usual_decimal = read_sheet(path, limits.FILE_BYTES)
     rows = [[cell.strip() for cell in COMMENT.sub("", record, count=1).split(APART)] for record in records]
     is_comment = [bool(COMMENT.match(record)) for record in records]
-    titles = _row_of_titles(rows, is_comment, path)
+    titles = _row_of_titles(rows, is_comment, usual_titles, path)
     header = rows[titles]
 
-    data = []
+    data: list[int] = []
     below = []
     remarks = rows[:titles]
     for k in range(titles + 1, len(rows)):
@@ -62,8 +64,8 @@ def _has_figure(cells: list[str]) -> bool:
     return any(looks_numeric(cell.removesuffix("%").strip()) for cell in cells)
 
 
-def _row_of_titles(rows: list[list[str]], is_comment: list[bool], path: Path) -> int:
-    candidates = []
+def _row_of_titles(rows: list[list[str]], is_comment: list[bool], usual_titles: str, path: Path) -> int:
+    candidates: list[int] = []
     for k, cells in enumerate(rows):
         filled = list(filter(None, cells))
         if _has_figure(filled) and len(filled) > 1 and not is_comment[k] and candidates:
@@ -72,7 +74,9 @@ def _row_of_titles(rows: list[list[str]], is_comment: list[bool], path: Path) ->
             candidates.append(k)
     require(candidates, f"{path}: needs a row of titles above its figures")
     # Titles may stand in a comment, but only if there are no others.
-    return ([k for k in candidates if not is_comment[k]] or candidates)[-1]
+    candidates = [k for k in candidates if not is_comment[k]] or candidates
+    usual = [k for k in candidates if any(re.fullmatch(usual_titles, simplified(cell)) for cell in rows[k])]
+    return (usual or candidates)[-1]
 
 
 def _take_out_percent_signs(rows: list[list[str]], width: int) -> dict[int, str]:
