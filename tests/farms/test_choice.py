@@ -212,6 +212,16 @@ def test_a_sweep_keeps_the_types():
     assert problem_of().evaluate(study.layout(row["run"])).value == approx(row["value"])
 
 
+def test_a_sweep_takes_a_range_and_tells_what_was_chosen():
+    wfopt.save_scenario(replace(open_farm(), losses=(wfopt.Loss("icing", 10),)), "open.xml")
+    study = wfopt.sweep(
+        scenarios=["open.xml"], turbines="1..1", algorithms=["auto"], budget=300, seeds=1, out="study"
+    )
+    [row] = study.runs.to_dict("records")
+    assert (row["types"], row["rated_mw"]) == ("1 strong", 3)
+    assert row["net_aep_mwh"] == approx(0.9 * row["aep_mwh"])
+
+
 def test_entrants_choose_types_on_a_server():
     wfopt.save_scenario(open_farm(), "open.xml")
     with hosted("open.xml", budget=60) as (url, ledger):

@@ -12,7 +12,7 @@ import filelock
 
 from wfopt.errors import InputError, require
 from wfopt.experiments.plan import Plan
-from wfopt.experiments.worker import FIGURES, Outcome
+from wfopt.experiments.worker import FARM_FIGURES, FIGURES, Outcome
 from wfopt.formats.text.files import (
     atomically,
     check_version,
@@ -127,10 +127,13 @@ class SweepFolder:
 
     def write_table(self) -> None:
         """Bring `runs.csv` up to date, in the order of the plan."""
+        figures_by_run = {cell.run_name(seed): self.figures(cell.run_name(seed)) for cell, seed in self._plan}
+        reported = {name for figures in figures_by_run.values() for name in figures or ()}
         header = dict.fromkeys(
             [
                 *LEADING_COLUMNS,
                 *self._share_columns,
+                *(name for name in FARM_FIGURES if name in reported),
                 *(name for cell in self._plan.cells for name in cell.columns),
                 *self._setting_columns.values(),
                 "warning",
@@ -143,7 +146,7 @@ class SweepFolder:
             writer = csv.writer(file, lineterminator="\n")
             writer.writerow(map(spreadsheet_safe, header))
             for cell, seed in self._plan:
-                if (figures := self.figures(cell.run_name(seed))) is not None:
+                if (figures := figures_by_run[cell.run_name(seed)]) is not None:
                     row = {self._setting_columns[key]: value for key, value in cell.settings.items()}
                     row |= cell.columns | figures | {"run": cell.run_name(seed), "seed": seed}
                     if cell.reference and isinstance(figures.get("value"), int | float):

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from wfopt.errors import require, unknown
-from wfopt.experiments.toml_table import TomlTable, shown
+from wfopt.experiments.toml_table import TomlTable, checked, shown
 from wfopt.formats.scenario.catalog import locate, names_in, read_scenario
 from wfopt.formats.scenario.xml_writer import scenario_text
 from wfopt.inputs.registry import all_options, apply_inputs, parse_options
-from wfopt.scenario.scenario import Scenario
+from wfopt.scenario.counts import is_range, parse_range
+from wfopt.scenario.scenario import Scenario, with_range
 from wfopt.suite.families import kinds, of_kind
 from wfopt.suite.members import Member, members
 
@@ -54,7 +55,7 @@ class Case(NamedTuple):
 
 def cases_of(entry: TomlTable, top: TomlTable, folder: Path) -> Iterator[Case]:
     """Every case of one `entry` of `scenarios`. The sweep file has the table `top`, and is in `folder`."""
-    counts = entry.many("turbines", int, top.many("turbines", int, [None]))
+    counts = _counts(entry, _counts(top, [None]))
     scales = entry.many("scale", float, top.many("scale", float, [1.0]))
     constraints = entry.many("constraints", str, top.many("constraints", str, []))
     alternatives = _alternatives(entry, top)
@@ -67,22 +68,32 @@ def cases_of(entry: TomlTable, top: TomlTable, folder: Path) -> Iterator[Case]:
             amended = apply_inputs(base, parse_options(inputs, folder))
             amended = replace(amended, layout=None, cables=())
             for scale in scales:
-                scenario = amended if scale == 1 else amended.scaled(scale)
-                xml = scenario_text(scenario)
+                scaled = amended if scale == 1 else amended.scaled(scale)
+                scaled_xml = scenario_text(scaled)
                 for count in counts:
-                    label = _label(scenario.name, varied, count, scale)
+                    label = _label(scaled.name, varied, count, scale)
+                    # A range is part of the scenario, while a fixed count is an option of the problem.
+                    scenario = with_range(scaled, parse_range(count)) if isinstance(count, str) else scaled
                     yield Case(
                         scenario,
                         amended,
                         label,
-                        xml,
-                        count,
+                        scaled_xml if scenario is scaled else scenario_text(scenario),
+                        None if isinstance(count, str) else count,
                         scale,
                         entry.settings("set"),
                         constraints,
                         varied,
                         member,
                     )
+
+
+def _counts(table: TomlTable, default: list[int | str | None]) -> list[int | str | None]:
+    """The values of `turbines`, each a count or a range such as "6..16"."""
+    values = table.many("turbines", None, default)
+    if "turbines" not in table:
+        return values
+    return [value if is_range(value) else checked("turbines", value, int) for value in values]
 
 
 def _alternatives(entry: TomlTable, top: TomlTable) -> dict[str, list[Any]]:
@@ -101,7 +112,7 @@ def _alternatives(entry: TomlTable, top: TomlTable) -> dict[str, list[Any]]:
     return alternatives
 
 
-def _label(name: str, varied_inputs: dict[str, str], count: int | None, scale: float) -> str:
+def _label(name: str, varied_inputs: dict[str, str], count: int | str | None, scale: float) -> str:
     parts = [name, *(f"{key} {value}" for key, value in varied_inputs.items())]
     if count is not None:
         parts.append(f"{count} turbines")

@@ -46,14 +46,14 @@ class TomlTable:
 
     def one(self, key: str, kind: type, default: Any = None, low: float = 1e-300) -> Any:
         """The value of a key. A number must be at least `low`, which by default means above 0."""
-        return _checked(key, self._content[key], kind, low) if key in self else default
+        return checked(key, self._content[key], kind, low) if key in self else default
 
     def many(self, key: str, kind: type | None, default: Any, low: float = 1e-300) -> list[Any]:
         """The values of a key that takes one value or a list."""
         if key not in self:
             return list(default)
         values = listed(key, self._content[key])
-        return values if kind is None else [_checked(key, value, kind, low) for value in values]
+        return values if kind is None else [checked(key, value, kind, low) for value in values]
 
     def settings(self, key: str, range_keys: Collection[str] = ()) -> dict[str, Any]:
         """A table of settings. TOML nests `evaluator.decay = 0.05`, which is undone here.
@@ -86,7 +86,8 @@ def listed(key: str, value: Any) -> list[Any]:
     return value if isinstance(value, list) else [value]
 
 
-def _checked(key: str, value: Any, kind: type, low: float) -> Any:
+def checked(key: str, value: Any, kind: type, low: float = 1e-300) -> Any:
+    """The value of a key, if it is of this kind. A number must be at least `low`."""
     is_number = type(value) in (int, float) and abs(value) < 1e18 and not math.isnan(value)
     if is_number and (kind is float or (kind is int and value % 1 == 0)):
         bound = "above 0" if 0 < low < 1 else f"at least {low:g}"
