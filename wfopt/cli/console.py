@@ -14,11 +14,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from wfopt.cli.energy_rows import farm_rows, net_rows, opinion_rows
 from wfopt.cli.siting_rows import finishing_rows, impact_rows
 from wfopt.errors import InputWarning, quoted
 from wfopt.inputs.base import Given, Row
 from wfopt.inputs.registry import all_inputs, inputs_in
+from wfopt.runs.energy_rows import farm_rows, net_rows, opinion_rows
 
 if TYPE_CHECKING:
     from wfopt.problem.scorer import ModelScorer

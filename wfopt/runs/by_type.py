@@ -8,6 +8,7 @@ from wfopt.formats.ground.layout_writer import save_layout
 from wfopt.formats.text.files import noting_failure
 from wfopt.problem.score import Score, Solution
 from wfopt.problem.scorer import ModelScorer
+from wfopt.rules.fleets import farm_limits
 from wfopt.runs.figures import farm_figures
 from wfopt.runs.finishing import round_result
 from wfopt.runs.folder import file_name_for
@@ -53,8 +54,15 @@ def figures_by_type(scenario: Scenario, farms: Mapping[int, Score]) -> dict[str,
     ]
     for kind, turbine in enumerate(scenario.catalogue):
         if kind not in farms:
-            rows.append(dict.fromkeys(rows[0]) | {"type": turbine.name})
+            rows.append(dict.fromkeys(rows[0]) | {"type": turbine.name, "why_not": _why_not(scenario, kind)})
     return {"best_of_each_type": rows}
+
+
+def _why_not(scenario: Scenario, kind: int) -> str:
+    limits = farm_limits(scenario, None)
+    if limits.most_of(kind) < limits.fewest:
+        return f"{limits.fewest} of them are above the cap of {scenario.max_mw:g} MW"
+    return "no legal farm was found"
 
 
 def write_by_type(folder: Path, scenario: Scenario, farms: Mapping[int, Score]) -> list[str]:

@@ -1,4 +1,4 @@
-"""The printed rows on the farm's types, the net energy and the second opinion. `--json` has them in full."""
+"""The rows, for a terminal or a page, on the farm's types, the net energy and the second opinion."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -11,16 +11,16 @@ def farm_rows(record: Mapping[str, Any]) -> list[Row]:
     rows = []
     if "rated_mw" in record:
         counts = [f"{count} {name}" for name, count in record.get("turbines_by_type", {}).items() if count]
-        rows.append(("Farm", ", ".join([*counts, f"{record['rated_mw']:,.6g} MW"])))
+        rows.append(("Farm", ", ".join([*counts, f"{record['rated_mw']:,.6g} MW in all"])))
     if farms := record.get("best_of_each_type"):
-        rows.append(("Best of each type", f"layouts are in {record['out']}/types"))
+        rows.append(("Best of each type", f"layouts are in {record.get('out', '.')}/types"))
         rows += [(f"  {farm['type']}", _farm_text(farm, record["objective"])) for farm in farms]
     return rows
 
 
 def _farm_text(farm: Mapping[str, Any], objective: str) -> str:
     if farm["turbines"] is None:
-        return "no legal farm was found"
+        return str(farm["why_not"])
     text = f"{farm['turbines']} turbines, {farm['rated_mw']:,.6g} MW, {farm['aep_mwh']:,.1f} MWh"
     return text if objective == "energy" else f"{text}, {objective} {farm['value']:.7g}"
 

@@ -8,6 +8,7 @@ from wfopt.errors import InputError
 from wfopt.reports.comparisons import bands_figure
 from wfopt.reports.maps import gallery_figure, layout_figure
 from wfopt.reports.pages import Block, Heading, Table, page, picture
+from wfopt.runs.energy_rows import farm_rows, net_rows, opinion_rows
 from wfopt.runs.folder import Run, scenario_of, score_of, scorer_of
 
 _FIGURES = {
@@ -47,6 +48,8 @@ def run_page(run: Run, constraints: Sequence[str] = ()) -> str:
     if names := [record["name"] for record in result.get("constraints", [])]:
         figures.append(("Constraints", ", ".join(names)))
     blocks: list[Block] = [Table(("Figure", "Value"), figures)]
+    if rows := farm_rows(result) + net_rows(result) + opinion_rows(result):
+        blocks.append(Table(("The farm and its energy", ""), [(title.strip(), text) for title, text in rows]))
     if objective == "coe":
         blocks.append("The cost of energy is a score, not a price per kWh.")
     if "costs" in result:
