@@ -39,6 +39,7 @@ def check_farm(scenario: Scenario, turbines: int | None) -> None:
         if limits.has_free_types and not scenario.site.turbine_sizes.is_uniform:
             smallest_rotor = int(np.argmin([turbine.radius for turbine in scenario.catalogue]))
             roomiest = with_fleet(scenario, [smallest_rotor] * limits.fewest)
+        # The scenario's own layout proves that its count fits, which spares a search for a packing.
         vouch_for(roomiest.site, roomiest.layout)
         check_count(roomiest.site, limits.fewest if turbines is None else turbines)
     if scenario.max_mw is None:
@@ -73,7 +74,8 @@ def within_limits(
 ) -> FloatArray:
     """The turbines `xy` [n, 2] of these `types` [n], changed into a `Layout` that the `limits` allow.
 
-    The last turbines go first. Where too few would be left, the strongest give way to the weakest type.
+    Under `one_type`, all become the commonest type. Too few are made up at random places. Of too many, the
+    last go first. Where too few would be left, the strongest give way to the weakest type.
     """
     weakest = int(np.argmin(limits.ratings_mw))
     fleet = types.tolist()

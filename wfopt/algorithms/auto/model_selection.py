@@ -42,13 +42,13 @@ def select_approximation(problem: Problem, work: float, rng: Generator) -> Selec
         return Selection(None, [])
 
     solutions: list[Solution] = []
-    mean_losses = []
+    mean_losses: list[float] = []
     for done, rival in enumerate(rivals):
         found = _trial(problem, rival, work, _MOST_SHARE / len(rivals), rng)
         if not found:
             return Selection(rivals[int(np.argmin(mean_losses))] if done else None, solutions)
         solutions += found
-        mean_losses.append(np.mean([solution.loss for solution in found]))
+        mean_losses.append(float(np.mean([solution.loss for solution in found])))
     return Selection(rivals[int(np.argmin(mean_losses))], solutions)
 
 

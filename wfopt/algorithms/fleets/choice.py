@@ -1,6 +1,7 @@
 """How every built-in algorithm comes to choose a farm's count and types.
 
-A *fleet* is the list of the types of a farm's turbines. The choice has two levels:
+A *fleet* lists the types of a farm's turbines. Two fleets in another order count as the same. The choice has
+two levels:
 
 1. An evolutionary search among fleets (`evolution.py`) runs on the cheapest approximation of the model. It
    gives each fleet that it tries a roughly optimised layout.
@@ -36,7 +37,8 @@ def choose_farm(problem: Problem, place: Callable[[Problem], object], rng: Gener
         rng: The source of all randomness.
     """
     if problem.best is None:
-        # The smallest farm is mostly legal, so even a run that is stopped at once has a result.
+        # Mending no turbines at all gives the smallest farm that the limits allow. That is mostly legal, so
+        # even a run that is stopped at once has a result.
         problem.evaluate(problem.mend(np.empty((0, 2)), rng))
     search = FleetSearch(rng)
     with problem.stage(share=_SHARE_FOR_FLEETS):
@@ -48,6 +50,7 @@ def choose_farm(problem: Problem, place: Callable[[Problem], object], rng: Gener
     for done, finalist in enumerate(finalists):
         types = problem.rules.types_of(finalist.layout)
         with problem.with_fleet(types, share=1 / (len(finalists) - done)) as farm:
+            # A plain array drops the types, which this problem has fixed.
             farm.evaluate(np.asarray(finalist.layout))
             place(farm)
 
@@ -79,6 +82,7 @@ def _finalists(problem: Problem, candidates: list[Score]) -> list[Score]:
         else:
             best_mixtures.append(score)
     if problem.rules.limits.one_type:
+        # The run lists the best farm of each type, so each gets a full search, however far it is behind.
         return list(best_by_type.values())
 
     single_types = list(best_by_type.values())

@@ -6,6 +6,10 @@ the site's rules, repaired, and annealed briefly, unless it is too far behind to
 
 Some parents are farms of one type that must stay so. That finds each type's best count, however far the type
 trails the others. The remaining parents are the best farms of all, and may mix.
+
+Layouts here are `Layout` arrays, which carry each turbine's type. Losses are *ranked*: an illegal layout has
+a huge one that grows with its breaches (see `problem/score.py`). Seconds are the *nominal* ones of
+`Problem.timing`, which are the same on every machine, so that a seed fixes the result.
 """
 
 import math
@@ -37,13 +41,14 @@ _PATIENCE = 20
 _MOST_SECONDS = 80.0
 # A smaller gain, as a share of the loss, is no reason to go on.
 _LEAST_GAIN = 2e-4
-# A child gets this many moves for each turbine, within a nominal time, and within a share of what is left.
+# A child gets this many moves for each turbine of the largest farm, but no more than a nominal time allows.
+# A budget or a time limit must also be enough for a number of children.
 _MOVES_PER_TURBINE = 600
 _CHILD_SECONDS = 0.2
-_FEWEST_CHILDREN = 200
+_LIMIT_IN_CHILDREN = 200
 # A child's first temperature has this range of log10, as a multiple of a turbine's mean wake loss.
 _LOG_HEATS = (-2.0, -0.8)
-_COOLING = 0.02
+_LAST_HEAT_OVER_FIRST = 0.02
 # Better places are taken to win back at most this share of a layout's wake loss.
 _SHARE_REGAINED = 0.35
 
@@ -89,7 +94,7 @@ class FleetSearch:
         self._nearest_miss: Solution | None = None
 
     def candidates(self, count: int) -> list[FloatArray]:
-        """The layouts of the `count` best fleets and of each type's best; or else the nearest miss."""
+        """The layouts of the `count` best fleets, plus each type's best; or else the nearest miss."""
         if not self._archive:
             return [self._nearest_miss.layout] if self._nearest_miss else []
         best_of_each_type = [ranking[0] for ranking in self._rankings_by_type()]
@@ -109,6 +114,7 @@ class FleetSearch:
         idle_generations = 0
         while idle_generations < _PATIENCE and seconds < _MOST_SECONDS:
             idle_generations += 1
+            # Each child gets a copy of the problem, whose whole budget is `moves`.
             for outcome in problem.map(_local_search, children, moves):
                 seconds += outcome.seconds
                 if self._take_in(problem, outcome.solution):
@@ -117,8 +123,8 @@ class FleetSearch:
 
     def _moves_of_a_child(self, problem: Problem) -> int:
         count = _most_turbines(problem, int(np.argmin(problem.rules.limits.ratings_mw)))
-        seconds = min(_CHILD_SECONDS, problem.seconds_left / _FEWEST_CHILDREN)
-        moves = min(_MOVES_PER_TURBINE * count, problem.remaining / _FEWEST_CHILDREN)
+        seconds = min(_CHILD_SECONDS, problem.seconds_left / _LIMIT_IN_CHILDREN)
+        moves = min(_MOVES_PER_TURBINE * count, problem.remaining / _LIMIT_IN_CHILDREN)
         return max(int(min(moves, seconds / problem.timing(count).move)), 1)
 
     def _take_in(self, problem: Problem, solution: Solution) -> bool:
@@ -173,7 +179,7 @@ class FleetSearch:
             stays_uniform = bool(by_type) and (not may_mix or rng.random() < _SHARE_KEPT_UNIFORM)
             ranking = by_type[rng.integers(len(by_type))] if stays_uniform else overall
             # Each rank is a parent a little less often than the one before it.
-            rank = min(rng.geometric(0.5 if stays_uniform else 0.2), len(ranking)) - 1
+            rank = (rng.geometric(0.5 if stays_uniform else 0.2) - 1) % len(ranking)
             layout = mutated(problem.rules, self._archive[ranking[rank]].layout, stays_uniform, rng)
             children.append(_Child(layout, self._archive[ranking[0]].loss, rng))
         return children
@@ -192,8 +198,8 @@ def _local_search(problem: Problem, child: _Child) -> _Outcome:
     score = problem.evaluate(child.layout if xy is None else rules.repair(xy, child.rng))
     timing = problem.timing(score.turbines)
     solution = Solution(score.layout, score.power_kw, score.ranked_loss)
-    # A repair that fails has used all of its time.
-    seconds = timing.full + (0.0 if score.valid else REPAIR_SECONDS)
+    # A repair that fails has used all of its time. None was tried if the turbines could not be pushed apart.
+    seconds = timing.full + (0.0 if score.valid or xy is None else REPAIR_SECONDS)
     if xy is None or problem.remaining < 2:
         return _Outcome(solution, seconds)
     if score.valid and is_hopeless(problem, score, child.loss_to_beat):
@@ -201,9 +207,10 @@ def _local_search(problem: Problem, child: _Child) -> _Outcome:
     if not score.valid and not rules.has_hidden:
         return _Outcome(solution, seconds)
 
-    # Only evaluations tell of hidden constraints, so there the walk first has to make the layout legal.
+    # A contest may hide constraints, of which only evaluations tell. There the walk starts from an illegal
+    # layout, and first has to make it legal.
     moves = int(problem.remaining)
     hot = 10 ** child.rng.uniform(*_LOG_HEATS) * wake_loss(score)
-    last = cool(problem, score.layout, child.rng, moves, hot, _COOLING * hot, Mix(jumps=0.1))
+    last = cool(problem, score.layout, child.rng, moves, hot, _LAST_HEAT_OVER_FIRST * hot, Mix(jumps=0.1))
     best = min(solution, last, key=lambda one: one.loss)
     return _Outcome(best, seconds + moves * timing.move)
