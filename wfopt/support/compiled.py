@@ -25,6 +25,8 @@ from numba import types
 from numba.core import cgutils, event
 from numba.extending import intrinsic
 
+from wfopt.support import clock
+from wfopt.support.inlining import inlined_helper
 from wfopt.support.sources import PACKAGE, source_digest
 from wfopt.support.user_cache import user_cache
 
@@ -92,7 +94,8 @@ def _own_cache(modules: Iterable[str]) -> Iterator[None]:
 def kernel(function: Function) -> Function:
     """Compile on first use. A kernel cannot allocate, which spares it all reference counting."""
     with _own_cache([function.__module__, __name__]):
-        return cast(Function, _with_safe_cache(numba.njit(nogil=True, **NO_ALLOCATION, **_OPTIONS)(function)))
+        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **NO_ALLOCATION, **_OPTIONS)(function)
+        return cast(Function, _with_safe_cache(compiled))
 
 
 def _with_safe_cache(compiled: Any) -> Any:
@@ -122,8 +125,7 @@ def _with_safe_cache(compiled: Any) -> Any:
 
 def inlined(function: Function) -> Function:
     """A small helper that is compiled into the loops that call it."""
-    options = _OPTIONS | NO_ALLOCATION | {"cache": False}
-    return cast(Function, numba.njit(forceinline=True, **options)(function))
+    return cast(Function, inlined_helper(function, _OPTIONS | NO_ALLOCATION | {"cache": False}))
 
 
 def compiled_formula(formula: Callable[..., None], modules: Sequence[str]) -> Any:
@@ -191,6 +193,7 @@ class _Watcher(event.Listener):  # type: ignore[misc]
 
     def on_start(self, _event: Any) -> None:
         self.depth += 1
+        clock.compiling.start()
         while self.announcements:
             self.announcements.pop()()
         with suppress(OSError):
@@ -198,10 +201,22 @@ class _Watcher(event.Listener):  # type: ignore[misc]
 
     def on_end(self, _event: Any) -> None:
         self.depth -= 1
+        clock.compiling.stop()
+
+
+class _Pauser(event.Listener):  # type: ignore[misc]
+    """Stops the clock while numba holds its lock, as it does to compile a kernel and to read one's cache."""
+
+    def on_start(self, _event: Any) -> None:
+        clock.pauses.start()
+
+    def on_end(self, _event: Any) -> None:
+        clock.pauses.stop()
 
 
 _watcher = _Watcher()
 event.register("numba:compile", _watcher)
+event.register("numba:compiler_lock", _Pauser())
 
 
 def on_first_compilation(announce: Callable[[], None]) -> None:
