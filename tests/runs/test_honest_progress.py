@@ -1,15 +1,17 @@
 """A run shows what it has found so far, and says where its figures are not to be trusted."""
 
-import warnings
+import math
+import time
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 import wfopt
 from wfopt.cli.siting_rows import _cost_text
 from wfopt.problem.budget import Budget
-from wfopt.runs.compile_time import warning_of_compile_time
+from wfopt.support import clock
 
 ROW = np.array([[100.0, 100.0], [900.0, 900.0]])
 
@@ -25,29 +27,73 @@ def score_a_row(problem, _item):
     return problem.evaluate(ROW).loss
 
 
+def pair_problem(**options):
+    return wfopt.Problem(wfopt.load_scenario("demo"), turbines=2, **{"jobs": 1} | options)
+
+
 @pytest.mark.parametrize("constraints", [[Lenient()], []])
-def test_under_rules_a_find_passes_through_two_approximations_at_once(constraints):
-    problem = wfopt.Problem(wfopt.load_scenario("demo"), turbines=2, constraints=constraints, jobs=1)
+def test_a_find_passes_through_two_approximations_at_once(constraints):
+    problem = pair_problem(constraints=constraints)
     model = problem.evaluator
     with problem.approximation(model) as middle, middle.approximation(model) as quick:
         assert np.isfinite(list(quick.map(score_a_row, [0], 1))).all()
-        assert middle.best is not None
-        assert (problem.best is not None) == bool(constraints)
+        assert np.array_equal(problem.best.layout, ROW)
 
 
-@pytest.mark.parametrize(
-    ("limit", "seconds", "compile_seconds", "warns"),
-    [(3, 9, 8, True), (3, 3, 1, False), (10, 7, 6, False), (None, 9, 8, False)],
-)
-def test_a_time_limit_that_went_to_compiling_is_warned_of(
-    monkeypatch, limit, seconds, compile_seconds, warns
-):
-    monkeypatch.setattr(Budget, "seconds", seconds)
-    monkeypatch.setattr(event.TimingListener, "duration", compile_seconds)
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        with warning_of_compile_time(Budget(None, limit)), event.trigger_event("numba:compile"):
-            pass
-        assert any("hardly searched" in str(one.message) for one in caught) == warns
+@pytest.mark.parametrize("is_flag_set", [False, True])
+def test_an_interrupt_keeps_the_find_of_the_innermost_approximation(is_flag_set):
+    problem = pair_problem()
+    model = problem.evaluator
+
+    def search():
+        with problem.approximation(model) as middle, middle.approximation(model) as quick:
+            quick.evaluate(ROW)
+            problem._budget.stopped = is_flag_set
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        search()
+    assert np.array_equal(problem.best.layout, ROW)
+
+
+def test_a_search_without_a_limit_tells_its_progress_by_its_stages():
+    budget = Budget(None, None)
+    with budget.stage(math.inf, math.inf, share=0.4), budget.stage(10, math.inf):
+        budget.spent = 5
+        assert budget.overall_progress() == pytest.approx(0.2)
+    budget.inner = Budget(100, None)
+    budget.inner.spent = 50
+    assert budget.overall_progress() == pytest.approx(0.7)
+
+
+@pytest.fixture
+def wait(monkeypatch):
+    """Lets so many seconds pass at once."""
+    skipped = []
+    counter = time.perf_counter
+    monkeypatch.setattr(clock, "time", SimpleNamespace(perf_counter=lambda: counter() + sum(skipped)))
+    monkeypatch.setattr(clock, "pauses", type(clock.pauses)())
+    return skipped.append
+
+
+def test_compiling_does_not_count_against_a_time_limit(wait):
+    budget = Budget(None, 1000)
+    with global_compiler_lock:
+        wait(5000)
+    assert budget.seconds_left > 900
+    wait(5000)
+    assert budget.seconds_left < 0
+
+
+def compile_for_an_hour(_problem, _item):
+    clock.pauses.add(3600)
+
+
+def test_nor_does_the_compiling_of_a_worker(wait):
+    problem = pair_problem(time_limit=1000, jobs=2)
+    assert len(list(problem.map(compile_for_an_hour, [0, 1], 1))) == 2
+    wait(3600)
+    assert problem.seconds_left > 500
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,8 @@ from wfopt.cli import console, options
 if TYPE_CHECKING:
     from wfopt.problem.search import Search
 
+_SHARE_BEFORE_A_FORECAST = 0.03
+
 
 @click.command("run")
 @click.argument("source", metavar="SCENARIO")
@@ -133,7 +135,7 @@ def command(
 
 
 def _progress(state: "Search", budget: int | None, seconds: float | None) -> tuple[float | None, str]:
-    """The share of the search that is done, if it has a limit, and a line on how it is going."""
+    """The share of the search that is done, if that is known, and a line on how it is going."""
     from wfopt.support.compiled import is_compiling
 
     spent = state.budget.spent
@@ -144,11 +146,14 @@ def _progress(state: "Search", budget: int | None, seconds: float | None) -> tup
         text += ", none legal yet"
     if is_compiling():
         text += ", compiling kernels"
-    # Evaluations differ too much in time to forecast by, so only a stated limit is counted down.
-    if seconds and seconds > state.budget.seconds:
-        text += f"; at most {console.clock(seconds - state.budget.seconds)} left"
-    share = state.budget.overall_progress() if budget or seconds else None
-    return share, text
+    share = state.budget.overall_progress()
+    elapsed = state.budget.seconds
+    if seconds and seconds > elapsed:
+        text += f"; at most {console.clock(seconds - elapsed)} left"
+    elif share > _SHARE_BEFORE_A_FORECAST and elapsed > 1:
+        # Evaluations differ in time, and a search ends early when its gains do.
+        text += f"; roughly {console.clock(elapsed * (1 - share) / share)} left"
+    return share if share or budget or seconds else None, text
 
 
 def _exit_status(record: dict[str, Any]) -> int:

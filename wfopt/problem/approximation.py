@@ -32,14 +32,20 @@ def approximated(
     quick = Search(ModelScorer(model, objective, true.scorer.rules), _budget_within(true.budget, is_charged))
     confirmer = _Confirmer(true, quick, is_charged)
     quick.after_tasks = confirmer.confirm_if_due
+    true.budget.inner = quick.budget
     try:
         with suppress(BudgetExhausted), enforcing_refusals():
             yield quick
+    except KeyboardInterrupt:
+        confirmer.finish()
+        raise
     except NoLegalLayout:
         confirmer.finish()
         true.result()  # It fails in the same way, but counts the true search's evaluations.
     else:
         confirmer.finish()
+    finally:
+        true.budget.inner = None
 
 
 def _budget_within(outer: Budget, is_charged: bool) -> Budget:
@@ -78,17 +84,16 @@ class _Confirmer:
         if is_due and self._true.budget.remaining > 1:
             self._confirm()
         # The true search may itself stand in for a truer one, which would otherwise hear nothing until this
-        # search ends. Only added rules are worth the further evaluations, since they make progress slow.
-        if self._true.scorer.rules.has_added:
-            self._true.after_tasks()
-            self._quick.budget.has_enough = self._true.budget.has_enough
+        # search ends.
+        self._true.after_tasks()
+        self._quick.budget.has_enough = self._true.budget.has_enough
 
     def finish(self) -> None:
-        """Confirm the last find, even if the time is up."""
+        """Confirm the last find, even if the time is up or the search was stopped."""
         if self._quick.nearest_miss is not None:
             self._true.record_miss(self._quick.nearest_miss)
-        with self._true.budget.stage(math.inf, seconds=math.inf):
-            self._settle_budgets()
+        self._settle_budgets()
+        with self._true.budget.last_word():
             self._confirm()
 
     def _settle_budgets(self) -> None:

@@ -1,25 +1,29 @@
 """The count of evaluations, and the limits on it and on the time."""
 
 import math
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 from wfopt.errors import BudgetExhausted, require
 from wfopt.problem.refusals import Refusals, enforcing_refusals
+from wfopt.support import clock
 
-# Compiling may take all of a short time limit, so a search that has no layout yet may try this many more.
+# Setting out may take all of a short time limit, so a search that has no layout yet may try this many more.
 _TRIES_PAST_THE_TIME = 1000
 
 
 class Stage(NamedTuple):
-    """A part of a search: from evaluation `first` to `last`, and from `start` to `deadline` on the clock."""
+    """A part of a search: from evaluation `first` to `last`, and from `start` to `deadline` on the clock.
+
+    `share` is the part that it is meant to take of what the stage around it had left.
+    """
 
     first: float
     last: float
     start: float
     deadline: float
+    share: float = 1.0
 
     @property
     def limited(self) -> bool:
@@ -29,7 +33,7 @@ class Stage(NamedTuple):
     def progress(self, evaluations: float) -> float:
         """The share that is spent after so many `evaluations` in all: of the count or the time, if more."""
         by_count = (evaluations - self.first) / max(self.last - self.first, 1)
-        by_clock = (time.perf_counter() - self.start) / max(self.deadline - self.start, 1e-9)
+        by_clock = (clock.now() - self.start) / max(self.deadline - self.start, 1e-9)
         return min(max(by_count, by_clock), 1.0)
 
 
@@ -46,6 +50,7 @@ class Budget:
         stopped: Is set to end the search from outside, as Ctrl-C does.
         has_result: Whether there is a legal layout to show.
         has_enough: Whether the target is reached.
+        inner: The budget of a search on an approximation, while one runs in the innermost stage.
     """
 
     def __init__(self, evaluations: int | None, seconds: float | None) -> None:
@@ -58,18 +63,21 @@ class Budget:
         self.stopped = False
         self.has_result = False
         self.has_enough = False
+        self.inner: Budget | None = None
+        self._has_last_word = False
         self._refusals = Refusals()
         self.start_clock()
 
     def start_clock(self) -> None:
         """Count the time from now."""
-        now = time.perf_counter()
+        now = clock.now()
         self.stages = [Stage(0, self.limit or math.inf, now, now + (self.time_limit or math.inf))]
+        self._passed = [0.0]  # For each open stage, the share of it that the finished stages within it took.
 
     @property
     def seconds(self) -> float:
-        """The time since the search began."""
-        return time.perf_counter() - self.stages[0].start
+        """The time since the search began, without that of compiling."""
+        return clock.now() - self.stages[0].start
 
     @property
     def remaining(self) -> float:
@@ -79,15 +87,25 @@ class Budget:
     @property
     def seconds_left(self) -> float:
         """The time left in the innermost stage."""
-        return self.stages[-1].deadline - time.perf_counter()
+        return self.stages[-1].deadline - clock.now()
 
     def overall_progress(self) -> float:
-        """The share done of the outermost limit, or 0 if there is none."""
-        return next((stage.progress(self.spent) for stage in self.stages if stage.limited), 0.0)
+        """The share of the search that is done.
+
+        A stage with a limit knows its own progress. One without goes by the stages within it, and their
+        shares.
+        """
+        inner = self.inner
+        done = inner.overall_progress() if inner else 0.0
+        # Another thread may ask while a stage opens, so the lists may differ in length.
+        for stage, passed in reversed(list(zip(self.stages, self._passed, strict=False))):
+            done = stage.progress(self.spent) if stage.limited else passed + (1 - passed) * done
+            done *= stage.share
+        return done
 
     def allow(self, wanted: int) -> int:
         """How many of the `wanted` evaluations may be made now. Raises if none may."""
-        if self.stopped:
+        if self.stopped and not self._has_last_word:
             self._refusals.refuse("the search was stopped", self.spent)
         if self.has_enough:
             self._refusals.refuse("the target is reached", self.spent)
@@ -98,13 +116,28 @@ class Budget:
         return int(min(wanted, self.remaining))
 
     @contextmanager
-    def stage(self, evaluations: float, seconds: float) -> Iterator[None]:
-        """A `with` block that is left quietly after so many `evaluations` or `seconds`."""
-        now = time.perf_counter()
+    def last_word(self) -> Iterator[None]:
+        """A `with` block in which only the count limits evaluations, so that a last find is not lost."""
+        self._has_last_word = True
+        try:
+            with self.stage(math.inf, seconds=math.inf):
+                yield
+        finally:
+            self._has_last_word = False
+
+    @contextmanager
+    def stage(self, evaluations: float, seconds: float, share: float = 1.0) -> Iterator[None]:
+        """A `with` block that is left quietly after so many `evaluations` or `seconds`. See `Stage.share`."""
+        now = clock.now()
         last = min(self.stages[-1].last, self.spent + evaluations)
-        self.stages.append(Stage(self.spent, last, now, now + seconds))
+        self.stages.append(Stage(self.spent, last, now, now + seconds, share))
+        self._passed.append(0.0)
         try:
             with suppress(BudgetExhausted), enforcing_refusals():
                 yield
         finally:
             self.stages.pop()
+            self._passed.pop()
+            # A stage that may take all that is left seldom does, so its end tells nothing of what is to come.
+            if share < 1:
+                self._passed[-1] += (1 - self._passed[-1]) * share

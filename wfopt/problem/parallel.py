@@ -3,23 +3,28 @@
 import ctypes
 import os
 import signal
+import tempfile
 import threading
 import time
 import warnings
+import weakref
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from functools import cached_property, lru_cache
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from wfopt.errors import require
 from wfopt.plugins.modules import pack, unpack
-from wfopt.support import limits
+from wfopt.support import clock, limits
 
 # Workers are started after this much work has been done here. The work goes on while they start.
 _SECONDS_BEFORE_STARTING = 0.4
 # A shorter batch is not worth sending, since a round trip to the workers takes a fifth of this.
 _SMALLEST_BATCH_SECONDS = 0.05
+_MOST_BYTES_SENT = 500_000
 
 
 def core_count(jobs: int | None) -> int:
@@ -119,21 +124,39 @@ def _run_on_workers(
 
 
 # A worker keeps the shared object from call to call, and with it the tables that it has built.
-_unpack_once = lru_cache(maxsize=1)(unpack)
+# It has room for two, since a search on an approximation takes turns with the true one.
+@lru_cache(maxsize=2)
+def _shared_in(packed: bytes | Path) -> Any:
+    return unpack(packed if isinstance(packed, bytes) else packed.read_bytes())
 
 
-def _call_with_shared(shared: bytes, call: bytes) -> bytes:
+class _Answer(NamedTuple):
+    """A packed result, the worker that made it, and the seconds for which that had to compile."""
+
+    result: bytes
+    worker: int
+    paused: float
+
+
+def _call_with_shared(shared: bytes | Path, call: bytes) -> _Answer:
+    paused_before = clock.pauses.seconds()
     function, item = unpack(call)
-    return pack(function(_unpack_once(shared), item))
+    result = pack(function(_shared_in(shared), item))
+    return _Answer(result, os.getpid(), clock.pauses.seconds() - paused_before)
 
 
-def _call_for_plain_result(shared: bytes, call: bytes) -> Any:
-    return unpack(_call_with_shared(shared, call))
+def _call_for_plain_result(shared: bytes | Path, call: bytes) -> Any:
+    return unpack(_call_with_shared(shared, call).result)
 
 
-def _await(results: Iterator[Any]) -> None:
-    with suppress(Exception):  # The first real work meets the same failure, and reports it.
-        list(results)
+def _results_of(answers: Iterator[_Answer]) -> Iterator[Any]:
+    """Unpack the results, and stop this process's clock for as long as any worker's was stopped."""
+    paused: defaultdict[int, float] = defaultdict(float)
+    for answer in answers:
+        longest_before = max(paused.values(), default=0.0)
+        paused[answer.worker] += answer.paused
+        clock.pauses.add(max(paused.values()) - longest_before)
+        yield unpack(answer.result)
 
 
 def finished(result: Any) -> Future[Any]:
@@ -166,8 +189,17 @@ class Pool:
         self._starter: threading.Thread | None = None  # It ends when the workers are ready.
 
     @cached_property
-    def _packed(self) -> bytes:
-        return pack(self._shared)
+    def _packed(self) -> bytes | Path:
+        """The shared object, or a private file that holds it if it is too large to send with each call."""
+        packed = pack(self._shared)
+        if len(packed) > _MOST_BYTES_SENT:
+            with suppress(OSError):
+                handle, name = tempfile.mkstemp(prefix="wfopt-pool-")
+                weakref.finalize(self, Path(name).unlink, missing_ok=True)
+                with os.fdopen(handle, "wb") as file:
+                    file.write(packed)
+                return Path(name)
+        return packed
 
     def map(self, function: Callable[[Any, Any], Any], items: Sequence[Any]) -> Iterator[Any]:
         """Yield `function(shared, item)` for each of the `items`, in order."""
@@ -175,7 +207,7 @@ class Pool:
             self._widen_if_ready()
             if self.width > 1 and len(items) - done > 1:
                 calls = [(self._packed, pack((function, item))) for item in items[done:]]
-                yield from map(unpack, _run_on_workers(_call_with_shared, calls, self.width))
+                yield from _results_of(_run_on_workers(_call_with_shared, calls, self.width))
                 return
             started = time.perf_counter()
             result = function(self._shared, item)
@@ -192,6 +224,11 @@ class Pool:
         call = pack((function, item))
         future: Future[Any] = self._executor.submit(_call_for_plain_result, self._packed, call)
         return future
+
+    def _await(self, results: Iterator[Any]) -> None:
+        """This is a method so that the pool, and with it any file, lasts until the workers have read that."""
+        with suppress(Exception):  # The first real work meets the same failure, and reports it.
+            list(results)
 
     def _widen_if_ready(self) -> None:
         if self._starter is None:
@@ -218,6 +255,6 @@ class Pool:
             jobs = core_count(None)
             calls = [(self._packed, pack((isinstance, object)))] * jobs
             self._starter = threading.Thread(
-                target=_await, args=[_dispatched(_call_with_shared, calls, jobs)]
+                target=self._await, args=[_dispatched(_call_with_shared, calls, jobs)]
             )
             self._starter.start()

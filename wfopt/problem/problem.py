@@ -391,7 +391,7 @@ class Problem:
         allowed = min(evaluations, budget.remaining * share)
         if allowed < math.inf:
             allowed = max(math.ceil(allowed), 1)
-        return budget.stage(allowed, budget.seconds_left * min(share, 1))
+        return budget.stage(allowed, budget.seconds_left * min(share, 1), min(share, 1))
 
     @contextmanager
     def approximation(

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
+from functools import lru_cache
 from itertools import count, islice
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from wfopt.problem.parallel import Pool
 from wfopt.problem.score import Score, Solution
 from wfopt.problem.scorer import Scorer
 from wfopt.problem.search import Search
+from wfopt.support import clock
 from wfopt.support.global_random import global_state_mark, seeded_globals
 
 Task = Callable[[Search, Any], Any]
@@ -46,16 +48,19 @@ def mapped(
     origin = (global_state_mark(), budget.spent)
     numbers = count()
 
-    def call_for(item: Any, promised: int) -> _Call:
-        """`promised` evaluations are set aside for the calls before this one."""
+    def wall_deadline() -> float:
         # Until there is a layout to show, the time limit does not stop a search.
-        deadline = time.time() + budget.seconds_left if budget.has_result else math.inf
+        return time.time() + budget.seconds_left if budget.has_result else math.inf
+
+    def call_for(item: Any, deadline: float, promised: int) -> _Call:
+        """`promised` evaluations are set aside for the calls before this one."""
         allowed = max(int(min(evaluations, budget.remaining - promised)), 0)
         return _Call(task, item, allowed, deadline, search.model is None, (*origin, next(numbers)))
 
     budget.allow(1)
     if at_once is None:
-        calls = [call_for(item, promised=k * evaluations) for k, item in enumerate(items)]
+        deadline = wall_deadline()
+        calls = [call_for(item, deadline, promised=k * evaluations) for k, item in enumerate(items)]
         # All replies are taken in before the first outcome is yielded, since the caller may not ask for more.
         outcomes = [outcome for reply in pool.map(_run, calls) for outcome in _take_in(search, reply)]
         yield from outcomes
@@ -65,7 +70,8 @@ def mapped(
         while True:
             budget.allow(1)
             for item in islice(waiting, at_once - len(running)):
-                running.add(pool.submit(_run, call_for(item, promised=len(running) * evaluations)))
+                call = call_for(item, wall_deadline(), promised=len(running) * evaluations)
+                running.add(pool.submit(_run, call))
             if not running:
                 break
             ended = wait(running, return_when=FIRST_COMPLETED).done.pop()
@@ -87,8 +93,14 @@ def _take_in(search: Search, reply: _Reply) -> list[Any]:
     return reply.outcomes
 
 
+@lru_cache(maxsize=1)
+def _on_own_clock(wall_deadline: float) -> float:
+    """The calls of a batch share this, so that one which compiles takes no time from the others."""
+    return clock.now() + wall_deadline - time.time()
+
+
 def _run(scorer: Scorer, call: _Call) -> _Reply:
-    seconds = call.deadline - time.time()
+    seconds = _on_own_clock(call.deadline) - clock.now()
     if seconds <= 0 or not call.evaluations:
         return _Reply([], 0)
     has_deadline = seconds < math.inf

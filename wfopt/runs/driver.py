@@ -22,7 +22,6 @@ from wfopt.problem.score import Score
 from wfopt.problem.scorer import ModelScorer
 from wfopt.problem.search import Search
 from wfopt.runs.by_type import best_of_each_type, figures_by_type, write_by_type
-from wfopt.runs.compile_time import warning_of_compile_time
 from wfopt.runs.figures import figures_of, impact_figures
 from wfopt.runs.finishing import round_result, siting_figures
 from wfopt.runs.folder import RunFolder, unused_folder
@@ -97,7 +96,7 @@ def run_to_folder(
 
     with folder, on_interrupt(stop):
         try:
-            with warning_of_compile_time(state.budget), _checkpoints(state, scorer, folder, show):
+            with _checkpoints(state, scorer, folder, show):
                 front = search(problem, algorithm, rng, start)
             ending = {"status": "interrupted" if state.budget.stopped else "finished"}
             state.budget.stopped = True  # From here on, Ctrl-C waits until the folder is complete.

@@ -8,6 +8,7 @@ from types import FrameType
 from typing import TYPE_CHECKING
 
 from wfopt.errors import warn
+from wfopt.support import clock
 
 if TYPE_CHECKING:
     from wfopt.problem.problem import Problem
@@ -43,6 +44,7 @@ def kept_to_time(problem: "Problem") -> Iterator[None]:
 
     is_main = threading.current_thread() is threading.main_thread()
     late = 0.0
+    deadline = clock.now() + problem.seconds_left
     if (
         problem.seconds_left > 1e8
         or not is_main
@@ -55,7 +57,7 @@ def kept_to_time(problem: "Problem") -> Iterator[None]:
     def look(_number: int, frame: FrameType | None) -> None:
         nonlocal late
         is_waiting = frame is not None and frame.f_globals.get("__name__", "").startswith("joblib")
-        if not is_compiling(workers_too=is_waiting):
+        if clock.now() > deadline and not is_compiling(workers_too=is_waiting):
             late += _LOOK_SECONDS
         if late > (_GRACE_SECONDS if problem.evaluations else 4 * _GRACE_SECONDS):
             raise _Overdue

@@ -60,7 +60,7 @@ def _trial(
     affordable_moves = share * problem.remaining
     affordable_seconds = share * min(work, CORES * problem.seconds_left)
     annealed: list[Solution] = []
-    with problem.approximation(rival) as cheaper:
+    with problem.approximation(rival, share) as cheaper:
         search = LocalSearch(cheaper, best_or_any(cheaper, rng), moves=0, rng=rng, is_middle_fidelity=False)
         moves = CORES * _CYCLES * search.cycle_moves
         if moves <= min(affordable_moves, affordable_seconds / cheaper.timing(count).move):
