@@ -1,5 +1,6 @@
 """The class that every evaluator extends."""
 
+import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -174,5 +175,17 @@ class LayoutEvaluator(Configurable, NeedsScenario, ABC):
 
 def checked_power(evaluator: LayoutEvaluator, xy: FloatArray) -> FloatArray:
     """`evaluator.power(xy)`, refused with a clear message unless it is numbers of the right shape."""
+    return checked_power_and_sum(evaluator, xy)[0]
+
+
+def checked_power_and_sum(evaluator: LayoutEvaluator, xy: FloatArray) -> tuple[FloatArray, float]:
+    """`checked_power`, and the farm's kW."""
     shape = len(evaluator.wind.directions), len(xy) + len(fixed_turbines(evaluator.scenario))
-    return returned_numbers(evaluator, "power", evaluator.power(xy), shape)
+    power = evaluator.power(xy)
+    if type(power) is np.ndarray and power.shape == shape and power.dtype == np.float64:
+        # A finite sum shows that every entry is finite, which spares a second pass.
+        total = float(np.add.reduce(power, axis=None))
+        if math.isfinite(total):
+            return power, total
+    power = returned_numbers(evaluator, "power", power, shape)
+    return power, float(power.sum())

@@ -1,7 +1,7 @@
 """The mean of several wake models, whose optimum depends less on the errors of any one of them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from typing import Any, ClassVar
 
@@ -33,6 +33,8 @@ class Ensemble(LayoutEvaluator):
 
     member_settings: Mapping[str, Any] = dotted_settings("a setting of one of the models, as park2.decay")
 
+    _is_middle = False  # It is set on the copy that `approximation` makes, whose models are quicker forms.
+
     def __post_init__(self) -> None:
         directions = {name: model.wind.directions for name, model in self.members.items()}
         first, *others = directions
@@ -57,9 +59,10 @@ class Ensemble(LayoutEvaluator):
             if name not in settings:
                 raise unknown("model of this mean", name, settings)
             settings[name][key] = value
-        return {
+        models = {
             name: configure(kind, name, settings[name], self.scenario) for name, kind in self.kinds.items()
         }
+        return {name: _middle_form(model) if self._is_middle else model for name, model in models.items()}
 
     @property
     def _models(self) -> list[LayoutEvaluator]:
@@ -119,10 +122,18 @@ class Ensemble(LayoutEvaluator):
         return Timing(full=full, move=sum(timing.move + _TRACKER_SECONDS for timing in timings))
 
     def approximation(self) -> LayoutEvaluator | None:
-        """One table of pair losses for all the models, if each has such a table."""
-        return self._table
+        """The mean of the models' quicker forms, or else one table of pair losses for them all."""
+        return self._approximation
 
     @cached_property
+    def _approximation(self) -> LayoutEvaluator | None:
+        if self._is_middle or all(_middle_form(model) is model for model in self._models):
+            return self._table()
+        middle: Ensemble = replace(self)
+        del middle.members
+        middle._is_middle = True
+        return middle
+
     def _table(self) -> TabulatedLosses | None:
         tables = []
         for model in self._models:
@@ -135,6 +146,12 @@ class Ensemble(LayoutEvaluator):
 
 
 _TRACKER_SECONDS = 2e-5  # The nominal time that a move takes in Python, for each model.
+
+
+def _middle_form(model: LayoutEvaluator) -> LayoutEvaluator:
+    """The form of a model that lies between it and its cheapest, or else the model itself."""
+    cheaper = model.approximation()
+    return model if cheaper is None or cheaper.approximation() is None else cheaper
 
 
 def _mean(arrays: Sequence[FloatArray]) -> FloatArray:

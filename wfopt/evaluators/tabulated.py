@@ -19,12 +19,10 @@ from wfopt.evaluators.base import LayoutEvaluator, Timing
 from wfopt.evaluators.engine import loss_table
 from wfopt.evaluators.engine.compiled_tracker import CompiledTracker
 from wfopt.evaluators.engine.farm import Farm
-from wfopt.evaluators.engine.setup import all_types
+from wfopt.evaluators.engine.setup import all_types, typical_layout
 from wfopt.evaluators.engine.table_entries import RINGS, lone_power, pair_loss, typical_flow
 from wfopt.evaluators.tracker import Tracker, slot_types_of
 from wfopt.geometry.layout import with_types
-from wfopt.rules.packing import scattered
-from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.wind import Wind
 from wfopt.support.arrays import TINY, Array, FloatArray, IndexArray
 
@@ -93,13 +91,11 @@ class TabulatedLosses(LayoutEvaluator):
         loss = self.table.loss
         offsets = loss_table.offsets_of(loss.shape[2] - 2, loss.shape[3] - 2, self.table.nearest)
         distance = np.minimum(np.hypot(*offsets), self.scenario.site.size)
-        typical_layout = _typical_layout(self.scenario)
+        typical_xy = typical_layout(self.scenario)
         forms: list[LayoutEvaluator] = []
         for tilt in _TILTS:
             form = replace(self, table=self.table._replace(loss=(loss * distance**tilt).astype(np.float32)))
-            form.table.loss[...] *= _wake_loss(self, typical_layout) / max(
-                _wake_loss(form, typical_layout), TINY
-            )
+            form.table.loss[...] *= _wake_loss(self, typical_xy) / max(_wake_loss(form, typical_xy), TINY)
             forms.append(form)
         return forms
 
@@ -133,8 +129,8 @@ class _Class(NamedTuple):
 def tabulated(farm: Farm) -> TabulatedLosses:
     """The table that approximates the model of `farm`."""
     scenario = farm.scenario
-    typical_layout = _typical_layout(scenario)
-    count = len(typical_layout)
+    typical_xy = typical_layout(scenario)
+    count = len(typical_xy)
     nearest = float(max(scenario.site.spacing, 0.5 * scenario.turbine.diameter))
 
     stand_in = _stand_in_types(farm)
@@ -145,7 +141,7 @@ def tabulated(farm: Farm) -> TabulatedLosses:
     movable_classes = list(dict.fromkeys(movable))
     classes = list(dict.fromkeys([*movable, *standing]))
 
-    loss = _losses(farm, typical_layout, movable_classes, classes, nearest)
+    loss = _losses(farm, typical_xy, movable_classes, classes, nearest)
     lone, raster = lone_power(farm, [one.kind for one in movable_classes])
     standing_xs, standing_ys = np.array(farm.standing_xy.T, order="C")
     standing_classes = np.array([classes.index(one) for one in standing], np.int32)
@@ -154,20 +150,11 @@ def tabulated(farm: Farm) -> TabulatedLosses:
         table=loss_table.Table(loss, nearest, lone, raster),
         classes=np.array([classes.index(one) for one in movable], np.int32),
         standing=(standing_xs, standing_ys, np.ones(len(standing), np.uint8), standing_classes),
-        fixed_power=farm.unwaked_power(typical_layout)[count:],
+        fixed_power=farm.unwaked_power(typical_xy)[count:],
     )
     if count <= _MOST_TO_CALIBRATE:
-        _calibrate(model, farm, typical_layout)
+        _calibrate(model, farm, typical_xy)
     return model
-
-
-def _typical_layout(scenario: Scenario) -> FloatArray:
-    """Evenly spread places [n, 2] for the scenario's count, or for a likely one."""
-    site = scenario.site
-    count = scenario.turbines or int(np.clip(site.area / (7 * scenario.turbine.diameter) ** 2, 2, 200))
-    if scenario.turbine_range:
-        count = int(np.clip(count, *scenario.turbine_range))
-    return scattered(site, count)
 
 
 def _wake_loss(model: TabulatedLosses, xy: FloatArray) -> float:
@@ -210,12 +197,12 @@ def _stand_in_types(farm: Farm) -> IndexArray:
 
 
 def _losses(
-    farm: Farm, typical_layout: FloatArray, movable: list[_Class], classes: list[_Class], nearest: float
+    farm: Farm, typical_xy: FloatArray, movable: list[_Class], classes: list[_Class], nearest: float
 ) -> Array:
     """The array `Table.loss`: the kW that a movable turbine and any other cost each other."""
     # A wake that is felt at the hub alone has edges as sharp as the table can hold.
     bearings = 2 * _BEARINGS if farm.recipe.is_sharp else _BEARINGS
-    typical = typical_flow(farm, typical_layout, bearings)
+    typical = typical_flow(farm, typical_xy, bearings)
 
     @cache
     def one_way(source: int, target: int) -> FloatArray:

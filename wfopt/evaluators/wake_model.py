@@ -29,6 +29,9 @@ from wfopt.support.arrays import BoolArray, FloatArray
 
 # With fewer directions, the exact updates of an engine for one Ct are fast enough.
 _DIRECTIONS_WORTH_A_TABLE = 90
+# If an evaluation takes fewer nominal seconds, or has fewer speeds, a coarse form would save too little.
+_SECONDS_WORTH_A_COARSE_FORM = 4e-3
+_SPEEDS_WORTH_A_COARSE_FORM = 12
 
 
 @dataclass(eq=False)
@@ -72,6 +75,7 @@ class WakeModel(LayoutEvaluator):
 
     # These are set on the copies that `approximation` and `power_without_neighbours` make.
     _has_one_thrust = False
+    _is_coarse = False
     _ignores_neighbours = False
 
     @staticmethod
@@ -117,6 +121,7 @@ class WakeModel(LayoutEvaluator):
         alone: WakeModel = replace(self)
         alone._ignores_neighbours = True
         alone._has_one_thrust = self._has_one_thrust
+        alone._is_coarse = self._is_coarse
         return float(alone.total_power([xy])[0])
 
     def gradient(self, xy: FloatArray) -> tuple[float, FloatArray, bool]:
@@ -139,7 +144,10 @@ class WakeModel(LayoutEvaluator):
         return self._engine.timing(turbines + len(self.scenario.standing))
 
     def approximation(self) -> LayoutEvaluator | None:
-        """The same model with one Ct, which keeps the shape of each wake; or else a table of pair losses."""
+        """The same model with one Ct, or else at few speeds, or else a table of pair losses.
+
+        The first two keep the shape of each wake, and have such a table as their own approximation.
+        """
         return self._approximation
 
     def speed_ratios(self, xy: FloatArray, points: FloatArray, direction: float, speed: float) -> FloatArray:
@@ -182,8 +190,9 @@ class WakeModel(LayoutEvaluator):
             numbers=np.pad(np.array(list(numbers.values())), (0, MOST_NUMBERS - len(numbers))),
             scaling=self.scaling,
             stops_at_cut_out=self._stops_at_cut_out,
-            cone=self._cone() if self._cone_applies() else None,
+            cone=self._cone() if self._cone_applies() and not self._is_coarse else None,
             has_neighbours=not self._ignores_neighbours,
+            is_coarse=self._is_coarse,
         )
 
     @cached_property
@@ -219,10 +228,23 @@ class WakeModel(LayoutEvaluator):
                 return steady
         if self._recipe.reaches_upwind:
             return None
-        if self._has_one_thrust:
-            # A table can follow the thrust curve at no cost, and its optima are the better for it.
-            return tabulated(Farm(replace(self._setup, types=all_types(self.scenario))))
+        if self._has_one_thrust or self._is_coarse:
+            # A table can follow the true model at no cost, and its optima are the better for it.
+            true: WakeModel = replace(self)
+            return tabulated(true._farm)
+        if self._is_worth_a_coarse_form():
+            coarse: WakeModel = replace(self)
+            coarse._is_coarse = True
+            return coarse
         return tabulated(self._farm)
+
+    def _is_worth_a_coarse_form(self) -> bool:
+        if not isinstance(self._engine, DownwindEngine) or self.has_sharp_edges:
+            return False
+        climate = self._farm.climate
+        if climate.varies or len(climate.speeds) < _SPEEDS_WORTH_A_COARSE_FORM:
+            return False
+        return self.timing(self.scenario.turbines or 1).full > _SECONDS_WORTH_A_COARSE_FORM
 
     def _one_thrust(self, turbine: Turbine) -> float:
         """One Ct for all speeds. A curve is averaged over the speeds at which a wake costs power."""

@@ -127,7 +127,7 @@ def _checked_places(xy: object) -> FloatArray:
     if len(places) > limits.TURBINES:
         raise InputError(f"a layout may have at most {limits.TURBINES:,} turbines")
     # The comparison is written this way round so that NaN fails it.
-    if not np.abs(places).max() <= _FARTHEST:
+    if not np.maximum.reduce(np.abs(places), axis=None) <= _FARTHEST:
         wrong = np.flatnonzero(~(np.abs(places) <= _FARTHEST).all(axis=1))[0]
         raise InputError(f"turbine {wrong} is at ({places[wrong, 0]}, {places[wrong, 1]}), which is no place")
     return places

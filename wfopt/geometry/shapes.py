@@ -108,7 +108,8 @@ class Circle(Shape):
         return np.asarray(np.hypot(xy[:, 0] - self.x, xy[:, 1] - self.y) - self.radius)
 
     def covers(self, xy: FloatArray) -> BoolArray:
-        return self._beyond(xy) <= 0
+        # This is `_beyond(xy) <= 0` in fewer steps, since every evaluation asks.
+        return np.hypot(xy[:, 0] - self.x, xy[:, 1] - self.y) <= self.radius
 
     def surrounds(self, xy: FloatArray) -> BoolArray:
         return self._beyond(xy) < 0

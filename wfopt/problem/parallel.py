@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 from wfopt.errors import require
 from wfopt.plugins.modules import pack, unpack
 from wfopt.support import clock, limits
+from wfopt.support.threads import all_cores
 
 # Workers are started after this much work has been done here. The work goes on while they start.
 _SECONDS_BEFORE_STARTING = 0.4
@@ -30,9 +31,7 @@ _MOST_BYTES_SENT = 500_000
 def core_count(jobs: int | None) -> int:
     """`jobs`, or all cores for None and -1."""
     if jobs is None or jobs == -1:
-        import joblib
-
-        return int(joblib.cpu_count())
+        return all_cores()
     require(
         1 <= jobs <= limits.JOBS, f"jobs is {jobs}; it must be from 1 to {limits.JOBS}, or -1 for all cores"
     )

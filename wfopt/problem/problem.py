@@ -31,6 +31,7 @@ from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.site import Site
 from wfopt.scenario.turbine import Turbine
 from wfopt.support.arrays import BoolArray, FloatArray, IndexArray
+from wfopt.support.threads import allowed_cores
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -53,7 +54,8 @@ class Problem:
         budget: The most evaluations. None sets no limit.
         turbines: Fixes the number of turbines.
         time_limit: The most seconds. None sets no limit.
-        jobs: The number of processes. None uses all cores, once the work proves heavy enough.
+        jobs: The number of processes. None uses all cores, once the work proves heavy enough. A single slow
+            evaluation is shared among as many threads.
         blind: Whether to hide the scenario and the evaluator, as a competition does. Each layout is then
             scored in full.
         settings: Values by keys such as `evaluator.decay`, `objective.price` and `constraint.limit`.
@@ -275,9 +277,16 @@ class Problem:
             even_if_illegal: Whether an illegal layout gets its energy and its `value`, as in
                 `wfopt evaluate`. Its `loss` stays infinite. A blind problem refuses this.
         """
-        if even_if_illegal:
-            return self._search.evaluate_even_if_illegal(as_layout(xy))
-        return self._search.evaluate(as_layout(xy))
+        evaluate = self._search.evaluate_even_if_illegal if even_if_illegal else self._search.evaluate
+        return self._on_all_cores(evaluate, as_layout(xy))
+
+    def _on_all_cores(self, work: Callable[[FloatArray], Outcome], xy: FloatArray) -> Outcome:
+        """Let the evaluator use the cores of this problem, whose pool is idle meanwhile."""
+        before = allowed_cores.set(self._jobs)
+        try:
+            return work(xy)
+        finally:
+            allowed_cores.reset(before)
 
     def losses(self, layouts: Iterable[object], *, ranked: bool = False) -> FloatArray:
         """The `Score.loss` [k] of many layouts, for one evaluation each, on all cores where that is quicker.
@@ -329,7 +338,7 @@ class Problem:
         Args:
             xy: The layout [n, 2] in metres. It need not be legal.
         """
-        return self._search.gradient(self.evaluator, as_layout(xy))
+        return self._on_all_cores(partial(self._search.gradient, self.evaluator), as_layout(xy))
 
     def edit(self, xy: object) -> Editor:
         """Open a layout for changes of one turbine at a time, which most evaluators score much faster.

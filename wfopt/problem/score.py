@@ -1,6 +1,7 @@
 """The figures of one layout."""
 
 import math
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from html import escape
 from typing import Any, NamedTuple, TypeVar
@@ -52,6 +53,21 @@ class Solution(NamedTuple):
         return self.loss
 
 
+class _Ratios:
+    """The field `Score.turbine_ratios`, which may be given as a function that is called on first use."""
+
+    def __get__(self, score: "Score | None", _owner: type) -> FloatArray:
+        if score is None:
+            raise AttributeError  # This tells the dataclass that the field has no default.
+        stored = vars(score)
+        if callable(stored["turbine_ratios"]):
+            stored["turbine_ratios"] = stored["turbine_ratios"]()
+        return np.asarray(stored["turbine_ratios"])
+
+    def __set__(self, score: "Score", ratios: FloatArray | Callable[[], FloatArray]) -> None:
+        vars(score)["turbine_ratios"] = ratios
+
+
 @dataclass(frozen=True, eq=False)
 class Score:
     """What one evaluation tells of a layout.
@@ -79,7 +95,7 @@ class Score:
     loss: float
     direction_power: FloatArray
     directions: FloatArray
-    turbine_ratios: FloatArray
+    turbine_ratios: _Ratios = _Ratios()
     fixed_power: FloatArray = field(default_factory=lambda: np.zeros((1, 0)))
     unwaked_kw: float | None = None
 

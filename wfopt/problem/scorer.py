@@ -5,14 +5,14 @@ import os
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from wfopt.constraints.base import Constraint, Violation
 from wfopt.errors import InputError, located, require, unknown
-from wfopt.evaluators.base import LayoutEvaluator, checked_power
+from wfopt.evaluators.base import LayoutEvaluator, checked_power, checked_power_and_sum
 from wfopt.evaluators.construction import ways_to_give
 from wfopt.impacts.limits import impact_constraints
 from wfopt.objectives.base import Objective
@@ -125,7 +125,10 @@ class ModelScorer(Scorer):
     @cached_property
     def lone_power(self) -> float:
         """The kW of one turbine that stands alone, which the wake-free ratio divides by."""
-        corner = self.site.project(np.array([self.site.bounds[:2]]))
+        corner = np.array([self.site.bounds[:2]], dtype=float)
+        # The place can matter only to a wind map, or to a model of the user's. Finding one compiles a kernel.
+        if self.scenario.wind_map or not type(self.evaluator).__module__.startswith("wfopt."):
+            corner = self.site.project(corner)
         unwaked = self.evaluator.unwaked_power(corner)
         computed = float(checked_power(self.evaluator, corner).sum() if unwaked is None else unwaked[0])
         require(
@@ -156,25 +159,27 @@ class ModelScorer(Scorer):
     def _score(self, xy: FloatArray, violations: tuple[Violation, ...], even_if_illegal: bool) -> Score:
         count = len(xy)
         # Methods that build a layout turbine by turbine need the power at the wrong count too.
-        is_well_placed = all(violation.rule == "count" for violation in violations)
+        is_well_placed = not violations or all(violation.rule == "count" for violation in violations)
         if count and (is_well_placed or even_if_illegal):
-            power = checked_power(self.evaluator, xy)
+            power, power_kw = checked_power_and_sum(self.evaluator, xy)
         else:
             power = np.zeros((len(self.directions), count))
-        loss = self.loss(float(power.sum()), xy) if even_if_illegal or not violations else math.inf
+            power_kw = 0.0
+        loss = self.loss(power_kw, xy) if even_if_illegal or not violations else math.inf
 
         unwaked = self.evaluator.unwaked_power(xy) if count else None
         alone = self.lone_power if unwaked is None else np.maximum(unwaked[:count], 1e-300)
-        xy.flags.writeable = False
+        xy.setflags(write=False)
+        own_power = power[:, :count]
         return Score(
             layout=xy,
             violations=violations,
             objective=self.objective_name,
             value=self.value_of(loss),
             loss=loss,
-            direction_power=power[:, :count],
+            direction_power=own_power,
             directions=self.directions,
-            turbine_ratios=power[:, :count].sum(axis=0) / alone,
+            turbine_ratios=partial(_ratios, own_power, alone),
             fixed_power=power[:, count:],
             unwaked_kw=None if unwaked is None else float(unwaked.sum()),
         )
@@ -219,6 +224,10 @@ class ModelScorer(Scorer):
         self.rules = _rules_of(self.scenario, turbines, self.rules.added.constraints)
         check_farm(self.scenario, turbines)
         return self
+
+
+def _ratios(power: FloatArray, alone: FloatArray | float) -> FloatArray:
+    return np.asarray(power.sum(axis=0) / alone)
 
 
 def build_scorer(

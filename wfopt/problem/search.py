@@ -67,10 +67,10 @@ class Search:
         self.budget.allow(1)
         score = self.scorer.score(xy)
         self.budget.spent += 1
-        if score.valid:
-            self.record(Solution(score.layout, score.power_kw, score.loss), score)
-        else:
+        if score.violations:
             self.record_miss(score)
+        elif self._is_record(score.loss) or self.scorer.rules.limits.has_free_types:
+            self.record(Solution(score.layout, score.power_kw, score.loss), score)
         return score
 
     def evaluate_even_if_illegal(self, xy: FloatArray) -> Score:

@@ -217,7 +217,7 @@ class Site:
     def is_legal(self, xy: FloatArray) -> bool:
         """Whether the layout `xy` [n, 2] keeps every rule of the site."""
         if self.turbine_sizes.is_uniform:
-            is_on_site = bool(self.contains(xy).all())
+            is_on_site = np.count_nonzero(legal_places(self, xy, ANY_TYPE)) == len(xy)
         else:
             groups = self.turbine_sizes.rows_by_class(xy)
             is_on_site = all(legal_places(self, xy[rows], size_class).all() for size_class, rows in groups)

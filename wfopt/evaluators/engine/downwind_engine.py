@@ -8,12 +8,15 @@ from wfopt.evaluators.base import Timing
 from wfopt.evaluators.engine import adjoint, downwind
 from wfopt.evaluators.engine.farm import Farm, downwind_order_of
 from wfopt.evaluators.engine.formulas import AMBIENT, CT, TI, gradient_side_by_side
-from wfopt.evaluators.engine.inflow import Inflow, lane_groups
+from wfopt.evaluators.engine.inflow import Inflow
 from wfopt.evaluators.engine.interface import Engine, waked_share
 from wfopt.evaluators.engine.recipe import address_of
 from wfopt.support.arrays import FloatArray
+from wfopt.support.threads import on_threads
 
 _MAP_STEP = 0.01  # The metres over which a wind that varies with place is differenced.
+_GRADIENT_OVER_POWER = 2.5  # In time.
+_COARSE_LANES = 10  # The few lanes of the coarse form take as long as this many would among all.
 
 
 class DownwindEngine(Engine):
@@ -23,45 +26,64 @@ class DownwindEngine(Engine):
         self._farm = farm
 
     def power(self, xy: FloatArray) -> FloatArray:
-        return self._farm.power(xy)
+        return self._farm.power(xy, self.timing(len(xy)).full)
 
     def gradient(self, xy: FloatArray) -> tuple[FloatArray, FloatArray]:
         farm = self._smoothed
         climate = farm.climate
         hubs, kinds = farm.all_turbines(xy)
         earning = len(xy) + farm.fixed
-        ordered = downwind_order_of(hubs, farm.directions)
-        angles = np.radians(farm.directions)[:, None]
-        cos = np.cos(angles)
-        sin = np.sin(angles)
+        inflows = farm.inflows(hubs)
+        solver = farm.solver
         formula = address_of(gradient_side_by_side, farm.recipe)
+        rows = _varying_rows(farm)
 
         # Where the free wind varies with place, moving a turbine also changes its inflow.
         sectors = 0
         shifted_inflows = []
         if climate.varies:
             sectors = climate.sector.max() + 1
-            shifted_inflows = [lane_groups(climate.at(hubs + step)) for step in _MAP_STEP * np.eye(3)[:2]]
+            shifted_inflows = [farm.inflows(hubs + step) for step in _MAP_STEP * np.eye(3)[:2]]
 
-        power = np.zeros_like(ordered.along)
+        directions = farm.solved_directions
+        power = np.zeros((len(directions), len(kinds)))
+        by_along = np.zeros_like(power)
+        by_across = np.zeros_like(power)
         gradient = np.zeros((len(kinds), 2))
-        for group, inflow in enumerate(lane_groups(climate.at(hubs))):
-            lanes = len(inflow.speeds)
-            flow = downwind.flow_for(len(kinds), lanes)
-            by = adjoint.derivatives_for(len(power), sectors, len(kinds), lanes, formula, _varying_rows(farm))
-            adjoint.add_derivatives(farm.solver, inflow, ordered, kinds, flow, power, earning, by)
-            gradient[:, 0] += (cos * by.along - sin * by.across).sum(axis=0)
-            gradient[:, 1] += (sin * by.along + cos * by.across).sum(axis=0)
-            for axis, shifted in enumerate(shifted_inflows):
-                _add_inflow_terms(gradient[:, axis], by, inflow, shifted[group])
-        return power[:, :earning], gradient[: len(xy)]
+
+        def differentiate(span: slice) -> None:
+            ordered = downwind_order_of(hubs, directions[span])
+            for group, inflow in enumerate(inflows):
+                lanes = len(inflow.speeds)
+                flow = downwind.flow_for(len(kinds), lanes)
+                by = adjoint.derivatives_for(len(ordered.along), sectors, len(kinds), lanes, formula, rows)
+                adjoint.add_derivatives(
+                    solver, inflow.within(span), ordered, kinds, flow, power[span], earning, by
+                )
+                by_along[span] += by.along
+                by_across[span] += by.across
+                for axis, shifted in enumerate(shifted_inflows):
+                    _add_inflow_terms(gradient[:, axis], by, inflow, shifted[group])
+
+        # The terms of the inflow are sums over directions, whose last bits would depend on the number of
+        # threads.
+        seconds = 0.0 if climate.varies else _GRADIENT_OVER_POWER * self.timing(len(xy)).full
+        on_threads(differentiate, farm.spans(seconds))
+        angles = np.radians(directions)[:, None]
+        cos = np.cos(angles)
+        sin = np.sin(angles)
+        gradient[:, 0] += (cos * by_along - sin * by_across).sum(axis=0)
+        gradient[:, 1] += (sin * by_along + cos * by_across).sum(axis=0)
+        return farm.completed(power, kinds)[:, :earning], gradient[: len(xy)]
 
     def timing(self, turbines: int) -> Timing:
         farm = self._farm
         reach, spread = farm.solver.cones[0, len(farm.solver.levels) // 2]
         share = waked_share(reach, spread, farm.scenario.turbine.diameter, turbines)
         per_wake = 8e-9 if farm.recipe.is_series else 2e-9
-        cases = len(farm.directions) * len(farm.climate.speeds)
+        cases = len(farm.solved_directions) * (
+            _COARSE_LANES if farm.setup.is_coarse else len(farm.climate.speeds)
+        )
         full = 2e-4 + cases * turbines * (1e-8 + per_wake * turbines * share)
         return Timing(full=full, move=full)
 

@@ -5,24 +5,28 @@ neighbours, which make N in all. A turbine's *kind* is the index of its type in 
 """
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from wfopt.evaluators.engine import downwind
+from wfopt.evaluators.engine.coarse import FAINTEST_WAKE, CoarseCases, coarse_cases
 from wfopt.evaluators.engine.curves import curves_of
 from wfopt.evaluators.engine.formulas import side_by_side
-from wfopt.evaluators.engine.inflow import Climate, lane_groups
+from wfopt.evaluators.engine.inflow import Climate, Inflow, lane_groups
 from wfopt.evaluators.engine.ordering import Ordered, in_downwind_order
 from wfopt.evaluators.engine.recipe import address_of
-from wfopt.evaluators.engine.setup import Setup, all_types
-from wfopt.evaluators.engine.wake import cone_around, edge_of, source_of, thrusts_of
+from wfopt.evaluators.engine.setup import Setup, all_types, typical_layout
+from wfopt.evaluators.engine.wake import NEGLIGIBLE, cone_around, edge_of, source_of, thrusts_of
 from wfopt.scenario.fields import Field
 from wfopt.scenario.scenario import fixed_turbines
 from wfopt.scenario.turbine import Turbine
 from wfopt.support.arrays import FloatArray, IndexArray
+from wfopt.support.threads import on_threads, parts_for
 
 _LEVEL_STEP = 1.15  # The ratio between the turbulence intensities for which cones are kept.
 _MOST_TURBULENCE = 0.6  # Where wakes add turbulence beyond this, a wake is taken to reach everywhere.
+_DIRECTIONS_SAMPLED = 30  # The coarse form is fitted to the wakes of about this many.
 _EVERYWHERE = 1e30  # The reach and spread of a cone that holds all turbines.
 
 
@@ -69,20 +73,82 @@ class Farm:
         places = np.vstack([xy, self.standing_xy])
         return np.column_stack([places, self.hub_heights[kinds]]), kinds
 
-    def power(self, xy: FloatArray) -> FloatArray:
-        """Probability × mean power in kW [d, n + fixed] of a layout [n, 2]."""
+    def power(self, xy: FloatArray, seconds: float = 0.0) -> FloatArray:
+        """Probability × mean power in kW [d, n + fixed] of a layout [n, 2]. See `spans` for the `seconds`."""
         hubs, kinds = self.all_turbines(xy)
+        inflows = self.inflows(hubs)
+        solver = self.solver
+        power = np.zeros((len(self.solved_directions), len(kinds)))
+
+        def solve(span: slice) -> None:
+            ordered = downwind_order_of(hubs, self.solved_directions[span])
+            for inflow in inflows:
+                flow = downwind.flow_for(len(kinds), len(inflow.speeds))
+                downwind.add_power(solver, inflow.within(span), ordered, kinds, flow, power[span])
+
+        on_threads(solve, self.spans(seconds))
+        return self.completed(power, kinds)[:, : len(xy) + self.fixed]
+
+    def spans(self, seconds: float) -> list[slice]:
+        """The solved directions, in a span for each thread, for work of about so many `seconds`."""
+        count = len(self.solved_directions)
+        parts = min(parts_for(seconds), count)
+        return [slice(*ends) for ends in pairwise(count * part // parts for part in range(parts + 1))]
+
+    def inflows(self, hubs: FloatArray) -> list[Inflow]:
+        """The flow cases to solve at `hubs` [N, 3], in groups that a kernel takes at once."""
+        inflow = self.climate.at(hubs)
+        return [self._coarse.of(inflow)] if self.setup.is_coarse else lane_groups(inflow)
+
+    @property
+    def solved_directions(self) -> FloatArray:
+        """The `directions` of the `inflows`. Only the coarse form leaves any out."""
+        return self.directions[:: self._coarse.stride] if self.setup.is_coarse else self.directions
+
+    def completed(self, power: FloatArray, kinds: IndexArray) -> FloatArray:
+        """The kW [d, N] in all flow cases, from the `power` [solved directions, N] in the `inflows`."""
+        if not self.setup.is_coarse:
+            return power
+        whole = self._coarse.offset.take(kinds, axis=1)
+        whole[:: self._coarse.stride] += power
+        return whole
+
+    @cached_property
+    def _coarse(self) -> CoarseCases:
+        inflow = self.climate.at(self._one_hub_of_each_type)
+        free_speeds = inflow.ratio[0] * inflow.speeds
+        unwaked = np.array(
+            [turbine.power(free) for turbine, free in zip(self.types, free_speeds, strict=True)]
+        )
+        return coarse_cases(inflow.probability[inflow.sector, 0], unwaked, self._sample_losses(unwaked))
+
+    def _sample_losses(self, unwaked: FloatArray) -> FloatArray:
+        """The kW [samples, lanes] that a typical layout's turbines lose of their `unwaked` kW [types, lanes]."""
+        hubs, kinds = self.all_turbines(typical_layout(self.scenario))
         ordered = downwind_order_of(hubs, self.directions)
-        power = np.zeros_like(ordered.along)
-        for inflow in lane_groups(self.climate.at(hubs)):
-            flow = downwind.flow_for(len(kinds), len(inflow.speeds))
-            downwind.add_power(self.solver, inflow, ordered, kinds, flow, power)
-        return power[:, : len(xy) + self.fixed]
+        samples = []
+        for direction in range(0, len(self.directions), max(len(self.directions) // _DIRECTIONS_SAMPLED, 1)):
+            powers = []
+            for inflow in lane_groups(self.climate.at(hubs)):
+                flow = downwind.flow_for(len(kinds), len(inflow.speeds))
+                downwind.solve(self.solver, inflow, ordered, kinds, flow, direction, len(inflow.speeds))
+                powers.append(flow.power)
+            samples.append(unwaked[kinds[ordered.turbine[direction]]] - np.hstack(powers))
+        return np.vstack(samples)
+
+    @property
+    def _one_hub_of_each_type(self) -> FloatArray:
+        return np.column_stack([np.zeros((len(self.types), 2)), self.hub_heights])
 
     def unwaked_power(self, xy: FloatArray) -> FloatArray:
         """The kW [n + fixed] of each turbine that earns, if it stood alone."""
         hubs, kinds = self.all_turbines(xy)
-        return self.lone_power(hubs, kinds)[: len(xy) + self.fixed]
+        power = self.lone_power(hubs, kinds) if self.climate.varies else self._lone_power_by_kind[kinds]
+        return power[: len(xy) + self.fixed]
+
+    @cached_property
+    def _lone_power_by_kind(self) -> FloatArray:
+        return self.lone_power(self._one_hub_of_each_type, np.arange(len(self.types)))
 
     def lone_power(self, hubs: FloatArray, kinds: IndexArray) -> FloatArray:
         """The kW [m] in the free wind of turbines with these `hubs` [m, 3] and `kinds` [m]."""
@@ -143,7 +209,8 @@ class Farm:
         ct = thrusts_of(turbine)
         source = source_of(turbine.diameter, turbine.hub_height, ct, ti)
         largest_radius = max(other.radius for other in self.types)
-        return edge_of(self.formula, self.numbers, source, len(ct), largest_radius, self.recipe.norm)
+        deficit = FAINTEST_WAKE if self.setup.is_coarse else NEGLIGIBLE
+        return edge_of(self.formula, self.numbers, source, len(ct), largest_radius, deficit**self.recipe.norm)
 
 
 def downwind_order_of(hubs: FloatArray, directions: FloatArray) -> Ordered:

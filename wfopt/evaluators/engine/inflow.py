@@ -43,6 +43,10 @@ class Inflow(NamedTuple):
     probability: FloatArray
     ambient: FloatArray
 
+    def within(self, span: slice) -> "Inflow":
+        """The flow cases of some of the directions."""
+        return self._replace(sector=self.sector[span])
+
 
 class Climate:
     """A scenario's wind as flow cases. Speeds at which no turbine can run are left out.

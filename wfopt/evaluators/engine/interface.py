@@ -19,7 +19,7 @@ from wfopt.evaluators.engine.formulas import at_one_speed, side_by_side
 from wfopt.evaluators.engine.recipe import Recipe, address_of
 from wfopt.evaluators.engine.response import Response
 from wfopt.evaluators.engine.setup import Setup
-from wfopt.evaluators.engine.wake import Wake, cone_around, edge_of, source_of, thrusts_of
+from wfopt.evaluators.engine.wake import NEGLIGIBLE, Wake, cone_around, edge_of, source_of, thrusts_of
 from wfopt.evaluators.tracker import Tracker
 from wfopt.support.arrays import BoolArray, FloatArray
 
@@ -91,7 +91,7 @@ def wake_of(setup: Setup) -> Wake:
     else:
         source = source_of(turbine.diameter, turbine.hub_height, ct, ti)
         formula = address_of(side_by_side, recipe)
-        edge = edge_of(formula, setup.numbers, source, 1, turbine.radius, recipe.norm)
+        edge = edge_of(formula, setup.numbers, source, 1, turbine.radius, NEGLIGIBLE**recipe.norm)
         reach, spread = cone_around(edge, turbine.diameter)
     return Wake(
         formula=address_of(at_one_speed, recipe),

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from wfopt.evaluators.engine.recipe import Recipe
+from wfopt.rules.packing import scattered
 from wfopt.scenario.scenario import Scenario
 from wfopt.scenario.turbine import ThrustCurve, Turbine
 from wfopt.scenario.wind import Wind
@@ -24,6 +27,7 @@ class Setup:
         stops_at_cut_out: Whether Weibull winds beyond cut-out count as calm, on a plain farm.
         cone: The reach in metres and the spread of a cone that holds a wake, or None to search for one.
         has_neighbours: Whether the standing turbines that do not earn cast wakes.
+        is_coarse: Whether the general engine is to take the short cuts of `coarse.py`.
     """
 
     scenario: Scenario
@@ -35,6 +39,7 @@ class Setup:
     stops_at_cut_out: bool
     cone: tuple[float, float] | None
     has_neighbours: bool
+    is_coarse: bool = False
 
     @property
     def has_thrust_curve(self) -> bool:
@@ -52,3 +57,12 @@ def all_types(scenario: Scenario) -> list[Turbine]:
     """The scenario's `turbine_types`, followed by the other types among its standing turbines."""
     standing = [one.turbine for one in scenario.standing]
     return list(dict.fromkeys([*scenario.turbine_types, *standing]))
+
+
+def typical_layout(scenario: Scenario) -> FloatArray:
+    """Evenly spread places [n, 2] for the scenario's count, or for a likely one."""
+    site = scenario.site
+    count = scenario.turbines or int(np.clip(site.area / (7 * scenario.turbine.diameter) ** 2, 2, 200))
+    if scenario.turbine_range:
+        count = int(np.clip(count, *scenario.turbine_range))
+    return scattered(site, count)

@@ -118,12 +118,12 @@ def _apply(
 
 
 def edge_of(
-    formula: int, numbers: FloatArray, source: FloatArray, lanes: int, radius: float, norm: int
+    formula: int, numbers: FloatArray, source: FloatArray, lanes: int, radius: float, faintest: float
 ) -> FloatArray:
     """The metres crosswind [distances] beyond which a rotor feels nothing in any lane.
 
-    The first four arguments are those of `strengths`. `radius` is the rotor's in metres, and `norm` is the
-    model's.
+    The first four arguments are those of `strengths`. `radius` is the rotor's in metres, and `faintest` is
+    the greatest strength that counts as nothing.
     """
     diameter, hub = source[SIZES, :2]
     x = _DISTANCES * diameter
@@ -132,7 +132,7 @@ def edge_of(
     for _ in range(_BISECTIONS):
         middle = np.sqrt(inside * outside)
         strength = strengths(formula, numbers, source, lanes, targets_at(x, middle, hub, radius))
-        is_felt = strength.max(axis=1) > NEGLIGIBLE**norm
+        is_felt = strength.max(axis=1) > faintest
         inside = np.where(is_felt, middle, inside)
         outside = np.where(is_felt, outside, middle)
     return np.asarray(outside)
