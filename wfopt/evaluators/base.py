@@ -158,6 +158,8 @@ class LayoutEvaluator(Configurable, NeedsScenario, ABC):
     def timing(self, turbines: int) -> Timing:
         """Rough costs. They set the effort of a search, so they are stated and never timed.
 
+        Without them, the default search goes on for as long as it gains.
+
         Args:
             turbines: The number of turbines in a layout.
         """
@@ -171,6 +173,11 @@ class LayoutEvaluator(Configurable, NeedsScenario, ABC):
             for name, value in vars(self).items()
             if not isinstance(getattr(owner, name, None), cached_property)
         }
+
+
+def states_its_speed(evaluator: LayoutEvaluator) -> bool:
+    """Whether an evaluator has a `timing` of its own."""
+    return type(evaluator).timing is not LayoutEvaluator.timing
 
 
 def checked_power(evaluator: LayoutEvaluator, xy: FloatArray) -> FloatArray:

@@ -136,8 +136,8 @@ class Budget:
             with suppress(BudgetExhausted), enforcing_refusals():
                 yield
         finally:
-            self.stages.pop()
-            self._passed.pop()
-            # A stage that may take all that is left seldom does, so its end tells nothing of what is to come.
-            if share < 1:
-                self._passed[-1] += (1 - self._passed[-1]) * share
+            stage = self.stages.pop()
+            passed = self._passed.pop()
+            # What a stage leaves undone goes to those after it. One with no limit but a share takes all that.
+            taken = stage.progress(self.spent) if stage.limited else 1.0 if share < 1 else passed
+            self._passed[-1] += (1 - self._passed[-1]) * share * taken

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from wfopt.errors import InputError, WfoptError, require
-from wfopt.evaluators.base import LayoutEvaluator, Timing
+from wfopt.evaluators.base import LayoutEvaluator, Timing, states_its_speed
 from wfopt.geometry.layout import Layout, as_layout, check_types, in_fleet_order
 from wfopt.objectives.base import Objective
 from wfopt.problem.approximation import approximated
@@ -166,10 +166,16 @@ class Problem:
     def timing(self, turbines: int) -> Timing:
         """The nominal seconds of a `full` evaluation and of a `move`. They are the same on every machine.
 
+        An evaluator that states no speed is taken to be as quick as the budget suggests. Only under a time
+        limit is it timed.
+
         Args:
             turbines: The number of turbines in the layout.
         """
         model = _BLIND_TIMING if self.blind else self.evaluator.timing(turbines)
+        if not self.blind and not states_its_speed(self.evaluator):
+            seconds = self._search.likely_seconds(turbines, model.full)
+            model = Timing(full=seconds, move=seconds)
         objective = self.objective.seconds(turbines)
         added = self.rules.added
         return model._replace(

@@ -7,18 +7,20 @@ from dataclasses import replace
 import numpy as np
 
 from wfopt.errors import InputError, NoLegalLayout, WfoptError, require
-from wfopt.evaluators.base import LayoutEvaluator
+from wfopt.evaluators.base import LayoutEvaluator, states_its_speed
 from wfopt.objectives.base import Objective
 from wfopt.problem.budget import Budget
 from wfopt.problem.history import History, HistoryRecorder
 from wfopt.problem.result import Result
 from wfopt.problem.score import Score, Solution
 from wfopt.problem.scorer import ModelScorer, Scorer
+from wfopt.support import clock
 from wfopt.support.arrays import FloatArray
 from wfopt.support.returns import described, returned_number, returned_numbers, wrong_return
 
 GRADIENT_COST = 4
 """The evaluations that a gradient is charged, which is about what one takes in time."""
+_SECONDS_OF_A_BUDGET = 45.0
 
 
 class Search:
@@ -60,18 +62,36 @@ class Search:
         self._whole = whole
         self._target_loss = -math.inf if target is None else scorer.value_of(target)
         self._incumbent_score: Score | None = None  # A fast path finds only totals, so this may come later.
+        has_unknown_speed = self.model is not None and not states_its_speed(self.model)
+        self._is_timed = has_unknown_speed and budget.time_limit is not None
+        self._seconds_by_count: dict[
+            int, float
+        ] = {}  # The least time of a full evaluation, where it is timed.
         self._recorder = HistoryRecorder(scorer, budget)
 
     def evaluate(self, xy: FloatArray) -> Score:
         """Score a layout [n, 2] in full, for one evaluation."""
         self.budget.allow(1)
+        started = clock.now() if self._is_timed else 0.0
         score = self.scorer.score(xy)
         self.budget.spent += 1
+        if self._is_timed and score.valid:
+            seconds = clock.now() - started
+            self._seconds_by_count[len(xy)] = min(seconds, self._seconds_by_count.get(len(xy), math.inf))
         if score.violations:
             self.record_miss(score)
         elif self._is_record(score.loss) or self.scorer.rules.limits.has_free_types:
             self.record(Solution(score.layout, score.power_kw, score.loss), score)
         return score
+
+    def likely_seconds(self, turbines: int, usual: float) -> float:
+        """The time of an evaluation under a model that states none, or `usual` if there is no hint."""
+        if self._seconds_by_count:
+            count = min(self._seconds_by_count, key=lambda timed: abs(timed - turbines))
+            return self._seconds_by_count[count] * max(turbines / count, 1)
+        # Whoever grants many evaluations expects them to be quick.
+        granted = next((stage.last - stage.first for stage in self.budget.stages if stage.last < math.inf), 1)
+        return min(usual, _SECONDS_OF_A_BUDGET / max(granted, 1))
 
     def evaluate_even_if_illegal(self, xy: FloatArray) -> Score:
         """As `evaluate`, but an illegal layout gets its power and its value too. Its loss stays infinite."""

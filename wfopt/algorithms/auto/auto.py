@@ -7,7 +7,7 @@ The search explores under the cheapest approximation of the model that there is:
 2. Lattice shapes are screened by an estimate (`screening.py`), and the best are fitted to the site
    (`lattice.py`). With a free count and a user's constraints, turbines are then added while they gain.
 3. The best layouts form a population, which `improver.py` takes further by annealing, gradient descent and
-   breeding.
+   breeding. Ever longer anneals from random layouts (`long_anneals.py`) may add to it before it is bred.
 
 The population then passes to each truer model in turn, which repeats step 3. `plan.py` shares out the work.
 
@@ -28,10 +28,13 @@ from numpy.random import Generator
 from wfopt.algorithms.auto import plan
 from wfopt.algorithms.auto.improver import Improver
 from wfopt.algorithms.auto.lattice import ScoredLattice, promising_count, search_lattices
+from wfopt.algorithms.auto.long_anneals import long_anneals
 from wfopt.algorithms.auto.model_selection import select_approximation
+from wfopt.algorithms.auto.rounds import in_growing_rounds
 from wfopt.algorithms.auto.screening import screen_shapes
 from wfopt.algorithms.base import Algorithm, best_or_any, is_limited
 from wfopt.algorithms.classic.cooling import grow, wake_loss
+from wfopt.evaluators.base import states_its_speed
 from wfopt.objectives.base import worth_of_a_kilowatt
 from wfopt.objectives.benchmarks import Energy
 from wfopt.problem.problem import Problem
@@ -48,6 +51,8 @@ _LATTICE_TRIAL_SHARE = 0.1
 _HOPELESS_LAG = 0.04
 # Adding turbines under constraints gets at most this share of what is left. It usually ends far sooner.
 _GROWTH_SHARE = 0.4
+# Long anneals get at most this share of what is left. They take it only while they look like winning.
+_SHARE_FOR_LONG_ANNEALS = 0.8
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,10 @@ class Auto(Algorithm):
             # This finds a first legal layout, so that a run which is stopped early has a result. If there is
             # none to be found, it raises.
             best_or_any(problem, rng)
-        self._search(problem, [], rng, is_final=True)
+        if is_limited(problem) or problem.blind or states_its_speed(problem.evaluator):
+            self._search(problem, [], rng, is_final=True)
+        else:
+            in_growing_rounds(problem, lambda: self._search(problem, [], rng, is_final=True), self.effort)
 
     def _search(self, problem: Problem, population: list[Solution], rng: Generator, is_final: bool) -> None:
         """Explore under the cheapest model there is, and refine under each truer one up to this problem's.
@@ -92,6 +100,8 @@ class Auto(Algorithm):
         count = promising_count(problem)
         best_for_energy = self._search_for_energy_alone(problem, rng)
         evaluations = plan.exploration(problem, count, self.effort, is_final)
+        improver = None
+        last_evaluation = problem.evaluations + math.ceil(sum(evaluations))
         with problem.stage(default=sum(evaluations)):
             start = best_or_any(problem, rng)
             annealed = Improver(problem, start, plan.moves_ahead(problem, count), rng).initial_solutions()
@@ -113,6 +123,16 @@ class Auto(Algorithm):
             if may_end_early:
                 moves = min(moves, evaluations.moves)
             improver = Improver(problem, best, moves, rng, lattices if are_competitive else ())
+            improver.prepare(population)
+        left = last_evaluation - problem.evaluations
+        if improver is None or (may_end_early and left <= 0):
+            return
+
+        more = plan.long_annealing(problem, count, self.effort)
+        with problem.stage(default=more, share=_SHARE_FOR_LONG_ANNEALS):
+            winners = long_anneals(problem, best_or_any(problem, rng), moves, rng)
+            population[:] = sorted([*winners, *population], key=lambda solution: solution.loss)
+        with problem.stage(default=left):
             improver.improve(population, is_final, may_end_early)
 
     def _refine(self, problem: Problem, population: list[Solution], rng: Generator, is_final: bool) -> None:
@@ -124,6 +144,7 @@ class Auto(Algorithm):
             improver = Improver(problem, best, moves, rng, is_middle_fidelity=not is_final)
             scores = [problem.evaluate(member.layout) for member in population[: improver.affordable_starts]]
             population[:] = _solutions(best, *scores)
+            improver.prepare(population)
             improver.improve(population, is_final, may_end_early)
 
     def _search_for_energy_alone(self, problem: Problem, rng: Generator) -> list[Score]:

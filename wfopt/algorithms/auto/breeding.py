@@ -29,9 +29,15 @@ _HEALING_LOG_HEATS = (-1.5, -1.05)
 _LENGTH_BEFORE_A_DESCENT = 0.15
 # A gain below this share of the farm's wake loss comes from converging further, and not from a new pattern.
 _LEAST_GAIN = 2e-5
-# Without a limit, breeding ends when this share of its planned work has passed without a gain.
-_PATIENCE = 0.25
-# Up to this many turbines, the best pattern may be no lattice, and comes by luck after long lulls.
+# Without a limit, breeding ends when a share of its planned work has passed without a gain that is worth
+# having, which is this share of the farm's wake loss.
+_GAIN_WORTH_HAVING = 5e-4
+# That share of the work is the *patience*. Where the leaders differ by this share of the farm's power, a far
+# better pattern may yet come by luck, so it is all of the work. It shrinks as the leaders draw together.
+_WIDE_SPREAD = 0.003
+_LEADERS = 4
+_LEAST_PATIENCE = 0.1
+# Up to this many turbines, the best pattern may be no lattice.
 _SMALL_FARM = 40
 # Rewards and work fade by this factor in each generation, since the best operator changes as the search goes.
 _DECAY = 0.95
@@ -64,7 +70,10 @@ class Breeder:
         self._rng = rng
         self._length = _LENGTH_BEFORE_A_DESCENT if search.descends else 1.0
         loss_per_kw = abs(worth_of_a_kilowatt(problem.objective, best.power_kw, best.layout))
-        self._least_gain = _LEAST_GAIN * search.wake_loss * search.count * loss_per_kw
+        self._farm_loss = best.power_kw * loss_per_kw
+        wakes_loss = search.wake_loss * search.count * loss_per_kw
+        self._least_gain = _LEAST_GAIN * wakes_loss
+        self._gain_worth_having = _GAIN_WORTH_HAVING * wakes_loss
 
     def breed(self, population: list[Solution], brood: int, planned_work: float | None) -> None:
         """Breed until the stage ends, or until the planned work is done or has stopped gaining.
@@ -78,13 +87,14 @@ class Breeder:
         operators = self._operators()
         selector = _OperatorSelector(len(operators))
         moves = search.cycle_moves if search.anneals else 0
-        patience = 1 if search.count <= _SMALL_FARM else _PATIENCE
         work_done = 0.0
         work_at_last_gain = 0.0
+        loss_at_last_gain = population[0].loss
         while True:
             progress = self._problem.progress
             if planned_work is not None:
-                if work_done >= planned_work or work_done - work_at_last_gain >= planned_work * patience:
+                lull = work_done - work_at_last_gain
+                if work_done >= planned_work or lull >= planned_work * self._patience(population):
                     return
                 progress = max(progress, work_done / planned_work)
 
@@ -97,8 +107,15 @@ class Breeder:
             work = np.array([moves * start.length + search.descent_work for start in starts])
             selector.update(chosen, work, [self._reward(child, population, old_losses) for child in children])
             work_done += work.sum()
-            if population[0].loss < old_losses[0] - self._least_gain:
+            if population[0].loss < loss_at_last_gain - self._gain_worth_having:
                 work_at_last_gain = work_done
+                loss_at_last_gain = population[0].loss
+
+    def _patience(self, population: list[Solution]) -> float:
+        spread = population[:_LEADERS][-1].loss - population[0].loss
+        if not spread > 0 or not self._farm_loss > 0:
+            return _LEAST_PATIENCE
+        return max(spread / self._farm_loss / _WIDE_SPREAD, _LEAST_PATIENCE)
 
     def _children(
         self, population: list[Solution], operators: list[Operator], progress: float

@@ -100,14 +100,8 @@ class Improver:
         starts = [search.random_start(length=0.5) for _ in range(2)]
         return without_illegal(search.run(starts, search.cycle_moves))
 
-    def improve(self, population: list[Solution], is_final: bool, may_end_early: bool) -> None:
-        """Spend the current stage on a population.
-
-        Args:
-            population: Layouts of which at least one is legal. It is changed in place, and left best first.
-            is_final: False if a truer model will refine the population afterwards.
-            may_end_early: Whether the user set no limit, so that work that gains nothing may be left undone.
-        """
+    def prepare(self, population: list[Solution]) -> None:
+        """Do stage 1 on layouts of which at least one is legal. The list is left best first."""
         problem = self._problem
         search = self._search
         self._merge(population, [])
@@ -121,6 +115,16 @@ class Improver:
                 self._settle(population)
         population[:] = without_illegal(population)
 
+    def improve(self, population: list[Solution], is_final: bool, may_end_early: bool) -> None:
+        """Spend the current stage on stages 2 and 3.
+
+        Args:
+            population: Legal layouts, best first. It is changed in place.
+            is_final: False if a truer model will refine the population afterwards.
+            may_end_early: Whether the user set no limit, so that work that gains nothing may be left undone.
+        """
+        problem = self._problem
+        search = self._search
         # Short descents gain more than polishing does, so they are bred even where the work is little. Only a
         # race without any limit is left at that.
         is_race_enough = not search.anneals and may_end_early

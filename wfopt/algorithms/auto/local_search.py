@@ -117,7 +117,12 @@ class LocalSearch:
         return Start(xy, self.count, 10 ** MELTING_LOG_HEATS[1], length)
 
     def run(
-        self, starts: Sequence[Start], moves: int, descent_evaluations: int = 0, last_heat: float = COLD_HEAT
+        self,
+        starts: Sequence[Start],
+        moves: int,
+        descent_evaluations: int = 0,
+        last_heat: float = COLD_HEAT,
+        shortest_step: float | None = None,
     ) -> list[Solution]:
         """Search from each start, on all cores.
 
@@ -126,6 +131,7 @@ class LocalSearch:
             moves: The annealing moves of a start whose `length` is 1.
             descent_evaluations: The evaluations for the descent after that, or 0 for no descent.
             last_heat: The heat at which annealing ends.
+            shortest_step: As in `Mix`. By default it is fine enough to settle the turbines at `last_heat`.
 
         Returns:
             Where each search ended, in order. One that the budget cut short is left out.
@@ -134,7 +140,7 @@ class LocalSearch:
             jumps=0.3 if self._problem.site.discrete else 0.08,
             group_moves=0.02,
             # Near an optimum the loss grows with the square of a step, so steps shrink as the heat's root.
-            shortest_step=min(last_heat / COLD_HEAT, 1) ** 0.5 / 300,
+            shortest_step=shortest_step or min(last_heat / COLD_HEAT, 1) ** 0.5 / 300,
         )
         tolerance = None
         if descent_evaluations:

@@ -38,6 +38,9 @@ _MOST_SHAPES = 10**6
 # Screening one shape takes as long as a move in a farm of this many turbines.
 _TURBINES_IN_A_SHAPE = 150
 
+# Long anneals may take this multiple of the default work.
+_LONG_ANNEALING_WORK = 2
+
 # The optimum of an approximation is only a start, so its exploration gets part of the usual work or time.
 _APPROXIMATE_SHARE_OF_WORK = 0.5
 _APPROXIMATE_SHARE_OF_TIME = 0.4
@@ -98,6 +101,11 @@ def exploration(problem: Problem, count: int, effort: float, is_final: bool) -> 
         lattices=max(min(lattices, most_lattices), fewest_lattices),
         moves=(1 - _SCREENING_SHARE - LATTICE_SHARE) * work / seconds_per_move,
     )
+
+
+def long_annealing(problem: Problem, count: int, effort: float) -> int:
+    """The moves that long anneals may add to a search without a limit, if they keep gaining."""
+    return math.ceil(_LONG_ANNEALING_WORK * effort * _default_work(count) / problem.timing(count).move)
 
 
 def whole_work(problem: Problem, effort: float) -> float:

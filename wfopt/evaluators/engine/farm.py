@@ -123,7 +123,7 @@ class Farm:
         return coarse_cases(inflow.probability[inflow.sector, 0], unwaked, self._sample_losses(unwaked))
 
     def _sample_losses(self, unwaked: FloatArray) -> FloatArray:
-        """The kW [samples, lanes] that a typical layout's turbines lose of their `unwaked` kW [types, lanes]."""
+        """The kW [samples, lanes] that a typical layout's wakes take from the `unwaked` kW [types, lanes]."""
         hubs, kinds = self.all_turbines(typical_layout(self.scenario))
         ordered = downwind_order_of(hubs, self.directions)
         samples = []
