@@ -48,14 +48,14 @@ def kernels() -> Rows:
     [floris] = fastest(peers.in_floris("jensen", xy), rounds=2)
     yield "`kusiak`, 400 turbines, legality included", _ratio(ours, PyWake=pywake, FLORIS=floris)
     problem, xy = _problem_and_layout("iea37-64", 64)
-    ours, pywake = fastest(partial(problem.evaluator.power, xy), peers.iea37_in_pywake(xy), rounds=12)
+    ours, pywake = fastest(partial(problem.evaluate, xy), peers.iea37_in_pywake(xy), rounds=12)
     yield "`iea37`, 64 turbines", _ratio(ours, PyWake=pywake)
     scenario = peers.horns_rev()
     for name, in_floris, settings in (
         ("jensen", "jensen", {"evaluator.decay": 0.1}),
         ("bastankhah", "gauss", {}),
     ):
-        problem = wfopt.Problem(scenario, name, settings=settings)
+        problem = wfopt.Problem(scenario, name, settings=settings, jobs=1)
         xy = np.array(scenario.layout)
         ours, pywake = fastest(partial(problem.evaluate, xy), peers.horns_rev_in_pywake(name), rounds=8)
         floris = seconds_of(peers.in_floris(in_floris, xy, np.arange(0.5, 360), range(3, 26)))
@@ -67,17 +67,30 @@ def plant() -> Rows:
         return
     scenario = wfopt.load_scenario(path)
     for name in ("bastankhah", "park2", "niayifar", "turbopark"):
-        model = wfopt.Problem(scenario, name).evaluator
-        xy = np.array(scenario.layout)
-        calls = (
-            partial(model.power, xy),
-            partial(model.gradient, xy),
-            partial(peers.model_in_pywake(scenario, name).aep, *xy.T),
-        )
-        ours, gradient, pywake = fastest(*calls, rounds=3)
+        problem = wfopt.Problem(scenario, name, jobs=1)
+        on_two_cores = wfopt.Problem(scenario, name, jobs=2)
+        xy = problem.mend(scenario.layout, np.random.default_rng(0))
+        others = [problem.random_layout(np.random.default_rng(seed)) for seed in range(5)]
+        in_pywake = partial(peers.model_in_pywake(scenario, name).aep, *xy.T)
+        with problem.approximation() as quick:
+            calls = (
+                partial(problem.evaluate, xy),
+                partial(problem.gradient, xy),
+                partial(quick.evaluate, xy),
+            )
+            ours, gradient, searching, pywake = fastest(*calls, in_pywake, rounds=4)
+            errors = [
+                quick.evaluate(one).power_kw / problem.evaluate(one).power_kw - 1 for one in (xy, *others)
+            ]
+        one, two = fastest(partial(problem.evaluate, xy), partial(on_two_cores.evaluate, xy), rounds=60)
         yield (
             f"IEA 740-10 under `{name}`",
-            f"{_ratio(ours, PyWake=pywake)}; a gradient takes {gradient / ours:.1f} of ours",
+            f"{_ratio(ours, PyWake=pywake)}; a gradient takes {gradient / ours:.1f} of ours; "
+            f"two cores are {one / two:.2f} × one",
+        )
+        yield (
+            "its approximation",
+            f"{_ratio(searching, PyWake=pywake)}; off by up to {max(map(abs, errors)):.2%}",
         )
 
 
@@ -190,8 +203,10 @@ def starting() -> Rows:
     yield "`wfopt --help`", f"{command('--help', 5)[0]:.2f} s"
     wfopt.save_layout(_problem_and_layout("demo", 200)[1], "layout.csv")
     yield "`wfopt evaluate`, warm", f"{command('evaluate demo layout.csv', 5)[0]:.2f} s"
-    cold = command("run demo --budget 50000", 1, os.environ | {"WFOPT_CACHE": str(Path("cold").resolve())})[0]
-    yield "A first short run, with all compilation", f"{cold:.0f} s"
+    for number, line in enumerate(("evaluate demo layout.csv", "run demo --budget 50000")):
+        cache = {"WFOPT_CACHE": str(Path(f"cold{number}").resolve())}
+        cold, warm = (command(line, 1, os.environ | cache)[0] for _ in range(2))
+        yield f"`wfopt {line}`, with all compilation and without", f"{cold:.1f} s, {warm:.1f} s"
 
 
 def default_runs() -> Rows:

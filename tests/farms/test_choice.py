@@ -292,3 +292,10 @@ def test_costs_by_type_are_stored_in_a_scenario():
         problem_of(one).evaluate(LAYOUT[:2]).value for one in (scenario, wfopt.load_scenario("priced.xml"))
     ]
     assert values[0] == values[1] != priced().evaluate(LAYOUT[:2]).value
+
+
+def test_a_free_count_is_refused_where_each_type_has_its_count():
+    scenario = replace(farmland(), turbines=2, fleet=(WEAK, STRONG))
+    settings = {f"objective.{key}": value for key, value in (COSTS | {"free_count": True}).items()}
+    with pytest.raises(wfopt.InputError, match=r"free_count.*--turbines 6\.\.16"):
+        wfopt.optimize(problem_of(scenario, objective="lcoe", settings=settings, budget=5))

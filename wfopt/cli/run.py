@@ -10,7 +10,7 @@ from wfopt.cli import console, options
 if TYPE_CHECKING:
     from wfopt.problem.search import Search
 
-_SHARE_BEFORE_A_FORECAST = 0.03
+_LEAST_SHARE = 0.01  # With less than this done, or less left, a forecast says nothing.
 
 
 @click.command("run")
@@ -150,7 +150,7 @@ def _progress(state: "Search", budget: int | None, seconds: float | None) -> tup
     elapsed = state.budget.seconds
     if seconds and seconds > elapsed:
         text += f"; at most {console.clock(seconds - elapsed)} left"
-    elif share > _SHARE_BEFORE_A_FORECAST and elapsed > 1:
+    elif _LEAST_SHARE < share < 1 - _LEAST_SHARE and elapsed > 1:
         # Evaluations differ in time, and a search ends early when its gains do.
         text += f"; roughly {console.clock(elapsed * (1 - share) / share)} left"
     return share if share or budget or seconds else None, text

@@ -11,13 +11,17 @@ from wfopt.constraints.boundary import misplaced
 from wfopt.errors import quoted
 from wfopt.geometry.lengths import Length, SpacingRule, TurbineSize
 from wfopt.geometry.offsets import Ellipse, signed_distance
-from wfopt.geometry.shapes import Circle, Shape, outer_geometry
+from wfopt.geometry.shapes import CIRCLE_SIDES, Circle, Shape, outer_geometry
 from wfopt.geometry.sizes import FarmSizes, larger_of
 from wfopt.geometry.steep import SteepGround
 from wfopt.geometry.zones import Clearance, Zone, barred_ground, bars_turbines
 from wfopt.support.arrays import Array, BoolArray, FloatArray, IndexArray
 
 _FEW_SHAPES = 12  # Up to so many, asking each is quicker than asking a spatial index.
+# Among many shapes, a circle is drawn with few sides, or the site's outline would have millions. A search
+# then keeps up to 2% of the radius further off than it has to. What is legal does not change.
+_MANY_SHAPES = 1500
+_SIDES_AMONG_MANY = 16
 
 
 class BarredGround:
@@ -51,9 +55,17 @@ class BarredGround:
     @cached_property
     def polygons(self) -> Array:
         """For each shape, shapely geometry that holds all of it."""
-        polygons = np.array([outer_geometry(shape) for shape in self.shapes])
+        sides = _SIDES_AMONG_MANY if len(self.shapes) > _MANY_SHAPES else CIRCLE_SIDES
+        polygons = np.array([outer_geometry(shape, sides) for shape in self.shapes])
         shapely.prepare(polygons)
         return polygons
+
+    @property
+    def union(self) -> shapely.Geometry:
+        """All the `polygons` as one geometry."""
+        if len(self.shapes) > _MANY_SHAPES and shapely.geos_version >= (3, 12, 0):
+            return shapely.disjoint_subset_union_all(self.polygons)
+        return shapely.union_all(self.polygons)
 
     @cached_property
     def _index(self) -> shapely.STRtree:

@@ -17,7 +17,7 @@ import numpy as np
 import shapely
 
 from wfopt.geometry.sizes import ANY_TYPE
-from wfopt.support.arrays import BoolArray, FloatArray, IndexArray
+from wfopt.support.arrays import Array, BoolArray, FloatArray, IndexArray
 from wfopt.support.compiled import inlined, kernel
 
 _SMALLEST_GROUP = 32
@@ -68,7 +68,7 @@ def outline_of_region(
     hair = 1e-10 * float(np.abs(shapely.total_bounds(drawn)).max())
     rings = _segments(shapely.boundary(shapely.buffer(region, -hair, join_style="mitre")))
 
-    pieces = _segments(shapely.union_all(shapely.boundary(drawn)))
+    pieces = _segments(shapely.union_all(_around_rails(shapely.boundary(drawn))))
     pieces = pieces[(pieces[:, 0] == pieces[:, 1]).any(axis=1)]
     start = pieces[:, 0]
     step = pieces[:, 1] - start
@@ -84,6 +84,14 @@ def outline_of_region(
         boxes=np.array([np.hstack([lower, upper])]),
         counts=np.array([[len(ends), len(rings), group_size]], dtype=np.intp),
     )
+
+
+def _around_rails(lines: Array) -> Array:
+    """Those of some `lines` that have a piece along x or y, or that meet one which has."""
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    is_along_an_axis = (line[1:] == line[:-1]) & (xy[1:] == xy[:-1]).any(axis=1)
+    with_rails = lines[np.unique(line[1:][is_along_an_axis])]
+    return np.asarray(lines[np.unique(shapely.STRtree(lines).query(with_rails, "intersects")[1])])
 
 
 def _segments(lines: shapely.Geometry) -> FloatArray:

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -24,6 +24,9 @@ def check_coordinates(values: object) -> None:
     """Refuse coordinates that are not finite, or are further out than any map reaches."""
     within = np.abs(np.asarray(values, dtype=float)) <= limits.METRES
     require(within.all(), f"coordinates must be finite and within {limits.METRES:g} m of the origin")
+
+
+CIRCLE_SIDES = 256
 
 
 class Shape(ABC):
@@ -100,8 +103,8 @@ class Circle(Shape):
 
     @cached_property
     def geometry(self) -> shapely.Geometry:
-        """The inscribed polygon of 256 sides."""
-        return shapely.Point(self.x, self.y).buffer(self.radius, quad_segs=64)
+        """The inscribed polygon of `CIRCLE_SIDES` sides."""
+        return shapely.Point(self.x, self.y).buffer(self.radius, quad_segs=CIRCLE_SIDES // 4)
 
     def _beyond(self, xy: FloatArray) -> FloatArray:
         """The metres [n] by which each point lies outside, which are negative inside."""
@@ -278,10 +281,11 @@ def shapes_of(ground: Any) -> list[Shape]:
     return [shape for part in ground for shape in shapes_of(part)]
 
 
-def outer_geometry(shape: Shape) -> shapely.Geometry:
-    """A geometry that holds all of the shape. A circle's own polygon is inscribed, so it has to grow."""
+def outer_geometry(shape: Shape, sides: int = CIRCLE_SIDES) -> shapely.Geometry:
+    """A geometry that holds all of the shape. A circle gets a polygon of so many `sides` around it."""
     if isinstance(shape, Circle):
-        return replace(shape, radius=shape.radius / math.cos(math.pi / 256)).geometry
+        radius = shape.radius / math.cos(math.pi / sides)
+        return shapely.Point(shape.x, shape.y).buffer(radius, quad_segs=sides // 4)
     return shape.geometry
 
 

@@ -101,6 +101,13 @@ def generator_for(seed: int) -> Generator:
 
 def search(problem: Problem, algorithm: Any, rng: Generator, start: object = None) -> Front:
     """Run a ready algorithm until it ends or is stopped. The problem is left holding what it found."""
+    require(
+        len(problem.rules.fleet) < 2
+        or not problem.turbines
+        or not getattr(problem.objective, "free_count", False),
+        "objective.free_count cannot change a farm that has a count for each type; give a range, as "
+        "--turbines 6..16, and the search chooses both the count and the types",
+    )
     front = Front()
     with seeded_globals("search", rng.bit_generator.state), suppress(BudgetExhausted), problem.stage():
         if start is not None:

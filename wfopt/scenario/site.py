@@ -283,7 +283,7 @@ def project_layout(site: Site, xy: FloatArray) -> FloatArray:
 def _region(site: Site, size_class: int) -> shapely.Geometry:
     allowed = site.constraints.boundary.allowed[size_class].geometry
     barred = site.constraints.exclusions.barred[size_class]
-    return shapely.difference(allowed, shapely.union_all(barred.polygons)) if barred.shapes else allowed
+    return shapely.difference(allowed, barred.union) if barred.shapes else allowed
 
 
 @lru_cache(maxsize=32)

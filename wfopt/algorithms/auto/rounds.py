@@ -43,7 +43,7 @@ def in_growing_rounds(problem: Problem, search: Callable[[], None], effort: floa
             if has_gained:
                 warn(
                     f"the search was still gaining after {problem.evaluations:,} evaluations, but "
-                    "stopped since the evaluator is slow; give --time or --budget to search for longer"
+                    "a longer round would take too long; give --time or --budget to search for longer"
                 )
             return
         evaluations *= _GROWTH
