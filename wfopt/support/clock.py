@@ -40,8 +40,6 @@ class _Stopwatch:
 
 pauses = _Stopwatch()
 """The time that does not count: compiling, reading the cache, and waiting for workers that compile."""
-compiling = _Stopwatch()
-"""The time that this process has spent compiling."""
 
 
 def now() -> float:

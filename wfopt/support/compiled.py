@@ -6,6 +6,7 @@ calls by its address, so that one compiled engine serves every wake model.
 """
 
 import atexit
+import gc
 import hashlib
 import os
 import pickle
@@ -26,7 +27,7 @@ from numba.core import cgutils, event
 from numba.extending import intrinsic
 
 from wfopt.support import clock
-from wfopt.support.inlining import inlined_helper
+from wfopt.support.inlining import jitted
 from wfopt.support.sources import PACKAGE, source_digest
 from wfopt.support.user_cache import user_cache
 
@@ -94,7 +95,7 @@ def _own_cache(modules: Iterable[str]) -> Iterator[None]:
 def kernel(function: Function) -> Function:
     """Compile on first use. A kernel cannot allocate, which spares it all reference counting."""
     with _own_cache([function.__module__, __name__]):
-        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **NO_ALLOCATION, **_OPTIONS)(function)
+        compiled = jitted(function, _OPTIONS | NO_ALLOCATION | {"nogil": True, "no_cfunc_wrapper": True})
         return cast(Function, _with_safe_cache(compiled))
 
 
@@ -125,7 +126,7 @@ def _with_safe_cache(compiled: Any) -> Any:
 
 def inlined(function: Function) -> Function:
     """A small helper that is compiled into the loops that call it."""
-    return cast(Function, inlined_helper(function, _OPTIONS | NO_ALLOCATION | {"cache": False}))
+    return cast(Function, jitted(function, _OPTIONS | NO_ALLOCATION | {"cache": False, "forceinline": True}))
 
 
 def compiled_formula(formula: Callable[..., None], modules: Sequence[str]) -> Any:
@@ -189,11 +190,16 @@ class _Watcher(event.Listener):  # type: ignore[misc]
 
     def __init__(self) -> None:
         self.depth = 0
+        self._was_collecting = False
         self.announcements: list[Callable[[], None]] = []
 
     def on_start(self, _event: Any) -> None:
+        if not self.depth:
+            # Numba makes millions of objects that live until it is done, so looking for garbage only takes
+            # time.
+            self._was_collecting = gc.isenabled()
+            gc.disable()
         self.depth += 1
-        clock.compiling.start()
         while self.announcements:
             self.announcements.pop()()
         with suppress(OSError):
@@ -201,7 +207,8 @@ class _Watcher(event.Listener):  # type: ignore[misc]
 
     def on_end(self, _event: Any) -> None:
         self.depth -= 1
-        clock.compiling.stop()
+        if not self.depth and self._was_collecting:
+            gc.enable()
 
 
 class _Pauser(event.Listener):  # type: ignore[misc]

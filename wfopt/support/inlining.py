@@ -1,9 +1,10 @@
-"""Helpers that are compiled only as parts of the kernels that call them.
+"""Functions that are compiled only as parts of the kernels that call them.
 
 Numba optimises every function by itself and turns it into machine code, and then does both again in each
-caller. For a helper that is always inlined, all but the last time is wasted, and that was half of all the
-time spent compiling. So such a helper gets a code library that only holds its unoptimised instructions. Numba
-has no public way to ask for this, so where its library looks different, helpers are compiled as usual.
+caller. All but the last time is wasted, and that was half of all the
+time spent compiling. So a function that a kernel calls gets a code library that only holds its unoptimised
+instructions. Numba has no public way to ask for this, so where its library looks different, all are compiled
+as usual.
 """
 
 from collections.abc import Callable
@@ -53,17 +54,21 @@ class _LinkOnlyCompiler(compiler.Compiler):  # type: ignore[misc]
         super().__init__(typing_context, target, _InstructionsOnly(target.codegen(), "inlined"), *others)
 
 
-class _Helper(CPUDispatcher):  # type: ignore[misc]
-    """What kernels call. A call from Python goes to a twin that is compiled in full."""
+class _TwoFaced(CPUDispatcher):  # type: ignore[misc]
+    """Python calls this function as it is compiled in full. Kernels get a twin that is only linked in."""
 
-    options: dict[str, Any]
+    twin_options: dict[str, Any]
 
     @cached_property
     def _twin(self) -> Any:
-        return numba.njit(**self.options)(self.py_func)
+        without_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "cache": False}
+        return numba.njit(pipeline_class=_LinkOnlyCompiler, **self.twin_options | without_wrappers)(
+            self.py_func
+        )
 
-    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
-        return self._twin(*arguments, **keywords)
+    @property
+    def _numba_type_(self) -> Any:
+        return self._twin._numba_type_
 
 
 @cache
@@ -73,14 +78,10 @@ def _can_skip_steps() -> bool:
     )
 
 
-def inlined_helper(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    """The function, ready to be inlined by kernels that are compiled with these numba `options`."""
-    if not _can_skip_steps():
-        return numba.njit(forceinline=True, **options)(function)
-    without_wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    helper = numba.njit(forceinline=True, pipeline_class=_LinkOnlyCompiler, **without_wrappers, **options)(
-        function
-    )
-    helper.__class__ = _Helper
-    helper.options = options
-    return helper
+def jitted(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    """`numba.njit(**options)(function)`, but quicker to compile into another kernel."""
+    compiled = numba.njit(**options)(function)
+    if _can_skip_steps():
+        compiled.__class__ = _TwoFaced
+        compiled.twin_options = options
+    return compiled
