@@ -10,6 +10,7 @@ import wfopt
 from tests.support.onshore import LARGE, SMALL, farmland
 from wfopt.evaluators.engine.coarse import coarse_cases
 from wfopt.evaluators.tabulated import TabulatedLosses
+from wfopt.geometry.shapes import Rectangle
 from wfopt.scenario.turbine import ThrustCurve
 from wfopt.support import threads
 
@@ -19,7 +20,7 @@ TYPES = tuple(replace(turbine, thrust=THRUST) for turbine in (SMALL, LARGE))
 
 @pytest.fixture(scope="module")
 def plant():
-    site = wfopt.Site(wfopt.Rectangle(0, 0, 6000, 6000), spacing=500)
+    site = wfopt.Site(Rectangle(0, 0, 6000, 6000), spacing=500)
     return replace(farmland(), site=site, turbines=40, fleet=TYPES * 20, direction_step=1.0, turbulence=0.08)
 
 
@@ -43,7 +44,7 @@ def test_four_speeds_are_exact_where_only_four_lose_anything(rng):
     losses[:, [2, 3, 7, 9]] = rng.random((50, 4))
     probability = rng.random((6, 12))
     unwaked = rng.random((1, 12))
-    cases = coarse_cases(probability, unwaked, losses)
+    cases = coarse_cases(np.arange(6) * 60.0, probability, unwaked, losses)
     assert cases.lanes.tolist() == [2, 3, 7, 9]
     waked = unwaked[0] - losses[0]
     assert cases.offset[:, 0] + cases.weights[:, 0] @ waked[cases.lanes] == approx(probability @ waked)

@@ -295,7 +295,7 @@ def test_costs_by_type_are_stored_in_a_scenario():
 
 
 def test_a_free_count_is_refused_where_each_type_has_its_count():
-    scenario = replace(farmland(), turbines=2, fleet=(WEAK, STRONG))
+    scenario = farmland(turbines=2, fleet=(WEAK, STRONG), substations=[[0, 0]], cable_types=[(6, 100)])
     settings = {f"objective.{key}": value for key, value in (COSTS | {"free_count": True}).items()}
     with pytest.raises(wfopt.InputError, match=r"free_count.*--turbines 6\.\.16"):
         wfopt.optimize(problem_of(scenario, objective="lcoe", settings=settings, budget=5))

@@ -20,7 +20,7 @@ from wfopt.support.arrays import Array, BoolArray, FloatArray, IndexArray
 _FEW_SHAPES = 12  # Up to so many, asking each is quicker than asking a spatial index.
 # Among many shapes, a circle is drawn with few sides, or the site's outline would have millions. A search
 # then keeps up to 2% of the radius further off than it has to. What is legal does not change.
-_MANY_SHAPES = 1500
+_MANY_SHAPES = 300
 _SIDES_AMONG_MANY = 16
 
 

@@ -11,6 +11,8 @@ from wfopt.geometry.spacing import clear_of, keep_apart
 from wfopt.support import limits
 from wfopt.support.arrays import FloatArray
 
+_MOST_RIM_POINTS = 20_000
+
 
 def square_grid(shape: Shape, pitch: float) -> FloatArray:
     """Points [m, 2] that are `pitch` metres apart and fill the shape's bounding box, sorted by x, then y."""
@@ -51,7 +53,12 @@ def with_missed_ground(
 
     edges = shapely.segmentize(shapely.boundary(parcels), apart / 8)
     rim, parcel_of_rim = shapely.get_coordinates(edges, return_index=True)
-    rim = project(rim)
+    # Thousands of exclusions have far more corners than the grid needs. Each parcel keeps its first.
+    is_kept = (np.arange(len(rim)) % (len(rim) // _MOST_RIM_POINTS + 1) == 0) | (
+        np.diff(parcel_of_rim, prepend=-1) > 0
+    )
+    rim = project(rim[is_kept])
+    parcel_of_rim = parcel_of_rim[is_kept]
     candidates = np.flatnonzero(clear_of(points, rim, apart))
     added = candidates[keep_apart(rim[candidates], apart)]
     if len(added) <= 2 * len(points):

@@ -27,6 +27,7 @@ def check_coordinates(values: object) -> None:
 
 
 CIRCLE_SIDES = 256
+_MOST_HOLES = 200
 
 
 class Shape(ABC):
@@ -296,10 +297,13 @@ def triangles_of(region: Any, cuts: int = 30) -> Any:
         region: Shapely polygons.
         cuts: How many more times a piece may be cut. A piece that still fails after that is left out.
     """
-    with suppress(shapely.errors.GEOSException):
-        triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(region))
-        if math.isclose(shapely.area(triangles).sum(), region.area, rel_tol=1e-6):
-            return triangles
+    # The time that GEOS takes grows with the square of the holes, so a region with many is cut as well.
+    has_many_holes = shapely.get_num_interior_rings(shapely.get_parts(region)).sum() > _MOST_HOLES
+    if not (has_many_holes and cuts):
+        with suppress(shapely.errors.GEOSException):
+            triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(region))
+            if math.isclose(shapely.area(triangles).sum(), region.area, rel_tol=1e-6):
+                return triangles
     found = [np.empty(0, object)]
     if cuts:
         for part in shapely.get_parts(shapely.intersection(region, _halves(region.bounds))):

@@ -9,7 +9,8 @@ from wfopt.errors import BudgetExhausted, require
 from wfopt.problem.refusals import Refusals, enforcing_refusals
 from wfopt.support import clock
 
-# Setting out may take all of a short time limit, so a search that has no layout yet may try this many more.
+# Setting out may take all of a short time limit, so a search that has no layout yet may go on to this many
+# tries.
 _TRIES_PAST_THE_TIME = 1000
 
 
@@ -65,7 +66,7 @@ class Budget:
         self.has_enough = False
         self.inner: Budget | None = None
         self._has_last_word = False
-        self._refusals = Refusals()
+        self._refusals = Refusals()  # It raises, and also ends an algorithm that keeps catching that.
         self.start_clock()
 
     def start_clock(self) -> None:
@@ -117,7 +118,11 @@ class Budget:
 
     @contextmanager
     def last_word(self) -> Iterator[None]:
-        """A `with` block in which only the count limits evaluations, so that a last find is not lost."""
+        """A `with` block that may evaluate although the time is up or the search is stopped.
+
+        So a last find is not lost. The block works because a stage's deadline replaces that of the one around
+        it.
+        """
         self._has_last_word = True
         try:
             with self.stage(math.inf, seconds=math.inf):
@@ -138,6 +143,10 @@ class Budget:
         finally:
             stage = self.stages.pop()
             passed = self._passed.pop()
-            # What a stage leaves undone goes to those after it. One with no limit but a share takes all that.
-            taken = stage.progress(self.spent) if stage.limited else 1.0 if share < 1 else passed
+            if stage.limited:
+                taken = stage.progress(self.spent)  # What it leaves undone goes to the stages after it.
+            elif share < 1:
+                taken = 1.0
+            else:
+                taken = passed
             self._passed[-1] += (1 - self._passed[-1]) * share * taken

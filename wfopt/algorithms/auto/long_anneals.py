@@ -4,23 +4,28 @@ On some farms the best pattern is no lattice, and forms only under slow cooling.
 make up for that. Nothing tells such a farm in advance, so the anneals grow for as long as their gains suggest
 that a longer one would lead the population.
 
-A *round* is a pair of anneals from random layouts. Its length is the number of moves of each.
+A *round* is a pair of anneals from random layouts. Its length is the number of moves of each, and a move is
+one evaluation. The temperature falls in *stairs*, during each of which it is constant. A solution's `loss` is
+that of the objective, which has nothing to do with the *wake loss*.
 """
 
 import copy
 import math
+from contextlib import suppress
 
 import numpy as np
 from numpy.random import Generator
 
 from wfopt.algorithms.auto.local_search import COLD_HEAT, LocalSearch, Start
-from wfopt.algorithms.auto.plan import CORES, moves_ahead
+from wfopt.algorithms.auto.plan import moves_ahead
 from wfopt.algorithms.auto.population import without_illegal
 from wfopt.algorithms.classic.cooling import wake_loss
+from wfopt.errors import BudgetExhausted
 from wfopt.objectives.base import worth_of_a_kilowatt
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
 
+_PAIR = 2
 _GROWTH = 6
 # The first round has this many moves for each turbine, or this share of the work if that is more.
 _FEWEST_MOVES_PER_TURBINE = 50
@@ -56,7 +61,7 @@ def long_anneals(problem: Problem, leader: Score, moves: float, rng: Generator) 
     search = LocalSearch(problem, leader, moves, rng, is_middle_fidelity=False)
     length = max(_FEWEST_MOVES_PER_TURBINE * search.count, _FIRST_SHARE * moves)
     # Where there are descents, they gain more in the same time than slow cooling does.
-    if search.descends or CORES * (1 + _GROWTH) * length > _MOST_FOR_A_TRIAL * moves:
+    if search.descends or _PAIR * (1 + _GROWTH) * length > _MOST_FOR_A_TRIAL * moves:
         return []
 
     loss_per_kw = abs(worth_of_a_kilowatt(problem.objective, leader.power_kw, leader.layout))
@@ -68,7 +73,8 @@ def long_anneals(problem: Problem, leader: Score, moves: float, rng: Generator) 
         while True:
             # The last round takes all that is left. It comes once annealing has won, or when a round would
             # leave too little for another.
-            is_last = has_won or CORES * length * (1 + _GROWTH / 2) > moves_ahead(problem, search.count)
+            half_a_further_round = _GROWTH * length / 2
+            is_last = has_won or _PAIR * (length + half_a_further_round) > moves_ahead(problem, search.count)
             annealed = _round(problem, search, None if is_last else length, rng)
             found += annealed
             if is_last or not annealed:
@@ -77,7 +83,8 @@ def long_anneals(problem: Problem, leader: Score, moves: float, rng: Generator) 
             gain = previous_loss - mean_loss
             if gain < least_gain or mean_loss - _GAIN_AHEAD * gain > leader.loss:
                 break
-            has_won = gain < math.inf and leader.loss - mean_loss > _CLEAR_LEAD * least_gain
+            is_first = previous_loss == math.inf
+            has_won = not is_first and leader.loss - mean_loss > _CLEAR_LEAD * least_gain
             previous_loss = mean_loss
             length *= _GROWTH
     return [solution for solution in found if solution.loss < leader.loss]
@@ -85,11 +92,11 @@ def long_anneals(problem: Problem, leader: Score, moves: float, rng: Generator) 
 
 def _round(problem: Problem, search: LocalSearch, length: float | None, rng: Generator) -> list[Solution]:
     """Two legal layouts, annealed for `length` moves each, or else for all that is left of the stage."""
-    scores = [problem.evaluate(problem.random_layout(rng, search.count)) for _ in range(CORES)]
+    scores = [problem.evaluate(problem.random_layout(rng, search.count)) for _ in range(_PAIR)]
     chains = [Solution(score.layout, score.power_kw, score.ranked_loss) for score in scores]
     # `LocalSearch` states heats in the wake loss of a good layout.
     scale = wake_loss(scores[0]) / search.wake_loss if scores[0].valid else 1.0
-    moves = length or moves_ahead(problem, search.count) / CORES
+    moves = length or moves_ahead(problem, search.count) / _PAIR
     # Short stairs keep the best layout known to the caller, and let the temperature follow a clock.
     stair = max(int(min(moves / _FEWEST_STAIRS, search.task_moves)), 1)
 
@@ -98,8 +105,12 @@ def _round(problem: Problem, search: LocalSearch, length: float | None, rng: Gen
         outcomes = search.run(starts, moves, last_heat=scale * last_heat, shortest_step=step)
         return outcomes if len(outcomes) == len(chains) else chains
 
-    with problem.stage(length and CORES * length, share=1 - 1.5 * _SETTLING_SHARE):
+    evaluations = None if length is None else _PAIR * length
+    # The share keeps time for the last cooling, with some to spare. The end of the stage ends the loop.
+    with problem.stage(evaluations, share=1 - 1.5 * _SETTLING_SHARE):
         while True:
             heat = _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** problem.progress
             chains = cooled(heat, heat, stair, _SHORTEST_STEP)
-    return without_illegal(cooled(_LAST_HEAT, COLD_HEAT, math.ceil(_SETTLING_SHARE * moves)))
+    with suppress(BudgetExhausted):
+        chains = cooled(_LAST_HEAT, COLD_HEAT, math.ceil(_SETTLING_SHARE * moves))
+    return without_illegal(chains)

@@ -30,6 +30,8 @@ _BATCH_SECONDS = 0.1
 _LARGEST_BATCH = 20_000
 # The edges of a site are drawn as about this many points, which is far finer than turbines can stand.
 _EDGE_POINTS = 4000
+# Thousands of exclusions have more corners than are worth the time to project.
+_MOST_EDGE_POINTS = 12_000
 # Most random places in a full farm are too near a turbine, so this many are drawn for each that is wanted.
 _DRAWS_PER_FREE_PLACE = 8
 # A change of count tries one place for each turbine and this many more, so that a small farm has a choice.
@@ -136,7 +138,8 @@ def _edge_points(site: Site) -> FloatArray:
         return site.grid
     edges = shapely.boundary(site.region)
     divided = shapely.segmentize(edges, shapely.length(edges) / _EDGE_POINTS)
-    return site.project(shapely.get_coordinates(divided))
+    points = shapely.get_coordinates(divided)
+    return site.project(points[:: len(points) // _MOST_EDGE_POINTS + 1])
 
 
 def free_places(rules: Rules, xy: FloatArray, most: int, rng: Generator) -> FloatArray:

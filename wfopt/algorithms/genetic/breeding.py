@@ -24,6 +24,7 @@ GENERATIONS = 200
 _GREEDY_BUDGET_SHARE = 0.5
 _GREEDY_POPULATION_SHARE = 0.25
 _GREEDY_FLIP_RATE = 0.005
+_RARE_FLIPS = 0.1  # In each child.
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,6 +96,11 @@ class Breeder:
     def first_population(self, size: int) -> Population:
         """Draw and score `size` individuals."""
         genomes = first_genomes(self.problem, size, self.rng)
+        if not self.problem.turbines and 0 < self.settings.flip_rate * genomes.shape[1] < _RARE_FLIPS:
+            # Mutation will hardly change the count on so small a grid, so some members start fuller.
+            fuller = genomes[: size // 2]
+            fuller |= self.rng.random(fuller.shape) < np.linspace(1, 0, len(fuller))[:, None]
+            genomes = repaired(self.problem, genomes, self.rng)
         if self.settings.start == "greedy":
             self._seed_greedily(genomes[: math.ceil(size * _GREEDY_POPULATION_SHARE)])
         return scored(self.problem, genomes)

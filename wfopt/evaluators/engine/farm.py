@@ -98,12 +98,12 @@ class Farm:
     def inflows(self, hubs: FloatArray) -> list[Inflow]:
         """The flow cases to solve at `hubs` [N, 3], in groups that a kernel takes at once."""
         inflow = self.climate.at(hubs)
-        return [self._coarse.of(inflow)] if self.setup.is_coarse else lane_groups(inflow)
+        return [self._coarse.reduced(inflow)] if self.setup.is_coarse else lane_groups(inflow)
 
     @property
     def solved_directions(self) -> FloatArray:
-        """The `directions` of the `inflows`. Only the coarse form leaves any out."""
-        return self.directions[:: self._coarse.stride] if self.setup.is_coarse else self.directions
+        """The directions of the `inflows`, in degrees. Only the coarse form has fewer than `directions`."""
+        return self._coarse.directions if self.setup.is_coarse else self.directions
 
     def completed(self, power: FloatArray, kinds: IndexArray) -> FloatArray:
         """The kW [d, N] in all flow cases, from the `power` [solved directions, N] in the `inflows`."""
@@ -120,7 +120,9 @@ class Farm:
         unwaked = np.array(
             [turbine.power(free) for turbine, free in zip(self.types, free_speeds, strict=True)]
         )
-        return coarse_cases(inflow.probability[inflow.sector, 0], unwaked, self._sample_losses(unwaked))
+        return coarse_cases(
+            self.directions, inflow.probability[inflow.sector, 0], unwaked, self._sample_losses(unwaked)
+        )
 
     def _sample_losses(self, unwaked: FloatArray) -> FloatArray:
         """The kW [samples, lanes] that a typical layout's wakes take from the `unwaked` kW [types, lanes]."""
