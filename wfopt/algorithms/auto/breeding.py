@@ -112,6 +112,9 @@ class Breeder:
                 loss_at_last_gain = population[0].loss
 
     def _patience(self, population: list[Solution]) -> float:
+        # Added constraints split the layouts into many basins, of which the leaders tell nothing.
+        if self._problem.rules.has_added:
+            return 1.0
         spread = population[:_LEADERS][-1].loss - population[0].loss
         if not spread > 0 or not self._farm_loss > 0:
             return _LEAST_PATIENCE
