@@ -112,14 +112,18 @@ class FleetSearch:
         children = self._first_generation(problem)
         seconds = 0.0
         idle_generations = 0
-        while idle_generations < _PATIENCE and seconds < _MOST_SECONDS:
-            idle_generations += 1
-            # Each child gets a copy of the problem, whose whole budget is `moves`.
-            for outcome in problem.map(_local_search, children, moves):
-                seconds += outcome.seconds
-                if self._take_in(problem, outcome.solution):
-                    idle_generations = 0
-            children = self._next_generation(problem) if self._archive else self._first_generation(problem)
+        # A stage with an end knows its progress, and so has its finds confirmed and saved as they come.
+        with problem.stage(default=_MOST_SECONDS / problem.timing(1).move):
+            while idle_generations < _PATIENCE and seconds < _MOST_SECONDS:
+                idle_generations += 1
+                # Each child gets a copy of the problem, whose whole budget is `moves`.
+                for outcome in problem.map(_local_search, children, moves):
+                    seconds += outcome.seconds
+                    if self._take_in(problem, outcome.solution):
+                        idle_generations = 0
+                children = (
+                    self._next_generation(problem) if self._archive else self._first_generation(problem)
+                )
 
     def _moves_of_a_child(self, problem: Problem) -> int:
         count = _most_turbines(problem, int(np.argmin(problem.rules.limits.ratings_mw)))
