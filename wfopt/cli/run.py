@@ -152,7 +152,9 @@ def _progress(state: "Search", budget: int | None, seconds: float | None) -> tup
         text += f"; at most {console.clock(seconds - elapsed)} left"
     elif _LEAST_SHARE < share < 1 - _LEAST_SHARE and elapsed > 1:
         # Evaluations differ in time, and a search ends early when its gains do.
-        text += f"; roughly {console.clock(elapsed * (1 - share) / share)} left"
+        text += (
+            f"; about {console.clock(elapsed * (1 - share) / share)} left{'' if budget else ' if gains last'}"
+        )
     return share if share or budget or seconds else None, text
 
 

@@ -224,6 +224,22 @@ class Pool:
         future: Future[Any] = self._executor.submit(_call_for_plain_result, self._packed, call)
         return future
 
+    def start_workers(self) -> None:
+        """Wait for the workers that were asked for, if they are new. The clock stands still meanwhile."""
+        if self.width == 1 or self.width in _started:
+            return
+        clock.pauses.start()
+        try:
+            self._await(self._warming_up(self.width))
+        finally:
+            clock.pauses.stop()
+
+    def _warming_up(self, jobs: int) -> Iterator[Any]:
+        """A call that does nothing makes each worker import the package and unpack the shared object."""
+        calls = [(self._packed, pack((isinstance, object)))] * jobs
+        results: Iterator[Any] = _dispatched(_call_with_shared, calls, jobs)
+        return results
+
     def _await(self, results: Iterator[Any]) -> None:
         """This is a method so that the pool, and with it any file, lasts until the workers have read that."""
         with suppress(Exception):  # The first real work meets the same failure, and reports it.
@@ -250,10 +266,6 @@ class Pool:
         )
         is_free_to_try = self._has_warm_workers and item_seconds > _SMALLEST_BATCH_SECONDS
         if self._is_undecided and self._starter is None and (is_heavy or is_free_to_try):
-            # A call that does nothing makes each worker import the package and unpack the shared object.
             jobs = core_count(None)
-            calls = [(self._packed, pack((isinstance, object)))] * jobs
-            self._starter = threading.Thread(
-                target=self._await, args=[_dispatched(_call_with_shared, calls, jobs)]
-            )
+            self._starter = threading.Thread(target=self._await, args=[self._warming_up(jobs)])
             self._starter.start()

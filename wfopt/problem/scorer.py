@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from wfopt.constraints.base import Constraint, Violation
-from wfopt.errors import InputError, located, require, unknown
+from wfopt.errors import InputError, WfoptError, located, require, unknown
 from wfopt.evaluators.base import LayoutEvaluator, checked_power, checked_power_and_sum
 from wfopt.evaluators.construction import ways_to_give
 from wfopt.impacts.limits import impact_constraints
@@ -71,9 +71,12 @@ class Scorer(ABC):
     def score(self, xy: FloatArray) -> Score:
         """The figures of a layout [n, 2], which the score keeps as its own."""
 
-    @abstractmethod
     def for_fleet(self, fleet: Sequence[int]) -> "Scorer":
-        """The scorer of the farm whose turbines have the types `fleet` [n], in this order."""
+        """The scorer of the farm whose turbines have the types `fleet` [n], in this order.
+
+        Only a scorer whose rules leave the count or the types open needs it.
+        """
+        raise WfoptError(f"{type(self).__name__} cannot score one fleet of a farm that is to be chosen")
 
     def score_of_legal(self, xy: FloatArray) -> Score:
         """`score` for a layout that has been checked already."""

@@ -39,7 +39,7 @@ class _Stopwatch:
 
 
 pauses = _Stopwatch()
-"""The time that does not count: compiling, reading the cache, and waiting for workers that compile."""
+"""The time that does not count: compiling, reading the cache, and waiting for workers to start or compile."""
 
 
 def now() -> float:

@@ -73,7 +73,7 @@ def coarse_cases(
     depth = np.abs(losses).sum(axis=1, keepdims=True)
     scaled = losses / np.sqrt(depth + 0.1 * depth.mean() + TINY)
     # This small triangle gives every fit the same squared error as all the samples would.
-    triangle = np.linalg.qr(scaled, mode="r")
+    triangle = np.asarray(np.linalg.qr(scaled, mode="r"))
 
     def fit(lanes: list[int], wanted: FloatArray) -> tuple[FloatArray, float]:
         weights, error = nnls(triangle[:, lanes], triangle @ wanted, maxiter=1000)
