@@ -1,10 +1,9 @@
 """Functions that are compiled only as parts of the kernels that call them.
 
 Numba optimises every function by itself and turns it into machine code, and then does both again in each
-caller. All but the last time is wasted, and that was half of all the
-time spent compiling. So a function that a kernel calls gets a code library that only holds its unoptimised
-instructions. Numba has no public way to ask for this, so where its library looks different, all are compiled
-as usual.
+caller. All but the last time is wasted, and that was half of all the time spent compiling. So a function
+that a kernel calls gets a code library that only holds its unoptimised instructions. Numba has no public way
+to ask for this, so where its library looks different, all are compiled as usual.
 """
 
 from collections.abc import Callable
