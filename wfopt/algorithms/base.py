@@ -10,8 +10,9 @@ import numpy as np
 from numpy.random import Generator
 
 from wfopt.algorithms.feasibility import first_legal
+from wfopt.objectives.base import worth_of_a_kilowatt
 from wfopt.problem.problem import Problem
-from wfopt.problem.score import Score
+from wfopt.problem.score import Score, Solution
 from wfopt.support.arrays import FloatArray
 from wfopt.support.settings import Configurable
 
@@ -102,6 +103,11 @@ def blame(score: Score) -> FloatArray:
     if not is_named.any():
         return even
     return np.asarray((even + is_named / is_named.sum()) / 2)
+
+
+def kilowatt_in_loss(problem: Problem, found: Score | Solution) -> float:
+    """How much one kW more or less changes the objective's loss at a legal layout. It is never negative."""
+    return abs(worth_of_a_kilowatt(problem.objective, found.power_kw, found.layout))
 
 
 def some_count(problem: Problem) -> int:

@@ -25,6 +25,7 @@ from wfopt.support.threads import all_cores
 _SECONDS_BEFORE_STARTING = 0.4
 # A shorter batch is not worth sending, since a round trip to the workers takes a fifth of this.
 _SMALLEST_BATCH_SECONDS = 0.05
+# A larger shared object goes to the workers through a file, and not with every call.
 _MOST_BYTES_SENT = 500_000
 
 

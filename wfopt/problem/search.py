@@ -20,6 +20,8 @@ from wfopt.support.returns import described, returned_number, returned_numbers, 
 
 GRADIENT_COST = 4
 """The evaluations that a gradient is charged, which is about what one takes in time."""
+
+# Where a model states no speed, a whole budget is taken to last at most this many seconds.
 _SECONDS_OF_A_BUDGET = 45.0
 
 
@@ -64,9 +66,8 @@ class Search:
         self._incumbent_score: Score | None = None  # A fast path finds only totals, so this may come later.
         has_unknown_speed = self.model is not None and not states_its_speed(self.model)
         self._is_timed = has_unknown_speed and budget.time_limit is not None
-        self._seconds_by_count: dict[
-            int, float
-        ] = {}  # The least time of a full evaluation, where it is timed.
+        # For each count of turbines, the least time that a full evaluation has taken.
+        self._seconds_by_count: dict[int, float] = {}
         self._recorder = HistoryRecorder(scorer, budget)
 
     def evaluate(self, xy: FloatArray) -> Score:

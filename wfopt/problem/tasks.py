@@ -59,7 +59,9 @@ def mapped(
 
     budget.allow(1)
     if at_once is None:
-        pool.start_workers()
+        items = list(items)
+        if len(items) > 1:  # The pool runs a lone task in this process.
+            pool.start_workers()
         deadline = wall_deadline()
         calls = [call_for(item, deadline, promised=k * evaluations) for k, item in enumerate(items)]
         # All replies are taken in before the first outcome is yielded, since the caller may not ask for more.

@@ -32,10 +32,9 @@ from wfopt.algorithms.auto.long_anneals import long_anneals
 from wfopt.algorithms.auto.model_selection import select_approximation
 from wfopt.algorithms.auto.rounds import in_growing_rounds
 from wfopt.algorithms.auto.screening import screen_shapes
-from wfopt.algorithms.base import Algorithm, best_or_any, is_limited
+from wfopt.algorithms.base import Algorithm, best_or_any, is_limited, kilowatt_in_loss
 from wfopt.algorithms.classic.cooling import grow, wake_loss
 from wfopt.evaluators.base import states_its_speed
-from wfopt.objectives.base import worth_of_a_kilowatt
 from wfopt.objectives.benchmarks import Energy
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
@@ -178,7 +177,7 @@ def _lattice_stage(
             lattices = search_lattices(problem, count, shortlist, rng, pull=True)
         best = best_or_any(problem, rng)
         rival = min(annealed, key=lambda solution: solution.loss)
-        loss_per_kw = abs(worth_of_a_kilowatt(problem.objective, rival.power_kw, rival.layout))
+        loss_per_kw = kilowatt_in_loss(problem, rival)
         hopeless_lag = _HOPELESS_LAG * loss_per_kw * wake_loss(best) * best.turbines
         if not lattices or lattices[0].loss - rival.loss > hopeless_lag:
             return lattices, False

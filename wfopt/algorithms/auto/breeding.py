@@ -14,8 +14,8 @@ from wfopt.algorithms.auto.lattice import ScoredLattice
 from wfopt.algorithms.auto.local_search import GENTLE_HEAT, MELTING_LOG_HEATS, LocalSearch, Start
 from wfopt.algorithms.auto.population import POPULATION_SIZE, merge
 from wfopt.algorithms.auto.variation import crossover, nearby_lattice, other_counts, shifted, swapped
+from wfopt.algorithms.base import kilowatt_in_loss
 from wfopt.algorithms.classic.gradient import relocated
-from wfopt.objectives.base import worth_of_a_kilowatt
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
 from wfopt.support.arrays import FloatArray
@@ -69,7 +69,7 @@ class Breeder:
         self._lattices = lattices
         self._rng = rng
         self._length = _LENGTH_BEFORE_A_DESCENT if search.descends else 1.0
-        loss_per_kw = abs(worth_of_a_kilowatt(problem.objective, best.power_kw, best.layout))
+        loss_per_kw = kilowatt_in_loss(problem, best)
         self._farm_loss = best.power_kw * loss_per_kw
         wakes_loss = search.wake_loss * search.count * loss_per_kw
         self._least_gain = _LEAST_GAIN * wakes_loss

@@ -19,9 +19,9 @@ from numpy.random import Generator
 from wfopt.algorithms.auto.local_search import COLD_HEAT, LocalSearch, Start
 from wfopt.algorithms.auto.plan import moves_ahead
 from wfopt.algorithms.auto.population import without_illegal
+from wfopt.algorithms.base import kilowatt_in_loss
 from wfopt.algorithms.classic.cooling import wake_loss
 from wfopt.errors import BudgetExhausted
-from wfopt.objectives.base import worth_of_a_kilowatt
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution
 
@@ -64,7 +64,7 @@ def long_anneals(problem: Problem, leader: Score, moves: float, rng: Generator) 
     if search.descends or _PAIR * (1 + _GROWTH) * length > _MOST_FOR_A_TRIAL * moves:
         return []
 
-    loss_per_kw = abs(worth_of_a_kilowatt(problem.objective, leader.power_kw, leader.layout))
+    loss_per_kw = kilowatt_in_loss(problem, leader)
     least_gain = _LEAST_GAIN * search.wake_loss * search.count * loss_per_kw
     found: list[Solution] = []
     previous_loss = math.inf

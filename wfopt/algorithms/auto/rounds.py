@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from wfopt.algorithms.base import kilowatt_in_loss
 from wfopt.errors import warn
-from wfopt.objectives.base import worth_of_a_kilowatt
 from wfopt.problem.problem import Problem
 from wfopt.support import clock
 
@@ -34,7 +34,7 @@ def in_growing_rounds(problem: Problem, search: Callable[[], None], effort: floa
         best = problem.best
         if best is None:
             return
-        loss_of_farm = best.power_kw * abs(worth_of_a_kilowatt(problem.objective, best.power_kw, best.layout))
+        loss_of_farm = best.power_kw * kilowatt_in_loss(problem, best)
         has_gained = before is None or before.loss - best.loss > _LEAST_GAIN * loss_of_farm
         idle_rounds = 0 if has_gained else idle_rounds + 1
 

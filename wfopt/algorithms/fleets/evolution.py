@@ -18,9 +18,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from wfopt.algorithms.base import kilowatt_in_loss
 from wfopt.algorithms.classic.cooling import Mix, cool, wake_loss
 from wfopt.algorithms.fleets.mutations import mutated
-from wfopt.objectives.base import worth_of_a_kilowatt
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import Score, Solution, is_legal_loss
 from wfopt.rules.fleets import with_added_turbines
@@ -65,7 +65,7 @@ def is_uniform(fleet: Fleet) -> bool:
 
 def is_hopeless(problem: Problem, score: Score, loss_to_beat: float) -> bool:
     """Whether a legal layout is so far behind a loss that better places will not make up for it."""
-    loss_per_kw = abs(worth_of_a_kilowatt(problem.objective, score.power_kw, score.layout))
+    loss_per_kw = kilowatt_in_loss(problem, score)
     most_gain = _SHARE_REGAINED * loss_per_kw * wake_loss(score) * score.turbines
     return score.loss - most_gain > loss_to_beat
 

@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from wfopt.algorithms.base import DEFAULT_EVALUATIONS, Algorithm, starting_layout
+from wfopt.algorithms.base import DEFAULT_EVALUATIONS, Algorithm, kilowatt_in_loss, starting_layout
 from wfopt.errors import require
-from wfopt.objectives.base import worth_of_a_kilowatt
 from wfopt.problem.problem import Problem
 from wfopt.problem.score import ILLEGAL, Score
 from wfopt.rules.rules import Rules
@@ -67,7 +66,7 @@ class _PenalisedCost:
     def __init__(self, problem: Problem, first: Score) -> None:
         self._problem = problem
         self.lone_power_kw = first.power_kw / first.turbines / (first.wake_free_ratio or 1)
-        self._loss_per_kw = abs(worth_of_a_kilowatt(problem.objective, first.power_kw, first.layout))
+        self._loss_per_kw = kilowatt_in_loss(problem, first)
 
     def __call__(self, vertex: FloatArray) -> float:
         problem = self._problem
